@@ -1,0 +1,1 @@
+"""Exact reading of numbers, working precision, special functions and roots. Private."""

@@ -1,0 +1,1 @@
+"""Orthant probabilities, weights, projection, constraints and cells. Private."""

@@ -1,0 +1,1 @@
+"""Null laws. Private: import them from `exactorth`."""

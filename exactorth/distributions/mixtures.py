@@ -1,0 +1,168 @@
+"""Mixtures over degrees of freedom: how their weights are read, and kept accurate enough."""
+
+import copy
+from abc import abstractmethod
+from fractions import Fraction
+from typing import Any, Self
+
+import numpy as np
+
+from exactorth import limits
+from exactorth.arithmetic.kits import Kit
+from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, decimal_size, working_precision
+from exactorth.arithmetic.printing import number_text, short_text
+from exactorth.arithmetic.reading import Array, as_list, read_count, read_number
+from exactorth.cones.weight_sequence import Weights
+from exactorth.distributions.continuous import ContinuousLaw
+from exactorth.errors import InputError, PrecisionError
+
+_SUM_TOLERANCE = Fraction(1, 10**9)
+_SPARE_DIGITS = 6
+_MOST_CANCELLED_DIGITS = 200
+
+
+def _is_closed_form(value: Any) -> bool:
+    return getattr(value, "is_number", False) is True and not value.is_Number
+
+
+def _read_weights(values: list[Any], digits: int) -> list[Fraction]:
+    with working_precision(53):
+        values = [value.evalf(digits) if _is_closed_form(value) else value for value in values]
+    weights = [read_number(value, f"weights[{i}]") for i, value in enumerate(values)]
+    for i, weight in enumerate(weights):
+        if weight < 0:
+            raise InputError(f"weights[{i}] is {short_text(weight)}; weights cannot be negative")
+    if abs(sum(weights) - 1) > _SUM_TOLERANCE:
+        raise InputError(
+            f"weights sum to {short_text(Fraction(sum(weights)), 12)}, not 1; "
+            "divide rounded weights by their sum"
+        )
+    return weights
+
+
+def _read_df(df: Any, count: int) -> tuple[int, ...]:
+    dfs = tuple(range(count) if df is None else (read_count(value, "df") for value in as_list(df)))
+    if len(dfs) != count:
+        raise InputError(f"df has {len(dfs)} entries and weights has {count}; give one for each weight")
+    limits.DEGREES_OF_FREEDOM.check(max(dfs), "use a normal approximation")
+    return dfs
+
+
+class Mixture(ContinuousLaw):
+    def __init__(self, weights: Any, df: Any = None) -> None:
+        self._given = weights if isinstance(weights, Weights) else tuple(as_list(weights))
+        read = _read_weights(list(self._given), DOUBLE_DIGITS + _SPARE_DIGITS)
+        self._df = _read_df(weights.df if df is None and isinstance(weights, Weights) else df, len(read))
+        self._defect = abs(sum(read) - 1)
+        self._is_computed = any(map(_is_closed_form, self._given)) or (
+            isinstance(weights, Weights) and weights.error != 0
+        )
+        self._refined: dict[Digits, Self] = {}
+        self._set_weights(read)
+
+    @property
+    def weights(self) -> Any:
+        """The weights as given."""
+        return self._given
+
+    @property
+    def df(self) -> tuple[int, ...]:
+        """The degrees of freedom of each weight."""
+        return self._df
+
+    def __repr__(self) -> str:
+        weights = ", ".join(map(number_text, self._given))
+        return f"{type(self).__name__}([{weights}], {self._other_arguments()}df={self._df})"
+
+    def _other_arguments(self) -> str:
+        return ""
+
+    def _set_weights(self, weights: list[Any]) -> None:
+        total = sum(weights) if all(isinstance(weight, Fraction) for weight in weights) else 1
+        parts = [(df, weight / total) for df, weight in zip(self._df, weights, strict=True) if weight != 0]
+        self._atom = sum((weight for df, weight in parts if df == 0), Fraction(0))
+        self._positive_df = [df for df, _ in parts if df]
+        self._positive_weights = [weight for df, weight in parts if df]
+
+    def _weights_to(self, digits: Digits) -> list[Any]:
+        """Computed weights again: as closed forms, or as fractions with `digits` right digits each."""
+        values = self._given
+        if isinstance(values, Weights):
+            if values._recompute is None:
+                raise PrecisionError("simulated weights hold no guaranteed digits; leave out digits")
+            values = values._recompute(digits)
+        if isinstance(digits, int):
+            return _read_weights(list(values), digits)
+        return [value if _is_closed_form(value) else read_number(value, "weights") for value in values]
+
+    def _accurate_to(self, digits: Digits) -> Self:
+        if digits is None:
+            return self
+        if not self._is_computed:
+            if self._defect and (digits == "exact" or self._defect * 10**digits > 5):
+                raise PrecisionError(
+                    f"the weights miss a sum of 1 by {short_text(self._defect, 2)}, so they hold too few "
+                    f"digits for digits={digits!r}; give them as fractions, or use chibar_weights"
+                )
+            return self
+        if digits not in self._refined:
+            law = copy.copy(self)
+            law._set_weights(self._weights_to(digits if digits == "exact" else digits + _SPARE_DIGITS))
+            self._refined[digits] = law
+        return self._refined[digits]
+
+    def _accurate_near_atom(self, below: Fraction, digits: int) -> Self:
+        cancelled = 0
+        while cancelled <= _MOST_CANCELLED_DIGITS:
+            law = self._accurate_to(digits + cancelled)
+            gap = below - law._atom
+            if not law._atom or not (self._is_computed or self._defect):
+                return law
+            lost = decimal_size(law._atom / gap) if gap else digits + cancelled + _SPARE_DIGITS
+            if lost <= cancelled + 2:
+                return law
+            cancelled = lost
+            if lost > digits and self._atom_equals(below):
+                law = copy.copy(law)
+                law._atom = below
+                return law
+        raise PrecisionError("the level cannot be told from the mass at zero; the quantile is 0 or nearly 0")
+
+    def _atom_equals(self, value: Fraction) -> bool:
+        try:
+            return bool(self._accurate_to("exact")._atom == value)
+        except InputError:
+            return False
+
+    @abstractmethod
+    def _component_moments(self, df: int) -> tuple[Fraction | float, Fraction | float]:
+        """E X and E X² of one component."""
+
+    @abstractmethod
+    def _density_of_two_at_zero(self) -> Fraction: ...
+
+    @abstractmethod
+    def _draw_components(self, rng: np.random.Generator, dfs: Array) -> Array: ...
+
+    def _density_at_zero(self, kit: Kit) -> Any:
+        if 1 in self._positive_df:
+            return np.inf
+        parts = zip(self._positive_df, self._positive_weights, strict=True)
+        return sum(weight for df, weight in parts if df == 2) * self._density_of_two_at_zero()
+
+    def _moments(self, kit: Kit, rough: bool) -> tuple[Any, Any]:
+        moments = [self._component_moments(df) for df in self._positive_df]
+        first, second = (
+            sum(
+                weight * moment[power] for weight, moment in zip(self._positive_weights, moments, strict=True)
+            )
+            for power in (0, 1)
+        )
+        return first, np.inf if any(moment[1] == np.inf for moment in moments) else second - first**2
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Array:
+        chances = np.array([self._atom, *self._positive_weights], float)
+        dfs = rng.choice([0, *self._positive_df], count, p=chances)
+        draws = np.zeros(count)
+        draws[dfs > 0] = self._draw_components(rng, dfs[dfs > 0])
+        return draws

@@ -1,0 +1,43 @@
+"""Every limit on size. A test keeps docs/limits.md in step with this file."""
+
+from dataclasses import dataclass
+
+from exactorth.errors import LimitError
+
+
+@dataclass(frozen=True)
+class Limit:
+    what: str
+    most: int
+
+    def check(self, amount: float, advice: str) -> None:
+        if amount > self.most:
+            shown = f"{round(amount):,}" if amount < 10**18 else "far more"
+            raise LimitError(f"{self.what}: the limit is {self.most:,}, and this needs {shown}; {advice}")
+
+
+DIGITS = Limit("digits", 10_000)
+NUMBER_SIZE = Limit("digits or decimal exponent of one number", 100_000)
+SAMPLE_CELLS = Limit("cells in a sample", 50_000_000)
+COLUMN_BITS = Limit("bits in one column of exact values", 4_000_000_000)
+DRAWS = Limit("random draws", 100_000_000)
+RESAMPLES = Limit("resamples", 10_000_000)
+RESAMPLED_ROWS = Limit("resamples times rows", 20_000_000_000)
+
+DEGREES_OF_FREEDOM = Limit("degrees of freedom of a mixture's component", 10_000)
+CLOSED_FORM_TERMS = Limit("terms in a closed form", 1_000)
+DISCRETE_ROWS = Limit("rows of a discrete law", 20_000_000)
+EXACT_TAIL_ROWS = Limit("rows of an exact tail probability", 200_000)
+EXACT_LAW_ROWS = Limit("rows of a whole exact law", 20_000)
+TIED_ROWS = Limit("tied rows in an exact two-column law", 1_000)
+
+MATRIX_SIZE = Limit("rows of a covariance or constraint matrix", 500)
+DEPENDENT_ROWS = Limit("constraints, when they are linearly dependent", 100)
+GENERAL_DIMENSIONS = Limit("dimensions of a covariance without structure, unless simulated", 20)
+QUADRATURE_DIGITS = Limit("working digits of weights that have no closed form", 500)
+QUADRATURE_WORK = Limit("faces times nodes in many-digit weights", 50_000_000)
+PROJECTION_WORK = Limit("resamples times cubed dimension in simulated projections", 2_000_000_000_000)
+
+GRID = Limit("entries in a table", 2_000_000)
+FILE_BYTES = Limit("bytes in a file", 500_000_000)
+JOBS = Limit("parallel jobs", 1_024)

@@ -1,0 +1,30 @@
+"""Progress of long computations, for whoever listens."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_LISTENER: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def report_progress(listener: Callable[[str, int, int], None] | None) -> Iterator[None]:
+    """Within the block, long computations call listener(task, done, total) as they advance.
+
+    >>> seen = []
+    >>> with report_progress(lambda task, done, total: seen.append((done, total))):
+    ...     table = critical_table("sign", n=3, alpha=0.2)
+    >>> seen[-1][0] == seen[-1][1]
+    True
+    """
+    token = _LISTENER.set(listener)
+    try:
+        yield
+    finally:
+        _LISTENER.reset(token)
+
+
+def advance(task: str, done: int, total: int) -> None:
+    listener = _LISTENER.get()
+    if listener is not None:
+        listener(task, done, total)
