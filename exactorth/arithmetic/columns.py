@@ -10,15 +10,7 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.decimals import shortest_decimals
-from exactorth.arithmetic.reading import (
-    Array,
-    as_list,
-    decimal_parts,
-    is_listing,
-    nonfinite,
-    read_number,
-    shown,
-)
+from exactorth.arithmetic.reading import Array, as_list, decimal_parts, is_listing, nonfinite, read_number, shown
 from exactorth.errors import InputError
 
 _TOO_WIDE = "round the entries, or bring their sizes closer together"
@@ -101,9 +93,7 @@ def _split(data: Any, name: str) -> tuple[list[Array], list[str] | None]:
     else:
         raise InputError(f"{name} is {shown(data)}; give an array, a list of rows or a data frame")
     found = None if labels == list(range(len(labels))) else [str(label) for label in labels]
-    return [
-        _frame_column(part, f"{column_label(found, j)} of {name}") for j, part in enumerate(series)
-    ], found
+    return [_frame_column(part, f"{column_label(found, j)} of {name}") for j, part in enumerate(series)], found
 
 
 def _from_decimals(mantissas: Array, places: Array, missing: Array) -> Column:

@@ -66,8 +66,9 @@ class FloatKit(Kit):
         tail[near_one] = special.betaincc(float(b), float(a), y[near_one])
         return tail
 
-    def integrate(self, integrand: Callable[[Any], Any]) -> Any:
-        return sum(weight * integrand(node) for node, weight in zip(*_tanh_sinh_rule(), strict=True))
+    def integrate(self, integrand: Callable[[Any], Any], analytic: bool = False) -> Any:
+        nodes, weights = _tanh_sinh_rule()
+        return weights @ integrand(nodes[:, None])
 
 
 FLOATS = FloatKit()

@@ -79,8 +79,10 @@ class PreciseKit(Kit):
         with mp.extraprec(lost + 16):
             return 1 - self._beta_series(b, a, y, x)
 
-    def integrate(self, integrand: Callable[[Any], Any]) -> Any:
+    def integrate(self, integrand: Callable[[Any], Any], analytic: bool = False) -> Any:
         mp = self.functions
         # quad's tolerance is absolute, so the integrand is brought near 1.
         height = max(integrand(mp.mpf(point)) for point in (2.0**-20, 0.5, 1 - 2.0**-20))
-        return height * mp.quad(lambda t: integrand(t) / height, [0, 1])
+        return height * mp.quad(
+            lambda t: integrand(t) / height, [0, 1], method="gauss-legendre" if analytic else "tanh-sinh"
+        )

@@ -52,13 +52,8 @@ def parameter_text(value: Any) -> str:
     mantissa, zeros = gmpy2.remove(abs(scaled), 10)
     sign, text, power = "-" * (scaled < 0), str(mantissa), zeros - places
     if 0 <= power < 16:
-        return sign + text + "0" * power
+        return f"{sign}{text}{'0' * power}"
     if power < 0 and len(text) + power > -6:
         text = text.rjust(1 - power, "0")
         return f"{sign}{text[:power]}.{text[power:]}"
     return f"{sign}{text}e{power}"
-
-
-def printable(text: str) -> str:
-    """A user's text with control characters spelled out, so that it cannot drive a terminal."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -1,6 +1,6 @@
 """Roots of increasing functions, each returned from inside a bracket that holds it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,12 @@ from exactorth.arithmetic.reading import Array
 from exactorth.errors import PrecisionError
 
 
-def bracketed_root(function: Callable[[Any], Any], guess: Any, step: Any, tolerance: Any, reach: int) -> Any:
-    """The zero of an increasing function, within `tolerance`, searched no further than `reach` from 0."""
+def bracketed_root(function: Callable[[Any], Any], start: Sequence[Any], tolerance: Any, reach: int) -> Any:
+    """The zero of an increasing function, within `tolerance`, searched no further than `reach` from 0.
+
+    `start` is a guess, and the first step to take from it.
+    """
+    guess, step = start
     older, older_value = guess, function(guess)
     step = -step if older_value > 0 else step
     while (value := function(point := max(-reach, min(older + step, reach)))) * older_value > 0:

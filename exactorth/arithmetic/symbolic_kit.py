@@ -51,13 +51,11 @@ class SymbolicKit(Kit):
             terms = [2 * self.asin_of_root(x) / sympy.pi]
         else:
             raise no_closed_form("these degrees of freedom")
-        terms += [
-            -self.beta_density(p + j, q, x, y) * self.number(x * y / (p + j)) for j in range(int(a - p))
-        ]
+        terms += [-self.beta_density(p + j, q, x, y) * self.number(x * y / (p + j)) for j in range(int(a - p))]
         terms += [self.beta_density(a, q + j, x, y) * self.number(x * y / (q + j)) for j in range(int(b - q))]
         return sympy.Add(*terms)
 
-    def integrate(self, integrand: Callable[[Any], Any]) -> Any:
+    def integrate(self, integrand: Callable[[Any], Any], analytic: bool = False) -> Any:
         raise no_closed_form("this integral")
 
 

@@ -37,7 +37,7 @@ class Weights(Sequence[Any]):
     error: Any
     standard_errors: tuple[float, ...] | None = None
     _recompute: Callable[[Digits], "Weights"] | None = field(default=None, kw_only=True)
-    _relative_error: float = field(default=0.0, kw_only=True)
+    _errors: tuple[float, ...] = field(default=(), kw_only=True)
     _draws: int = field(default=0, kw_only=True)
     _recomputes_quickly: bool = field(default=True, kw_only=True)
 

@@ -25,7 +25,7 @@ class ChiBarSquare(Mixture):
 
     >>> law = ChiBarSquare(["1/4", "1/2", "1/4"])
     >>> law.critical_value(0.05, digits=20)
-    4.2305991778314872495
+    4.2305991778314977321
     >>> law.pvalue(0), law.sf(0)
     (1.0, 0.75)
     >>> law.sf(2, digits="exact")

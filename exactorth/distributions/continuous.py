@@ -13,20 +13,14 @@ from exactorth.arithmetic.evaluation import evaluate
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
-from exactorth.arithmetic.precision import (
-    DOUBLE_DIGITS,
-    Digits,
-    converge,
-    no_closed_form,
-    to_digits,
-)
+from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, converge, no_closed_form, to_digits
 from exactorth.arithmetic.reading import Array, binary_fraction, nearest_float, read_number
 from exactorth.arithmetic.roots import bracketed_root, float_roots
 from exactorth.distributions.law import UNDERFLOW, Law, Point, Side
 
 _BLOCK = 1 << 14
 _FLOAT_REACH = 700.0
-_PRECISE_REACH = round(limits.NUMBER_SIZE.most * 2 * math.log(10))
+PRECISE_REACH = round(limits.NUMBER_SIZE.most * 2 * math.log(10))
 
 
 def _in_blocks(function: Callable[[Array], Any], x: Array) -> Array:
@@ -152,7 +146,7 @@ class ContinuousLaw(Law):
 
             tolerance = mp.ldexp(1, 10 - mp.prec)
             with mp.extraprec(32):
-                root = bracketed_root(gap, *map(mp.mpf, start[-1]), tolerance, _PRECISE_REACH)
+                root = bracketed_root(gap, list(map(mp.mpf, start[-1])), tolerance, PRECISE_REACH)
             start.append((root, 2 * tolerance))
             return [kit.number(point(root))]
 

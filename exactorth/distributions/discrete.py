@@ -133,10 +133,14 @@ class DiscreteLaw(Law):
             # The float tables bracket each answer; the rest is settled exactly.
             rounded = levels.astype(float)
             small, large = rounded * (1 - _FLOAT_DOUBT) - UNDERFLOW, rounded * (1 + _FLOAT_DOUBT) + UNDERFLOW
-            table, edges = (
-                (-self._tables[1], (-large, -small)) if upper else (self._tables[2], (small, large))
-            )
+            table, edges = (-self._tables[1], (-large, -small)) if upper else (self._tables[2], (small, large))
             low, high = (np.searchsorted(table, edge) - 1 for edge in edges)
+            if levels.dtype == float:
+                # A float that sf or cdf returns stands for that very tail, so that the quantile inverts it.
+                signed = -rounded if upper else rounded
+                place = np.searchsorted(table, signed)
+                returned = (table[place] == signed) & (rounded > 0) & (rounded < 1)
+                low[returned] = high[returned] = place[returned] - 1
         for i in np.flatnonzero(low != high):
             level = read_number(levels[i], "q")
             low[i] = self._exact_quantile(level if upper else 1 - level, int(low[i]), int(high[i]))
@@ -149,8 +153,7 @@ class DiscreteLaw(Law):
             return mean, float(masses @ (values - mean) ** 2)
         counts = [high - low for low, high in itertools.pairwise(self._counts_below)]
         first, second = (
-            Fraction(sum(k**power * count for k, count in enumerate(counts)), 1 << self._n)
-            for power in (1, 2)
+            Fraction(sum(k**power * count for k, count in enumerate(counts)), 1 << self._n) for power in (1, 2)
         )
         return first, second - first**2
 

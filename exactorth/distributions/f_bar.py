@@ -18,27 +18,22 @@ _DF_RANGE = (Fraction(1, 1000), 10**9)
 def _read_scale_df(value: Any, name: str) -> Fraction:
     df = read_positive(value, name)
     if not _DF_RANGE[0] <= df <= _DF_RANGE[1]:
-        raise LimitError(
-            f"{name} is {shown(value)}, outside 0.001 to 1e9; for a known scale use ChiBarSquare"
-        )
+        raise LimitError(f"{name} is {shown(value)}, outside 0.001 to 1e9; for a known scale use ChiBarSquare")
     return df
 
 
 class RatioBar(Mixture):
-    """A chi-bar-square over an independent χ²_df_error: the null law of Perlman's U."""
+    """`scale` times a chi-bar-square over an independent χ²_df_error: the null law of Perlman's U."""
 
-    def __init__(self, weights: Any, df_error: Any, df: Any = None) -> None:
+    def __init__(self, weights: Any, df_error: Any, df: Any = None, scale: int = 1) -> None:
         super().__init__(weights, df)
+        self._scale = Fraction(scale)
         self._df_error = _read_scale_df(df_error, "df_error")
 
     @property
     def df_error(self) -> Any:
         """The degrees of freedom of the estimated scale."""
         return plain_number(self._df_error)
-
-    @property
-    def _scale(self) -> Fraction:
-        return Fraction(1)
 
     def _other_arguments(self) -> str:
         return f"{parameter_text(self._df_error)}, "
@@ -51,9 +46,7 @@ class RatioBar(Mixture):
     def _density(self, kit: Kit, x: Any) -> Any:
         u, b = x / kit.raw(self._scale), self._df_error / 2
         terms = [kit.beta_density(Fraction(df, 2), b, u / (1 + u), 1 / (1 + u)) for df in self._positive_df]
-        return (
-            kit.mix(self._positive_weights, terms) / kit.number(1 + u) / kit.number(kit.raw(self._scale) + x)
-        )
+        return kit.mix(self._positive_weights, terms) / kit.number(1 + u) / kit.number(kit.raw(self._scale) + x)
 
     def _density_of_two_at_zero(self) -> Fraction:
         return HALF * self._df_error / self._scale
@@ -64,9 +57,7 @@ class RatioBar(Mixture):
         return first, first * scale * (df + 2) / (nu - 4) if nu > 4 else math.inf
 
     def _draw_components(self, rng: np.random.Generator, dfs: Array) -> Array:
-        return np.asarray(
-            float(self._scale) * rng.chisquare(dfs) / rng.chisquare(float(self._df_error), len(dfs))
-        )
+        return np.asarray(float(self._scale) * rng.chisquare(dfs) / rng.chisquare(float(self._df_error), len(dfs)))
 
 
 class FBar(RatioBar):
@@ -87,9 +78,9 @@ class FBar(RatioBar):
     16/243
     """
 
-    @property
-    def _scale(self) -> Fraction:
-        return self._df_error
+    def __init__(self, weights: Any, df_error: Any, df: Any = None) -> None:
+        super().__init__(weights, df_error, df)
+        self._scale = self._df_error
 
 
 class EBarSquare(Mixture):
@@ -116,9 +107,7 @@ class EBarSquare(Mixture):
         super().__init__(weights, df)
         self._df_total = _read_scale_df(df_total, "df_total")
         if self._df_total <= (largest := max(self._positive_df, default=0)):
-            raise InputError(
-                f"df_total is {shown(df_total)}; it must exceed the weights' largest df, {largest}"
-            )
+            raise InputError(f"df_total is {shown(df_total)}; it must exceed the weights' largest df, {largest}")
 
     @property
     def df_total(self) -> Any:
@@ -132,10 +121,7 @@ class EBarSquare(Mixture):
         return [(Fraction(df, 2), (self._df_total - df) / 2) for df in self._positive_df]
 
     def _mass(self, kit: Kit, x: Any, upper: bool) -> Any:
-        tails = [
-            kit.beta_lower(b, a, 1 - x, x) if upper else kit.beta_lower(a, b, x, 1 - x)
-            for a, b in self._shapes()
-        ]
+        tails = [kit.beta_lower(b, a, 1 - x, x) if upper else kit.beta_lower(a, b, x, 1 - x) for a, b in self._shapes()]
         return kit.mix(self._positive_weights, tails)
 
     def _density(self, kit: Kit, x: Any) -> Any:

@@ -62,15 +62,11 @@ class Hodges(DiscreteLaw):
         start, binomials = BinomialCounts(n).scaled_floats(lift)
         values = np.arange(self._lowest, start + len(binomials))
         narrow = (2 * values - n) ** 2 < n
-        upper = np.ldexp(
-            [(2 * h - n) * binomials[h - start :: 2 * h - n].sum() for h in values[~narrow]], 1 - lift
-        )
+        upper = np.ldexp([(2 * h - n) * binomials[h - start :: 2 * h - n].sum() for h in values[~narrow]], 1 - lift)
         lower = []
         for gap in 2 * values[narrow] - n:
             j = np.arange(1, (gap + 1) // 2)
-            lower.append(
-                np.sum(2 * (-1.0) ** (j + 1) * np.exp(n * np.log1p(-2 * np.sin(np.pi * j / gap / 2) ** 2)))
-            )
+            lower.append(np.sum(2 * (-1.0) ** (j + 1) * np.exp(n * np.log1p(-2 * np.sin(np.pi * j / gap / 2) ** 2))))
         masses = np.zeros(n + 1)
         masses[values] = np.concatenate([np.diff([*lower, 1 - upper[0]]), -np.diff([*upper, 0])])
         return masses

@@ -132,11 +132,7 @@ class Law(ABC):
     def _draw(self, rng: np.random.Generator, count: int) -> Array: ...
 
     def _apply(
-        self,
-        x: Any,
-        digits: Digits,
-        in_floats: Callable[[Array], Array],
-        formula: Callable[[Self, Kit, Point], Any],
+        self, x: Any, digits: Digits, in_floats: Callable[[Array], Array], formula: Callable[[Self, Kit, Point], Any]
     ) -> Any:
         """Evaluate at each x. `in_floats` returns NaN where it leaves a value to the precise formula."""
         digits = read_digits(digits)
@@ -170,10 +166,7 @@ class Law(ABC):
 
     def _probability(self, x: Any, side: Side, digits: Digits) -> Any:
         return self._apply(
-            x,
-            digits,
-            lambda points: self._float_tail(points, side),
-            lambda law, kit, p: law._tail(kit, p, side),
+            x, digits, lambda points: self._float_tail(points, side), lambda law, kit, p: law._tail(kit, p, side)
         )
 
     def _log_probability(self, x: Any, side: Side, other: Side, digits: Digits) -> Any:

@@ -32,10 +32,9 @@ def _read_weights(values: list[Any], digits: int) -> list[Fraction]:
     for i, weight in enumerate(weights):
         if weight < 0:
             raise InputError(f"weights[{i}] is {short_text(weight)}; weights cannot be negative")
-    if abs(sum(weights) - 1) > _SUM_TOLERANCE:
+    if abs(sum(weights, Fraction(0)) - 1) > _SUM_TOLERANCE:
         raise InputError(
-            f"weights sum to {short_text(Fraction(sum(weights)), 12)}, not 1; "
-            "divide rounded weights by their sum"
+            f"weights sum to {short_text(Fraction(sum(weights)), 12)}, not 1; divide rounded weights by their sum"
         )
     return weights
 
@@ -153,9 +152,7 @@ class Mixture(ContinuousLaw):
     def _moments(self, kit: Kit, rough: bool) -> tuple[Any, Any]:
         moments = [self._component_moments(df) for df in self._positive_df]
         first, second = (
-            sum(
-                weight * moment[power] for weight, moment in zip(self._positive_weights, moments, strict=True)
-            )
+            sum(weight * moment[power] for weight, moment in zip(self._positive_weights, moments, strict=True))
             for power in (0, 1)
         )
         return first, np.inf if any(moment[1] == np.inf for moment in moments) else second - first**2

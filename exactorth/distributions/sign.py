@@ -32,8 +32,8 @@ class SignLaw(DiscreteLaw):
         return f"<law of S given a sample with n = {self._n}, m = {self.m}>"
 
     def _count_all(self) -> list[int]:
-        product = flint.fmpz_poly(self._mixed.exact()) * flint.fmpz_poly(self._others.exact())
-        return [int(count) for count in product.coeffs()]
+        product = flint.fmpz_poly(self._mixed.exact()) * flint.fmpz_poly([1, 1]) ** self._others.size
+        return list(map(int, product.coeffs()))
 
     def _count_from(self, k: int) -> int:
         return int(count_pairs(self._mixed, self._others, self._others.size - k))

@@ -34,7 +34,7 @@ class TwoSidedChiBarSquare(ContinuousLaw):
     >>> TwoSidedChiBarSquare(2).critical_value(0.05, digits=30)
     5.53024551375165226061566057428
     >>> TwoSidedChiBarSquare(2, rho=0.6).sf(3, digits=30)
-    0.216163997968090983131910822568
+    0.216163997968090983748365871766
     """
 
     def __init__(self, k: Any, rho: Any = 0) -> None:

@@ -28,7 +28,7 @@ def test_printed_digits_are_rounded_once():
 
 
 def test_root_from_a_distant_guess():
-    root = bracketed_root(lambda u: u**3 - 2, oracle.mpf(900), oracle.mpf("1e-9"), oracle.mpf("1e-100"), 1000)
+    root = bracketed_root(lambda u: u**3 - 2, [oracle.mpf(900), oracle.mpf("1e-9")], oracle.mpf("1e-100"), 1000)
     assert_digits(root, oracle.cbrt(2), 99)
 
 

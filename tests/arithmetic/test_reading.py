@@ -17,17 +17,7 @@ from tests.support import seeded
 
 @pytest.mark.parametrize(
     "value",
-    [
-        0.05,
-        "0.05",
-        " 1/20 ",
-        "5e-2",
-        ".05",
-        Decimal("0.050"),
-        Fraction(1, 20),
-        sympy.Rational(1, 20),
-        np.float32(0.05),
-    ],
+    [0.05, "0.05", " 1/20 ", "5e-2", ".05", Decimal("0.050"), Fraction(1, 20), sympy.Rational(1, 20), np.float32(0.05)],
 )
 def test_every_spelling_of_a_twentieth(value):
     assert read_number(value, "x") == Fraction(1, 20)
@@ -53,9 +43,7 @@ def test_what_is_not_a_finite_number(value):
         read_number(value, "rho")
 
 
-@pytest.mark.parametrize(
-    "value", ["1e-999999999", "1e" + "9" * 5000, Decimal("1e999999"), mpmath.mpf(2) ** 10**9]
-)
+@pytest.mark.parametrize("value", ["1e-999999999", "1e" + "9" * 5000, Decimal("1e999999"), mpmath.mpf(2) ** 10**9])
 def test_huge_exponents_are_refused(value):
     with pytest.raises(LimitError):
         read_number(value, "x")

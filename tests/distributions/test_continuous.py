@@ -127,9 +127,7 @@ def test_far_lower_tail():
 
 
 def test_logsf_beyond_underflow():
-    assert ChiBarSquare([0.5, 0, 0.5]).logsf([1e4, 1e200]).tolist() == pytest.approx(
-        [-5e3 - math.log(2), -5e199]
-    )
+    assert ChiBarSquare([0.5, 0, 0.5]).logsf([1e4, 1e200]).tolist() == pytest.approx([-5e3 - math.log(2), -5e199])
     assert ChiBarSquare([0, 0, 1]).isf("1e-400") == pytest.approx(800 * math.log(10))
     assert_digits(ChiBarSquare([0, 0, 1]).sf("1e30", digits=20), oracle.exp(-big("5e29")), 20)
 
@@ -149,9 +147,7 @@ def test_the_atom_and_the_edges():
 
 def test_quantile_just_past_the_atom():
     # Half of χ²_2: the quantile is -2 log(2 alpha).
-    assert ChiBarSquare([0.5, 0, 0.5]).isf(0.499999999999) == pytest.approx(
-        4.000000000004e-12, rel=1e-13, abs=0
-    )
+    assert ChiBarSquare([0.5, 0, 0.5]).isf(0.499999999999) == pytest.approx(4.000000000004e-12, rel=1e-13, abs=0)
 
 
 def test_huge_error_degrees_of_freedom():
@@ -195,3 +191,10 @@ def test_rounded_weights_hold_only_their_digits():
 def test_bad_input(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_a_float_correlation_means_its_decimal():
+    decimal, binary = (TwoSidedChiBarSquare(2, rho).sf(3, digits=30) for rho in (0.6, Fraction(0.6)))
+    assert_digits(decimal, correlated("0.6")(big(3)), 30)
+    # An independent implementation's value for the double nearest 0.6; the two part at the 19th digit.
+    assert str(binary) == "0.216163997968090983131910822568" != str(decimal)

@@ -65,11 +65,7 @@ def test_large_laws_in_both_tails(law, tail, values):
         assert_digits(law.pvalue(value, digits=30), upper, 30)
         assert_digits(law.cdf(value - 1, digits=30), 1 - upper, 30)
         assert_digits(law.pmf(value, digits=30), mass, 30)
-        for found, expected in (
-            (law.pvalue(value), upper),
-            (law.cdf(value - 1), 1 - upper),
-            (law.pmf(value), mass),
-        ):
+        for found, expected in ((law.pvalue(value), upper), (law.cdf(value - 1), 1 - upper), (law.pmf(value), mass)):
             assert found == pytest.approx(float(expected), rel=1e-11, abs=1e-305)
         log = oracle.log(big(upper)) if upper < 0.5 else oracle.log1p(-big(1 - upper))
         assert law.logsf(value - 1) == pytest.approx(float(log), rel=1e-11, abs=1e-305)
@@ -122,3 +118,8 @@ def test_bad_parameters():
             OrthantSign(n, m)
     with pytest.raises(LimitError):
         OrthantSign(10**12, 5)
+
+
+def test_quantiles_invert_float_tails():
+    law, values = OrthantSign(80, 31), np.arange(30, 70)
+    assert law.ppf(law.cdf(values)).tolist() == law.isf(law.sf(values)).tolist() == values.tolist()

@@ -1,0 +1,136 @@
+"""Linear constraints Rθ ≥ r, reduced exactly to the rows that matter."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from exactorth import limits
+from exactorth.arithmetic.matrices import exact_product, exact_solve, independent_rows
+from exactorth.arithmetic.printing import short_text
+from exactorth.arithmetic.reading import Array, as_list, is_listing, read_count, read_numbers
+from exactorth.cones.constraint_text import parse_constraints
+from exactorth.cones.covariance import read_matrix
+from exactorth.cones.projection import cone_residual
+from exactorth.errors import InputError
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """Rows (R, -r): each is an expression in (θ, 1) that must be zero, or must not be negative.
+
+    The equalities are independent, and no inequality follows from the other rows.
+    """
+
+    equalities: Array
+    inequalities: Array
+    rank: int
+    """The dimension that the inequalities span beyond the equalities."""
+
+    @property
+    def rows(self) -> Array:
+        return np.vstack([self.equalities, self.inequalities])
+
+    @property
+    def basis(self) -> list[int]:
+        return independent_rows(self.rows[:, :-1])
+
+    @property
+    def dependent(self) -> bool:
+        return self.rank < len(self.inequalities)
+
+    def row_covariance(self, cov: Array) -> Array:
+        return exact_product(self.rows[:, :-1], cov, self.rows[:, :-1].T)
+
+    def given_equalities(self, joint: Array, values: Array) -> Array:
+        """What is left of the inequality rows of `values` after regressing them on the equality rows."""
+        e = len(self.equalities)
+        if not e:
+            return values
+        return np.asarray(values[e:] - exact_product(joint[e:, :e], exact_solve(joint[:e, :e], values[:e])))
+
+    def cone_covariance(self, cov: Array) -> Array:
+        """The covariance of the inequality rows given the equality rows."""
+        joint = self.row_covariance(cov)
+        return self.given_equalities(joint, joint[:, len(self.equalities) :])
+
+    def describe(self, names: Sequence[str], relation: str) -> str:
+        relations = ["="] * len(self.equalities) + [relation] * len(self.inequalities)
+        return "; ".join(
+            f"{_expression(row[:-1], names)} {sign} {short_text(-row[-1])}"
+            for row, sign in zip(self.rows, relations, strict=True)
+        )
+
+
+def _expression(coefficients: Array, names: Sequence[str]) -> str:
+    terms = sorted(((c, name) for c, name in zip(coefficients, names, strict=True) if c), key=lambda t: t[0] < 0)
+    text = " ".join(f"{'-' if c < 0 else '+'} {'' if abs(c) == 1 else short_text(abs(c)) + ' '}{n}" for c, n in terms)
+    return text[2:] if text[0] == "+" else "-" + text[2:]
+
+
+def _follows(row: Array, equalities: Array, inequalities: Array) -> bool:
+    """Farkas's lemma: row ≥ 0 follows if it combines the others and the truth 1 ≥ 0."""
+    truth = np.array([Fraction(0)] * (len(row) - 1) + [Fraction(1)], object)
+    return not cone_residual(np.vstack([equalities, -equalities, inequalities, truth]), row).any()
+
+
+def _reduce(rows: Array, n_equalities: int) -> Constraints:
+    equalities, inequalities = rows[:n_equalities], rows[n_equalities:]
+    if len(independent_rows(rows[:, :-1])) == len(rows):
+        return Constraints(equalities, inequalities, len(inequalities))
+    limits.DEPENDENT_ROWS.check(len(rows), "leave out the rows that follow from others")
+    falsehood = np.array([Fraction(0)] * (rows.shape[1] - 1) + [Fraction(-1)], object)
+    if _follows(falsehood, equalities, inequalities):
+        raise InputError("the constraints cannot be met: they contradict each other")
+    tight = np.array([_follows(-row, equalities, inequalities) for row in inequalities], bool)
+    equalities, inequalities = np.vstack([equalities, inequalities[tight]]), inequalities[~tight]
+    equalities = equalities[independent_rows(equalities)]
+    for i in reversed(range(len(inequalities))):
+        if _follows(inequalities[i], equalities, others := np.delete(inequalities, i, axis=0)):
+            inequalities = others
+    kept = np.vstack([equalities, inequalities])
+    if not len(kept):
+        raise InputError("the constraints hold for every value of the parameters, so there is nothing to test")
+    rank = len(independent_rows(kept[:, :-1]))
+    if len(independent_rows(kept)) > rank:
+        raise InputError(
+            "the constraints are not a cone: no point makes all of them equalities, as with a parameter "
+            "between two bounds; test one bound at a time"
+        )
+    return Constraints(equalities, inequalities, rank - len(equalities))
+
+
+def _matrix_rows(constraints: Any, rhs: Any, names: Sequence[str]) -> Array:
+    is_frame = hasattr(constraints, "columns")
+    is_one_row = is_listing(constraints) and not is_frame and not any(map(is_listing, constraints))
+    matrix, own_names = read_matrix([list(constraints)] if is_one_row else constraints, "constraints")
+    if matrix.shape[1] != len(names):
+        raise InputError(f"constraints has {matrix.shape[1]} columns for {len(names)} parameters; give one for each")
+    if own_names and len(set(names)) == len(names) and set(own_names) == set(names):
+        matrix = matrix[:, [own_names.index(name) for name in names]]
+    bounds = read_numbers(rhs, "rhs")
+    if len(bounds) not in (1, len(matrix)):
+        raise InputError(f"rhs has {len(bounds)} entries for {len(matrix)} constraints; give one, or one for each")
+    return np.column_stack([matrix, -np.array(bounds * (len(matrix) // len(bounds)), object)])
+
+
+def parameter_names(names: Sequence[str] | None, size: int) -> list[str]:
+    return list(names or (f"x{i + 1}" for i in range(size)))
+
+
+def read_constraints(constraints: Any, rhs: Any, n_equalities: Any, names: Sequence[str]) -> Constraints:
+    """Constraints from a matrix, from text, or from a list of texts."""
+    count = read_count(n_equalities, "n_equalities")
+    lines = as_list(constraints)
+    if isinstance(constraints, str) or (
+        not hasattr(constraints, "columns") and any(isinstance(x, str) and set(x) & set("<>=≤≥") for x in lines)
+    ):
+        if count or any(read_numbers(rhs, "rhs")):
+            raise InputError("rhs and n_equalities go with a matrix; constraints in text state both themselves")
+        return _reduce(*parse_constraints(";".join(map(str, lines)), names))
+    rows = _matrix_rows(constraints, rhs, names)
+    if count > len(rows):
+        raise InputError(f"n_equalities is {count}, but constraints has only {len(rows)} rows")
+    return _reduce(rows, count)

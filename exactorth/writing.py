@@ -1,0 +1,67 @@
+"""Write files whole or not at all, and keep users' text inert in CSV."""
+
+import csv
+import io
+import os
+import re
+import secrets
+import stat
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from exactorth.errors import InputError
+
+_SIGNED_NUMBERS = re.compile(r"([+-]?[0-9.]+([eE][+-]?[0-9]+|/[0-9]+)?(,|$))+")
+
+
+def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+    """An interruption or a full disk leaves the old file as it was."""
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        given = Path(path)
+        if given.exists() and not given.is_file():
+            # A device or a pipe must not be replaced by a file.
+            given.write_bytes(data)
+            return
+        target = given.resolve()
+        draft = target.with_name(f".exactorth-{secrets.token_hex(6)}.tmp")
+        try:
+            with draft.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write {os.fspath(path)}: {error.strerror}") from None
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse a hopeless path before the work that it is to hold."""
+    given = Path(path)
+    if os.path.isdir(given):
+        raise InputError(f"cannot write {given}: it is a folder; name a file")
+    if not os.path.exists(given) and not os.access(given.parent, os.W_OK):
+        raise InputError(f"cannot write {given}: the folder {given.parent} is missing or read-only")
+
+
+def _inert(cell: str) -> str:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe marks it as text."""
+    is_formula = cell.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_NUMBERS.fullmatch(cell)
+    return "'" + cell if is_formula else cell
+
+
+def csv_text(rows: Iterable[Sequence[str]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([_inert(cell) for cell in row] for row in rows)
+    return text.getvalue()
+
+
+def printable(text: str) -> str:
+    """A user's text with control characters spelled out, so that it cannot drive a terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
