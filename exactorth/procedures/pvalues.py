@@ -1,0 +1,136 @@
+"""A p-value with what is known of its accuracy, from a law or from simulation."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from exactorth import limits
+from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, to_digits, to_rational
+from exactorth.arithmetic.reading import Array, read_generator, read_resamples
+from exactorth.cones.weight_sequence import Weights
+from exactorth.cones.weights import cone_weights, refuse_simulation
+from exactorth.distributions.discrete import DiscreteLaw
+from exactorth.distributions.law import Law
+from exactorth.distributions.mixtures import Mixture
+from exactorth.procedures.result import TestResult
+from exactorth.progress import advance
+
+DEFAULT_DIGITS = 15
+_RATIONAL_UP_TO = 20_000
+_MISSED_BY_INTERVAL = 0.01
+_BLOCK_CELLS = 1 << 21
+
+
+@dataclass(frozen=True)
+class PValue:
+    value: float | None
+    precise: Any
+    accuracy: str
+    interval: tuple[float, float] | None = None
+    law: Law | None = None
+    notes: tuple[str, ...] = ()
+
+    def result(self, notes: tuple[str, ...] = (), **fields: Any) -> TestResult:
+        return TestResult(
+            pvalue=self.value,
+            precise_pvalue=self.precise,
+            accuracy=self.accuracy,
+            pvalue_interval=self.interval,
+            null_law=self.law,
+            notes=notes + self.notes,
+            **fields,
+        )
+
+
+def rational_pvalue(value: Fraction) -> PValue:
+    return PValue(float(value), to_rational(value), "exact")
+
+
+def precise_pvalue(compute: Callable[[Digits], Any], digits: Digits, accuracy: str = "exact") -> PValue:
+    """One evaluation serves both the float and the precise value."""
+    if digits == "exact":
+        exact = compute(digits)
+        return PValue(float(compute(DOUBLE_DIGITS)), exact, accuracy)
+    digits = digits or DEFAULT_DIGITS
+    value = compute(max(digits, DOUBLE_DIGITS) + 1)
+    return PValue(float(value), to_digits(value, digits), accuracy)
+
+
+def law_pvalue(law: Law, statistic: Fraction, digits: Digits, accuracy: str = "exact") -> PValue:
+    return replace(precise_pvalue(lambda count: law.pvalue(statistic, digits=count), digits, accuracy), law=law)
+
+
+def weights_for_test(cov: Array, rank: int, digits: Digits, n_resamples: Any, rng: Any) -> Weights:
+    """Float weights for the report, which the law refines to `digits`; with those, simulation is refused."""
+    if digits is not None:
+        refuse_simulation(cov, rank, digits)
+    return cone_weights(cov, rank, None, "auto", read_resamples(n_resamples), read_generator(rng))
+
+
+def mixture_pvalue(
+    make_law: Callable[[Any, Any], Mixture],
+    weights: Weights,
+    df: Sequence[int],
+    statistic: Fraction,
+    digits: Digits,
+    accuracy: str = "exact",
+) -> PValue:
+    """The tail of make_law(weights, df), with no more confidence than the weights allow."""
+    law = make_law(weights, df)
+    if weights.method != "monte-carlo" and (digits is not None or weights._recomputes_quickly):
+        return law_pvalue(law, statistic, digits, accuracy)
+    if statistic == 0:
+        return PValue(1.0, to_digits(1, DEFAULT_DIGITS), accuracy, law=law)
+    tails = np.array([make_law([1], [k]).pvalue(statistic, digits=DOUBLE_DIGITS) for k in df])
+    value = tails @ np.array(weights)
+    if weights.method == "monte-carlo":
+        return PValue(float(value), None, "monte-carlo", _mixture_interval(weights, df, tails.astype(float)), law)
+    held = max(1, min(DEFAULT_DIGITS, int(math.log10(value / (tails @ np.array(weights._errors))))))
+    note = f"Weights in double precision hold {held} digits of this p-value; ask for more with digits."
+    return PValue(float(value), to_digits(value, held), accuracy, law=law, notes=(note,) * (held < DEFAULT_DIGITS))
+
+
+def _mixture_interval(weights: Weights, df: Sequence[int], tails: Array) -> tuple[float, float]:
+    """The p-value rises with each P(df ≥ k), so joint intervals for those give one for it."""
+    order = np.argsort(df)
+    hits = np.rint(np.array(weights)[order][::-1].cumsum()[::-1] * weights._draws)[1:]
+    ends = np.array([_clopper_pearson(h, weights._draws, _MISSED_BY_INTERVAL / len(hits)) for h in hits])
+    low, high = tails[order[0]] + np.diff(tails[order]) @ ends.reshape(-1, 2)
+    return float(low), float(high)
+
+
+def _clopper_pearson(hits: int, draws: int, missed: float) -> tuple[float, float]:
+    low = float(special.betaincinv(hits, draws - hits + 1, missed / 2)) if hits else 0.0
+    return low, float(special.betainccinv(hits + 1, draws - hits, missed / 2)) if hits < draws else 1.0
+
+
+def discrete_pvalue(law: DiscreteLaw, statistic: int, digits: Digits, accuracy: str = "exact") -> PValue:
+    if law.n <= _RATIONAL_UP_TO or digits == "exact":
+        exact = law.pvalue(statistic, digits="exact")
+        return PValue(exact.p / exact.q, exact, accuracy, law=law)
+    return law_pvalue(law, Fraction(statistic), digits, accuracy)
+
+
+def resample_blocks(count: int, width: int) -> Iterator[int]:
+    """Sizes of blocks that bound memory, for `count` resamples of `width` cells each."""
+    limits.RESAMPLED_ROWS.check(count * width, "lower n_resamples")
+    size = max(1, _BLOCK_CELLS // max(width, 1))
+    for done in range(0, count, size):
+        advance("resampling", done, count)
+        yield min(size, count - done)
+    advance("resampling", count, count)
+
+
+def simulated_pvalue(hits: int, draws: int, bounds: tuple[float, float] = (0.0, 1.0)) -> PValue:
+    """(1 + hits) / (1 + draws) and a Clopper-Pearson interval, both held within bounds known for certain."""
+    least, most = bounds[0], max(bounds[1], math.ulp(0))
+    low, high = _clopper_pearson(hits, draws, _MISSED_BY_INTERVAL)
+    value = min(max((1 + hits) / (1 + draws), least), most)
+    # An interval that misses the bounds is known to be wrong, and the bounds replace it.
+    interval = (least, most) if low > most or high < least else (max(low, least), min(high, most))
+    return PValue(value, None, "monte-carlo", interval)
