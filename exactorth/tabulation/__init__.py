@@ -1,0 +1,1 @@
+"""Table families, writers and verification. Private: import them from `exactorth`."""

@@ -1,0 +1,88 @@
+"""Tables of critical values."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from exactorth.arithmetic.precision import Digits, read_digits
+from exactorth.arithmetic.printing import number_text
+from exactorth.arithmetic.reading import read_flag
+from exactorth.docstrings import with_shared_parameters
+from exactorth.tabulation import entries
+from exactorth.tabulation.declaration import Setting
+from exactorth.tabulation.families import FAMILIES, read_family
+from exactorth.tabulation.grids import expand, read_grid
+from exactorth.tabulation.layouts import critical_view
+from exactorth.tabulation.table import Table
+
+_FLOAT_DIGITS = 15
+"""A float prints this many digits back unchanged, so every digit of a table of floats is right."""
+
+
+def _as_float(value: Any) -> Any:
+    """A many-digit value becomes the float that prints its digits, unless no float is that large or small."""
+    if not getattr(value, "is_Float", False):
+        return value
+    rounded = float(number_text(value))
+    return rounded if not value or 1e-307 < rounded < math.inf else value
+
+
+def _rows(name: str, setting: Setting, lasts: Sequence[Any], digits: Digits, prove: bool) -> list[dict[str, Any]]:
+    family, count = FAMILIES[name], digits or _FLOAT_DIGITS
+    rows = [entries.shown_setting({**setting, family.across: last}) for last in lasts]
+    proved = [True] * len(rows)
+    for quantity in family.quantities:
+        values = quantity.compute(setting, lasts, count)
+        if prove:
+            proved = list(map(min, proved, entries.prove(quantity, setting, lasts, values, count)))
+        for row, value in zip(rows, values, strict=True):
+            row[quantity.name] = _as_float(value) if digits is None else value
+    return [row | {"proved": verdict} for row, verdict in zip(rows, proved, strict=True)] if prove else rows
+
+
+@with_shared_parameters
+def critical_table(
+    family: str, *, digits: Digits = None, prove: bool = False, jobs: int = 1, scheduler: str | None = None, **grid: Any
+) -> Table:
+    """A table of critical values over a grid of parameters.
+
+    It has a row for each combination, with the family's parameters, `alpha`, `critical_value`, and for a
+    discrete law the exact `size`. Without `digits`, values are floats rounded to 15 digits.
+
+    Parameters
+    ----------
+    family
+        "sign" (n, m), "hodges" (n), "one-sided" (k, rho), "two-sided" (k, rho), "bounds" (k), "perlman" (n, p),
+        "order" (order, k), "level-probabilities" (order, k, levels) or "intersection-union" (method, n, n_min).
+    prove
+        Add a column `proved`: whether each entry was proved in ball arithmetic or in integers.
+    grid
+        The family's parameters and `alpha`: each a value, several, or text such as "2:15" or "0:0.9:0.1".
+
+    >>> critical_table("two-sided", k="2:3", alpha=[0.05, 0.01], digits=8)
+    Critical values of Yeh's two-sided chi-bar-square; alpha across the top
+    <BLANKLINE>
+    k       0.05       0.01
+    2  5.5302455  8.6269976
+    3  6.8521739  10.169871
+    """
+    declared, digits, prove = read_family(family), read_digits(digits), read_flag(prove, "prove")
+    tasks = [(family, *pair, digits, prove) for pair in expand(declared, read_grid(declared, grid))]
+    return Table(entries.rows_of("table", _rows, tasks, jobs, scheduler), functools.partial(critical_view, family))
+
+
+def table_families() -> dict[str, dict[str, Any]]:
+    """For each family of `critical_table`: its title, what its parameters mean, and its columns of results.
+
+    >>> list(table_families()["perlman"]["parameters"])
+    ['n', 'p', 'alpha']
+    """
+    return {
+        name: {
+            "title": family.title,
+            "parameters": {parameter.name: parameter.help for parameter in family.parameters},
+            "results": [quantity.name for quantity in family.quantities],
+        }
+        for name, family in FAMILIES.items()
+    }

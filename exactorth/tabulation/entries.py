@@ -1,0 +1,61 @@
+"""Compute a family's entries with the interval that each stands for, and confirm them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from exactorth.arithmetic.precision import Digits
+from exactorth.arithmetic.printing import number_text, plain_number
+from exactorth.arithmetic.reading import last_place, read_number
+from exactorth.errors import PrecisionError
+from exactorth.parallel import run_tasks
+from exactorth.tabulation.declaration import Enclosure, Quantity, Setting
+
+Row = TypeVar("Row")
+_MOST_TASKS = 200
+_CONFIRMING_DIGITS = 10
+
+
+def enclosure(value: Any) -> Enclosure | None:
+    """The rounding interval of a many-digit value, or an exact value twice; None for a closed form."""
+    if hasattr(value, "denominator"):
+        return read_number(value, "value"), read_number(value, "value")
+    if not value.is_Float:
+        return None
+    text = number_text(value)
+    middle, half = read_number(text, "value"), last_place(text) / 2 if value else Fraction(0)
+    return middle - half, middle + half
+
+
+def prove(
+    quantity: Quantity, setting: Setting, lasts: Sequence[Any], values: Sequence[Any], digits: Digits
+) -> list[bool]:
+    """Which values are proved. Those that cannot be are computed again at a higher precision."""
+    intervals = list(map(enclosure, values))
+    proved = [i is not None and quantity.encloses(setting, last, i) for last, i in zip(lasts, intervals, strict=True)]
+    if isinstance(digits, int) and not all(proved):
+        for interval, again in zip(
+            intervals, quantity.compute(setting, lasts, digits + _CONFIRMING_DIGITS), strict=True
+        ):
+            low, high = interval or (0, 0)
+            if not low - (high - low) / 2 <= read_number(again, "value") <= high + (high - low) / 2:
+                raise PrecisionError(f"{quantity.name} differs between two precisions; please report this table")
+    return proved
+
+
+def shown_setting(setting: Setting) -> dict[str, Any]:
+    return {name: plain_number(value) if isinstance(value, Fraction) else value for name, value in setting.items()}
+
+
+def _batch(function: Callable[..., list[Row]], tasks: Sequence[tuple[Any, ...]]) -> list[Row]:
+    return [row for task in tasks for row in function(*task)]
+
+
+def rows_of(
+    name: str, function: Callable[..., list[Row]], tasks: Sequence[tuple[Any, ...]], jobs: Any, scheduler: str | None
+) -> Iterator[Row]:
+    """The rows of every task in order. Small tasks travel in batches."""
+    size = -(-len(tasks) // _MOST_TASKS)
+    batches = [(function, tasks[start : start + size]) for start in range(0, len(tasks), size)]
+    for rows in run_tasks(name, _batch, batches, jobs, scheduler):
+        yield from rows
