@@ -1,0 +1,89 @@
+"""The `exactorth` command: it loads a subcommand only when that is used, and ends cleanly on every failure."""
+
+import importlib
+import io
+import os
+import sys
+import warnings
+from typing import Any
+
+import click
+
+import exactorth
+from exactorth.cli.terminal import say, shown_progress
+
+_COMMANDS = {
+    "table": ("tables", "Print a table of critical values."),
+    "verify": ("tables", "Check every entry of anyone's table."),
+    "test": ("tests", "Run a test on a file of data."),
+    "weights": ("weights", "Chi-bar-square weights of a covariance matrix."),
+    "levels": ("weights", "Level probabilities of order-restricted means."),
+    "power": ("power", "Simulate the power of tests."),
+    "exact-power": ("power", "Exact power of the intersection-union tests."),
+    "sample-size": ("power", "Sample size for the intersection-union tests."),
+    "r": ("r", "Install, check and run the R package."),
+}
+_BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module = importlib.import_module(f"exactorth.cli.{_COMMANDS[cmd_name][0]}")
+        command: click.Command = getattr(module, cmd_name.replace("-", "_"))
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in _COMMANDS.items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            # click would exit with 1, which `verify` uses for a wrong table.
+            _drop_output()
+            return _PIPE_CLOSED
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(exactorth.__version__, prog_name="exactorth")
+def command_line() -> None:
+    """One-sided multivariate tests, in exact fractions or to any number of digits."""
+
+
+def _drop_output() -> None:
+    """Keep Python from failing again when it flushes standard output at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """The exit status: 0, 1 for a wrong table, 2 for bad input, 130 after Ctrl-C, 141 after a closed pipe."""
+    try:
+        with warnings.catch_warnings(), shown_progress():
+            warnings.simplefilter("always", exactorth.ExactorthWarning)
+            warnings.showwarning = lambda message, *details: say(f"warning: {message}")
+            return int(command_line.main(arguments, "exactorth", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+    except (KeyboardInterrupt, click.Abort):
+        say("interrupted")
+        return _INTERRUPTED
+    except exactorth.ExactorthError as error:
+        say(f"error: {error}")
+    except MemoryError:
+        say("error: out of memory; ask for less at a time")
+    except OSError as error:
+        say(f"error: {error.strerror or error}")
+        _drop_output()
+    return _BAD_INPUT
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    sys.exit(run())

@@ -1,0 +1,121 @@
+"""Options that several commands share, and where their results go."""
+
+import importlib.util
+import inspect
+import io
+import re
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+import exactorth
+from exactorth.writing import check_writable, write_atomically
+
+DATA_FORMATS = ("text", "csv", "json")
+TABLE_FORMATS = (*DATA_FORMATS, "markdown", "latex")
+_PICTURE_FORMATS = ("png", "pdf", "svg")
+_FLAGS = {"rng": "seed"}
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def split(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",")]
+
+
+def description(function: Callable[..., Any]) -> str:
+    """The prose of a public function's docstring."""
+    return re.split(r"\n(?:Parameters\n-|>>> )", inspect.getdoc(function) or "")[0].replace("`", "")
+
+
+def forwarded(function: Callable[..., Any], *names: str, lists: Sequence[str] = ()) -> list[click.Parameter]:
+    """An option for each of these arguments that the function has, explained by its docstring."""
+    parameters, options = inspect.signature(function).parameters, []
+    for name in filter(parameters.__contains__, names):
+        text = re.findall(rf"^{name}\n((?:    .*\n)+)", inspect.getdoc(function) or "", re.MULTILINE)[0]
+        text = " ".join(text.replace("`", "").split()).partition(" In Python also")[0]
+        default = parameters[name].default
+        is_required = default is inspect.Parameter.empty
+        options.append(
+            click.Option(
+                [flag(_FLAGS.get(name, name)), name],
+                help=text
+                + (" Separate several by commas." * (name in lists))
+                + f" Default: {default}." * (not is_required and default is not None),
+                type=click.IntRange(0) if name == "rng" else str,
+                required=is_required,
+                callback=(lambda context, option, value: value and split(value)) if name in lists else None,
+            )
+        )
+    return list(options)
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    """Options that were not given keep the function's own defaults."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _writable(context: click.Context, option: click.Parameter, path: str | None) -> str | None:
+    if path is not None and path != "-":
+        check_writable(path)
+        return path
+    return None
+
+
+def _drawable(context: click.Context, option: click.Parameter, path: str | None) -> str | None:
+    if path is not None and Path(path).suffix[1:].lower() not in _PICTURE_FORMATS:
+        raise exactorth.InputError(f"--plot {path!r} must end in .{', .'.join(_PICTURE_FORMATS)}")
+    if path is not None and importlib.util.find_spec("matplotlib") is None:
+        raise exactorth.InputError('--plot needs matplotlib; install exactorth with the extra "plot"')
+    return _writable(context, option, path)
+
+
+def output_options(formats: Sequence[str]) -> list[click.Parameter]:
+    return [
+        click.Option(["--format"], type=click.Choice(formats), default="text", help="Default: text."),
+        click.Option(["--output"], metavar="FILE", callback=_writable, help="Write this file, whole or not at all."),
+    ]
+
+
+def plot_option(what: str) -> click.Parameter:
+    return click.Option(["--plot"], metavar="FILE", callback=_drawable, help=f"Draw {what} as png, pdf or svg.")
+
+
+def file_options(header: bool = True) -> list[click.Parameter]:
+    """The file argument, and the options that settle an ambiguous file."""
+    return [
+        click.Argument(["file"]),
+        click.Option(["--decimal"], help='The decimal mark, "." or ",".'),
+        click.Option(["--delimiter"], help='One character, "tab" or "space".'),
+        click.Option(["--encoding"], help="Such as utf-16 or cp1251."),
+        click.Option(["--sheet"], help="The name or number of a workbook's sheet."),
+        *[click.Option(["--header/--no-header"], default=None, help="Whether the first row holds names.")] * header,
+    ]
+
+
+def emit(text: str, output: str | None) -> None:
+    if output is None:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    else:
+        write_atomically(output, text)
+
+
+def save_figure(figure: Any, path: str) -> None:
+    content = io.BytesIO()
+    figure.savefig(content, format=Path(path).suffix[1:].lower(), dpi=130)
+    write_atomically(path, content.getvalue())
+
+
+class ListingGroup(click.Group):
+    """A group whose complaint about an unknown name lists the known ones."""
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if args[0] not in self.commands and not args[0].startswith("-"):
+            raise exactorth.InputError(f"{args[0]!r} is unknown; choose one of: {', '.join(self.commands)}")
+        return super().resolve_command(ctx, args)

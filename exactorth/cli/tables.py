@@ -1,0 +1,63 @@
+"""`exactorth table` and `exactorth verify`, with a subcommand for each family."""
+
+import functools
+from typing import Any
+
+import click
+
+import exactorth
+from exactorth.cli.options import (
+    TABLE_FORMATS,
+    ListingGroup,
+    emit,
+    file_options,
+    flag,
+    forwarded,
+    given,
+    output_options,
+)
+
+table = ListingGroup("table", help="Print a table of critical values. Parameters take lists and ranges: 2,5,10:20:5.")
+verify = ListingGroup("verify", help="Check every entry of a long or wide table. The exit status is 1 if one is wrong.")
+
+
+def _print_table(family: str, format: str, output: str | None, **options: Any) -> None:
+    emit(exactorth.critical_table(family, **given(options)).format(format), output)
+
+
+def _verify_file(family: str, file: str, format: str, output: str | None, **options: Any) -> int:
+    report = exactorth.verify_table(family, file, **given(options))
+    emit(report.format(format), output)
+    return int("wrong" in report["verdict"])
+
+
+for _name, _family in exactorth.table_families().items():
+    table.add_command(
+        click.Command(
+            _name,
+            help=_family["title"] + ".",
+            callback=functools.partial(_print_table, _name),
+            params=[
+                *(click.Option([flag(key)], help=text) for key, text in _family["parameters"].items()),
+                click.Option(["--prove"], is_flag=True, help="Prove each entry, and add the column proved."),
+                *forwarded(exactorth.critical_table, "digits", "jobs", "scheduler"),
+                *output_options(TABLE_FORMATS),
+            ],
+        )
+    )
+    verify.add_command(
+        click.Command(
+            _name,
+            help=_family["title"] + ".",
+            callback=functools.partial(_verify_file, _name),
+            params=[
+                *(
+                    click.Option([flag(key)], help=f"The one {key} of a file that does not state it.")
+                    for key in _family["parameters"]
+                ),
+                *forwarded(exactorth.verify_table, "tolerance", "jobs", "scheduler"),
+                *file_options(header=False),
+                *output_options(TABLE_FORMATS),
+            ],
+        )
+    )

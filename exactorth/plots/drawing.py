@@ -1,0 +1,49 @@
+"""Draw a picture's panels with matplotlib."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from exactorth.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _literal(text: str) -> str:
+    """matplotlib reads text between dollar signs as a formula, and hides labels that start with _."""
+    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def _draw_layer(axes: Any, layer: dict[str, Any]) -> None:
+    x, y, style = (layer["x"], layer["y"], {"color": layer["colour"], "label": _literal(layer["label"]) or None})
+    if layer["kind"] == "bars":
+        axes.bar(x, y, **style) if len(x) < 200 else axes.fill_between(x, y, step="mid", **style)
+    elif layer["kind"] == "area":
+        axes.fill(x, y, alpha=0.55, linewidth=0.5, **style)
+    else:
+        axes.plot(
+            x, y, {"line": "-", "dashed": "--", "points": "o"}[layer["kind"]], markersize=4, linewidth=1.3, **style
+        )
+
+
+def draw(panels: list[dict[str, Any]]) -> "Figure":
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise InputError('pictures need matplotlib; install exactorth with the extra "plot"') from None
+    columns = len(panels) if len(panels) < 4 else math.ceil(math.sqrt(len(panels)))
+    rows = math.ceil(len(panels) / columns)
+    figure = Figure((6.4 if columns == 1 else 4.6 * columns, 3.9 * rows), layout="constrained")
+    for place, panel in enumerate(panels, 1):
+        axes = figure.add_subplot(rows, columns, place)
+        for layer in panel["layers"]:
+            _draw_layer(axes, layer)
+        axes.set(
+            xlim=panel["xlim"],
+            ylim=panel["ylim"],
+            **{key: _literal(panel[key]) for key in ("title", "xlabel", "ylabel")},
+        )
+        axes.spines[["top", "right"]].set_visible(False)
+        if any(layer["label"] for layer in panel["layers"]):
+            axes.legend(fontsize="small")
+    return figure

@@ -1,0 +1,1 @@
+"""Samplers, simulation and exact power. Private: import them from `exactorth`."""

@@ -1,0 +1,145 @@
+"""Exact power and sample sizes of the intersection-union tests."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from exactorth import limits
+from exactorth.arithmetic.evaluation import evaluate
+from exactorth.arithmetic.float_kit import FLOATS
+from exactorth.arithmetic.kits import HALF, Kit
+from exactorth.arithmetic.precision import Digits, no_closed_form, read_digits
+from exactorth.arithmetic.reading import as_list, binary_fraction, read_count, read_level, read_numbers
+from exactorth.arithmetic.roots import first_true
+from exactorth.distributions.student import lrt_cutoffs
+from exactorth.docstrings import with_shared_parameters
+from exactorth.errors import InputError
+from exactorth.power.noncentral import PValueLaw
+from exactorth.procedures.regions import read_method
+
+_TRUSTED_IN_FLOATS = 1e-7
+"""Below this, SciPy's noncentral t loses relative accuracy."""
+
+
+def _rectangle_power(kit: Kit, laws: Sequence[PValueLaw], alpha: Fraction) -> Any:
+    count = math.ceil(HALF / alpha)
+    limits.RECTANGLES.check(count, "use a larger alpha, or another method")
+    edges = [min(j * alpha, HALF) for j in range(1, count + 1)]
+    chances = [law.cdf(np.array(edges, float)) if kit is FLOATS else [law.cdf(edge) for edge in edges] for law in laws]
+    return np.diff([0, *chances[0]]) @ np.diff([0, *chances[1]])
+
+
+def _smooth_power(kit: Kit, laws: Sequence[PValueLaw], alpha: Fraction) -> Any:
+    """The corner, plus an integral over the first p-value with breaks at the set's corners."""
+    first, second = laws
+    a = kit.raw(alpha)
+    at_alpha, at_half = second.cdf(a), second.cdf(kit.raw(HALF))
+    sections = (
+        lambda p: second.cdf(p + a / 2) - at_alpha + at_half - second.cdf(p + (1 - 3 * a) / 2),
+        lambda p: second.cdf(p + a / 2) - second.cdf(p - a / 2),
+        lambda p: at_half - second.cdf(p - a / 2) + second.cdf(p - (1 - 3 * a) / 2) - at_alpha,
+    )
+    breaks = [kit.raw(point) for point in (alpha, 3 * alpha / 2, (1 - alpha) / 2, HALF)]
+    power = first.cdf(a) * at_alpha
+    for section, (low, high) in zip(sections, itertools.pairwise(breaks), strict=True):
+
+        def integrand(t: Any, section: Any = section, low: Any = low, high: Any = high) -> Any:
+            p = low + (high - low) * (t if kit is FLOATS else binary_fraction(t))
+            return first.pdf(p) * section(p)
+
+        if high > low:
+            power += kit.number(high - low) * np.sum(kit.integrate(integrand, analytic=True))
+    return power
+
+
+def _power(kit: Kit, sizes: Sequence[int], effects: Sequence[Fraction], method: str, alpha: Fraction) -> Any:
+    laws = [PValueLaw(kit, size, effect) for size, effect in zip(sizes, effects, strict=True)]
+    if method == "lrt":
+        return math.prod(map(PValueLaw.beyond, laws, lrt_cutoffs(kit, sizes, kit.raw(alpha))))
+    paired = 0 if method == "min" else len(laws) // 2 * 2
+    of_pair = _rectangle_power if method == "rectangle" else _smooth_power
+    pairs = [of_pair(kit, laws[i : i + 2], alpha) for i in range(0, paired, 2)]
+    return math.prod(pairs + [law.cdf(kit.raw(alpha)) for law in laws[paired:]])
+
+
+def _float_power(sizes: Sequence[int], effects: Sequence[Fraction], method: str, alpha: Fraction) -> float:
+    with np.errstate(all="ignore"):
+        power = float(_power(FLOATS, sizes, effects, method, alpha))
+    if power > _TRUSTED_IN_FLOATS:
+        return min(power, 1.0)
+    return float(evaluate(lambda kit: _power(kit, sizes, effects, method, alpha), None))
+
+
+def _read_effects(effect: Any) -> list[Fraction]:
+    effects = read_numbers(effect, "effect")
+    if not effects:
+        raise InputError("effect is empty; give the mean over the standard deviation for each sample")
+    limits.MATRIX_SIZE.check(len(effects), "use fewer samples")
+    return effects
+
+
+@with_shared_parameters
+def intersection_union_power(
+    n: Any, effect: Any, *, method: str = "min", alpha: Any = 0.05, digits: Digits = None
+) -> Any:
+    """The exact power of `intersection_union_test` for independent normal samples.
+
+    It is a sum of products of noncentral t probabilities, and for Test S one integral (Saikali and Berger 2002).
+
+    Parameters
+    ----------
+    n
+        The size of each sample, or one size for all.
+    effect
+        For each sample, the mean's distance above its threshold, in standard deviations.
+    method
+        "min", "lrt", "rectangle" or "smooth".
+
+    >>> intersection_union_power([40, 2], [0.19, 0.46], method="rectangle", digits=7)
+    0.07794778
+    """
+    (method, level), digits = read_method(method, alpha), read_digits(digits)
+    sizes, effects = [read_count(size, "n", 2) for size in as_list(n)], _read_effects(effect)
+    count = max(len(sizes), len(effects))
+    if {len(sizes), len(effects)} - {1, count}:
+        raise InputError(f"n has {len(sizes)} entries and effect has {len(effects)}; give one for each sample")
+    sizes, effects = sizes * (count // len(sizes)), effects * (count // len(effects))
+    limits.SAMPLE_SIZE.check(max(sizes), "use a smaller n")
+    if digits == "exact":
+        raise no_closed_form("this power")
+    if digits is None:
+        return _float_power(sizes, effects, method, level)
+    return evaluate(lambda kit: _power(kit, sizes, effects, method, level), digits)
+
+
+@with_shared_parameters
+def intersection_union_sample_size(effect: Any, power: Any, *, method: str = "min", alpha: Any = 0.05) -> int:
+    """The least common size of the samples at which `intersection_union_test` reaches a power.
+
+    Parameters
+    ----------
+    effect
+        For each sample, the mean's distance above its threshold, in standard deviations.
+    power
+        The power wanted.
+    method
+        "min", "lrt", "rectangle" or "smooth".
+
+    >>> intersection_union_sample_size([0.5], 0.8)
+    27
+    """
+    (method, level), wanted, effects = (read_method(method, alpha), read_level(power, "power"), _read_effects(effect))
+    if min(effects) <= 0:
+        raise InputError("every effect must be positive; otherwise the power stays below alpha at any size")
+
+    def is_enough(size: int) -> bool:
+        return _float_power([size] * len(effects), effects, method, level) >= wanted
+
+    size = 2
+    while not is_enough(size):
+        limits.SAMPLE_SIZE.check(size := 2 * size, "the effect is too small for this power")
+    return first_true(is_enough, size // 2 + 1, size)

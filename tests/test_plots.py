@@ -1,0 +1,56 @@
+import io
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from matplotlib.path import Path
+from scipy import stats
+
+import exactorth
+from exactorth import InputError, plots
+
+
+def test_the_shaded_tail_is_the_pvalue():
+    result = exactorth.sign_test(np.random.default_rng(1).normal(0.3, 1, (30, 2)))
+    _, tail, mark = plots.panels("null_law", result)[0]["layers"]
+    assert sum(tail["y"]) == pytest.approx(result.pvalue, abs=1e-6) and mark["x"][0] == result.statistic
+
+
+def test_the_scatter_shows_the_statistic():
+    x = {"$a_{": np.random.default_rng(2).normal(size=25), "_b": np.random.default_rng(3).normal(size=25)}
+    scatter, steps = plots.panels("sign_scatter", x, mu=Fraction(1, 5), direction=[1, -1])
+    counted = next(layer for layer in scatter["layers"] if layer["label"] == "counted")
+    assert (
+        len(counted["x"]) == max(steps["layers"][0]["y"]) == exactorth.sign_test(x, mu=0.2, direction=[1, -1]).statistic
+    )
+
+
+@pytest.mark.parametrize(("index", "method"), list(enumerate(["min", "lrt", "rectangle", "smooth"])))
+def test_drawn_regions_are_the_tests(index, method):
+    panel = plots.panels("rejection_regions", [12, 4], 0.1)[index]
+    shapes = [Path(np.column_stack([layer["x"], layer["y"]])) for layer in panel["layers"]]
+    for point in np.random.default_rng(4).uniform(0, [panel["xlim"][1], panel["ylim"][1]], (60, 2)):
+        decision = exactorth.intersection_union_pvalues(stats.t.sf(point, [11, 3]), method=method, alpha=0.1, n=[12, 4])
+        assert any(shape.contains_point(point) for shape in shapes) == decision.reject
+
+
+def test_every_picture_renders_with_awkward_names():
+    study = exactorth.simulate_power(
+        {r"$\bad{$": lambda x: x.mean() > 0}, n=4, shift=[[0, 0], [1, 0], [1, 1]], n_sim=20, rng=1
+    )
+    figures = [
+        plots.power_curves(study),
+        plots.sign_scatter({r"$\bad{$": [1, 2, -1], "b": [1, -1, 3]}),
+        plots.null_law(exactorth.FBar([0.5, 0.5], 9), 3),
+        plots.null_law(exactorth.OrthantSign(5000, 100)),
+        plots.rejection_regions(9),
+    ]
+    assert [len(figure.axes) for figure in figures] == [2, 2, 1, 1, 4]
+    for figure in figures:
+        figure.savefig(image := io.BytesIO(), format="png")
+        assert image.getvalue().startswith(b"\x89PNG")
+
+
+def test_a_simulated_result_has_no_law():
+    with pytest.raises(InputError, match="no null law"):
+        plots.null_law(exactorth.bootstrap_test([1, 2, 4, 7], rng=1))
