@@ -44,7 +44,7 @@ def parameter_text(value: Any) -> str:
     if isinstance(value, str | int):
         return str(value)
     if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+        return repr(float(value)).removesuffix(".0")
     places = int(value.denominator).bit_length()
     scaled, rest = divmod(gmpy2.mpz(value.numerator) * gmpy2.mpz(10) ** places, value.denominator)
     if rest or not scaled:

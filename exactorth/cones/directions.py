@@ -8,6 +8,8 @@ import numpy as np
 from exactorth.arithmetic.reading import Array
 from exactorth.cones.projection import cone_residual
 
+_FEW_ROWS = 4
+
 
 def _unit_scaled(vectors: Array) -> Array:
     return np.asarray(vectors / np.maximum(np.abs(vectors).max(axis=1, keepdims=True), 1), float)
@@ -41,23 +43,25 @@ def interior_direction(rows: Array) -> Array | None:
     The shortest a with all products at least 1 is a residual of the cone of the (row, 1) (Lawson and
     Hanson 1974, chapter 23). Floats propose it; if it fails, fractions work on the rows that bind.
     """
-    from scipy.optimize import nnls
-
     width = rows.shape[1]
     reach = np.maximum(np.abs(rows).max(axis=0, initial=0), 1)
     rows = np.vstack([rows, np.diag(reach)])
-    balanced = _unit_scaled(rows * (math.prod(reach) // reach))
-    generators, target = np.column_stack([balanced, np.ones(len(rows))]), np.arange(width + 1) == width
-    shares = nnls(generators.T, target.astype(float), maxiter=100 * len(rows))[0]
-    direction = whole_multiple(np.array([Fraction(v) for v in shares @ balanced]) / reach)
-    binding = set(np.flatnonzero(shares).tolist())
+    balanced, target = rows * (math.prod(reach) // reach), np.array([0] * width + [1], object)
+    lifted = np.column_stack([balanced, np.abs(balanced).max(axis=1)])
+    direction, binding = np.zeros(width, object), set(range(len(rows)))
+    if len(rows) > _FEW_ROWS:
+        from scipy.optimize import nnls
+
+        generators = _unit_scaled(lifted)
+        shares = nnls(generators.T, target.astype(float), maxiter=100 * len(rows))[0]
+        direction = whole_multiple(np.array([Fraction(v) for v in shares @ generators[:, :-1]]) / reach)
+        binding = set(np.flatnonzero(shares).tolist())
     while len(failed := np.flatnonzero(rows @ direction <= 0)):
         binding.add(int(next((i for i in failed if i not in binding), failed[0])))
-        lifted = np.column_stack([rows[sorted(binding)], np.ones(len(binding), object)])
-        residual = cone_residual(lifted, target.astype(int).astype(object))
+        residual = cone_residual(lifted[sorted(binding)], target)
         if not residual.any():
             return None
-        direction = whole_multiple(-residual[:-1])
+        direction = whole_multiple(-residual[:-1] / reach)
     return direction
 
 

@@ -14,7 +14,7 @@ def diabetes() -> NDArray[Any]:
 
     The columns are `rw` (relative weight), `fpg` (fasting plasma glucose), `glucose` and `insulin` (areas
     under the curves of an oral glucose tolerance test), `sspg` (steady-state plasma glucose) and `group`
-    ("normal", "chemical" or "overt"). Python gets a structured array, which `pandas.DataFrame` accepts.
+    ("normal", "chemical" or "overt"). It is a structured array in Python, and a data frame in R.
 
     Source: G. M. Reaven and R. G. Miller, Diabetologia 16 (1979), 17-24.
 

@@ -1,0 +1,87 @@
+"""Serve one request from R. The reply is data: a value with its warnings, or an error with its classes."""
+
+import functools
+import pickle
+import warnings
+from collections.abc import Callable, Mapping
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+import exactorth
+from rbridge.catalogue import LAW_METHODS, find
+from rbridge.from_r import to_python
+from rbridge.laws import law_values
+from rbridge.to_r import named_list
+
+_ERROR_CLASSES = {
+    exactorth.InputError: "exactorth_input_error",
+    exactorth.LimitError: "exactorth_limit_error",
+    exactorth.PrecisionError: "exactorth_precision_error",
+    MemoryError: "exactorth_limit_error",
+    KeyboardInterrupt: "exactorth_interrupt",
+}
+
+
+def _law_method(law: Any, method: str, **arguments: Any) -> Any:
+    if method not in LAW_METHODS:
+        raise exactorth.InputError(f"a law has no method {method!r}")
+    return getattr(law, method)(**arguments)
+
+
+def _call(name: str, arguments: Mapping[str, Any]) -> Any:
+    helpers: dict[str, Callable[..., Any]] = {".law_values": law_values, ".law_method": _law_method}
+    keywords = dict(arguments or {})
+    positional = keywords.pop("...", None) or ()
+    return (helpers.get(name) or find(name))(*positional, **keywords)
+
+
+@functools.lru_cache(maxsize=4)
+def _remembered_call(request: bytes) -> Any:
+    return _call(*pickle.loads(request))
+
+
+def _recipe(content: Mapping[str, Any]) -> Any:
+    """R holds a law or weights as the call that made them, which outlives any worker and any release."""
+    value = _remembered_call(pickle.dumps((content["name"], content["arguments"])))
+    return value if content.get("item") is None else value[content["item"] - 1]
+
+
+def _fit(content: Mapping[str, Any]) -> Any:
+    """An lm or glm with the face of a statsmodels result, in which only linear models have `ssr`."""
+    return SimpleNamespace(
+        params=content["coef"],
+        cov_params=lambda: content["vcov"],
+        df_resid=content["df"],
+        use_t=content["df"] is not None,
+        cov_type="nonrobust",
+        **({"ssr": None} if content["linear"] else {}),
+    )
+
+
+def _serve(request: Any) -> Any:
+    generators = []
+
+    def seed(content: Mapping[str, Any]) -> np.random.Generator:
+        generator = np.random.default_rng(content["seed"])
+        generators.append((generator, generator.bit_generator.state))
+        return generator
+
+    content = to_python(request, {"recipe": _recipe, "fit": _fit, "seed": seed})
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", exactorth.ExactorthWarning)
+        value = _call(content["name"], content["arguments"])
+    random = any(generator.bit_generator.state != state for generator, state in generators)
+    return named_list({"value": value, "warnings": [str(warning.message) for warning in caught], "random": random})
+
+
+def dispatch(request: Any, listener: Callable[[str, int, int], Any] | None = None) -> Any:
+    """Nothing may escape: rpy2 would turn an exception into a silent NULL."""
+    try:
+        with warnings.catch_warnings(action="ignore"), exactorth.report_progress(listener):
+            return _serve(request)
+    except (Exception, KeyboardInterrupt) as error:
+        known = next((name for kind, name in _ERROR_CLASSES.items() if isinstance(error, kind)), None)
+        message = str(error) if known and str(error) else f"{type(error).__name__}: {error}"
+        return named_list({"error": message, "class": known or "exactorth_python_error"})

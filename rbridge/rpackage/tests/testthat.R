@@ -1,0 +1,4 @@
+library(testthat)
+library(exactorth)
+
+test_check("exactorth")
