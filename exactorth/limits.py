@@ -45,7 +45,7 @@ EXACT_MIXED_ROWS = Limit("mixed rows in an exact law beyond two columns", 32)
 EXACT_BLUMEN_ROWS = Limit("rows in Blumen's exact law", 24)
 NORMAL_COLUMNS = Limit("columns in a normal-theory or bootstrap test", 100)
 BOOTSTRAP_PRODUCTS = Limit("rows times squared columns in a bootstrap", 400_000_000)
-RECTANGLES = Limit("rectangles in the power of Test R", 100_000)
+RECTANGLES = Limit("1 / (2 alpha) in the power of Tests R and S", 100_000)
 NONCENTRALITY = Limit("noncentrality in a many-digit power", 300)
 SAMPLE_SIZE = Limit("size of a sample in exact power", 100_000_000)
 

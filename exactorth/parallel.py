@@ -1,5 +1,6 @@
 """Run independent tasks in order: in this process, in several, or on a Dask cluster."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -47,7 +48,14 @@ def _outcomes(
 
     calls = [delayed(function)(*task) for task in tasks]
     if scheduler is None:
-        yield from Parallel(min(jobs, len(tasks)), return_as="generator")(calls)
+        outcomes = Parallel(min(jobs, len(tasks)), return_as="generator")(calls)
+        try:
+            # `yield from` would close the generator before the warning is silenced.
+            for outcome in outcomes:
+                yield outcome
+        finally:
+            with warnings.catch_warnings(action="ignore"):
+                outcomes.close()  # joblib warns of the tasks that an interruption cancels.
         return
     # joblib's Dask back end returns only whole batches, and progress and checkpoints need results early.
     with _cluster(scheduler) as batch:

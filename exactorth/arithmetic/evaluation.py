@@ -7,6 +7,7 @@ from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, converge, to_digits
 from exactorth.arithmetic.reading import nearest_float
+from exactorth.errors import LimitError
 
 
 def evaluate_all(formula: Callable[[Kit], Sequence[Any]], digits: Digits) -> list[Any]:
@@ -14,7 +15,10 @@ def evaluate_all(formula: Callable[[Kit], Sequence[Any]], digits: Digits) -> lis
     if digits == "exact":
         from exactorth.arithmetic.symbolic_kit import SYMBOLS
 
-        return [SYMBOLS.functions.sympify(SYMBOLS.number(value), strict=True) for value in formula(SYMBOLS)]
+        try:
+            return [SYMBOLS.functions.sympify(SYMBOLS.number(value), strict=True) for value in formula(SYMBOLS)]
+        except OverflowError:
+            raise LimitError("sympy takes no roots of numbers past 1e308; ask for a number of digits") from None
     values = converge(lambda context: formula(PreciseKit(context)), digits or DOUBLE_DIGITS)
     return [nearest_float(value) if digits is None else to_digits(value, digits) for value in values]
 

@@ -66,9 +66,11 @@ class FloatKit(Kit):
         tail[near_one] = special.betaincc(float(b), float(a), y[near_one])
         return tail
 
-    def integrate(self, integrand: Callable[[Any], Any], analytic: bool = False) -> Any:
+    def integrate(
+        self, integrand: Callable[[Any], Any], pieces: int = 1, beside: Any = 0, analytic: bool = False
+    ) -> Any:
         nodes, weights = _tanh_sinh_rule()
-        return weights @ integrand(nodes[:, None])
+        return sum(weights @ integrand((piece + nodes[:, None]) / pieces) for piece in range(pieces)) / pieces
 
 
 FLOATS = FloatKit()

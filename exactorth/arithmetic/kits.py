@@ -84,15 +84,15 @@ class Kit(ABC):
         a, b, x, y = Fraction(df, 2), Fraction(df_error) / 2, u / (1 + u), 1 / (1 + u)
         return self.beta_lower(b, a, y, x) if upper else self.beta_lower(a, b, x, y)
 
-    def largest(self, values: Sequence[Any]) -> Any:
-        return max(map(self.number, values))
-
     def mix(self, weights: Sequence[Any], values: Sequence[Any]) -> Any:
         return sum(self.number(weight) * value for weight, value in zip(weights, values, strict=True))
 
     @abstractmethod
-    def integrate(self, integrand: Callable[[Any], Any], analytic: bool = False) -> Any:
-        """The integral over [0, 1] of a smooth, positive function whose peak, if sharp, is at an end.
+    def integrate(
+        self, integrand: Callable[[Any], Any], pieces: int = 1, beside: Any = 0, analytic: bool = False
+    ) -> Any:
+        """The integral over [0, 1] of a smooth, positive function, in equal pieces.
 
-        `analytic` promises that the function is analytic at both ends too, so that fewer nodes will do.
+        A sharp peak must lie at the end of a piece. `beside` is a term that the integral will be added to, beside
+        which it need not be accurate on its own. `analytic` promises no singularity at the ends either.
         """

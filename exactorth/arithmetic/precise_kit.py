@@ -6,6 +6,12 @@ from typing import Any
 
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import to_mpf
+from exactorth.errors import PrecisionError
+
+_HEIGHT_SAMPLES = (2.0**-20, 0.5, 1 - 2.0**-20)
+_MOST_HALVINGS = 500
+_GAUSS_BITS = 400
+"""Beyond this precision, finding Gauss-Legendre nodes costs more than they save."""
 
 
 class PreciseKit(Kit):
@@ -79,10 +85,27 @@ class PreciseKit(Kit):
         with mp.extraprec(lost + 16):
             return 1 - self._beta_series(b, a, y, x)
 
-    def integrate(self, integrand: Callable[[Any], Any], analytic: bool = False) -> Any:
+    def integrate(
+        self, integrand: Callable[[Any], Any], pieces: int = 1, beside: Any = 0, analytic: bool = False
+    ) -> Any:
         mp = self.functions
         # quad's tolerance is absolute, so the integrand is brought near 1.
-        height = max(integrand(mp.mpf(point)) for point in (2.0**-20, 0.5, 1 - 2.0**-20))
-        return height * mp.quad(
-            lambda t: integrand(t) / height, [0, 1], method="gauss-legendre" if analytic else "tanh-sinh"
-        )
+        samples = [(piece + mp.mpf(point)) / pieces for piece in range(pieces) for point in _HEIGHT_SAMPLES]
+        height = max(beside, *map(integrand, samples)) or mp.one
+        total, waiting = mp.zero, [(mp.mpf(piece) / pieces, mp.one / pieces) for piece in range(pieces)]
+        for _ in range(pieces + _MOST_HALVINGS):
+            start, length = waiting.pop()
+            part, error = mp.quad(
+                lambda t, start=start, length=length: integrand(start + length * t) / height,
+                [0, 1],
+                method="gauss-legendre" if analytic and mp.prec < _GAUSS_BITS else "tanh-sinh",
+                error=True,
+            )
+            # quad returns its last try even if that has not converged, and would at the next precision too.
+            if error <= mp.eps:
+                total += part * length
+            else:
+                waiting += [(start, length / 2), (start + length / 2, length / 2)]
+            if not waiting:
+                return height * total
+        raise PrecisionError("an integral did not converge; use less extreme arguments")

@@ -55,7 +55,9 @@ class SymbolicKit(Kit):
         terms += [self.beta_density(a, q + j, x, y) * self.number(x * y / (q + j)) for j in range(int(b - q))]
         return sympy.Add(*terms)
 
-    def integrate(self, integrand: Callable[[Any], Any], analytic: bool = False) -> Any:
+    def integrate(
+        self, integrand: Callable[[Any], Any], pieces: int = 1, beside: Any = 0, analytic: bool = False
+    ) -> Any:
         raise no_closed_form("this integral")
 
 

@@ -56,6 +56,7 @@ class ContinuousLaw(Law):
             inside = (points > UNDERFLOW) & (points < float(self._top))
             values = np.where((points < 0) | (points > UNDERFLOW), 0.0, np.nan)
             values[inside] = _in_blocks(lambda block: self._density(FLOATS, block), points[inside])
+            values[inside & self._is_near_an_end(points)] = np.nan
             return values
 
         def formula(law: ContinuousLaw, kit: Kit, point: Point) -> Any:
@@ -65,6 +66,10 @@ class ContinuousLaw(Law):
 
         return self._apply(x, digits, in_floats, formula)
 
+    def _is_near_an_end(self, x: Array) -> Array:
+        """Near 0 floats underflow, and near 1 the distance of a float differs from that of its decimal."""
+        return np.asarray((x < UNDERFLOW) | (x > float(self._top) - 1e-4))
+
     def _float_tail(self, x: Array, side: Side) -> Array:
         upper, atom = side != "<=", float(self._atom)
         values = np.where((x <= 0) == upper, 1.0, 0.0)
@@ -73,7 +78,7 @@ class ContinuousLaw(Law):
         inside = (x > 0) & (x < float(self._top))
         mass = _in_blocks(lambda block: self._mass(FLOATS, block, upper), x[inside])
         values[inside] = np.minimum(mass if upper else mass + atom, 1)
-        values[inside & (x < UNDERFLOW)] = np.nan
+        values[inside & self._is_near_an_end(x)] = np.nan
         return values
 
     def _tail(self, kit: Kit, x: Point, side: Side) -> Any:

@@ -2,6 +2,7 @@
 
 import copy
 from abc import abstractmethod
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, Self
 
@@ -9,9 +10,9 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.kits import Kit
-from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, decimal_size, working_precision
+from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, converge, decimal_size, to_mpf
 from exactorth.arithmetic.printing import number_text, short_text
-from exactorth.arithmetic.reading import Array, as_list, read_count, read_number
+from exactorth.arithmetic.reading import Array, as_list, binary_fraction, read_count, read_number
 from exactorth.cones.weight_sequence import Weights
 from exactorth.distributions.continuous import ContinuousLaw
 from exactorth.errors import InputError, PrecisionError
@@ -25,9 +26,14 @@ def _is_closed_form(value: Any) -> bool:
     return getattr(value, "is_number", False) is True and not value.is_Number
 
 
-def _read_weights(values: list[Any], digits: int) -> list[Fraction]:
-    with working_precision(53):
-        values = [value.evalf(digits) if _is_closed_form(value) else value for value in values]
+def _closed_form_value(value: Any, digits: int) -> Fraction:
+    """sympy's own evalf takes noise for an answer when terms cancel, so two precisions must agree."""
+    found = converge(lambda mp: [to_mpf(mp, read_number(value.evalf(mp.dps, maxn=mp.dps), "weights"))], digits)
+    return binary_fraction(found[0])
+
+
+def _read_weights(values: Sequence[Any], digits: int) -> list[Fraction]:
+    values = [_closed_form_value(value, digits) if _is_closed_form(value) else value for value in values]
     weights = [read_number(value, f"weights[{i}]") for i, value in enumerate(values)]
     for i, weight in enumerate(weights):
         if weight < 0:
@@ -36,6 +42,14 @@ def _read_weights(values: list[Any], digits: int) -> list[Fraction]:
         raise InputError(
             f"weights sum to {short_text(Fraction(sum(weights)), 12)}, not 1; divide rounded weights by their sum"
         )
+    return weights
+
+
+def _good_for_floats(weights: Sequence[Any]) -> Sequence[Any]:
+    """Our own weights as closed forms or to a few digits are computed again, in doubles."""
+    if isinstance(weights, Weights) and weights._recompute and not isinstance(weights.error, float):
+        is_coarse = weights.error > 10**-DOUBLE_DIGITS or any(map(_is_closed_form, weights))
+        return weights._recompute(None) if is_coarse else weights
     return weights
 
 
@@ -50,7 +64,7 @@ def _read_df(df: Any, count: int) -> tuple[int, ...]:
 class Mixture(ContinuousLaw):
     def __init__(self, weights: Any, df: Any = None) -> None:
         self._given = weights if isinstance(weights, Weights) else tuple(as_list(weights))
-        read = _read_weights(list(self._given), DOUBLE_DIGITS + _SPARE_DIGITS)
+        read = _read_weights(_good_for_floats(self._given), DOUBLE_DIGITS + _SPARE_DIGITS)
         self._df = _read_df(weights.df if df is None and isinstance(weights, Weights) else df, len(read))
         self._defect = abs(sum(read) - 1)
         self._is_computed = any(map(_is_closed_form, self._given)) or (

@@ -14,7 +14,10 @@ from exactorth.arithmetic.precision import no_closed_form
 from exactorth.arithmetic.printing import parameter_text, plain_number
 from exactorth.arithmetic.reading import Array, read_count, read_number, shown
 from exactorth.distributions.continuous import ContinuousLaw
+from exactorth.distributions.law import UNDERFLOW
 from exactorth.errors import InputError
+
+_PIECE_LENGTH = 3
 
 
 class TwoSidedChiBarSquare(ContinuousLaw):
@@ -83,18 +86,22 @@ class TwoSidedChiBarSquare(ContinuousLaw):
         """With tan u = sinh w the integrand is smooth for every rho."""
         if kit is not FLOATS and not isinstance(kit, PreciseKit):
             raise no_closed_form("correlated coordinates")
+        if kit is FLOATS and 1 - abs(self._rho) < UNDERFLOW:
+            return np.nan
         f, h = kit.functions, kit.number(x / 2)
         angle, slope = self._angles(kit)
         if upper:
             # The integrand is cut where it has fallen below the working precision.
             slope = np.minimum(slope, np.sqrt(45 / h)) if kit is FLOATS else min(slope, f.sqrt(f.prec / h))
         end = f.asinh(slope)
+        # The lower tail's integrand peaks inside the range, which is long when rho is near -1.
+        pieces = 1 if upper else math.ceil(float(end) / _PIECE_LENGTH) or 1
 
         def integrand(t: Any) -> Any:
             rise = h * f.sinh(end * t) ** 2
             return (f.exp(-rise) if upper else -f.expm1(-h - rise)) / f.cosh(end * t)
 
-        wings = 2 * end * kit.integrate(integrand)
+        wings = 2 * end * kit.integrate(integrand, pieces, analytic=True)
         if upper:
             return kit.gamma_term(Fraction(0), x / 2) * (angle + wings) / f.pi
         return (wings - angle * f.expm1(-h)) / f.pi
@@ -116,6 +123,7 @@ class TwoSidedChiBarSquare(ContinuousLaw):
         return (angle / 2 + slope) / kit.functions.pi
 
     def _moments(self, kit: Kit, rough: bool) -> tuple[Any, Any]:
+        kit = FLOATS if rough and not self._rho else kit
         k, pi = self._k, kit.functions.pi
         if self._rho:
             angle, sine = self._angles(kit)[0], kit.root(1 - self._rho**2)

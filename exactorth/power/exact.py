@@ -21,13 +21,12 @@ from exactorth.errors import InputError
 from exactorth.power.noncentral import PValueLaw
 from exactorth.procedures.regions import read_method
 
-_TRUSTED_IN_FLOATS = 1e-7
-"""Below this, SciPy's noncentral t loses relative accuracy."""
+_LEAST_FLOAT_LEVEL = 1e-100
+_MOST_POWER = 1 - Fraction(1, 10**9)
 
 
 def _rectangle_power(kit: Kit, laws: Sequence[PValueLaw], alpha: Fraction) -> Any:
     count = math.ceil(HALF / alpha)
-    limits.RECTANGLES.check(count, "use a larger alpha, or another method")
     edges = [min(j * alpha, HALF) for j in range(1, count + 1)]
     chances = [law.cdf(np.array(edges, float)) if kit is FLOATS else [law.cdf(edge) for edge in edges] for law in laws]
     return np.diff([0, *chances[0]]) @ np.diff([0, *chances[1]])
@@ -48,11 +47,16 @@ def _smooth_power(kit: Kit, laws: Sequence[PValueLaw], alpha: Fraction) -> Any:
     for section, (low, high) in zip(sections, itertools.pairwise(breaks), strict=True):
 
         def integrand(t: Any, section: Any = section, low: Any = low, high: Any = high) -> Any:
-            p = low + (high - low) * (t if kit is FLOATS else binary_fraction(t))
-            return first.pdf(p) * section(p)
+            # Steps in log p keep clear of the singularity at p = 0.
+            span = kit.functions.log(kit.number(high / low))
+            p = kit.number(low) * kit.functions.exp(span * t)
+            raw = np.minimum(p, high) if kit is FLOATS else min(binary_fraction(p), high)
+            return span * p * first.pdf(raw) * section(raw)
 
         if high > low:
-            power += kit.number(high - low) * np.sum(kit.integrate(integrand, analytic=True))
+            power += np.sum(
+                kit.integrate(integrand, math.ceil(math.log(high / low) / 2.5), beside=power, analytic=True)
+            )
     return power
 
 
@@ -61,6 +65,7 @@ def _power(kit: Kit, sizes: Sequence[int], effects: Sequence[Fraction], method: 
     if method == "lrt":
         return math.prod(map(PValueLaw.beyond, laws, lrt_cutoffs(kit, sizes, kit.raw(alpha))))
     paired = 0 if method == "min" else len(laws) // 2 * 2
+    limits.RECTANGLES.check(math.ceil(HALF / alpha) if paired else 0, "use a larger alpha, or the min test")
     of_pair = _rectangle_power if method == "rectangle" else _smooth_power
     pairs = [of_pair(kit, laws[i : i + 2], alpha) for i in range(0, paired, 2)]
     return math.prod(pairs + [law.cdf(kit.raw(alpha)) for law in laws[paired:]])
@@ -68,8 +73,8 @@ def _power(kit: Kit, sizes: Sequence[int], effects: Sequence[Fraction], method: 
 
 def _float_power(sizes: Sequence[int], effects: Sequence[Fraction], method: str, alpha: Fraction) -> float:
     with np.errstate(all="ignore"):
-        power = float(_power(FLOATS, sizes, effects, method, alpha))
-    if power > _TRUSTED_IN_FLOATS:
+        power = float(_power(FLOATS, sizes, effects, method, alpha)) if alpha > _LEAST_FLOAT_LEVEL else math.nan
+    if not math.isnan(power):
         return min(power, 1.0)
     return float(evaluate(lambda kit: _power(kit, sizes, effects, method, alpha), None))
 
@@ -79,6 +84,8 @@ def _read_effects(effect: Any) -> list[Fraction]:
     if not effects:
         raise InputError("effect is empty; give the mean over the standard deviation for each sample")
     limits.MATRIX_SIZE.check(len(effects), "use fewer samples")
+    if max(map(abs, effects)) > 10**100:
+        raise InputError("an effect is past 1e100 standard deviations; check its units")
     return effects
 
 
@@ -133,6 +140,8 @@ def intersection_union_sample_size(effect: Any, power: Any, *, method: str = "mi
     27
     """
     (method, level), wanted, effects = (read_method(method, alpha), read_level(power, "power"), _read_effects(effect))
+    if wanted > _MOST_POWER:
+        raise InputError("power is within 1e-9 of 1, where the search cannot tell sizes apart; ask for less")
     if min(effects) <= 0:
         raise InputError("every effect must be positive; otherwise the power stays below alpha at any size")
 

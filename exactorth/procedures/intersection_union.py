@@ -57,14 +57,16 @@ def _combined_pvalue(students: Sequence[_Student], method: str, digits: Digits) 
     if method == "lrt" and any(s.negative or not s.ratio for s in students):
         return evaluate(lambda kit: 1, digits)
 
-    def formula(kit: Kit) -> Any:
+    def candidates(kit: Kit) -> list[Any]:
         if method == "min":
-            return kit.largest([s.pvalue(kit) for s in students])
-        sizes = {s.size for s in students}
-        ratios = {n: min(matching_ratio(kit, s.ratio, s.size, n) for s in students) for n in sizes}
-        return kit.largest([t_pvalue(kit, n - 1, ratio) for n, ratio in ratios.items()])
+            return [s.pvalue(kit) for s in students]
+        sizes = sorted({s.size for s in students})
+        return [t_pvalue(kit, n - 1, min(matching_ratio(kit, s.ratio, s.size, n) for s in students)) for n in sizes]
 
-    return evaluate(formula, digits)
+    found = evaluate_all(candidates, digits)
+    # sympy cannot order closed forms whose terms cancel.
+    values = evaluate_all(candidates, _DECISION_DIGITS) if digits == "exact" else found
+    return found[values.index(max(values))]
 
 
 def _decimal(value: Any, alpha: Fraction) -> Fraction:

@@ -149,6 +149,12 @@ def _header_index(above: list[Line], width: int, spaced: bool, numbered: bool) -
     return next(iter(wordy or full or short[::-1]), None)
 
 
+def _has_row_names(rows: list[Line]) -> bool:
+    """Row names are distinct words, or whole numbers."""
+    labels = [row.cells[0] for row in rows]
+    return len(set(labels)) == len(labels) and all(label.isdigit() or not is_numeral(label) for label in labels)
+
+
 def _numbered_header(lines: list[Line], source: str) -> bool:
     """pandas names unnamed columns 0, 1, 2, which could also be data."""
     first = lines[0].cells
@@ -168,6 +174,8 @@ def _find_header(lines: list[Line], source: str, delimiter: str, options: FileOp
     if start == 0:
         return (0, 1) if options.header or _numbered_header(lines, source) else (None, 0)
     index = _header_index(lines[:start], width, delimiter == SPACES, bool(options.header))
+    if index is not None and _extent(lines[index]) == 1 and width == 2 and not _has_row_names(lines[start:]):
+        index = None
     lone_name = len(lines[start - 1].cells) == 1 and (index is None or len(lines[index].cells) == 1)
     may_be_one_column = delimiter == "," and width == 2 and lone_name and not options.delimiter
     if may_be_one_column and all(is_numeral(",".join(line.cells)) for line in lines[start:]):
@@ -204,9 +212,7 @@ def parse_sheet(data: bytes, source: str, options: FileOptions) -> Sheet:
     if header is None:
         return Sheet(source, None, table, options.decimal)
     names, rows_below = table[0].cells, table[1:]
-    if max(len(row.cells) for row in rows_below) == len(names) + 1:
-        labels = [row.cells[0] for row in rows_below]
-        are_row_names = len(set(labels)) == len(labels) and not any(re.search(r"[0-9][.,][0-9]", x) for x in labels)
-        if are_row_names and len(rows_below[-1].cells) > len(names):
-            names = ["", *names]
+    widths = [len(row.cells) for row in rows_below]
+    if max(widths) == widths[-1] == len(names) + 1 and _has_row_names(rows_below):
+        names = ["", *names]
     return Sheet(source, names, rows_below, options.decimal)

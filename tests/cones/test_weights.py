@@ -237,3 +237,16 @@ def test_weights_are_read_only():
 def test_bad_input(cov, options, cause):
     with pytest.raises(InputError, match=cause):
         chibar_weights(cov, **options)
+
+
+def test_closed_forms_that_cancel():
+    weights = chibar_weights(equal(2, 1 - Fraction(1, 10**240)), digits="exact")
+    expected = oracle.sqrt(2) / 10**120 / (2 * oracle.pi)
+    assert_digits(ChiBarSquare(list(weights)).cdf(0, digits=20), expected, 20)
+    assert ChiBarSquare(weights).cdf(0) == pytest.approx(float(expected), rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize("digits", [3, 10, 25])
+def test_a_law_is_not_held_to_the_digits_of_its_weights(digits):
+    expected = stats.chi2.sf(3, [1, 2, 3]) @ [11 / 24, 1 / 4, 1 / 24]
+    assert ChiBarSquare(level_probabilities(4, digits=digits)).sf(3) == pytest.approx(expected, rel=1e-14)

@@ -198,3 +198,23 @@ def test_a_float_correlation_means_its_decimal():
     assert_digits(decimal, correlated("0.6")(big(3)), 30)
     # An independent implementation's value for the double nearest 0.6; the two part at the 19th digit.
     assert str(binary) == "0.216163997968090983131910822568" != str(decimal)
+
+
+@pytest.mark.parametrize(
+    ("gap", "expected"),
+    [
+        (30, "2.52313247700434381986978e-8"),  # An independent quadrature, split at the peak.
+        # To a relative 10^(-gap/4) the law is χ²_1.
+        (100, oracle.erf(oracle.sqrt(big("1e-50") / 2))),
+        (300, oracle.erf(oracle.sqrt(big("1e-150") / 2))),
+    ],
+)
+def test_lower_tail_as_rho_nears_minus_one(gap, expected):
+    law, c = TwoSidedChiBarSquare(2, Fraction(1, 10**gap) - 1), f"1e-{gap // 2}"
+    assert_digits(law.cdf(c, digits=23), expected, 23)
+    assert law.cdf(float(c)) == pytest.approx(float(expected), rel=1e-12, abs=0)
+
+
+def test_a_float_near_one_means_its_decimal():
+    expected = 2 * oracle.asin(big("1e-8")) / oracle.pi
+    assert EBarSquare([0, 1], 2).sf(0.9999999999999999) == pytest.approx(float(expected), rel=1e-14, abs=0)

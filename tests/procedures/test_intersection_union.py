@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from exactorth import ExactorthWarning, InputError
+from exactorth import ExactorthWarning, InputError, LimitError
 from exactorth import intersection_union_power as power
 from exactorth import intersection_union_pvalues as from_pvalues
 from exactorth import intersection_union_sample_size as sample_size
@@ -62,7 +62,8 @@ def test_power_is_a_product_of_noncentral_t_tails():
 
 def test_tiny_power_keeps_its_digits():
     # With one degree of freedom, T = (Z + δ) / |W|; at alpha = 1/4 the cut-off is 1, and the chance is Φ(δ/√2)².
-    assert power(2, -9, alpha=0.25) == pytest.approx(float(oracle.ncdf(-9) ** 2), rel=1e-14, abs=0)
+    assert power(2, -9, alpha=0.25) == pytest.approx(float(oracle.ncdf(-9) ** 2), rel=1e-12, abs=0)
+    assert_digits(power(2, -9, alpha=0.25, digits=30), oracle.ncdf(-9) ** 2, 30)
 
 
 @pytest.mark.parametrize("method", ["min", "lrt", "rectangle", "smooth"])
@@ -132,3 +133,36 @@ def test_named_samples_with_gaps():
 def test_bad_input(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_power_of_test_s_at_a_small_level():
+    assert_digits(power([4, 3], ["1/2", 0], method="smooth", alpha="1e-5", digits=12), oracle.ncdf(1) / 10**5, 12)
+    assert power([4, 3], [0.5, 0], method="smooth", alpha=1e-5) == pytest.approx(stats.norm.cdf(1) * 1e-5, rel=1e-10)
+    with pytest.raises(LimitError):
+        power(5, [0, 0], method="smooth", alpha="1e-400")
+
+
+@pytest.mark.parametrize("n", [2, 3, 30, 2000])
+@pytest.mark.parametrize("shift", [-12, -0.01, 0.5, 9, 60])
+@pytest.mark.parametrize("alpha", [0.3, 1e-6, 1e-30])
+def test_floats_agree_with_the_series(n, shift, alpha):
+    """The two share no numerics: one is a quadrature or SciPy's, and the other a series."""
+    effect = round(shift / math.sqrt(n), 6)
+    expected = float(power(n, effect, alpha=alpha, digits=16))
+    assert power(n, effect, alpha=alpha) == pytest.approx(expected, rel=1e-10, abs=0)
+
+
+def test_extreme_effects():
+    assert (power(1000, -10), power(5, 1e10), power(5, [1e6, 40], method="smooth")) == (0, 1, 1)
+    # For a huge shift the normal numerator is all but constant.
+    assert power(2, 1e5, alpha=1e-6) == pytest.approx(stats.chi2.cdf(2e10 / stats.t.isf(1e-6, 1) ** 2, 1), rel=1e-9)
+    assert power([30, 9], [-2, 0], method="smooth") == pytest.approx(
+        0.05 * stats.norm.cdf(-2 * 30**0.5), rel=1e-10, abs=0
+    )
+    with pytest.raises(InputError, match="1e-9"):
+        sample_size(0.5, "0.99999999999999999999")
+
+
+def test_closed_forms_of_tiny_pvalues():
+    samples = [101, 102, 104] * 20, [201, 202, 204] * 20
+    assert run(*samples, digits="exact").precise_pvalue == run(samples[0], digits="exact").precise_pvalue

@@ -187,3 +187,9 @@ def test_columns_that_are_collinear_up_to_rounding():
     x = np.random.default_rng(6).normal(size=(20, 2))
     with pytest.raises(InputError, match="column 3 is collinear"):
         exactorth.hotelling_test(np.column_stack([x, x[:, 0] + x[:, 1] / 3]))
+
+
+def test_closed_forms_too_large_for_sympy():
+    tiny = Fraction(1, 10**160)
+    with pytest.raises(exactorth.LimitError, match="number of digits"):
+        run("wang_mcdermott", [[1, 2], [-1, -2], [3, -1], [-3 + tiny, 1 + tiny]], digits="exact")
