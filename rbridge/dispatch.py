@@ -73,7 +73,8 @@ def _serve(request: Any) -> Any:
         warnings.simplefilter("always", exactorth.ExactorthWarning)
         value = _call(content["name"], content["arguments"])
     random = any(generator.bit_generator.state != state for generator, state in generators)
-    return named_list({"value": value, "warnings": [str(warning.message) for warning in caught], "random": random})
+    extras = {"warnings": [str(warning.message) for warning in caught], "random": random}
+    return named_list({"value": value, **{name: extra for name, extra in extras.items() if extra}})
 
 
 def dispatch(request: Any, listener: Callable[[str, int, int], Any] | None = None) -> Any:

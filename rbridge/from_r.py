@@ -9,8 +9,8 @@ import numpy as np
 import rpy2.rinterface as r
 
 
-def _attribute(value: Any, name: str) -> list[Any] | None:
-    return list(value.do_slot(name)) if name in value.list_attrs() else None
+def _attributes(value: Any) -> dict[str, list[Any]]:
+    return {name: list(value.do_slot(name)) for name in value.list_attrs() if name in ("kind", "names", "shape")}
 
 
 def _rational(text: str) -> Fraction | None:
@@ -44,12 +44,13 @@ def to_python(value: Any, special: Mapping[str, Callable[[Any], Any]]) -> Any:
     """`special` converts the lists that carry one of its kinds."""
     if isinstance(value, r.NULLType):
         return None
-    kind, names = (_attribute(value, "kind") or [None])[0], _attribute(value, "names")
+    attributes = _attributes(value)
+    kind, names = attributes.get("kind", [None])[0], attributes.get("names")
     if isinstance(value, r.ListSexpVector):
         items = [to_python(item, special) for item in value]
         content = items if names is None else dict(zip(names, items, strict=True))
         return special[kind](content) if kind else content
-    entries, shape = _entries(value, kind), _attribute(value, "shape")
+    entries, shape = _entries(value, kind), attributes.get("shape")
     if shape is not None:
         return entries.reshape([int(length) for length in shape], order="F")
     if names is None and len(entries) > 1:

@@ -20,7 +20,7 @@ send <- function(name, arguments) {
   if (!is.null(reply[["error"]])) {
     abort(sub("exactorth_", "", reply$class), reply$error)
   }
-  if (is_seeded && !reply$random && !is.null(before)) {
+  if (is_seeded && is.null(reply$random) && !is.null(before)) {
     assign(".Random.seed", before, globalenv())
   }
   for (message in reply$warnings) caution(message)
@@ -46,17 +46,17 @@ with_recipe <- function(value, recipe) {
 # The wrapper's arguments by name, with `...` as one list.
 arguments_in <- function(frame) {
   is_wrapper <- vapply(sys.frames(), identical, NA, frame)
-  wrapper <- sys.function(which(is_wrapper)[1])
-  names <- names(formals(wrapper))
+  defaults <- formals(sys.function(which(is_wrapper)[1]))
+  required <- vapply(defaults, is.symbol, NA)
+  names <- names(defaults)
   values <- lapply(names, function(name) {
     if (name == "...") {
       return(eval(quote(list(...)), frame))
     }
-    has_no_default <- identical(deparse(formals(wrapper)[[name]]), "")
-    if (has_no_default && eval(call("missing", as.name(name)), frame)) {
+    if (required[[name]] && eval(call("missing", as.name(name)), frame)) {
       refuse("the argument ", name, " is missing")
     }
-    get(name, frame)
+    frame[[name]]
   })
   stats::setNames(values, names)
 }

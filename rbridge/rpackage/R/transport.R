@@ -102,6 +102,8 @@ ask_worker <- function(request, listener) {
   # After an interrupt the worker is still busy, so it must go.
   reply <- NULL
   on.exit(if (is.null(reply)) stop_worker())
+  # Overwriting a file is many times slower than making a new one.
+  unlink(file.path(worker$folder, c("request.rds", "reply.rds")))
   saveRDS(request, file.path(worker$folder, "request.rds"), compress = FALSE)
   line <- if (is.null(listener)) "serve\n" else "report\n"
   tryCatch(worker$process$write_input(line), error = function(e) {
