@@ -89,6 +89,7 @@ def _split(data: Any, name: str) -> tuple[list[Array], list[str] | None]:
     elif hasattr(data, "tolist") and hasattr(data, "shape"):
         return _split(data.tolist(), name)
     elif is_listing(data):
+        limits.SAMPLE_CELLS.check(len(data), "use fewer rows")
         return _nested_columns(data, name), None
     else:
         raise InputError(f"{name} is {shown(data)}; give an array, a list of rows or a data frame")

@@ -1,0 +1,60 @@
+"""Imports follow the order that docs/architecture.md states."""
+
+import ast
+
+import pytest
+
+import exactorth
+from tests.support import ROOT
+
+ORDER = [
+    *("errors", "limits", "frozen", "docstrings", "progress", "writing"),
+    *("arithmetic", "parallel", "readers"),
+    *("cones", "distributions", "procedures", "tabulation", "power"),
+    *("plots", "datasets", "cli", "__main__"),
+]
+PUBLIC = {"exactorth", *(f"exactorth.{name}" for name in exactorth.__all__)}
+
+
+def imports(path):
+    """Every name that a file takes from the package, inside functions too."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        elif isinstance(node, ast.Attribute) and getattr(node.value, "id", None) == "exactorth":
+            names = [] if node.attr.startswith("__") else [f"exactorth.{node.attr}"]
+        else:
+            continue
+        yield from (name for name in names if name.split(".")[0] in ("exactorth", "rbridge", "rpy2"))
+
+
+def imports_of(part):
+    return {name for path in [*ROOT.glob(f"{part}.py"), *ROOT.glob(f"{part}/**/*.py")] for name in imports(path)}
+
+
+def test_the_order_covers_the_package():
+    parts = {
+        path.relative_to(ROOT / "exactorth").parts[0].removesuffix(".py") for path in (ROOT / "exactorth").rglob("*.py")
+    }
+    assert parts - {"__init__"} == set(ORDER)
+
+
+@pytest.mark.parametrize("part", ORDER[:-2])
+def test_a_part_imports_only_those_before_it(part):
+    allowed = tuple(f"exactorth.{name}" for name in ORDER[: ORDER.index(part) + 1])
+    assert [name for name in imports_of(f"exactorth/{part}") if not name.startswith(allowed)] == []
+
+
+@pytest.mark.parametrize(
+    ("part", "own"),
+    [
+        ("rbridge", ("rbridge", "rpy2")),
+        ("tables", ()),
+        ("exactorth/cli", ("exactorth.cli", "exactorth.errors", "exactorth.readers", "exactorth.writing", "rbridge")),
+    ],
+)
+def test_the_faces_use_only_the_public_interface(part, own):
+    assert [name for name in imports_of(part) - PUBLIC if not name.startswith(own)] == []

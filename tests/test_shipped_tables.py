@@ -1,0 +1,70 @@
+import csv
+import hashlib
+import json
+
+import pytest
+from click.testing import CliRunner
+
+from exactorth import verify_table
+from tables import files, generate, larocque_labarre, minhajuddin, saikali_berger
+
+MANIFEST = json.loads((files.FOLDER / "manifest.json").read_text())["tables"]
+
+
+def test_the_manifest_lists_every_table():
+    paths = list(files.FOLDER.glob("*.csv"))
+    assert {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in paths} == {
+        name: entry["sha256"] for name, entry in MANIFEST.items()
+    }
+    assert {name: recipe.parameters for name, recipe in generate.RECIPES.items()} == {
+        name: entry["parameters"] for name, entry in MANIFEST.items()
+    }
+    assert sum(path.stat().st_size for path in files.FOLDER.rglob("*.*")) < 5_000_000
+
+
+@pytest.mark.parametrize("name", MANIFEST)
+def test_a_shipped_table_passes_and_one_changed_digit_fails(name, tmp_path):
+    entry = MANIFEST[name]
+    report = verify_table(entry["family"], files.FOLDER / name)
+    assert report["verdict"] == ["right"] * entry["entries"] and sum(report["proved"]) == entry["entries_proved"]
+    header, *rows = csv.reader((files.FOLDER / name).read_text().splitlines())
+    row = rows[len(rows) // 5]
+    for column in {"critical_value", "size", "lower", "probability"} & set(header):
+        changed = dict(zip(header, row, strict=True))
+        mantissa, e, exponent = changed[column].partition("e")
+        changed[column] = f"{mantissa[:-1]}{int(mantissa[-1]) ^ 1}{e}{exponent}"
+        (tmp_path / name).write_text(files.as_csv([changed]))
+        assert "wrong" in verify_table(entry["family"], tmp_path / name)["verdict"]
+
+
+@pytest.mark.parametrize("name", ["hodges.csv", "order-simple.csv", "yeh-1968-corrected.csv"])
+def test_tables_regenerate_byte_for_byte(name):
+    assert generate.build(name) == ((files.FOLDER / name).read_text(), MANIFEST[name])
+
+
+def test_check_compares_without_writing(tmp_path, monkeypatch):
+    monkeypatch.setattr(generate, "RECIPES", {"hodges.csv": generate.RECIPES["hodges.csv"]})
+
+    def run(*options):
+        return CliRunner().invoke(generate.main, ["--folder", tmp_path, "--jobs", 1, *options]).exit_code
+
+    assert (run("--check"), list(tmp_path.iterdir())) == (1, [])
+    assert (run(), run("--check")) == (0, 0)
+    (tmp_path / "hodges.csv").write_text("changed")
+    assert (run("--check"), (tmp_path / "hodges.csv").read_text()) == (1, "changed")
+
+
+def test_a_slice_of_larocque_and_labarre():
+    rows = larocque_labarre.reproduce("contaminated-0.1", "0.4", 1000, seed=1)
+    assert len(rows) == 60 and max(abs(row["z"]) for row in rows) < 4
+
+
+@pytest.mark.parametrize(("table", "block"), [(1, 1), (1, 41), (2, 1)])
+def test_a_slice_of_minhajuddin_et_al(table, block):
+    rows = minhajuddin.reproduce(table, minhajuddin.blocks(table)[block], 2000, seed=1)
+    assert max(abs(row["z"]) for row in rows) < 4
+
+
+def test_a_slice_of_saikali_and_berger():
+    pairs = [(row["power"], row["published"]) for row in saikali_berger.reproduce([0.5]) if row["published"]]
+    assert len(pairs) == 11 and all(printed in (ours, round(ours, 3)) for ours, printed in pairs)
