@@ -33,7 +33,8 @@ def _binary(text: str) -> Any:
 
 def _entries(value: Any, kind: str | None) -> Any:
     if isinstance(value, r.FloatSexpVector):
-        return np.array(value.memoryview(), float).ravel(order="F") if len(value) else np.zeros(0)
+        # Not value.memoryview(): rpy2 3.6 drops a reference to None in it, and in time Python 3.11 aborts.
+        return np.array(value, float).ravel(order="F") if len(value) else np.zeros(0)
     if isinstance(value, r.BoolSexpVector):
         return np.array([None if entry is r.NA_Logical else bool(entry) for entry in value], object)
     read: Callable[[str], Any] = {"rational": _rational, "binary": _binary}.get(kind or "", str)

@@ -52,6 +52,11 @@ def test_an_unexpected_python_error(run_r, hosted):
     assert run_r(code + WORKS, hosted).split() == ["exactorth_python_error", "exactorth_error", "FALSE", "864"]
 
 
+@pytest.mark.parametrize("hosted", [False, True])
+def test_python_outlives_the_vectors_of_a_long_session(run_r, hosted):
+    assert run_r("cat(Hodges(10)$cdf(as.list(rep(8, 60000)))[60000] * 1024)", hosted) == "864"
+
+
 def test_forks_a_noisy_profile_and_nothing_left_behind(run_r, tmp_path):
     (scratch := tmp_path / "scratch").mkdir()
     (tmp_path / ".Rprofile").write_text('cat("hello ")\n')

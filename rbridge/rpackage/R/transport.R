@@ -76,6 +76,8 @@ live_worker <- function() {
 worker_ended <- function(worker) {
   log <- file.path(worker$folder, "log")
   said <- if (file.exists(log)) readLines(log, warn = FALSE)
+  # A crash names its cause first, and a traceback last.
+  said <- c(said, grep("^Fatal", said, value = TRUE))
   abort(
     "worker_error", "the Python worker ended",
     if (length(said)) paste0(" (", said[length(said)], ")"),
