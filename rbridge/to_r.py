@@ -1,6 +1,7 @@
 """Python values as R vectors and lists, which R/decode.R finishes."""
 
 import dataclasses
+import functools
 import math
 import numbers
 from collections.abc import Mapping, Sequence
@@ -14,17 +15,21 @@ import exactorth
 
 _LARGEST_INTEGER = 2**31 - 1
 _DOUBLE_BITS = 53
+_FEW = 8
 
 
-def _marked(value: Any, kind: str) -> Any:
-    value.do_slot_assign("kind", r.StrSexpVector([kind]))
-    return value
+@functools.lru_cache(maxsize=256)
+def _words(*words: str) -> Any:
+    """Making an R vector costs more than most calls' own work, and the same names and labels recur."""
+    return r.StrSexpVector.from_iterable(words)
 
 
 def named_list(items: Mapping[str, Any], kind: str | None = None) -> Any:
-    value = r.ListSexpVector([to_r(item) for item in items.values()])
-    value.do_slot_assign("names", r.StrSexpVector(list(items)))
-    return _marked(value, kind) if kind else value
+    value = r.ListSexpVector.from_iterable([to_r(item) for item in items.values()])
+    value.do_slot_assign("names", _words(*items))
+    if kind:
+        value.do_slot_assign("kind", _words(kind))
+    return value
 
 
 def _exact(value: Any) -> Fraction:
@@ -45,19 +50,20 @@ def _binary_text(value: Any, bits: int) -> str:
 
 
 def _doubles(values: Any) -> Any:
-    array = np.ascontiguousarray(values, float)
-    return r.FloatSexpVector.from_memoryview(memoryview(array)) if len(array) else r.FloatSexpVector([])  # type: ignore[arg-type]
+    if len(values) <= _FEW:
+        return r.FloatSexpVector.from_iterable(values)
+    return r.FloatSexpVector.from_memoryview(memoryview(np.ascontiguousarray(values, float)))  # type: ignore[arg-type]
 
 
 def _vector(values: Sequence[Any]) -> Any:
     """One R type for all the values: the most exact that holds every one of them."""
     present = [value for value in values if value is not None]
     if all(isinstance(value, bool) for value in present) and present:
-        return r.BoolSexpVector(values)
+        return r.BoolSexpVector.from_iterable(values)
     if all(isinstance(value, str) for value in present):
-        return r.StrSexpVector(values)
+        return _words(*values) if len(values) <= _FEW else r.StrSexpVector.from_iterable(values)
     if all(type(value) is int and abs(value) <= _LARGEST_INTEGER for value in values):
-        return r.IntSexpVector(values)
+        return r.IntSexpVector.from_iterable(values)
     if all(isinstance(value, int | float) for value in present):
         return _doubles([math.nan if value is None else value for value in values])
     if all(

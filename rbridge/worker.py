@@ -19,7 +19,7 @@ def _leave(folder: str) -> None:
     """End this process and any that it started, leaving no file behind."""
     shutil.rmtree(folder, ignore_errors=True)
     if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
-        os.killpg(0, signal.SIGKILL)
+        os.killpg(os.getpid(), signal.SIGKILL)
     os._exit(0)
 
 

@@ -58,7 +58,13 @@ arguments_in <- function(frame) {
     }
     frame[[name]]
   })
-  stats::setNames(values, names)
+  structure(values, names = names, defaults = defaults)
+}
+
+# Python has the same defaults, and each argument sent costs time.
+without_defaults <- function(arguments, defaults) {
+  is_default <- mapply(identical, arguments, defaults[names(arguments)])
+  arguments[!as.logical(is_default) | names(arguments) == "rng"]
 }
 
 encode_arguments <- function(name, arguments) {
@@ -106,7 +112,8 @@ data_name <- function(frame, arguments) {
 call_public <- function(name, frame) {
   arguments <- arguments_in(frame)
   expanded <- expand_formula(arguments)
-  value <- send(name, encode_arguments(name, expanded))
+  given <- without_defaults(expanded, attr(arguments, "defaults"))
+  value <- send(name, encode_arguments(name, given))
   if (inherits(value, "htest")) {
     value$data.name <- attr(expanded, "data.name")
     if (is.null(value$data.name)) value$data.name <- data_name(frame, arguments)
