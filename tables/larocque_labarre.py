@@ -2,8 +2,12 @@
 
 The paper does not print its shifts. Each is solved from the published power of S, on samples of its own, so the
 rows of S agree by construction and the other five tests are the comparison.
+
+Table 4 is simulated twice: "cauchy" is the elliptic law that the text names, and "cauchy-independent" has
+independent Cauchy margins, which is what the printed figures fit.
 """
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -32,9 +36,21 @@ _ANGLES = {
     for k in (1, 2, 3)
 }
 _BISECTIONS = 14
+_INDEPENDENT = "-independent"
+_MIXING = {
+    "0": ((1, 0), (0, 1)),
+    "0.4": ((0.97891, 0.20431), (0.20431, 0.97891)),
+    "-0.4": ((-0.97891, 0.20431), (0.20431, -0.97891)),
+}
+
+
+def _independent_cauchy(rho: str, rng: np.random.Generator, n: int) -> Any:
+    return rng.standard_cauchy((n, 2)) @ _MIXING[rho]
 
 
 def _model(distribution: str, rho: str) -> dict[str, Any]:
+    if distribution.endswith(_INDEPENDENT):
+        return {"n": _N, "distribution": functools.partial(_independent_cauchy, rho)}
     name, _, share = distribution.partition("contaminated-")
     return {"n": _N, "rho": rho, "distribution": name or "contaminated-normal", "contamination": share or None}
 
@@ -53,8 +69,8 @@ def _solve_shifts(model: Mapping[str, Any], targets: Sequence[float], n_sim: int
 
 def reproduce(distribution: str, rho: str, n_sim: int, seed: int) -> list[dict[str, Any]]:
     """One block of a table: six tests, at the null and nine shifts."""
-    rows = read_published("larocque_labarre_2002_power.csv")
-    published = {row["test"]: row for row in rows if (row["distribution"], row["rho"]) == (distribution, rho)}
+    rows, block = read_published("larocque_labarre_2002_power.csv"), (distribution.removesuffix(_INDEPENDENT), rho)
+    published = {row["test"]: row for row in rows if (row["distribution"], row["rho"]) == block}
     model = _model(distribution, rho)
     shifts = [[0, 0], *_solve_shifts(model, [float(published["S"][cell]) for cell in _ANGLES], 2 * n_sim, 2 * seed)]
     study = exactorth.simulate_power(
@@ -79,9 +95,8 @@ def reproduce(distribution: str, rho: str, n_sim: int, seed: int) -> list[dict[s
 @click.option("--jobs", default=2, show_default=True)
 @click.option("--folder", type=Path, default=FOLDER / "reproduced")
 def main(n_sim: int, jobs: int, folder: Path) -> None:
-    blocks = dict.fromkeys(
-        (row["distribution"], row["rho"]) for row in read_published("larocque_labarre_2002_power.csv")
-    )
+    printed = [(row["distribution"], row["rho"]) for row in read_published("larocque_labarre_2002_power.csv")]
+    blocks = [*dict.fromkeys(printed), *(("cauchy" + _INDEPENDENT, rho) for rho in _MIXING)]
     parts = Parallel(jobs)(delayed(reproduce)(*block, n_sim, seed) for seed, block in enumerate(blocks))
     rows = [row for part in parts for row in part]
     publish({"larocque_labarre_2002.csv": as_csv(rows)}, folder)

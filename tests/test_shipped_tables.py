@@ -54,8 +54,9 @@ def test_check_compares_without_writing(tmp_path, monkeypatch):
     assert (run("--check"), (tmp_path / "hodges.csv").read_text()) == (1, "changed")
 
 
-def test_a_slice_of_larocque_and_labarre():
-    rows = larocque_labarre.reproduce("contaminated-0.1", "0.4", 1000, seed=1)
+@pytest.mark.parametrize(("distribution", "rho"), [("contaminated-0.1", "0.4"), ("cauchy-independent", "-0.4")])
+def test_a_slice_of_larocque_and_labarre(distribution, rho):
+    rows = larocque_labarre.reproduce(distribution, rho, 1000, seed=1)
     assert len(rows) == 60 and max(abs(row["z"]) for row in rows) < 4
 
 
