@@ -122,8 +122,9 @@ timed(
 
 @case("power: two cores against one, bootstrap", "1.6 times")
 def two_cores():
-    study = {"test": "bootstrap", "n": 40, "n_sim": 80_000, "n_resamples": 499, "rng": 1}
-    one, two = (seconds(lambda jobs=jobs: eo.simulate_power(**study, jobs=jobs)) for jobs in (1, 2))
+    study = {"test": "bootstrap", "n": 40, "n_sim": 100_000, "n_resamples": 499, "rng": 1}
+    turns = [[seconds(lambda jobs=jobs: eo.simulate_power(**study, jobs=jobs)) for jobs in (1, 2)] for _ in range(3)]
+    one, two = np.median(turns, axis=0)
     return f"{one:.3g} s and {two:.3g} s: {one / two:.2f} times"
 
 
