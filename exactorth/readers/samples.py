@@ -1,6 +1,7 @@
 """Choose the rows and columns of a sheet that a test is to use."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -56,6 +57,10 @@ def default_columns(sheet: Sheet, reserved: Sequence[int]) -> list[int]:
     return chosen
 
 
+def _loose_key(label: str) -> str:
+    return name_key(unicodedata.normalize("NFKC", label).rstrip("."))
+
+
 def _rows_with(sheet: Sheet, column: int, value: str) -> list[Line]:
     levels = dict.fromkeys(row.cells[column] for row in sheet.rows)
     number = parse_number(value)
@@ -65,6 +70,9 @@ def _rows_with(sheet: Sheet, column: int, value: str) -> list[Line]:
     if not same:
         known = ", ".join(map(repr, list(levels)[:10]))
         raise InputError(f"no row of {sheet.source} has {value!r} in {sheet.label(column)}; it holds {known}")
+    # Aa and aa may be two genotypes, or one group and a slip.
+    if twins := [level for level in levels if level not in same and _loose_key(level) == _loose_key(value)]:
+        warn(f"in {sheet.label(column)}, rows with {', '.join(map(repr, twins))} are not counted as {value!r}")
     return [row for row in sheet.rows if row.cells[column] in same]
 
 
@@ -80,8 +88,16 @@ def split_groups(sheet: Sheet, column: int, levels: Sequence[str] | None) -> dic
     labels = [row.cells[column] for row in sheet.rows]
     if unlabelled := sum(map(is_missing, labels)):
         warn(f"{unlabelled} row(s) with no value in {sheet.label(column)} were left out")
-    levels = levels or [label for label in dict.fromkeys(labels) if not is_missing(label)]
-    return {level: select_rows(sheet, column, level) for level in levels}
+    groups: dict[str, Sheet] = {}
+    owners: dict[int, str] = {}
+    for level in levels or [label for label in dict.fromkeys(labels) if not is_missing(label)]:
+        part = select_rows(sheet, column, level)
+        # 1 and 1.0 select the same rows.
+        owner = owners.setdefault(part.rows[0].number, level)
+        if levels and (owner != level or level in groups):
+            raise InputError(f"--levels {owner!r} and {level!r} are the same group; name each group once")
+        groups.setdefault(owner, part)
+    return groups
 
 
 def numeric_columns(sheet: Sheet, columns: Sequence[int]) -> dict[str, list[str | None]]:

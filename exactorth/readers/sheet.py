@@ -139,7 +139,9 @@ def _header_index(above: list[Line], width: int, spaced: bool, numbered: bool) -
     full = [i for i, line in enumerate(above) if _extent(line) >= width]
     # R's write.table leaves out the name of its column of row names.
     short = [i for i, line in enumerate(above) if len(line.cells) == line.filled == width - 1]
-    if numbered and (levelled := [i for i in full if any(map(is_numeral, above[i].cells[1:]))]):
+    # A line that starts with a number is a row of data with a bad cell, which must get its own error.
+    levelled = [i for i in full if not is_numeral(above[i].cells[0]) and any(map(is_numeral, above[i].cells))]
+    if numbered and levelled:
         return levelled[-1]
     if spaced:
         wordy = [i for i in sorted(full + short) if not any(map(is_numeral, above[i].cells))]

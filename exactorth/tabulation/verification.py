@@ -118,10 +118,7 @@ def _view(name: str, tolerance: Fraction | None, table: Table) -> View:
         f"{unproved} verdicts are checked at two precisions but not proved." if unproved else "Every verdict is proved."
     ]
     if wrong:
-        lead.insert(
-            0,
-            f"{truncated} of the wrong entries are truncated rather than rounded; {len(wrong) - truncated} are errors.",
-        )
+        lead.insert(0, f"Of those, truncated rather than rounded: {truncated}; errors: {len(wrong) - truncated}.")
         lead.append("The worst entries:" if len(wrong) > _WORST_SHOWN else "The wrong entries:")
     keys = list(table.columns[: table.columns.index("printed")]) + ["column"] * (len(set(table["column"])) > 1)
     body = [

@@ -74,6 +74,15 @@ def test_groups(command):
     assert "do not reject" in command("test", "intersection-union-pvalues", "0.15,0.16", "--method", "rectangle")[1]
 
 
+def test_labels_that_are_nearly_the_same(command, tmp_path):
+    (path := tmp_path / "x.csv").write_text("x,type,dose\n0.5,aa,1\n1.5,Aa,1.0\n2.25,aa,2\n4.5,aa,2\n")
+    status, output, errors = command("test", "sign", path, "--columns", "x", "--where", "type=aa", "--format", "json")
+    assert (status, json.loads(output)["statistic"]) == (0, 3) and "'Aa' are not counted as 'aa'" in errors
+    by_dose = ("test", "min", path, "--columns", "x", "--group", "dose", "--format", "json")
+    assert json.loads(command(*by_dose)[1])["estimate"] == [1 - 3.375]
+    assert "the same group" in command(*by_dose, "--levels", "1,1.0")[2]
+
+
 def test_commands_with_a_covariance(command, tmp_path):
     for name, text in {"cov": ",b,a\nb,2,\na,1,2\n", "x": "a,b\n1,-3\n", "estimate": "term,value\na,1\nb,-3\n"}.items():
         (tmp_path / name).write_text(text)

@@ -57,6 +57,12 @@ def test_runs_and_a_parameter_from_the_caption(tmp_path):
     ]
 
 
+@pytest.mark.parametrize("header", ["k,alpha,critical_value", "k,0.05,0.01"])
+def test_a_bad_cell_does_not_make_the_first_row_a_header(tmp_path, header):
+    with pytest.raises(InputError, match=r"line 2, .*'5\.53O'"):
+        verify_text(tmp_path, "two-sided", f"{header}\n2,0.05,5.53O\n3,0.05,6.85\n4,0.05,8.01\n")
+
+
 def test_further_columns_are_checked(tmp_path):
     report = verify_text(
         tmp_path, "sign", "n,m,alpha,critical_value,size\n4,0,0.1,4,1/16\n4,0,0.1,4,1/17\n4,0,0.1,4,0.062\n"
