@@ -49,14 +49,14 @@ def _recipe(content: Mapping[str, Any]) -> Any:
 
 
 def _fit(content: Mapping[str, Any]) -> Any:
-    """An lm or glm with the face of a statsmodels result, in which only linear models have `ssr`."""
+    """An lm or glm with the face of a statsmodels result, whose model's class tells if it is linear."""
     return SimpleNamespace(
         params=content["coef"],
         cov_params=lambda: content["vcov"],
         df_resid=content["df"],
         use_t=content["df"] is not None,
         cov_type="nonrobust",
-        **({"ssr": None} if content["linear"] else {}),
+        model=type("OLS", (), {})() if content["linear"] else None,
     )
 
 

@@ -12,6 +12,7 @@ from rbridge.catalogue import find
 _GUARD_DIGITS = 25
 _DOUBLE_DIGITS = 17
 _LEAST_LOG = -700
+_NEARLY_WHOLE = 1e-7
 
 
 def _context(digits: Any) -> Any:
@@ -66,6 +67,9 @@ def _evaluate(law: Any, kind: str, x: Any, lower: bool, log: bool, digits: Any, 
     is_discrete = hasattr(law, "pmf")
     if kind == "r":
         return law.rvs(len(x), rng=rng)
+    if is_discrete and kind != "q" and x.dtype == float:
+        # R's own discrete laws take 0.3 / 0.1 for 3.
+        x = np.where(np.isclose(x, np.round(x), rtol=0, atol=_NEARLY_WHOLE), np.round(x), x)
     if kind == "d":
         density = law.pmf if is_discrete else law.pdf
         return _log_density(density, x, digits) if log else density(x, digits=digits)

@@ -127,7 +127,7 @@ def read_level(value: Any, name: str = "alpha") -> Fraction:
     else:
         level = read_number(value, name)
     if not 0 < level < 1:
-        raise InputError(f"{name} is {shown(value)}; it must lie strictly between 0 and 1, like 0.05")
+        raise InputError(f"{name} is {shown(value)}; it must lie strictly between 0 and 1, or end in % if a percentage")
     return level
 
 

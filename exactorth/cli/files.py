@@ -8,7 +8,7 @@ import click
 from exactorth.cli.options import split
 from exactorth.errors import InputError
 from exactorth.readers.matrices import covariance_columns, estimate_values
-from exactorth.readers.samples import default_columns, numeric_columns, select_rows, split_groups
+from exactorth.readers.samples import check_pairing, default_columns, numeric_columns, select_rows, split_groups
 from exactorth.readers.sheet import FileOptions, Sheet, read_sheet
 
 Columns = dict[str, list[str | None]]
@@ -85,5 +85,8 @@ def take_selection(path: str, file_options: FileOptions, options: dict[str, Any]
     chosen = _find_columns(sheet, columns) if columns else default_columns(whole, reserved)
     if group:
         parts = split_groups(sheet, reserved[-1], split(levels) if levels else None)
+        if paired and len(parts) == 2:
+            first, second = parts.values()
+            check_pairing(first, second, chosen)
         return Selection([numeric_columns(part, chosen) for part in parts.values()], list(parts), paired)
     return Selection([numeric_columns(sheet, part) for part in (chosen, subtracted) if part], None, bool(partners))

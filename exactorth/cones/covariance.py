@@ -9,6 +9,7 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.columns import read_columns
+from exactorth.arithmetic.labels import order_by_name
 from exactorth.arithmetic.matrices import first_bad_pivot
 from exactorth.arithmetic.printing import short_text
 from exactorth.arithmetic.reading import Array, is_listing
@@ -88,7 +89,5 @@ def aligned(cov: Array, own: list[str] | None, names: list[str] | tuple[str, ...
     """A covariance in the order of the variables that it belongs to."""
     if len(cov) != size:
         raise InputError(f"cov has {len(cov)} rows, but there are {size} variables; give one row for each")
-    if own and names and len(set(names)) == size and set(own) == set(names):
-        order = [own.index(name) for name in names]
-        return np.asarray(cov[np.ix_(order, order)])
-    return cov
+    order = order_by_name(own, names, "cov")
+    return cov if order is None else np.asarray(cov[np.ix_(order, order)])

@@ -18,25 +18,9 @@ from exactorth.distributions.f_bar import FBar
 from exactorth.distributions.mixtures import Mixture
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
+from exactorth.procedures.fits import read_fit
 from exactorth.procedures.pvalues import mixture_pvalue, weights_for_test
 from exactorth.procedures.result import TestResult
-
-_FIXED_SCALE_FAMILIES = ("Binomial", "Poisson", "NegativeBinomial")
-
-
-def _from_fit(fit: Any) -> tuple[Any, Any, Any, str]:
-    """The estimate, covariance, error degrees of freedom and accuracy of a statsmodels result."""
-    estimate, model = fit.params, getattr(fit, "model", None)
-    if np.ndim(estimate) > 1:
-        raise InputError("the fit has several equations; give its parameters as one estimate, with cov")
-    names = getattr(model, "exog_names", None)
-    if isinstance(estimate, np.ndarray) and names is not None and len(set(names)) == len(estimate):
-        estimate = dict(zip(names, estimate, strict=True))
-    is_plain = getattr(fit, "cov_type", None) == "nonrobust"
-    family = getattr(model, "family", None)
-    estimates_scale = is_plain and family is not None and type(family).__name__ not in _FIXED_SCALE_FAMILIES
-    df_error = fit.df_resid if getattr(fit, "use_t", False) or estimates_scale else None
-    return estimate, fit.cov_params(), df_error, "exact" if is_plain and hasattr(fit, "ssr") else "asymptotic"
 
 
 def _read_estimate(estimate: Any) -> tuple[Array, list[str] | None]:
@@ -123,7 +107,7 @@ def cone_test(
         if cov is not None and constraints is not None:
             raise InputError("a fitted model brings its own covariance; leave out cov, or give the estimate itself")
         constraints = cov if constraints is None else constraints
-        estimate, cov, fitted_df, accuracy = _from_fit(estimate)
+        estimate, cov, fitted_df, accuracy = read_fit(estimate)
         df_error = fitted_df if df_error is None else df_error
     if cov is None or constraints is None:
         raise InputError("cone_test needs an estimate, cov and constraints, or a fitted model and constraints")

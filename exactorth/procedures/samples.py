@@ -9,8 +9,18 @@ from typing import Any
 import numpy as np
 
 from exactorth.arithmetic.columns import Column, column_label, read_columns
+from exactorth.arithmetic.labels import order_by_name, warn_if_reordered
 from exactorth.arithmetic.printing import parameter_text, short_text
-from exactorth.arithmetic.reading import Array, as_list, nearest_float, read_choice, read_flag, read_number, shown
+from exactorth.arithmetic.reading import (
+    Array,
+    as_list,
+    nearest_float,
+    parse_number,
+    read_choice,
+    read_flag,
+    read_number,
+    shown,
+)
 from exactorth.errors import InputError, warn
 
 _SIDES = {"+": 1, "-": -1, "−": -1}
@@ -113,8 +123,8 @@ def read_mu(mu: Any, width: int, names: Sequence[str] | None) -> tuple[Fraction,
 def read_direction(direction: Any, width: int, names: Sequence[str] | None) -> tuple[int, ...]:
     sides = []
     for entry in _for_each_column(1 if direction is None else direction, width, names, "direction"):
-        side = _SIDES[entry] if isinstance(entry, str) and entry in _SIDES else read_number(entry, "direction")
-        if side not in (1, -1):
+        side = _SIDES.get(entry) or parse_number(entry) if isinstance(entry, str) else read_number(entry, "direction")
+        if side is None or side not in (1, -1):
             raise InputError(f"direction has the entry {shown(entry)}; each must be +1 or -1")
         sides.append(int(side))
     return tuple(sides)
@@ -134,9 +144,8 @@ def _read_second(y: Any, width: int, names: list[str] | None) -> tuple[list[Colu
     columns, own_names = read_columns(y, "y")
     if len(columns) != width:
         raise InputError(f"x has {width} columns and y has {len(columns)}; they need the same columns")
-    if names and own_names and len(set(names)) == width and set(names) == set(own_names):
-        return [columns[own_names.index(name)] for name in names], names
-    return columns, own_names
+    order = order_by_name(own_names, names, "y")
+    return (columns, own_names) if order is None else ([columns[j] for j in order], names)
 
 
 def prepare(x: Any, y: Any, mu: Any, direction: Any, paired: Any, nan_policy: Any) -> Sample:
@@ -154,6 +163,8 @@ def prepare(x: Any, y: Any, mu: Any, direction: Any, paired: Any, nan_policy: An
         if len(kept[0]) != len(kept[1]):
             raise InputError(f"x has {len(kept[0])} rows and y has {len(kept[1])}; pairs need the same number")
         kept = [kept[0] & kept[1]]
+        if hasattr(x, "iloc") and hasattr(y, "iloc"):
+            warn_if_reordered(list(x.index), list(y.index), "the index of y")
     for name, rows in zip("xy", kept, strict=False):
         if not rows.any():
             raise InputError(f"no rows of {name} are left after dropping the {len(rows)} with missing values")

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
+from exactorth.arithmetic.labels import warn_if_reordered
 from exactorth.arithmetic.reading import parse_number
 from exactorth.errors import InputError, warn
 from exactorth.readers.numerals import is_missing, is_numeral
@@ -98,6 +99,13 @@ def split_groups(sheet: Sheet, column: int, levels: Sequence[str] | None) -> dic
             raise InputError(f"--levels {owner!r} and {level!r} are the same group; name each group once")
         groups.setdefault(owner, part)
     return groups
+
+
+def check_pairing(first: Sheet, second: Sheet, analysed: Sequence[int]) -> None:
+    for column in range(first.width):
+        if column not in analysed and (_looks_like_identifier(first, column) or _holds_text(first, column)):
+            one, other = ([row.cells[column] for row in part.rows] for part in (first, second))
+            warn_if_reordered(one, other, f"the second group's {first.label(column)}")
 
 
 def numeric_columns(sheet: Sheet, columns: Sequence[int]) -> dict[str, list[str | None]]:

@@ -97,7 +97,10 @@ def _latex(view: View) -> str:
     tables = []
     for header, *body in _panels(view, _LATEX_WIDTH):
         head, *lines = (" & ".join(map(escape, row)) + r" \\" for row in (header, *body))
-        opening = [rf"\begin{{longtable}}{{{'r' * len(header)}}}", r"\hline", head, r"\hline", r"\endhead"]
+        # Without this unprinted row, the header lines up with its columns only on LaTeX's second run.
+        widest = " & ".join(escape(max(map(str.strip, column), key=len)) for column in zip(*body, strict=True))
+        begin = rf"\begin{{longtable}}{{{'r' * len(header)}}}"
+        opening = [begin, widest + r" \kill", r"\hline", head, r"\hline", r"\endhead"]
         tables.append("\n".join([*opening, *lines, r"\hline", r"\end{longtable}"]))
     preamble = [r"\documentclass{article}", r"\usepackage[margin=2cm]{geometry}", r"\usepackage{longtable}"]
     before, after = (

@@ -83,6 +83,14 @@ def test_labels_that_are_nearly_the_same(command, tmp_path):
     assert "the same group" in command(*by_dose, "--levels", "1,1.0")[2]
 
 
+@pytest.mark.parametrize(("ids", "warns"), [("123123", False), ("123321", True)])
+def test_pairs_whose_identifiers_are_out_of_order(command, tmp_path, ids, warns):
+    lines = map(",".join, zip(ids, "aaabbb", "597124", strict=True))
+    (tmp_path / "x.csv").write_text("\n".join(["id,arm,x", *lines]))
+    status, _, errors = command("test", "sign", tmp_path / "x.csv", "--group", "arm", "--paired")
+    assert (status, "another order" in errors) == (0, warns)
+
+
 def test_commands_with_a_covariance(command, tmp_path):
     for name, text in {"cov": ",b,a\nb,2,\na,1,2\n", "x": "a,b\n1,-3\n", "estimate": "term,value\na,1\nb,-3\n"}.items():
         (tmp_path / name).write_text(text)

@@ -95,6 +95,27 @@ def test_fitted_models():
     assert cone_test(plain, "x1 > 0").pvalue == pytest.approx(plain.pvalues[1] / 2)
 
 
+def test_fits_that_are_not_plain_least_squares():
+    data = pd.DataFrame(np.random.default_rng(3).normal(1, 1, (24, 2)), columns=["x", "y"])
+    clustered = smf.ols("y ~ 1", data).fit(cov_type="cluster", cov_kwds={"groups": np.arange(24) % 4}, use_t=True)
+    assert cone_test(clustered, "Intercept > 0").pvalue == pytest.approx(clustered.pvalues["Intercept"] / 2)
+    fits = (clustered, smf.quantreg("y ~ 1", data).fit(), smf.glm("y ~ 1", data).fit())
+    assert [cone_test(fit, "Intercept > 0").accuracy for fit in fits] == ["asymptotic", "asymptotic", "exact"]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("factor", [0, 2, 3, 0.7])
+def test_an_aliased_coefficient_is_refused(factor):
+    data = pd.DataFrame(np.random.default_rng(3).normal(1, 1, (24, 2)), columns=["x", "y"])
+    with pytest.raises(InputError, match="'z' is aliased"):
+        cone_test(smf.ols("y ~ x + z", data.assign(z=factor * data.x)).fit(), "x > 0")
+
+
+def test_a_covariance_whose_names_half_match():
+    with pytest.warns(ExactorthWarning, match="by position"):
+        cone_test({"a": 1, "b": 2}, {"b": [1, 0], "c": [0, 2]}, "a < b")
+
+
 def test_known_covariance():
     x = np.random.default_rng(4).normal(0.3, 1, (9, 4))
     expected = cone_test(x.mean(axis=0) - 0.1, COV / 9, np.diag([1, -1, 1, 1]))

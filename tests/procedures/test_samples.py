@@ -82,3 +82,16 @@ def test_incomplete_rows(data):
 def test_bad_samples(data, options, cause):
     with pytest.raises(InputError, match=cause):
         sign_test(data, **options)
+
+
+def test_labels_that_disagree_with_positions():
+    frame = pd.DataFrame(ROWS, columns=["a", "b"])
+    with pytest.warns(ExactorthWarning, match="b, c, which were matched by position to a, b"):
+        hotelling_test(frame, frame.set_axis(["b", "c"], axis=1))
+    with pytest.warns(ExactorthWarning, match="another order"):
+        sign_test(frame + 1, frame.sort_values("a"), paired=True)
+
+
+def test_a_direction_in_words():
+    with pytest.raises(InputError, match=r"\+1 or -1"):
+        sign_test(ROWS, direction=["greater", "less"])

@@ -120,7 +120,18 @@ encode <- function(value, name, keep_names = FALSE) {
   }
 }
 
+is_fit <- function(value) {
+  is.object(value) && !is.numeric(value) && !is.data.frame(value) &&
+    !is_exact(value)
+}
+
 encode_fit <- function(fit) {
+  if (!inherits(fit, "lm") || inherits(fit, "rlm")) {
+    refuse(
+      "estimate is of class ", class(fit)[1], ", neither lm nor glm; ",
+      "for another model give coef(fit) as estimate and vcov(fit) as cov"
+    )
+  }
   coefficients <- stats::coef(fit)
   if (is.matrix(coefficients)) {
     refuse("the fit has several responses; give one estimate, with cov")
@@ -153,7 +164,7 @@ encode_argument <- function(value, name) {
   if (is.null(value)) {
     return(NULL)
   }
-  if (name == "estimate" && inherits(value, "lm")) {
+  if (name == "estimate" && is_fit(value)) {
     return(encode_fit(value))
   }
   if (name == "source" && is.data.frame(value)) {

@@ -14,6 +14,9 @@ test_that("d, p and q agree with R's own laws", {
       expect_equal(qorthsign(tails, 40, 0, lower, log), 5:35)
     }
   }
+  nearly <- c(seq(0, 1, 0.1) * 10, 0.3 / 0.1, Inf)
+  expect_equal(dorthsign(nearly, 10, 0), dbinom(nearly, 10, 0.5))
+  expect_equal(porthsign(nearly, 10, 0), pbinom(nearly, 10, 0.5))
   expect_equal(debarsq(0.3, 1, 10, 4), dbeta(0.3, 2, 3))
   expect_equal(qorthsign(c(0, 1), 9, 0), qbinom(c(0, 1), 9, 0.5))
   expect_equal(dhodges(6:10, 10) * 1024, c(64, 420, 380, 140, 20))
