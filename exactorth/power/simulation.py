@@ -36,7 +36,7 @@ _LARGEST_BLOCK = 1000
 _LEAST_BLOCKS = 40
 _SECONDS_BETWEEN_SAVES = 1.0
 _LARGEST_SHIFT = 1e100
-_LARGE_BLOCK_BYTES = 1 << 24
+_ALLOCATOR_PRIMER_BYTES = 1 << 24
 
 
 def _read_tests(test: Any) -> NamedTests:
@@ -82,7 +82,7 @@ def _entropy(rng: Any) -> int:
 
 def _rejections(design: Design, tests: NamedTests, entropy: int, index: int, count: int) -> list[list[int]]:
     # Until it has freed one large block, glibc hands each round's arrays back to the system, which can double the time.
-    np.empty(_LARGE_BLOCK_BYTES, np.uint8)
+    np.empty(_ALLOCATOR_PRIMER_BYTES, np.uint8)
     batch = Batch(design, entropy, index, count)
     return [
         (contender(name, custom).pvalues(name, batch) <= design.alpha).sum(axis=1).tolist() for name, custom in tests

@@ -123,7 +123,7 @@ def read_mu(mu: Any, width: int, names: Sequence[str] | None) -> tuple[Fraction,
 def read_direction(direction: Any, width: int, names: Sequence[str] | None) -> tuple[int, ...]:
     sides = []
     for entry in _for_each_column(1 if direction is None else direction, width, names, "direction"):
-        side = _SIDES.get(entry) or parse_number(entry) if isinstance(entry, str) else read_number(entry, "direction")
+        side = _SIDES.get(entry, parse_number(entry)) if isinstance(entry, str) else read_number(entry, "direction")
         if side is None or side not in (1, -1):
             raise InputError(f"direction has the entry {shown(entry)}; each must be +1 or -1")
         sides.append(int(side))
@@ -163,7 +163,7 @@ def prepare(x: Any, y: Any, mu: Any, direction: Any, paired: Any, nan_policy: An
         if len(kept[0]) != len(kept[1]):
             raise InputError(f"x has {len(kept[0])} rows and y has {len(kept[1])}; pairs need the same number")
         kept = [kept[0] & kept[1]]
-        if hasattr(x, "iloc") and hasattr(y, "iloc"):
+        if hasattr(x, "iloc") and hasattr(y, "iloc") and not x.index.equals(y.index):
             warn_if_reordered(list(x.index), list(y.index), "the index of y")
     for name, rows in zip("xy", kept, strict=False):
         if not rows.any():

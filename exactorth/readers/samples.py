@@ -72,7 +72,8 @@ def _rows_with(sheet: Sheet, column: int, value: str) -> list[Line]:
         known = ", ".join(map(repr, list(levels)[:10]))
         raise InputError(f"no row of {sheet.source} has {value!r} in {sheet.label(column)}; it holds {known}")
     # Aa and aa may be two genotypes, or one group and a slip.
-    if twins := [level for level in levels if level not in same and _loose_key(level) == _loose_key(value)]:
+    wanted = _loose_key(value)
+    if twins := [level for level in levels if level not in same and _loose_key(level) == wanted]:
         warn(f"in {sheet.label(column)}, rows with {', '.join(map(repr, twins))} are not counted as {value!r}")
     return [row for row in sheet.rows if row.cells[column] in same]
 
