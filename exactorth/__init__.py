@@ -9,10 +9,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from exactorth import datasets as datasets
     from exactorth import plots as plots
-    from exactorth.cones.orders import level_probabilities as level_probabilities
-    from exactorth.cones.weight_sequence import Weights as Weights
-    from exactorth.cones.weights import chibar_weights as chibar_weights
-    from exactorth.cones.weights import orthant_probability as orthant_probability
     from exactorth.distributions.bounds import kodde_palm_bounds as kodde_palm_bounds
     from exactorth.distributions.chi_bar import ChiBarSquare as ChiBarSquare
     from exactorth.distributions.f_bar import EBarSquare as EBarSquare
@@ -29,38 +25,44 @@ if TYPE_CHECKING:
     from exactorth.power.exact import intersection_union_sample_size as intersection_union_sample_size
     from exactorth.power.samplers import draw_sample as draw_sample
     from exactorth.power.simulation import simulate_power as simulate_power
-    from exactorth.procedures.blumen import blumen_test as blumen_test
-    from exactorth.procedures.bootstrap import bootstrap_test as bootstrap_test
-    from exactorth.procedures.bootstrap import modified_bootstrap_test as modified_bootstrap_test
-    from exactorth.procedures.chibar import chibar_test as chibar_test
-    from exactorth.procedures.cone import cone_test as cone_test
-    from exactorth.procedures.hodges import hodges_test as hodges_test
-    from exactorth.procedures.intersection_union import intersection_union_pvalues as intersection_union_pvalues
-    from exactorth.procedures.intersection_union import intersection_union_test as intersection_union_test
-    from exactorth.procedures.normal import follmann_test as follmann_test
-    from exactorth.procedures.normal import hotelling_test as hotelling_test
-    from exactorth.procedures.normal import min_test as min_test
-    from exactorth.procedures.normal import perlman_test as perlman_test
-    from exactorth.procedures.normal import perlman_wu_test as perlman_wu_test
-    from exactorth.procedures.normal import sen_tsai_test as sen_tsai_test
-    from exactorth.procedures.normal import tang_test as tang_test
-    from exactorth.procedures.normal import wang_mcdermott_test as wang_mcdermott_test
+    from exactorth.procedures.endpoints.intersection_union import (
+        intersection_union_pvalues as intersection_union_pvalues,
+    )
+    from exactorth.procedures.endpoints.intersection_union import intersection_union_test as intersection_union_test
+    from exactorth.procedures.means.bootstrap import bootstrap_test as bootstrap_test
+    from exactorth.procedures.means.bootstrap import modified_bootstrap_test as modified_bootstrap_test
+    from exactorth.procedures.means.chibar import chibar_test as chibar_test
+    from exactorth.procedures.means.normal import follmann_test as follmann_test
+    from exactorth.procedures.means.normal import hotelling_test as hotelling_test
+    from exactorth.procedures.means.normal import min_test as min_test
+    from exactorth.procedures.means.normal import perlman_test as perlman_test
+    from exactorth.procedures.means.normal import perlman_wu_test as perlman_wu_test
+    from exactorth.procedures.means.normal import sen_tsai_test as sen_tsai_test
+    from exactorth.procedures.means.normal import tang_test as tang_test
+    from exactorth.procedures.means.normal import wang_mcdermott_test as wang_mcdermott_test
+    from exactorth.procedures.models.cone import cone_test as cone_test
     from exactorth.procedures.result import TestResult as TestResult
-    from exactorth.procedures.sign import sign_null as sign_null
-    from exactorth.procedures.sign import sign_test as sign_test
+    from exactorth.procedures.signs.blumen import blumen_test as blumen_test
+    from exactorth.procedures.signs.hodges import hodges_test as hodges_test
+    from exactorth.procedures.signs.sign import sign_null as sign_null
+    from exactorth.procedures.signs.sign import sign_test as sign_test
     from exactorth.progress import report_progress as report_progress
     from exactorth.tabulation.building import critical_table as critical_table
     from exactorth.tabulation.building import table_families as table_families
     from exactorth.tabulation.table import Table as Table
     from exactorth.tabulation.verification import verify_table as verify_table
+    from exactorth.weights.chibar import chibar_weights as chibar_weights
+    from exactorth.weights.chibar import orthant_probability as orthant_probability
+    from exactorth.weights.orders import level_probabilities as level_probabilities
+    from exactorth.weights.sequence import Weights as Weights
 
 __version__ = "0.1.0"
 
 _MODULES = ("datasets", "plots")
 _NAMES_BY_MODULE = {
-    "cones.orders": ("level_probabilities",),
-    "cones.weight_sequence": ("Weights",),
-    "cones.weights": ("chibar_weights", "orthant_probability"),
+    "weights.orders": ("level_probabilities",),
+    "weights.sequence": ("Weights",),
+    "weights.chibar": ("chibar_weights", "orthant_probability"),
     "distributions.bounds": ("kodde_palm_bounds",),
     "distributions.chi_bar": ("ChiBarSquare",),
     "distributions.f_bar": ("EBarSquare", "FBar"),
@@ -71,13 +73,13 @@ _NAMES_BY_MODULE = {
     "power.exact": ("intersection_union_power", "intersection_union_sample_size"),
     "power.samplers": ("draw_sample",),
     "power.simulation": ("simulate_power",),
-    "procedures.blumen": ("blumen_test",),
-    "procedures.bootstrap": ("bootstrap_test", "modified_bootstrap_test"),
-    "procedures.chibar": ("chibar_test",),
-    "procedures.cone": ("cone_test",),
-    "procedures.hodges": ("hodges_test",),
-    "procedures.intersection_union": ("intersection_union_pvalues", "intersection_union_test"),
-    "procedures.normal": (
+    "procedures.signs.blumen": ("blumen_test",),
+    "procedures.means.bootstrap": ("bootstrap_test", "modified_bootstrap_test"),
+    "procedures.means.chibar": ("chibar_test",),
+    "procedures.models.cone": ("cone_test",),
+    "procedures.signs.hodges": ("hodges_test",),
+    "procedures.endpoints.intersection_union": ("intersection_union_pvalues", "intersection_union_test"),
+    "procedures.means.normal": (
         "follmann_test",
         "hotelling_test",
         "min_test",
@@ -88,7 +90,7 @@ _NAMES_BY_MODULE = {
         "wang_mcdermott_test",
     ),
     "procedures.result": ("TestResult",),
-    "procedures.sign": ("sign_null", "sign_test"),
+    "procedures.signs.sign": ("sign_null", "sign_test"),
     "progress": ("report_progress",),
     "tabulation.building": ("critical_table", "table_families"),
     "tabulation.table": ("Table",),

@@ -117,7 +117,9 @@ def _distribution(stem: str, law: Any) -> tuple[list[Wrapper], Description]:
 
 
 def _examples() -> Mapping[str, str]:
-    parts = re.split(r"^## (\w+)\n", Path(__file__).with_name("examples.R").read_text(), flags=re.MULTILINE)
+    """The example on each help page. In examples/, each follows a line "## topic"."""
+    text = "".join(path.read_text() for path in sorted(Path(__file__).with_name("examples").glob("*.R")))
+    parts = re.split(r"^## (\w+)\n", text, flags=re.MULTILINE)
     return {name: code.strip() for name, code in zip(parts[1::2], parts[2::2], strict=True)}
 
 

@@ -10,7 +10,8 @@ from tests.support import ROOT
 ORDER = [
     *("errors", "limits", "frozen", "docstrings", "progress", "writing"),
     *("arithmetic", "parallel", "readers"),
-    *("cones", "distributions", "procedures", "tabulation", "power"),
+    *("cones", "gaussian", "weights", "arrangements"),
+    *("distributions", "procedures", "tabulation", "power"),
     *("plots", "datasets", "cli", "__main__"),
 ]
 PUBLIC = {"exactorth", *(f"exactorth.{name}" for name in exactorth.__all__)}

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from exactorth.arithmetic.reading import Array
+from exactorth.arithmetic.aliases import Array
 
 _EXACT_POWERS = np.array([float(10**k) for k in range(23)])
 

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.kits import Kit
-from exactorth.arithmetic.reading import Array, nearest_float
+from exactorth.arithmetic.reading import nearest_float
 
 
 @functools.cache

@@ -6,7 +6,7 @@ from typing import Any
 import flint
 import numpy as np
 
-from exactorth.arithmetic.reading import Array
+from exactorth.arithmetic.aliases import Array
 
 
 def to_flint(matrix: Array) -> Any:

@@ -6,16 +6,13 @@ import re
 from collections.abc import Collection, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any
 
 import gmpy2
 import numpy as np
-from numpy.typing import NDArray
 
 from exactorth import limits
 from exactorth.errors import InputError
-
-Array: TypeAlias = NDArray[Any]
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _TOO_BIG = "rescale or round it"

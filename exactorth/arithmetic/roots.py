@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from exactorth.arithmetic.reading import Array
+from exactorth.arithmetic.aliases import Array
 from exactorth.errors import PrecisionError
 
 

@@ -1,1 +1,1 @@
-"""Orthant probabilities, weights, projection, constraints and cells. Private."""
+"""Covariances, constraints and projection. Private."""

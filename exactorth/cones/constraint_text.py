@@ -7,7 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.reading import Array, read_number
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.reading import read_number
 from exactorth.errors import InputError
 
 _RELATIONS = {">": 1, ">=": 1, "≥": 1, "<": -1, "<=": -1, "≤": -1, "=": 0, "==": 0}

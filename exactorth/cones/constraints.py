@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from exactorth import limits
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import exact_product, exact_solve, independent_rows
 from exactorth.arithmetic.printing import short_text
-from exactorth.arithmetic.reading import Array, as_list, is_listing, read_count, read_numbers
+from exactorth.arithmetic.reading import as_list, is_listing, read_count, read_numbers
 from exactorth.cones.constraint_text import parse_constraints
 from exactorth.cones.covariance import read_matrix
 from exactorth.cones.projection import cone_residual

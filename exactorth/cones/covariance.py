@@ -8,12 +8,13 @@ import gmpy2
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.columns import read_columns
-from exactorth.arithmetic.labels import order_by_name
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import first_bad_pivot
 from exactorth.arithmetic.printing import short_text
-from exactorth.arithmetic.reading import Array, is_listing
+from exactorth.arithmetic.reading import is_listing
 from exactorth.errors import InputError
+from exactorth.readers.columns import read_columns
+from exactorth.readers.labels import order_by_name
 
 _ROUNDING = Fraction(1, 10**9)
 """The largest asymmetry, as a difference of correlations, that is taken for rounding and averaged away."""

@@ -8,8 +8,9 @@ from fractions import Fraction
 import flint
 import numpy as np
 
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import eliminate, exact_product, from_flint, independent_rows, to_flint
-from exactorth.arithmetic.reading import Array, nearest_float
+from exactorth.arithmetic.reading import nearest_float
 from exactorth.cones.covariance import float_correlations
 
 _PATIENCE = 3

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.kits import HALF, Kit
-from exactorth.arithmetic.reading import Array
 from exactorth.distributions.mixtures import Mixture
 
 

@@ -9,12 +9,13 @@ from typing import Any, Self
 import numpy as np
 
 from exactorth import limits
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.evaluation import evaluate
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, converge, no_closed_form, to_digits
-from exactorth.arithmetic.reading import Array, binary_fraction, nearest_float, read_number
+from exactorth.arithmetic.reading import binary_fraction, nearest_float, read_number
 from exactorth.arithmetic.roots import bracketed_root, float_roots
 from exactorth.distributions.law import UNDERFLOW, Law, Point, Side
 

@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from exactorth import limits
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import Digits, working_precision
-from exactorth.arithmetic.reading import Array, read_number
+from exactorth.arithmetic.reading import read_number
 from exactorth.arithmetic.roots import first_true
 from exactorth.distributions.law import UNDERFLOW, Law, Point, Side
 

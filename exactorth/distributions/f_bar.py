@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.printing import parameter_text, plain_number
-from exactorth.arithmetic.reading import Array, read_positive, shown
+from exactorth.arithmetic.reading import read_positive, shown
 from exactorth.distributions.mixtures import Mixture
 from exactorth.errors import InputError, LimitError
 

@@ -9,8 +9,8 @@ from typing import Any
 import gmpy2
 import numpy as np
 
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.precision import working_precision
-from exactorth.arithmetic.reading import Array
 
 
 class Counts(ABC):

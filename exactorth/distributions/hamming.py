@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactorth.arithmetic.reading import Array
+from exactorth.arithmetic.aliases import Array
 from exactorth.progress import advance
 
 _WORD_BITS = 6

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.reading import Array, read_count
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.reading import read_count
 from exactorth.distributions.discrete import DiscreteLaw
 from exactorth.distributions.flip_counts import BinomialCounts
 

@@ -9,11 +9,11 @@ from typing import Any, Literal, Self, TypeAlias
 import numpy as np
 
 from exactorth import limits
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.evaluation import evaluate
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import Digits, read_digits
 from exactorth.arithmetic.reading import (
-    Array,
     as_list,
     nearest_float,
     nonfinite,

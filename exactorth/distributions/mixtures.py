@@ -9,13 +9,14 @@ from typing import Any, Self
 import numpy as np
 
 from exactorth import limits
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, converge, decimal_size, to_mpf
 from exactorth.arithmetic.printing import number_text, short_text
-from exactorth.arithmetic.reading import Array, as_list, binary_fraction, read_count, read_number
-from exactorth.cones.weight_sequence import Weights
+from exactorth.arithmetic.reading import as_list, binary_fraction, read_count, read_number
 from exactorth.distributions.continuous import ContinuousLaw
 from exactorth.errors import InputError, PrecisionError
+from exactorth.weights.sequence import Weights
 
 _SUM_TOLERANCE = Fraction(1, 10**9)
 _SPARE_DIGITS = 6

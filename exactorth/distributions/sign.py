@@ -6,7 +6,8 @@ import flint
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.reading import Array, read_count
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.reading import read_count
 from exactorth.distributions.discrete import DiscreteLaw
 from exactorth.distributions.flip_counts import BinomialCounts, Counts, WalkCounts, count_pairs
 from exactorth.errors import InputError

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from exactorth import limits
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import no_closed_form
 from exactorth.arithmetic.printing import parameter_text, plain_number
-from exactorth.arithmetic.reading import Array, read_count, read_number, shown
+from exactorth.arithmetic.reading import read_count, read_number, shown
 from exactorth.distributions.continuous import ContinuousLaw
 from exactorth.distributions.law import UNDERFLOW
 from exactorth.errors import InputError

@@ -9,18 +9,19 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.printing import short_text
-from exactorth.arithmetic.reading import Array, as_list, nearest_float, read_count, read_number
-from exactorth.cones.lines import group_by_line, half_plane_counts
+from exactorth.arithmetic.reading import as_list, nearest_float, read_count, read_number
+from exactorth.arrangements.lines import group_by_line, half_plane_counts
 from exactorth.distributions.continuous import ContinuousLaw
 from exactorth.distributions.discrete import DiscreteLaw
 from exactorth.distributions.student import lrt_cutoffs
 from exactorth.errors import InputError
-from exactorth.procedures.regions import read_method
+from exactorth.procedures.endpoints.regions import read_method
 from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import prepare_signs
-from exactorth.procedures.sign_statistics import classify
+from exactorth.procedures.signs.statistics import classify
 from exactorth.writing import printable
 
 Panel = dict[str, Any]

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from exactorth.arithmetic.reading import Array
+from exactorth.arithmetic.aliases import Array
 from exactorth.power.samplers import Sampler
-from exactorth.procedures.summary import Summary, float_summary
+from exactorth.procedures.means.summary import Summary, float_summary
 
 
 @dataclass(frozen=True)

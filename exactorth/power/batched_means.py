@@ -6,23 +6,23 @@ from fractions import Fraction
 
 import numpy as np
 
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.float_kit import FLOATS
-from exactorth.arithmetic.reading import Array
-from exactorth.cones.closed_forms import SMALL_DIMENSIONS, small_weights
-from exactorth.cones.panels import elementwise
-from exactorth.cones.weights import chibar_weights
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.distributions.sen_tsai import sen_tsai_tail
 from exactorth.distributions.student import matching_ratio
+from exactorth.gaussian.panels import elementwise
 from exactorth.power.batch import Batch
 from exactorth.power.samplers import Sampler
-from exactorth.procedures.bootstrap import NEARLY_SINGULAR, STATISTICS
-from exactorth.procedures.chibar import two_sided_law, two_sided_statistic
-from exactorth.procedures.normal_rules import MIN, Rule
+from exactorth.procedures.endpoints.regions import PAIR_REGIONS, rejects
+from exactorth.procedures.means.bootstrap import NEARLY_SINGULAR, STATISTICS
+from exactorth.procedures.means.chibar import two_sided_law, two_sided_statistic
+from exactorth.procedures.means.resampling import Resampler
+from exactorth.procedures.means.rules import MIN, Rule
+from exactorth.procedures.means.summary import Summary, float_summary
 from exactorth.procedures.pvalues import resample_blocks
-from exactorth.procedures.regions import PAIR_REGIONS, rejects
-from exactorth.procedures.resampling import Resampler
-from exactorth.procedures.summary import Summary, float_summary
+from exactorth.weights.chibar import chibar_weights
+from exactorth.weights.closed_forms import SMALL_DIMENSIONS, small_weights
 
 _RESAMPLED_ROWS_AT_ONCE = 1 << 18
 

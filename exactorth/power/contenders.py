@@ -10,20 +10,20 @@ from typing import Any, Literal
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.reading import Array, read_choice, shown
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.reading import read_choice, shown
 from exactorth.errors import InputError
 from exactorth.power import batched_means as means
 from exactorth.power import batched_signs as signs
 from exactorth.power.batch import Batch, Design
-from exactorth.procedures import normal
-from exactorth.procedures import normal_rules as rules
-from exactorth.procedures.blumen import blumen_test
-from exactorth.procedures.bootstrap import bootstrap_test, modified_bootstrap_test
-from exactorth.procedures.chibar import chibar_test
-from exactorth.procedures.hodges import hodges_test
-from exactorth.procedures.intersection_union import intersection_union_test
-from exactorth.procedures.regions import METHODS, read_method
-from exactorth.procedures.sign import sign_test
+from exactorth.procedures.endpoints.intersection_union import intersection_union_test
+from exactorth.procedures.endpoints.regions import METHODS, read_method
+from exactorth.procedures.means import normal, rules
+from exactorth.procedures.means.bootstrap import bootstrap_test, modified_bootstrap_test
+from exactorth.procedures.means.chibar import chibar_test
+from exactorth.procedures.signs.blumen import blumen_test
+from exactorth.procedures.signs.hodges import hodges_test
+from exactorth.procedures.signs.sign import sign_test
 
 
 @dataclass(frozen=True)

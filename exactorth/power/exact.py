@@ -19,7 +19,7 @@ from exactorth.distributions.student import lrt_cutoffs
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
 from exactorth.power.noncentral import PValueLaw
-from exactorth.procedures.regions import read_method
+from exactorth.procedures.endpoints.regions import read_method
 
 _LEAST_FLOAT_LEVEL = 1e-100
 _MOST_POWER = 1 - Fraction(1, 10**9)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from exactorth import limits
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.reading import (
-    Array,
     nearest_float,
     read_choice,
     read_count,

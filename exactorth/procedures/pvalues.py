@@ -10,15 +10,16 @@ import numpy as np
 from scipy import special
 
 from exactorth import limits
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, to_digits, to_rational
-from exactorth.arithmetic.reading import Array, read_generator, read_resamples
-from exactorth.cones.weight_sequence import Weights
-from exactorth.cones.weights import cone_weights, refuse_simulation
+from exactorth.arithmetic.reading import read_generator, read_resamples
 from exactorth.distributions.discrete import DiscreteLaw
 from exactorth.distributions.law import Law
 from exactorth.distributions.mixtures import Mixture
 from exactorth.procedures.result import TestResult
 from exactorth.progress import advance
+from exactorth.weights.chibar import cone_weights, refuse_simulation
+from exactorth.weights.sequence import Weights
 
 DEFAULT_DIGITS = 15
 _RATIONAL_UP_TO = 20_000

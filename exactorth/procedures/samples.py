@@ -8,11 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from exactorth.arithmetic.columns import Column, column_label, read_columns
-from exactorth.arithmetic.labels import order_by_name, warn_if_reordered
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.printing import parameter_text, short_text
 from exactorth.arithmetic.reading import (
-    Array,
     as_list,
     nearest_float,
     parse_number,
@@ -22,6 +20,8 @@ from exactorth.arithmetic.reading import (
     shown,
 )
 from exactorth.errors import InputError, warn
+from exactorth.readers.columns import Column, column_label, read_columns
+from exactorth.readers.labels import order_by_name, warn_if_reordered
 
 _SIDES = {"+": 1, "-": -1, "−": -1}
 

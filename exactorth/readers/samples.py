@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
-from exactorth.arithmetic.labels import warn_if_reordered
 from exactorth.arithmetic.reading import parse_number
 from exactorth.errors import InputError, warn
+from exactorth.readers.labels import warn_if_reordered
 from exactorth.readers.numerals import is_missing, is_numeral
 from exactorth.readers.sheet import Sheet, name_key
 from exactorth.readers.splitting import Line

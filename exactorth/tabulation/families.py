@@ -12,8 +12,6 @@ from exactorth.arithmetic.evaluation import evaluate_all
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precision import Digits
 from exactorth.arithmetic.reading import read_choice, read_count, read_number
-from exactorth.cones.orders import level_probabilities
-from exactorth.cones.weights import cone_weights
 from exactorth.distributions.bounds import kodde_palm_bounds
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.distributions.f_bar import RatioBar
@@ -22,7 +20,7 @@ from exactorth.distributions.law import Law
 from exactorth.distributions.sign import OrthantSign
 from exactorth.distributions.student import lrt_cutoffs
 from exactorth.distributions.two_sided import TwoSidedChiBarSquare
-from exactorth.procedures.regions import read_method
+from exactorth.procedures.endpoints.regions import read_method
 from exactorth.tabulation import proofs
 from exactorth.tabulation.declaration import (
     Enclosure,
@@ -33,6 +31,8 @@ from exactorth.tabulation.declaration import (
     discrete_quantities,
     levels,
 )
+from exactorth.weights.chibar import cone_weights
+from exactorth.weights.orders import level_probabilities
 
 YEH_LEVELS = (
     "0.995",

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from exactorth import Hodges, InputError, blumen_test, hodges_test
-from exactorth.procedures.blumen import all_flips, blumen_statistic
+from exactorth.procedures.signs.blumen import all_flips, blumen_statistic
 from tests.support import fraction, seeded
 
 SAMPLES = st.lists(st.tuples(st.integers(-2, 2), st.integers(-2, 2)).filter(any), min_size=1, max_size=9).map(np.array)

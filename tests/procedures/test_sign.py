@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from exactorth import InputError, LimitError, OrthantSign, sign_null, sign_test
-from exactorth.cones import cells
+from exactorth.arrangements import cells
 from exactorth.distributions.hamming import distance_counts
 from tests.support import assert_digits, assert_rate, fraction, load, seeded
 

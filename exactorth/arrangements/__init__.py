@@ -1,0 +1,1 @@
+"""The sign tests' cells, lines and directions. Private."""

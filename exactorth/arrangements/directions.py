@@ -1,0 +1,81 @@
+"""Exact signs of rows along directions, and a direction inside a given cell."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from exactorth.arithmetic.aliases import Array
+from exactorth.cones.projection import cone_residual
+
+_FEW_ROWS = 4
+
+
+def _unit_scaled(vectors: Array) -> Array:
+    return np.asarray(vectors / np.maximum(np.abs(vectors).max(axis=1, keepdims=True), 1), float)
+
+
+def exact_signs(directions: Array, rows: Array) -> Array:
+    """The sign of every direction · row, for Python integers. Floats settle those that are clear."""
+    a, b = _unit_scaled(directions), _unit_scaled(rows)
+    with np.errstate(under="ignore"):
+        products, doubt = a @ b.T, (np.abs(a) @ np.abs(b).T) * (rows.shape[1] + 4) * 2.0**-52 + 1e-290
+    signs: Array = np.sign(products).astype(np.int8)
+    i, j = np.nonzero(np.abs(products) <= doubt)
+    signs[i, j] = paired_signs(directions[i], rows[j])
+    return signs
+
+
+def paired_signs(directions: Array, rows: Array) -> Array:
+    products = (directions * rows).sum(axis=1)
+    return np.asarray((products > 0).astype(np.int8) - (products < 0))
+
+
+def whole_multiple(vector: Array) -> Array:
+    """A vector of Fractions, scaled to integers."""
+    scale = math.lcm(*(value.denominator for value in vector))
+    return np.array([int(value * scale) for value in vector], object)
+
+
+def interior_direction(rows: Array) -> Array | None:
+    """Integers a > 0 with a · row > 0 for every row; None if there are none.
+
+    The shortest a with all products at least 1 is a residual of the cone of the (row, 1) (Lawson and
+    Hanson 1974, chapter 23). Floats propose it; if it fails, fractions work on the rows that bind.
+    """
+    width = rows.shape[1]
+    reach = np.maximum(np.abs(rows).max(axis=0, initial=0), 1)
+    rows = np.vstack([rows, np.diag(reach)])
+    balanced, target = rows * (math.prod(reach) // reach), np.array([0] * width + [1], object)
+    lifted = np.column_stack([balanced, np.abs(balanced).max(axis=1)])
+    direction, binding = np.zeros(width, object), set(range(len(rows)))
+    if len(rows) > _FEW_ROWS:
+        from scipy.optimize import nnls
+
+        generators = _unit_scaled(lifted)
+        shares = nnls(generators.T, target.astype(float), maxiter=100 * len(rows))[0]
+        direction = whole_multiple(np.array([Fraction(v) for v in shares @ generators[:, :-1]]) / reach)
+        binding = set(np.flatnonzero(shares).tolist())
+    while len(failed := np.flatnonzero(rows @ direction <= 0)):
+        binding.add(int(next((i for i in failed if i not in binding), failed[0])))
+        residual = cone_residual(lifted[sorted(binding)], target)
+        if not residual.any():
+            return None
+        direction = whole_multiple(-residual[:-1] / reach)
+    return direction
+
+
+def spread_directions(rows: Array, count: int) -> Array:
+    """Positive directions from a Kronecker sequence, in units of each column's mean absolute value.
+
+    They depend on the rows only through absolute values, so flipping signs leaves them where they are.
+    """
+    width = rows.shape[1]
+    ratio = 2.0
+    for _ in range(60):
+        ratio = (1 + ratio) ** (1 / (width + 1))  # The root of x^(p+1) = x + 1 spreads the points evenly.
+    uniform = (0.5 + np.arange(count)[:, None] * ratio ** -np.arange(1.0, width + 1)) % 1
+    # The small ramp keeps the first, central direction off the hyperplanes of whole-number rows.
+    weights = (-np.log1p(-uniform) + 1e-9 * np.sqrt(np.arange(2, width + 2) + 1 / np.pi)) * 2.0**56
+    totals = np.maximum(np.abs(rows).sum(axis=0), 1)
+    return np.asarray(weights.astype(np.int64).astype(object) * (math.prod(totals) // totals))

@@ -1,0 +1,1 @@
+"""Normal probabilities of cones, by the recursion over faces. Private."""

@@ -1,0 +1,1 @@
+"""Tests that speak of each endpoint. Private."""

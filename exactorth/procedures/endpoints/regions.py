@@ -1,0 +1,44 @@
+"""The rejection regions of Saikali and Berger's Tests R and S, for floats or Fractions."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.reading import read_choice, read_level, shown
+from exactorth.errors import InputError
+
+METHODS = ("min", "lrt", "rectangle", "smooth")
+
+
+def read_method(method: Any, alpha: Any) -> tuple[str, Fraction]:
+    method, level = read_choice(method, "method", METHODS), read_level(alpha)
+    if 2 * level >= 1:
+        raise InputError(f"alpha is {shown(alpha)}; these tests need a level below 1/2")
+    if method == "smooth" and 4 * level > 1:
+        raise InputError(f'alpha is {shown(alpha)}; Test S keeps its level only up to 1/4, so use method="rectangle"')
+    return method, level
+
+
+def _in_rectangles(first: Array, second: Array, alpha: Any) -> Array:
+    steps = [np.maximum(-(-p // alpha), 1) for p in (first, second)]
+    return np.asarray((steps[0] == steps[1]) & (2 * np.maximum(first, second) <= 1))
+
+
+def _in_smooth_set(first: Array, second: Array, alpha: Any) -> Array:
+    """The set (12), in terms of p-values: the corner, the diagonal band, and two small triangles."""
+    low, high = np.minimum(first, second), np.maximum(first, second)
+    beyond_corner = (2 * (high - low) <= alpha) | (2 * (high - low) >= 1 - 3 * alpha)
+    return np.asarray((high <= alpha) | ((low > alpha) & (2 * high <= 1) & beyond_corner))
+
+
+PAIR_REGIONS: dict[str, Callable[[Array, Array, Any], Array]] = {"rectangle": _in_rectangles, "smooth": _in_smooth_set}
+
+
+def rejects(pvalues: Array, method: str, alpha: Any) -> Array:
+    """Test R or S for p-values along the first axis: in pairs, and a t test for one left over."""
+    paired = len(pvalues) // 2 * 2
+    pairs = PAIR_REGIONS[method](pvalues[:paired:2], pvalues[1:paired:2], alpha)
+    return np.asarray(pairs.all(axis=0) & (pvalues[paired:] <= alpha).all(axis=0))

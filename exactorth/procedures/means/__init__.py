@@ -1,0 +1,1 @@
+"""Tests that at least one mean improved. Private."""

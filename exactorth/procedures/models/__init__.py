@@ -1,0 +1,1 @@
+"""Tests and criteria for estimates and fitted models. Private."""

@@ -1,0 +1,1 @@
+"""Tests that use only the signs of the rows. Private."""

@@ -1,0 +1,168 @@
+"""Blumen's bivariate sign test."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import flint
+import numpy as np
+
+from exactorth import limits
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.precision import Digits, converge, read_digits
+from exactorth.arithmetic.reading import binary_fraction, read_choice, read_generator, read_resamples
+from exactorth.distributions.chi_bar import ChiBarSquare
+from exactorth.docstrings import with_shared_parameters
+from exactorth.errors import InputError
+from exactorth.procedures.pvalues import PValue, law_pvalue, rational_pvalue, resample_blocks, simulated_pvalue
+from exactorth.procedures.result import TestResult
+from exactorth.procedures.signs.hodges import prepare_lines
+from exactorth.procedures.signs.statistics import flip
+
+QUICK_ROWS = 20
+_BLOCK_LINES = 14
+_MOST_SIMULATED_LINES = 100_000
+
+
+def doubled_ranks(sizes: Array) -> Array:
+    """Twice the mid-rank of each line, counted from 0."""
+    return np.asarray(2 * np.cumsum(sizes) - sizes - 1)
+
+
+def _spokes(sizes: Array) -> Array:
+    return np.asarray(np.exp(0.5j * np.pi * doubled_ranks(sizes) / sizes.sum()))
+
+
+def blumen_statistic(net: Array, sizes: Array) -> Array:
+    """B, from each line's upward rows minus its downward ones, along the last axis."""
+    spokes = _spokes(sizes)
+    return np.asarray(2 * ((net @ spokes.real) ** 2 + (net @ spokes.imag) ** 2) / sizes.sum())
+
+
+class _Observed:
+    """The observed statistic, and exact comparisons with it."""
+
+    def __init__(self, net: Array, sizes: Array) -> None:
+        self.net, self.sizes, self.n = net, sizes, int(sizes.sum())
+        self.value = float(blumen_statistic(net, sizes))
+        self.doubt = 1e-13 * self.n
+        self._settled: dict[bytes, bool] = {}
+
+    def _is_zero(self, polynomial: Any) -> bool:
+        """The spokes are powers of a 4n-th root of unity, at which just the cyclotomic multiples vanish."""
+        return bool(polynomial % flint.fmpz_poly.cyclotomic(4 * self.n) == 0)
+
+    def _square(self, net: Array) -> Any:
+        coefficients = np.zeros(2 * self.n, int)
+        coefficients[doubled_ranks(self.sizes)] = net
+        return flint.fmpz_poly(coefficients.tolist()) * flint.fmpz_poly(coefficients[::-1].tolist())
+
+    def _precise(self, mp: Any, net: Array) -> Any:
+        pairs = zip(net.tolist(), doubled_ranks(self.sizes).tolist(), strict=True)
+        return 2 * abs(mp.fsum(a * mp.expjpi(mp.mpf(rank) / (2 * self.n)) for a, rank in pairs)) ** 2 / self.n
+
+    def is_zero(self) -> bool:
+        return self.value < self.doubt and self._is_zero(self._square(self.net))
+
+    def to_digits(self, digits: int) -> Fraction:
+        return (
+            Fraction(0)
+            if self.is_zero()
+            else binary_fraction(converge(lambda mp: [self._precise(mp, self.net)], digits)[0])
+        )
+
+    def is_reached_by(self, net: Array) -> bool:
+        net = net.astype(int)
+        if net.tobytes() not in self._settled:
+            self._settled[net.tobytes()] = self._is_zero(self._square(net) - self._square(self.net)) or bool(
+                converge(lambda mp: [self._precise(mp, net) - self._precise(mp, self.net)], 1)[0] > 0
+            )
+        return self._settled[net.tobytes()]
+
+    def count(self, nets: Array, ways: Array) -> int:
+        """How many flips reach the observed statistic, where nets[i] stands for ways[i] of them."""
+        gap = blumen_statistic(nets, self.sizes) - self.value
+        close = np.flatnonzero(np.abs(gap) <= self.doubt)
+        return int(ways[gap > self.doubt].sum() + sum(ways[i] for i in close if self.is_reached_by(nets[i])))
+
+
+def all_flips(sizes: Array) -> tuple[Array, Array]:
+    """Every net count of these lines, and how many flips give it."""
+    ups = np.indices(tuple(sizes + 1), np.int8).reshape(len(sizes), int(np.prod(sizes + 1))).T
+    ways = np.ones(len(ups), int)
+    for size, up in zip(sizes, ups.T, strict=True):
+        ways *= np.array([math.comb(size, k) for k in range(size + 1)])[up]
+    return 2 * ups - sizes.astype(float), ways
+
+
+def _exact_pvalue(observed: _Observed) -> PValue:
+    limits.EXACT_BLUMEN_ROWS.check(observed.n, 'method="monte-carlo" simulates the flips')
+    (inner, inner_ways), outer = (all_flips(part) for part in np.split(observed.sizes, [_BLOCK_LINES]))
+    nets = np.zeros((len(inner), len(observed.sizes)))
+    nets[:, :_BLOCK_LINES], hits = inner, 0
+    for net, ways in zip(*outer, strict=True):
+        nets[:, _BLOCK_LINES:] = net
+        hits += observed.count(nets, inner_ways * ways)
+    return rational_pvalue(Fraction(hits, 1 << observed.n))
+
+
+@with_shared_parameters
+def blumen_test(
+    x: Any,
+    y: Any = None,
+    *,
+    mu: Any = 0,
+    paired: bool = False,
+    nan_policy: str = "omit",
+    digits: Digits = None,
+    method: str = "auto",
+    n_resamples: int = 9999,
+    rng: Any = None,
+) -> TestResult:
+    """Blumen's sign test that the centre of two columns moved, in any direction.
+
+    The rows' lines are ranked 0 to n - 1 by angle, with mid-ranks for ties, and a_i is 1 if row i points into
+    [0, π) and otherwise -1. Then B = (2/n) |Σ a_i exp(iπ rank_i / n)|² (Blumen 1958).
+
+    Parameters
+    ----------
+    method
+        "auto" counts every sign flip up to 20 rows and simulates beyond, up to 100,000 distinct lines,
+        where it turns asymptotic. "exact" goes on to 24 rows; "monte-carlo" simulates; "asymptotic" gives
+        exp(-B/2), which assumes that there are few ties.
+
+    >>> blumen_test([[1, 2], [3, 1], [2, 5], [-1, 4], [4, -1], [1, 1]]).precise_pvalue
+    3/16
+    """
+    digits, method = (
+        read_digits(digits),
+        read_choice(method, "method", ("auto", "exact", "monte-carlo", "asymptotic")),
+    )
+    n_resamples, generator = read_resamples(n_resamples), read_generator(rng)
+    sample, lines = prepare_lines(x, y, mu, paired, nan_policy)
+    observed, sizes = _Observed(lines.up - lines.down, lines.sizes), lines.sizes
+    parameters = {"n": observed.n}
+    if method == "auto":
+        is_heavy = len(sizes) > _MOST_SIMULATED_LINES
+        method = (
+            "exact" if observed.n <= QUICK_ROWS or digits == "exact" else "asymptotic" if is_heavy else "monte-carlo"
+        )
+    if method == "exact":
+        pvalue = _exact_pvalue(observed)
+    elif method == "monte-carlo":
+        flips = (2.0 * flip(generator, sizes, count) - sizes for count in resample_blocks(n_resamples, len(sizes)))
+        pvalue = simulated_pvalue(sum(observed.count(nets, np.ones(len(nets), int)) for nets in flips), n_resamples)
+        parameters["n_resamples"] = n_resamples
+    elif digits == "exact":
+        raise InputError('method="asymptotic" is not exact; leave out digits, or use method="exact"')
+    else:
+        statistic = observed.to_digits((digits or 15) + len(str(observed.n)) + 5)
+        pvalue = law_pvalue(ChiBarSquare([0, 0, 1]), statistic, digits, "asymptotic")
+    return pvalue.result(
+        method="Blumen's bivariate sign test",
+        statistic=0.0 if observed.is_zero() else observed.value,
+        statistic_name="B",
+        parameters=parameters,
+        notes=sample.origin_notes(observed.n),
+        **sample.any_difference("centre"),
+    )

@@ -1,0 +1,1 @@
+"""Chi-bar-square weights, and the routes to them. Private."""

@@ -1,0 +1,9 @@
+## critical_table
+critical_table("two-sided", k = 2:3, alpha = c(0.05, 0.01), digits = 20)
+
+## table_families
+names(table_families())
+
+## verify_table
+printed <- data.frame(k = 2, alpha = 0.05, critical_value = "5.530868")
+verify_table("two-sided", printed)

@@ -1,0 +1,7 @@
+## chibar_weights
+chibar_weights(cov(iris[1:4]))
+chibar_weights(diag(4), "x1 < x2 < x3 < x4", digits = "exact")
+
+## level_probabilities
+level_probabilities(4, digits = "exact")
+level_probabilities(c(20, 10, 12, 8), order = "tree")
