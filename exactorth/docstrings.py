@@ -3,9 +3,9 @@
 import inspect
 import re
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 
 _SHARED = {
     "x": "The sample: rows are observations and columns are endpoints.",
@@ -20,22 +20,33 @@ _SHARED = {
     "alpha": "The level of the test.",
     "jobs": "The number of processes to use.",
     "scheduler": "The address of a Dask scheduler to send the work to.",
+    "prove": "Whether to prove the digits in interval arithmetic, which is slower.",
     "rho": "The common correlation of the columns.",
     "df": 'The degrees of freedom of "t"; by default 3.',
     "contamination": 'The share of rows that "contaminated-normal" draws at four times the scale; by default 0.1.',
     "shape": 'The shape of "gamma"; by default 1.',
 }
 _HEADING = "Parameters\n----------\n"
+_SECTION_OR_EXAMPLE = re.compile(r"^(?:\w[\w ]*\n-{3,}$|>>> )", re.MULTILINE)
+_ENTRY = re.compile(r"^(\w+)\n((?:    .*\n)+)", re.MULTILINE)
+
+
+def _cut_at_next_section(text: str) -> tuple[str, str]:
+    found = _SECTION_OR_EXAMPLE.search(text)
+    place = found.start() if found else len(text)
+    return text[:place], text[place:]
 
 
 def with_shared_parameters(function: Function) -> Function:
-    """Complete the Parameters section, in the order of the signature."""
+    """Complete the Parameters section, in the order of the signature, and keep the sections after it."""
     if function.__doc__ is None:
         return function
-    text, prompt, example = inspect.cleandoc(function.__doc__).partition(">>> ")
-    prose, _, section = text.partition(_HEADING)
-    own = dict(re.findall(r"^(\w+)\n((?:    .*\n)+)", section, re.MULTILINE))
-    described = {name: f"    {text}\n" for name, text in _SHARED.items()} | own
+    prose, sections = _cut_at_next_section(inspect.cleandoc(function.__doc__) + "\n")
+    own_entries = ""
+    if sections.startswith(_HEADING):
+        own_entries, sections = _cut_at_next_section(sections.removeprefix(_HEADING))
+    described = {name: f"    {text}\n" for name, text in _SHARED.items()}
+    described.update(_ENTRY.findall(own_entries))
     entries = "".join(f"{name}\n{described[name]}" for name in inspect.signature(function).parameters)
-    function.__doc__ = f"{prose}{_HEADING}{entries}\n{prompt}{example}"
+    function.__doc__ = f"{prose.rstrip()}\n\n{_HEADING}{entries}\n{sections}"
     return function
