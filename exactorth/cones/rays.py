@@ -1,0 +1,71 @@
+"""The extreme rays of a pointed cone {x : Ax ≥ 0}, by the double description method, in integers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactorth import limits
+from exactorth.arithmetic.aliases import Array
+
+_CELLS_AT_ONCE = 1 << 22
+
+
+@dataclass(frozen=True)
+class Rays:
+    vectors: Array
+    """One ray a row, as Python integers without a common factor."""
+    tight: Array
+    """Whether each constraint (a column) is zero on each ray (a row)."""
+
+
+def _adjacent_pairs(tight: Array, inside: Array, outside: Array, dimension: int) -> tuple[Array, Array]:
+    """The pairs of an inside and an outside ray that span a face of two dimensions.
+
+    Such a pair shares at least dimension - 2 constraints, and no third ray is tight on all of those.
+    """
+    tight = tight[:, tight[outside].any(axis=0)]
+    is_near = tight.sum(axis=1) >= dimension - 2
+    inside = inside[is_near[inside]]
+    # Products of zeros and ones count shared constraints, exactly.
+    marks = tight.astype(np.float32)
+    limits.RAY_PAIRS.check(len(inside) * len(outside), "use fewer constraints")
+    first, second = np.nonzero(marks[inside] @ marks[outside].T >= dimension - 2)
+    first, second = inside[first], outside[second]
+
+    witnesses = marks[is_near].T
+    limits.RAY_PAIRS.check(len(first) * witnesses.shape[1] // 10, "use fewer constraints")
+    is_adjacent = np.zeros(len(first), bool)
+    step = max(1, _CELLS_AT_ONCE // max(1, witnesses.shape[1]))
+    for start in range(0, len(first), step):
+        pairs = slice(start, start + step)
+        shared = marks[first[pairs]] * marks[second[pairs]]
+        holders = shared @ witnesses == shared.sum(axis=1, keepdims=True)
+        is_adjacent[pairs] = holders.sum(axis=1) == 2
+    return first[is_adjacent], second[is_adjacent]
+
+
+def _cut(rays: Rays, row: Array, index: int) -> Rays:
+    """The rays that are left when one more constraint is imposed."""
+    values = rays.vectors @ row
+    inside, outside = np.flatnonzero(values > 0), np.flatnonzero(values < 0)
+    first, second = _adjacent_pairs(rays.tight, inside, outside, len(row))
+    # Each such edge crosses the new wall in a new ray.
+    crossings = values[first, None] * rays.vectors[second] - values[second, None] * rays.vectors[first]
+    crossings //= np.gcd.reduce(np.abs(crossings), axis=1, keepdims=True)
+    crossings_tight = rays.tight[first] & rays.tight[second]
+
+    kept = values >= 0
+    tight = np.vstack([rays.tight[kept], crossings_tight])
+    tight[:, index] = np.concatenate([values[kept] == 0, np.ones(len(crossings), bool)])
+    return Rays(np.vstack([rays.vectors[kept], crossings]), tight)
+
+
+def extreme_rays(rows: Array, basis: list[int]) -> Rays:
+    """The rays for integer rows, of which those listed in `basis` are the identity matrix."""
+    dimension = len(basis)
+    tight = np.zeros((dimension, len(rows)), bool)
+    tight[:, basis] = ~np.eye(dimension, dtype=bool)
+    rays = Rays(np.eye(dimension, dtype=int).astype(object), tight)
+    for index in sorted(set(range(len(rows))) - set(basis)):
+        rays = _cut(rays, rows[index], index)
+    return rays
