@@ -12,6 +12,7 @@ import gmpy2
 import numpy as np
 
 from exactorth import limits
+from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
@@ -73,51 +74,89 @@ def nonfinite(value: object) -> float | None:
     if isinstance(value, float | np.floating):
         return None if np.isfinite(value) else float(value)
     if isinstance(value, Decimal):
-        return None if value.is_finite() else math.nan if value.is_nan() else float(value)
+        if value.is_nan():
+            return math.nan
+        return None if value.is_finite() else float(value)
     if isinstance(value, str):
         word = value.strip().lower()
         return float(word) if re.fullmatch(r"[+-]?(inf|infinity|nan)", word, re.ASCII) else None
+    if isinstance(value, gmpy2.mpfr):
+        return None if gmpy2.is_finite(value) else float(value)
     if type(value).__name__ in ("Infinity", "NegativeInfinity", "NaN"):
         return float(value)  # type: ignore[arg-type]
+    parts = _binary_parts(value)
+    # mpmath marks its special values by a zero mantissa with an exponent.
+    if parts and not parts[1] and parts[2]:
+        return float(value)  # type: ignore[arg-type]
+    return None
+
+
+def _binary_parts(value: object) -> tuple[int, int, int, int] | None:
+    """The sign, mantissa, exponent and bit count of an mpmath or sympy float."""
     parts = getattr(value, "_mpf_", None)
-    return float(value) if parts and not parts[1] and parts[2] else None  # type: ignore[arg-type]
+    return parts if isinstance(parts, tuple) else None
 
 
-def read_number(value: Any, name: str) -> Fraction:
+def float_text(value: "float | np.floating[Any]") -> str:
+    """The shortest decimal that prints a float of any width. Unlike str, it ignores NumPy's print options."""
+    if isinstance(value, float):
+        return float.__repr__(value)
+    return np.format_float_scientific(value, unique=True, trim="-")
+
+
+def in_double_precision(values: Array) -> Array:
+    """Narrow floats as the doubles that print alike, so that a single-precision 0.1 stays 0.1; others unchanged."""
+    if values.dtype.kind != "f" or values.dtype.itemsize >= 8:
+        return values
+    with np.printoptions(legacy=False):
+        return values.astype(str).astype(float)
+
+
+def _exact_value(value: object) -> Fraction | None:
+    """The value of a finite number of any library; None for what is not one."""
+    if isinstance(value, float | np.floating):
+        return parse_number(float_text(value))
+    if isinstance(value, str | Decimal):
+        return parse_number(str(value))
+    if isinstance(value, bool | np.timedelta64):
+        return None
+    if isinstance(value, numbers.Rational) or type(value).__name__ in ("fmpz", "fmpq"):
+        return Fraction(int(value.numerator), int(value.denominator))  # type: ignore[attr-defined]
+    if parts := _binary_parts(value):
+        limits.NUMBER_SIZE.check(abs(parts[2] + parts[3]) * 3 // 10, _TOO_BIG)
+        return binary_fraction(value)
+    return None
+
+
+def read_number(value: object, name: str) -> Fraction:
     """A finite number, exactly. A float means the shortest decimal that prints it."""
     if type(value) is Fraction:
         return value
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
     if nonfinite(value) is not None:
         raise InputError(f"{name} is {value}; it must be a finite number")
-    if isinstance(value, str | float | np.floating | Decimal):
-        parsed = parse_number(str(value))
-        if parsed is not None:
-            return parsed
-    elif isinstance(value, numbers.Rational) and not isinstance(value, bool | np.timedelta64):
-        return Fraction(int(value.numerator), int(value.denominator))
-    elif hasattr(value, "_mpf_"):
-        limits.NUMBER_SIZE.check(abs(value._mpf_[2] + value._mpf_[3]) * 3 // 10, _TOO_BIG)
-        return binary_fraction(value)
-    elif isinstance(value, np.ndarray) and value.ndim == 0:
-        return read_number(value[()], name)
-    raise InputError(f'{name} is {shown(value)}, which is not a number; write it like 3, 0.05 or "1/20"')
+    number = _exact_value(value)
+    if number is None:
+        raise InputError(f'{name} is {shown(value)}, which is not a number; write it like 3, 0.05 or "1/20"')
+    return number
 
 
-def read_count(value: Any, name: str, least: int = 0) -> int:
+def read_count(value: object, name: str, least: int = 0) -> int:
     number = read_number(value, name)
     if number.denominator != 1 or number < least:
         raise InputError(f"{name} is {shown(value)}; it must be a whole number, at least {least}")
     return int(number)
 
 
-def read_positive(value: Any, name: str) -> Fraction:
+def read_positive(value: object, name: str) -> Fraction:
     number = read_number(value, name)
     if number <= 0:
         raise InputError(f"{name} is {shown(value)}; it must be positive")
     return number
 
 
-def read_level(value: Any, name: str = "alpha") -> Fraction:
+def read_level(value: object, name: str = "alpha") -> Fraction:
     """A probability strictly between 0 and 1; "5%" is 1/20."""
     if isinstance(value, str) and value.rstrip().endswith("%"):
         level = read_number(value.rstrip()[:-1], name) / 100
@@ -128,13 +167,13 @@ def read_level(value: Any, name: str = "alpha") -> Fraction:
     return level
 
 
-def read_choice(value: Any, name: str, choices: Collection[str]) -> str:
+def read_choice(value: object, name: str, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} is {shown(value)}; choose one of: {', '.join(choices)}")
     return value
 
 
-def read_flag(value: Any, name: str) -> bool:
+def read_flag(value: object, name: str) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} is {shown(value)}; it must be true or false")
     return bool(value)
@@ -144,20 +183,30 @@ def is_listing(value: object) -> bool:
     """Whether a value holds several entries in order, and is not one number or text."""
     if isinstance(value, np.ndarray):
         return value.ndim > 0
-    ordered = not isinstance(value, str | bytes | Mapping | set | frozenset)
-    return ordered and hasattr(value, "__len__") and hasattr(value, "__iter__")
+    if isinstance(value, str | bytes | bytearray | Mapping | set | frozenset | type):
+        return False
+    return hasattr(value, "__len__") and hasattr(value, "__iter__")
 
 
 def as_list(value: Any) -> list[Any]:
-    """The entries of a listing, or a lone value as a list of one."""
-    return list(value) if is_listing(value) else [value]
+    """The entries of a listing, or a lone value as a list of one. Labels are lost: see `readers.labelled`."""
+    if not is_listing(value):
+        return [value]
+    try:
+        limits.SAMPLE_CELLS.check(len(value), "give fewer entries")
+        # A series would hand out its single-precision entries as doubles, which print differently.
+        if not isinstance(value, np.ndarray) and "float32" in str(getattr(value, "dtype", "")).lower():
+            return list(np.asarray(value, np.float32))
+        return list(value)
+    except (TypeError, ValueError, OverflowError, NotImplementedError):
+        raise InputError(f"the entries of {shown(value)} cannot be listed; give a list or an array") from None
 
 
-def read_numbers(values: Any, name: str) -> list[Fraction]:
+def read_numbers(values: object, name: str) -> list[Fraction]:
     return [read_number(value, f"entry {i} of {name}") for i, value in enumerate(as_list(values), 1)]
 
 
-def read_resamples(n_resamples: Any) -> int:
+def read_resamples(n_resamples: object) -> int:
     count = read_count(n_resamples, "n_resamples", 1)
     limits.RESAMPLES.check(count, "ask for fewer")
     return count

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -11,11 +10,12 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import exact_product, exact_solve, independent_rows
 from exactorth.arithmetic.printing import short_text
-from exactorth.arithmetic.reading import as_list, is_listing, read_count, read_numbers
+from exactorth.arithmetic.reading import as_list, is_listing, read_count
 from exactorth.cones.constraint_text import parse_constraints
-from exactorth.cones.covariance import read_matrix
 from exactorth.cones.projection import cone_residual
 from exactorth.errors import InputError
+from exactorth.readers.labelled import read_matrix, read_vector
+from exactorth.readers.labels import read_labels
 
 
 @dataclass(frozen=True)
@@ -103,32 +103,38 @@ def _reduce(rows: Array, n_equalities: int) -> Constraints:
     return Constraints(equalities, inequalities, rank - len(equalities))
 
 
-def _matrix_rows(constraints: Any, rhs: Any, names: Sequence[str]) -> Array:
-    is_frame = hasattr(constraints, "columns")
-    is_one_row = is_listing(constraints) and not is_frame and not any(map(is_listing, constraints))
-    matrix, own_names = read_matrix([list(constraints)] if is_one_row else constraints, "constraints")
-    if matrix.shape[1] != len(names):
-        raise InputError(f"constraints has {matrix.shape[1]} columns for {len(names)} parameters; give one for each")
-    if own_names and len(set(names)) == len(names) and set(own_names) == set(names):
-        matrix = matrix[:, [own_names.index(name) for name in names]]
-    bounds = read_numbers(rhs, "rhs")
-    if len(bounds) not in (1, len(matrix)):
-        raise InputError(f"rhs has {len(bounds)} entries for {len(matrix)} constraints; give one, or one for each")
-    return np.column_stack([matrix, -np.array(bounds * (len(matrix) // len(bounds)), object)])
+def _matrix_rows(constraints: object, rhs: object, names: Sequence[str]) -> Array:
+    matrix = read_matrix(constraints, "constraints")
+    labels = read_labels(names)
+    if matrix.labels.are_integers and list(names) == parameter_names(None, len(names)):
+        # Parameters numbered 0, 1, ... are called x1, x2, ... only for the sake of constraints in text.
+        labels = read_labels(range(len(names)))
+    coefficients = matrix.aligned_columns(labels, len(names))
+    bounds = read_vector(rhs, "rhs").aligned(matrix.row_labels, len(coefficients), "constraints")
+    return np.column_stack([coefficients, -np.array(bounds, object)])
+
+
+def _text_lines(constraints: object) -> list[object] | None:
+    """The constraints as lines of text; None if they are a matrix."""
+    if isinstance(constraints, str):
+        return [constraints]
+    if not is_listing(constraints) or len(getattr(constraints, "shape", ())) > 1:
+        return None
+    lines = as_list(constraints)
+    has_relation = any(isinstance(line, str) and set(line) & set("<>=≤≥") for line in lines)
+    return lines if has_relation else None
 
 
 def parameter_names(names: Sequence[str] | None, size: int) -> list[str]:
     return list(names or (f"x{i + 1}" for i in range(size)))
 
 
-def read_constraints(constraints: Any, rhs: Any, n_equalities: Any, names: Sequence[str]) -> Constraints:
+def read_constraints(constraints: object, rhs: object, n_equalities: object, names: Sequence[str]) -> Constraints:
     """Constraints from a matrix, from text, or from a list of texts."""
     count = read_count(n_equalities, "n_equalities")
-    lines = as_list(constraints)
-    if isinstance(constraints, str) or (
-        not hasattr(constraints, "columns") and any(isinstance(x, str) and set(x) & set("<>=≤≥") for x in lines)
-    ):
-        if count or any(read_numbers(rhs, "rhs")):
+    lines = _text_lines(constraints)
+    if lines is not None:
+        if count or any(read_vector(rhs, "rhs").values):
             raise InputError("rhs and n_equalities go with a matrix; constraints in text state both themselves")
         return _reduce(*parse_constraints(";".join(map(str, lines)), names))
     rows = _matrix_rows(constraints, rhs, names)

@@ -13,13 +13,14 @@ from exactorth.arithmetic.evaluation import evaluate
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precision import Digits, no_closed_form, read_digits
-from exactorth.arithmetic.reading import as_list, binary_fraction, read_count, read_level, read_numbers
+from exactorth.arithmetic.reading import binary_fraction, read_count, read_level
 from exactorth.arithmetic.roots import first_true
 from exactorth.distributions.student import lrt_cutoffs
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
 from exactorth.power.noncentral import PValueLaw
 from exactorth.procedures.endpoints.regions import read_method
+from exactorth.readers.labelled import Vector, read_entries, read_vector
 
 _LEAST_FLOAT_LEVEL = 1e-100
 _MOST_POWER = 1 - Fraction(1, 10**9)
@@ -79,14 +80,23 @@ def _float_power(sizes: Sequence[int], effects: Sequence[Fraction], method: str,
     return float(evaluate(lambda kit: _power(kit, sizes, effects, method, alpha), None))
 
 
-def _read_effects(effect: Any) -> list[Fraction]:
-    effects = read_numbers(effect, "effect")
+def _read_effects(effect: object) -> Vector[Fraction]:
+    effects = read_vector(effect, "effect")
     if not effects:
         raise InputError("effect is empty; give the mean over the standard deviation for each sample")
     limits.MATRIX_SIZE.check(len(effects), "use fewer samples")
-    if max(map(abs, effects)) > 10**100:
+    if max(map(abs, effects.values)) > 10**100:
         raise InputError("an effect is past 1e100 standard deviations; check its units")
     return effects
+
+
+def _read_design(n: object, effect: object) -> tuple[Sequence[int], Sequence[Fraction]]:
+    """A size and an effect for each sample. The effects set the order of the samples, if there are several."""
+    sizes = read_entries(n, "n", lambda size, name: read_count(size, name, 2))
+    effects = _read_effects(effect)
+    if len(effects) == 1 and len(sizes) > 1:
+        return sizes.values, effects.aligned(sizes.labels, len(sizes), "samples")
+    return sizes.aligned(effects.labels, len(effects), "effects"), effects.values
 
 
 @with_shared_parameters
@@ -110,11 +120,7 @@ def intersection_union_power(
     0.07794778
     """
     (method, level), digits = read_method(method, alpha), read_digits(digits)
-    sizes, effects = [read_count(size, "n", 2) for size in as_list(n)], _read_effects(effect)
-    count = max(len(sizes), len(effects))
-    if {len(sizes), len(effects)} - {1, count}:
-        raise InputError(f"n has {len(sizes)} entries and effect has {len(effects)}; give one for each sample")
-    sizes, effects = sizes * (count // len(sizes)), effects * (count // len(effects))
+    sizes, effects = _read_design(n, effect)
     limits.SAMPLE_SIZE.check(max(sizes), "use a smaller n")
     if digits == "exact":
         raise no_closed_form("this power")
@@ -139,7 +145,8 @@ def intersection_union_sample_size(effect: Any, power: Any, *, method: str = "mi
     >>> intersection_union_sample_size([0.5], 0.8)
     27
     """
-    (method, level), wanted, effects = (read_method(method, alpha), read_level(power, "power"), _read_effects(effect))
+    (method, level), wanted = read_method(method, alpha), read_level(power, "power")
+    effects = _read_effects(effect).values
     if wanted > _MOST_POWER:
         raise InputError("power is within 1e-9 of 1, where the search cannot tell sizes apart; ask for less")
     if min(effects) <= 0:

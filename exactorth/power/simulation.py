@@ -11,12 +11,10 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.reading import (
     as_list,
-    is_listing,
     nearest_float,
     read_count,
     read_generator,
     read_level,
-    read_numbers,
     read_resamples,
 )
 from exactorth.docstrings import with_shared_parameters
@@ -26,6 +24,8 @@ from exactorth.power import checkpoints
 from exactorth.power.batch import Batch, Design
 from exactorth.power.contenders import contender, read_test
 from exactorth.power.samplers import custom_sample, read_sampler
+from exactorth.readers.labelled import read_entries, read_rows
+from exactorth.readers.labels import Labels
 from exactorth.tabulation.table import Table
 from exactorth.tabulation.writers import View, cell_text
 
@@ -55,13 +55,23 @@ def _read_tests(test: Any) -> NamedTests:
     return tests
 
 
-def _read_shifts(shift: Any) -> list[tuple[float, ...]]:
-    entries = list(np.asarray(shift)) if hasattr(shift, "columns") else as_list(shift)
-    vectors = entries if any(map(is_listing, entries)) else [entries]
-    shifts = [tuple(map(nearest_float, read_numbers(vector, "shift"))) for vector in vectors]
-    if not all(shifts) or max(abs(value) for vector in shifts for value in vector) > _LARGEST_SHIFT:
+def _read_shifts(shift: object) -> tuple[list[tuple[float, ...]], Labels]:
+    """The shifts, and the labels of their columns."""
+    vectors, labels = read_rows(shift, "shift")
+    shifts = [tuple(map(nearest_float, vector)) for vector in vectors]
+    if not shifts or not all(shifts) or max(abs(value) for vector in shifts for value in vector) > _LARGEST_SHIFT:
         raise InputError("each shift must have a number for each column, none of them past 1e100")
-    return shifts
+    return shifts, labels
+
+
+def _read_sizes(n: object, labels: Labels) -> list[int]:
+    """One size, or one for each column of the shifts."""
+    sizes = read_entries(n, "n", lambda size, name: read_count(size, name, 1))
+    if not sizes:
+        raise InputError("n is empty; give the number of rows")
+    if labels.texts and sizes.labels.texts:
+        return list(sizes.aligned(labels, len(labels.texts), "columns of shift"))
+    return list(sizes.values)
 
 
 def _width(p: Any, sizes: Sequence[int], shifts: Sequence[Sequence[float]], distribution: Any) -> int:
@@ -176,8 +186,9 @@ def simulate_power(
     >>> study.columns
     ('test', 'distribution', 'n', 'rho', 'shift', 'alpha', 'n_sim', 'power', 'se')
     """
-    tests, shifts, count = _read_tests(test), _read_shifts(shift), read_count(n_sim, "n_sim", 1)
-    sizes = [read_count(size, "n", 1) for size in as_list(n) or [None]]
+    tests, count = _read_tests(test), read_count(n_sim, "n_sim", 1)
+    shifts, labels = _read_shifts(shift)
+    sizes = _read_sizes(n, labels)
     second = None if n_y is None else read_count(n_y, "n_y", 1)
     limits.REPLICATIONS.check(count, "lower n_sim")
     limits.STUDY_ROWS.check(len(tests) * len(shifts), "run the study in parts")

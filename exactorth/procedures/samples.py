@@ -1,7 +1,7 @@
 """Prepare the samples that the tests share: subtract, orient and drop incomplete rows, all exactly."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -10,20 +10,15 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.printing import parameter_text, short_text
-from exactorth.arithmetic.reading import (
-    as_list,
-    nearest_float,
-    parse_number,
-    read_choice,
-    read_flag,
-    read_number,
-    shown,
-)
+from exactorth.arithmetic.reading import nearest_float, parse_number, read_choice, read_flag, read_number, shown
 from exactorth.errors import InputError, warn
-from exactorth.readers.columns import Column, column_label, read_columns
-from exactorth.readers.labels import order_by_name, warn_if_reordered
+from exactorth.readers.columns import Column, ExactTable, read_table
+from exactorth.readers.containers import column_label
+from exactorth.readers.labelled import read_entries, read_vector
+from exactorth.readers.labels import NO_LABELS, Labels, shared_by
+from exactorth.readers.pairing import column_order, row_order
 
-_SIDES = {"+": 1, "-": -1, "−": -1}
+_SIDES = {"+": 1, "-": -1, "−": -1, "greater": 1, "less": -1}
 
 
 @dataclass(frozen=True)
@@ -40,6 +35,8 @@ class Sample:
     direction: tuple[int, ...]
     paired: bool
     n_dropped: int
+    labels: Labels = NO_LABELS
+    """What the labels of a further argument, such as a covariance, must match."""
 
     @property
     def width(self) -> int:
@@ -97,96 +94,115 @@ def sides_text(names: Sequence[str], direction: Sequence[int], mu: Sequence[Frac
     return ", ".join(f"{n} {signs[d]} {_bound_text(m)}" for n, d, m in zip(names, direction, mu, strict=True))
 
 
-def by_name(values: Any, names: Sequence[str] | None, name: str) -> list[Any]:
-    """The entries of an argument in the columns' order, matched by name where both have names."""
-    labelled = isinstance(values, Mapping) or hasattr(values, "iloc")
-    if labelled and names:
-        entries = {str(key): value for key, value in values.items()}
-        if set(entries) == set(names):
-            return [entries[column] for column in names]
-        if isinstance(values, Mapping) or set(entries) & set(names):
-            raise InputError(f"{name} names {', '.join(entries)}, but the columns are {', '.join(names)}")
-    return list(values.values()) if isinstance(values, Mapping) else as_list(values)
+@dataclass(frozen=True)
+class Thresholds:
+    """`mu` and `direction`, in the order of the variables that they belong to."""
+
+    mu: tuple[Fraction, ...]
+    direction: tuple[int, ...]
+    labels: Labels
+    """Those of the variables or, if they have none, those that `mu` or `direction` brought."""
 
 
-def _for_each_column(values: Any, width: int, names: Sequence[str] | None, name: str) -> list[Any]:
-    entries = by_name(values, names, name)
-    if len(entries) not in (1, width):
-        raise InputError(f"{name} has {len(entries)} entries for {width} columns; give one, or one for each")
-    return entries * (width // len(entries))
+def _read_side(entry: object, name: str) -> int:
+    side: Fraction | int | None
+    if isinstance(entry, str):
+        side = _SIDES.get(entry.strip().lower()) or parse_number(entry)
+    else:
+        side = read_number(entry, name)
+    if side is None or side not in (1, -1):
+        raise InputError(f'{name} is {shown(entry)}; each direction must be +1 or -1, or "greater" or "less"')
+    return int(side)
 
 
-def read_mu(mu: Any, width: int, names: Sequence[str] | None) -> tuple[Fraction, ...]:
-    return tuple(read_number(value, "mu") for value in _for_each_column(mu, width, names, "mu"))
+def read_thresholds(mu: object, direction: object, labels: Labels, count: int, noun: str = "columns") -> Thresholds:
+    centre = read_vector(mu, "mu")
+    sides = read_entries(1 if direction is None else direction, "direction", _read_side)
+    aligned_centre = centre.aligned(labels, count, noun)
+    labels = centre.lend_labels(labels, count)
+    return Thresholds(aligned_centre, sides.aligned(labels, count, noun), sides.lend_labels(labels, count))
 
 
-def read_direction(direction: Any, width: int, names: Sequence[str] | None) -> tuple[int, ...]:
-    sides = []
-    for entry in _for_each_column(1 if direction is None else direction, width, names, "direction"):
-        side = _SIDES.get(entry, parse_number(entry)) if isinstance(entry, str) else read_number(entry, "direction")
-        if side is None or side not in (1, -1):
-            raise InputError(f"direction has the entry {shown(entry)}; each must be +1 or -1")
-        sides.append(int(side))
-    return tuple(sides)
-
-
-def _complete_rows(columns: list[Column], names: Sequence[str] | None, name: str, nan_policy: str) -> Array:
-    missing = np.column_stack([column.missing for column in columns])
+def _complete_rows(table: ExactTable, name: str, nan_policy: str) -> Array:
+    missing = np.column_stack([column.missing for column in table.columns])
     if nan_policy == "raise" and missing.any():
         row, column = np.argwhere(missing)[0]
-        raise InputError(
-            f'row {row + 1}, {column_label(names, column)} of {name} is missing; fill it in, or use nan_policy="omit"'
-        )
+        place = f"row {row + 1}, {column_label(table.names, column)} of {name}"
+        raise InputError(f'{place} is missing; fill it in, or use nan_policy="omit"')
     return np.asarray(~missing.any(axis=1))
 
 
-def _read_second(y: Any, width: int, names: list[str] | None) -> tuple[list[Column], list[str] | None]:
-    columns, own_names = read_columns(y, "y")
-    if len(columns) != width:
-        raise InputError(f"x has {width} columns and y has {len(columns)}; they need the same columns")
-    order = order_by_name(own_names, names, "y")
-    return (columns, own_names) if order is None else ([columns[j] for j in order], names)
+def _read_second(y: object, first: ExactTable, paired: bool) -> ExactTable:
+    """The second sample, with its columns in the order of the first."""
+    second = read_table(y, "y")
+    if second.width != first.width:
+        raise InputError(f"x has {first.width} columns and y has {second.width}; they need the same columns")
+    if paired and second.n_rows != first.n_rows:
+        raise InputError(f"x has {first.n_rows} rows and y has {second.n_rows}; pairs need the same number")
+    return second.with_columns(column_order(second.labels, first.labels, "y", paired))
 
 
-def prepare(x: Any, y: Any, mu: Any, direction: Any, paired: Any, nan_policy: Any) -> Sample:
-    nan_policy, paired = read_choice(nan_policy, "nan_policy", ("omit", "raise")), read_flag(paired, "paired")
-    if paired and y is None:
-        raise InputError("paired is true, but there is no y; give the other member of each pair as y")
-    first, names = read_columns(x, "x")
-    centre, sides = read_mu(mu, len(first), names), read_direction(direction, len(first), names)
-    parts, kept = [first], [_complete_rows(first, names, "x", nan_policy)]
-    if y is not None:
-        second, second_names = _read_second(y, len(first), names)
-        parts.append(second)
-        kept.append(_complete_rows(second, second_names, "y", nan_policy))
+def _centred(columns: Sequence[Column], offset: Fraction, paired: bool) -> tuple[list[Array], int]:
+    """One variable's numerators in each group, with pairs and mu subtracted, and their denominator."""
+    denominator = math.lcm(offset.denominator, *(column.denominator for column in columns))
+    numerators = [column.over(denominator) for column in columns]
     if paired:
-        if len(kept[0]) != len(kept[1]):
-            raise InputError(f"x has {len(kept[0])} rows and y has {len(kept[1])}; pairs need the same number")
-        kept = [kept[0] & kept[1]]
-        if hasattr(x, "iloc") and hasattr(y, "iloc") and not x.index.equals(y.index):
-            warn_if_reordered(list(x.index), list(y.index), "the index of y")
+        numerators = [numerators[0] - numerators[1]]
+    if offset:
+        numerators[0] = numerators[0] - int(offset * denominator)
+    return numerators, denominator
+
+
+def _count_dropped(kept: Sequence[Array]) -> int:
+    """Report the rows that are left out, and refuse a group that has no others."""
     for name, rows in zip("xy", kept, strict=False):
         if not rows.any():
             raise InputError(f"no rows of {name} are left after dropping the {len(rows)} with missing values")
-    groups = tuple(np.empty((rows.sum(), len(first)), object) for rows in kept)
-    denominators = []
-    for j, (offset, side) in enumerate(zip(centre, sides, strict=True)):
-        denominator = math.lcm(offset.denominator, *(part[j].denominator for part in parts))
-        values = [part[j].over(denominator) for part in parts]
-        if paired:
-            values = [values[0] - values[1]]
-        if offset:
-            values[0] = values[0] - int(offset * denominator)
-        for group, rows, column in zip(groups, kept, values, strict=True):
-            group[:, j] = column[rows] if side > 0 else -column[rows]
-        denominators.append(denominator)
     n_dropped = sum(int((~rows).sum()) for rows in kept)
     if n_dropped:
         warn(f"{n_dropped} incomplete row{'s were' if n_dropped > 1 else ' was'} left out")
-    return Sample(groups, tuple(denominators), tuple(names) if names else None, centre, sides, paired, n_dropped)
+    return n_dropped
 
 
-def prepare_signs(x: Any, y: Any, mu: Any, direction: Any, paired: Any, nan_policy: Any) -> tuple[Sample, Array]:
+def prepare(x: object, y: object, mu: object, direction: object, paired: object, nan_policy: object) -> Sample:
+    policy = read_choice(nan_policy, "nan_policy", ("omit", "raise"))
+    is_paired = read_flag(paired, "paired")
+    if is_paired and y is None:
+        raise InputError("paired is true, but there is no y; give the other member of each pair as y")
+    first = read_table(x, "x")
+    tables = [first] if y is None else [first, _read_second(y, first, is_paired)]
+    thresholds = read_thresholds(mu, direction, shared_by(*(table.labels for table in tables)), first.width)
+
+    kept = [_complete_rows(table, name, policy) for table, name in zip(tables, "xy", strict=False)]
+    if is_paired:
+        partners = row_order(tables[1].index, first.index, "y", "x")
+        if partners is not None:
+            tables[1], kept[1] = tables[1].with_rows(partners), kept[1][partners]
+        kept = [kept[0] & kept[1]]
+    n_dropped = _count_dropped(kept)
+
+    groups = tuple(np.empty((rows.sum(), first.width), object) for rows in kept)
+    denominators = []
+    for j, (offset, side) in enumerate(zip(thresholds.mu, thresholds.direction, strict=True)):
+        numerators, denominator = _centred([table.columns[j] for table in tables], offset, is_paired)
+        for group, rows, column in zip(groups, kept, numerators, strict=True):
+            group[:, j] = column[rows] if side > 0 else -column[rows]
+        denominators.append(denominator)
+    return Sample(
+        groups=groups,
+        denominators=tuple(denominators),
+        names=first.names,
+        mu=thresholds.mu,
+        direction=thresholds.direction,
+        paired=is_paired,
+        n_dropped=n_dropped,
+        labels=thresholds.labels,
+    )
+
+
+def prepare_signs(
+    x: object, y: object, mu: object, direction: object, paired: object, nan_policy: object
+) -> tuple[Sample, Array]:
     """The sample of a sign test, and its rows that are not at the origin."""
     if y is not None and not read_flag(paired, "paired"):
         raise InputError("a sign test takes y only with paired=True; for two groups use perlman_test")

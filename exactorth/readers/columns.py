@@ -1,18 +1,20 @@
-"""Read rectangular data, in whatever container, as columns of integers over a denominator."""
+"""Read a sample, in whatever container, as labelled columns of integers over a denominator."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.decimals import shortest_decimals
-from exactorth.arithmetic.reading import as_list, decimal_parts, is_listing, nonfinite, read_number, shown
+from exactorth.arithmetic.reading import decimal_parts, in_double_precision, nonfinite, read_number
 from exactorth.errors import InputError
+from exactorth.readers.containers import Cells, column_label, take_apart
+from exactorth.readers.labels import Labels, read_labels
+from exactorth.readers.pairing import RowIndex
 
 _TOO_WIDE = "round the entries, or bring their sizes closer together"
 
@@ -35,70 +37,42 @@ class Column:
         return [Fraction(value, self.denominator) for value in self.integers]
 
 
-def column_label(names: Sequence[str] | None, index: int) -> str:
-    return f"column {names[index]!r}" if names else f"column {index + 1}"
+@dataclass(frozen=True)
+class ExactTable:
+    """Exact columns of one length, with the labels that they and their rows came with."""
+
+    columns: list[Column]
+    labels: Labels
+    index: RowIndex | None = None
+
+    @property
+    def names(self) -> tuple[str, ...] | None:
+        return self.labels.names
+
+    @property
+    def width(self) -> int:
+        return len(self.columns)
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.columns[0].missing) if self.columns else 0
+
+    def with_columns(self, order: Sequence[int] | None) -> "ExactTable":
+        if order is None:
+            return self
+        labels = replace(self.labels, texts=tuple(self.labels.texts[j] for j in order))
+        return ExactTable([self.columns[j] for j in order], labels, self.index)
+
+    def with_rows(self, order: Sequence[int] | None) -> "ExactTable":
+        if order is None:
+            return self
+        rows = np.asarray(order)
+        columns = [Column(column.integers[rows], column.denominator, column.missing[rows]) for column in self.columns]
+        return ExactTable(columns, self.labels)
 
 
-def _frame_column(series: Any, label: str) -> Array:
-    kind = str(series.dtype).lower()
-    if kind.startswith(("categor", "enum", "date", "time", "duration", "period")):
-        raise InputError(f"{label} holds {series.dtype} values, not numbers; leave it out or convert it")
-    # Converting a nullable integer column to floats would round its large entries.
-    has_gaps = series.null_count() if hasattr(series, "null_count") else series.hasnans
-    if has_gaps and "int" in kind:
-        return np.array(series.to_list(), dtype=object)
-    return np.asarray(series.to_numpy())
-
-
-def _nested_columns(data: Any, name: str) -> list[Array]:
-    rows = list(data)
-    if not rows or not is_listing(rows[0]):
-        return [np.fromiter(rows, object, len(rows))]
-    width = len(rows[0])
-    for i, row in enumerate(rows, 1):
-        if not (type(row) in (list, tuple) or is_listing(row)) or len(row) != width:
-            raise InputError(
-                f"{name} is ragged: row {i} has {len(as_list(row))} entries and row 1 has {width}; "
-                "write a missing entry as None or NaN"
-            )
-    return [np.fromiter(column, object, len(rows)) for column in zip(*rows, strict=True)]
-
-
-def _split(data: Any, name: str) -> tuple[list[Array], list[str] | None]:
-    """The raw columns, and their names if they have any."""
-    if isinstance(data, np.ndarray):
-        if data.dtype.names:
-            return _split({key: data[key] for key in data.dtype.names}, name)
-        if data.ndim not in (1, 2):
-            raise InputError(f"{name} has {data.ndim} dimensions; give rows and columns")
-        limits.SAMPLE_CELLS.check(data.size, "use fewer rows or columns")
-        plain = np.asarray(data)
-        if np.ma.is_masked(data):
-            plain = np.where(np.ma.getmaskarray(data), np.array(None), plain.astype(str).astype(object))
-        return [plain] if plain.ndim == 1 else list(plain.T), None
-    if isinstance(data, Mapping):
-        names = [str(key) for key in data]
-        parts = [_split(column, f"column {key!r} of {name}")[0] for key, column in data.items()]
-        if any(len(part) != 1 or len(part[0]) != len(parts[0][0]) for part in parts):
-            raise InputError(f"{name} is ragged: its columns must be flat and of one length")
-        return [part[0] for part in parts], names
-    if hasattr(data, "columns"):
-        labels = list(data.columns)
-        series = [data.iloc[:, j] if hasattr(data, "iloc") else data[key] for j, key in enumerate(labels)]
-    elif hasattr(data, "to_numpy"):
-        labels, series = [data.name or 0], [data]
-    elif hasattr(data, "tolist") and hasattr(data, "shape"):
-        return _split(data.tolist(), name)
-    elif is_listing(data):
-        limits.SAMPLE_CELLS.check(len(data), "use fewer rows")
-        return _nested_columns(data, name), None
-    else:
-        raise InputError(f"{name} is {shown(data)}; give an array, a list of rows or a data frame")
-    found = None if labels == list(range(len(labels))) else [str(label) for label in labels]
-    return [_frame_column(part, f"{column_label(found, j)} of {name}") for j, part in enumerate(series)], found
-
-
-def _from_decimals(mantissas: Array, places: Array, missing: Array) -> Column:
+def from_decimals(mantissas: Array, places: Array, missing: Array) -> Column:
+    """The column of the values mantissas / 10**places."""
     most = int(places.max(initial=0))
     shifts, which = np.unique(most - places, return_inverse=True)
     limits.COLUMN_BITS.check(int(shifts.max(initial=0)) * 10 // 3 * len(places), _TOO_WIDE)
@@ -106,23 +80,39 @@ def _from_decimals(mantissas: Array, places: Array, missing: Array) -> Column:
     return Column(mantissas.astype(object) * powers[which], 10**most, missing)
 
 
-def _is_missing(cell: Any) -> bool:
+def _from_integers(integers: Array) -> Column:
+    return Column(integers.astype(object), 1, np.zeros(len(integers), bool))
+
+
+def _from_texts(cells: Array) -> Column | None:
+    """None unless every cell is a plain decimal or None."""
+    parts = [(0, 0) if cell is None else decimal_parts(cell) for cell in cells]
+    if None in parts:
+        return None
+    mantissas, powers = np.array(parts, object).T
+    missing = np.array([cell is None for cell in cells])
+    return from_decimals(mantissas, -powers.astype(int), missing)
+
+
+def _is_missing(cell: object) -> bool:
     if cell is None or type(cell).__name__ in ("NAType", "MaskedConstant"):
         return True
     special = nonfinite(cell)
     return special is not None and math.isnan(special)
 
 
+def _cell_value(cell: object, place: str) -> Fraction:
+    """In data, though not as an argument, true is 1 and false is 0."""
+    if isinstance(cell, bool | np.bool_):
+        return Fraction(int(cell))
+    return read_number(cell, place)
+
+
 def _from_objects(cells: Array, label: str) -> Column:
-    if set(map(type, cells)) <= {str, type(None)}:
-        parts = [(0, 0) if cell is None else decimal_parts(cell) for cell in cells]
-        if None not in parts:
-            mantissas, powers = np.array(parts, object).T
-            return _from_decimals(mantissas, -powers.astype(int), np.array([c is None for c in cells]))
     missing = np.array([_is_missing(cell) for cell in cells], bool)
     values = [
-        Fraction(0) if gap else read_number(cell, f"row {i}, {label}")
-        for i, (cell, gap) in enumerate(zip(cells, missing, strict=True), 1)
+        Fraction(0) if is_gap else _cell_value(cell, f"row {i}, {label}")
+        for i, (cell, is_gap) in enumerate(zip(cells, missing, strict=True), 1)
     ]
     denominator = 1
     for part in {value.denominator for value in values}:
@@ -133,26 +123,51 @@ def _from_objects(cells: Array, label: str) -> Column:
 
 
 def _read_column(cells: Array, label: str) -> Column:
+    """Columns of one plain type are read as a whole, and the rest cell by cell."""
+    if cells.dtype.kind in "UT":
+        cells = cells.astype(object)
     if cells.dtype == object:
         kinds = set(map(type, cells))
         if kinds <= {int}:
-            return Column(cells, 1, np.zeros(len(cells), bool))
+            return _from_integers(cells)
         if kinds <= {float, np.float64, type(None)}:
             cells = cells.astype(float)
+        elif kinds <= {str, type(None)}:
+            return _from_texts(cells) or _from_objects(cells, label)
+    if cells.dtype.kind == "b":
+        return _from_integers(cells.astype(int))
     if cells.dtype.kind in "iu":
-        return Column(cells.astype(object), 1, np.zeros(len(cells), bool))
-    if cells.dtype.kind == "f" and cells.dtype.itemsize < 8:
-        cells = cells.astype(str).astype(float)
+        return _from_integers(cells)
+    cells = in_double_precision(cells)
     if cells.dtype == np.float64 and not np.isinf(cells).any():
         missing = np.isnan(cells)
-        return _from_decimals(*shortest_decimals(np.where(missing, 0, cells)), missing)
-    return _from_objects(cells.astype(object) if cells.dtype.kind == "U" else cells, label)
+        mantissas, places = shortest_decimals(np.where(missing, 0, cells))
+        return from_decimals(mantissas, places, missing)
+    return _from_objects(cells, label)
 
 
-def read_columns(data: Any, name: str) -> tuple[list[Column], list[str] | None]:
-    """Exact columns and their names, from an array, nested lists, a frame or a mapping of columns."""
-    raw, names = _split(data, name)
-    if not raw or not len(raw[0]):
-        raise InputError(f"{name} is empty: it has no {'rows' if raw else 'columns'}")
-    limits.SAMPLE_CELLS.check(len(raw) * len(raw[0]), "use fewer rows or columns")
-    return [_read_column(cells, f"{column_label(names, j)} of {name}") for j, cells in enumerate(raw)], names
+def exact_table(cells: Cells, name: str) -> ExactTable:
+    if not cells.columns:
+        raise InputError(f"{name} is empty: it has no columns")
+    if not cells.n_rows:
+        raise InputError(f"{name} is empty: it has no rows")
+    limits.SAMPLE_CELLS.check(len(cells.columns) * cells.n_rows, "use fewer rows or columns")
+    names = cells.labels.names
+    columns = [_read_column(column, f"{column_label(names, j)} of {name}") for j, column in enumerate(cells.columns)]
+    return ExactTable(columns, cells.labels, cells.index)
+
+
+def read_table(data: object, name: str) -> ExactTable:
+    """Exact columns from an array, a list of rows, a frame, a series or a mapping of columns.
+
+    A file's reader gives its own `Column`s, alone or by name, and those are taken as they are.
+    """
+    if isinstance(data, Column):
+        data = {None: data}
+    if not isinstance(data, Mapping) or set(map(type, data.values())) != {Column}:
+        return exact_table(take_apart(data, name), name)
+    table = ExactTable(list(data.values()), read_labels(data))
+    if not table.n_rows:
+        raise InputError(f"{name} is empty: it has no rows")
+    limits.SAMPLE_CELLS.check(table.width * table.n_rows, "use fewer rows or columns")
+    return table

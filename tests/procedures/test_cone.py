@@ -112,7 +112,7 @@ def test_an_aliased_coefficient_is_refused(factor):
 
 
 def test_a_covariance_whose_names_half_match():
-    with pytest.warns(ExactorthWarning, match="by position"):
+    with pytest.raises(InputError, match="cov names b, c, but the variables are a, b"):
         cone_test({"a": 1, "b": 2}, {"b": [1, 0], "c": [0, 2]}, "a < b")
 
 

@@ -84,14 +84,11 @@ def test_bad_samples(data, options, cause):
         sign_test(data, **options)
 
 
-def test_labels_that_disagree_with_positions():
-    frame = pd.DataFrame(ROWS, columns=["a", "b"])
-    with pytest.warns(ExactorthWarning, match="b, c, which were matched by position to a, b"):
-        hotelling_test(frame, frame.set_axis(["b", "c"], axis=1))
-    with pytest.warns(ExactorthWarning, match="another order"):
-        sign_test(frame + 1, frame.sort_values("a"), paired=True)
+@pytest.mark.parametrize("words", [["greater", "less"], ["+", "-"], ["Greater", -1]])
+def test_a_direction_in_words(words):
+    assert sign_test(ROWS, direction=words) == sign_test(ROWS, direction=[1, -1])
 
 
-def test_a_direction_in_words():
+def test_a_direction_in_other_words():
     with pytest.raises(InputError, match=r"\+1 or -1"):
-        sign_test(ROWS, direction=["greater", "less"])
+        sign_test(ROWS, direction=["greater", "worse"])

@@ -13,15 +13,17 @@ from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import Digits, read_digits, to_rational, working_precision
 from exactorth.arithmetic.printing import number_text, plain_number, short_text
-from exactorth.arithmetic.reading import as_list, nearest_float, read_choice, read_count, read_number, read_numbers
+from exactorth.arithmetic.reading import is_listing, nearest_float, read_choice, read_count, read_number
 from exactorth.distributions.student import matching_ratio, t_pvalue, t_ratio
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError, warn
 from exactorth.procedures.endpoints.regions import PAIR_REGIONS, read_method, rejects
 from exactorth.procedures.pvalues import PValue, precise_pvalue
 from exactorth.procedures.result import TestResult
-from exactorth.procedures.samples import read_direction, read_mu, sides_text
-from exactorth.readers.columns import Column, read_columns
+from exactorth.procedures.samples import read_thresholds, sides_text
+from exactorth.readers.columns import Column, ExactTable, read_table
+from exactorth.readers.labelled import Vector, read_entries, read_vector
+from exactorth.readers.labels import NO_LABELS, Labels, label_key, label_text, read_labels
 
 _TITLES = {
     "min": "Intersection-union min test",
@@ -86,22 +88,37 @@ def _notes(method: str, count: int) -> tuple[str, ...]:
     return ((_REGION_NOTE,) + (_PAIRING_NOTE,) * (count > 2)) * (method in PAIR_REGIONS)
 
 
-def _read_samples(samples: Sequence[Any]) -> tuple[list[Column], list[str] | None]:
+def _read_one_sample(sample: object, name: str) -> ExactTable:
+    table = read_table(sample, name)
+    if table.width > 1:
+        raise InputError(f"{name} has {table.width} columns; each sample is one column of values")
+    return table
+
+
+def _labels_of_series(tables: Sequence[ExactTable]) -> Labels:
+    """The names of samples given one by one. Parts of one column have one name, which does not tell them apart."""
+    texts = [table.labels.texts[0] if table.labels.texts else "" for table in tables]
+    given = [label_key(text) for text in texts if text]
+    if not given or len(set(given)) < len(given):
+        return NO_LABELS
+    are_integers = all(table.labels.are_integers for table in tables)
+    return Labels(tuple(text or f"sample {i}" for i, text in enumerate(texts, 1)), are_integers)
+
+
+def _read_samples(samples: Sequence[object]) -> tuple[list[Column], Labels]:
     if not samples:
         raise InputError("no samples were given; pass each as its own argument")
-    if len(samples) == 1 and not isinstance(samples[0], Mapping):
-        if isinstance(samples[0], list | tuple) and np.ndim(samples[0][:1]) > 1:
-            raise InputError("a list of lists may hold rows or samples; pass each sample as its own argument")
-        return read_columns(samples[0], "the samples")
-    names = [str(key) for key in samples[0]] if len(samples) == 1 else None
-    columns = []
-    for i, sample in enumerate(samples[0].values() if names is not None else samples):
-        name = f"sample {names[i]!r}" if names else f"sample {i + 1}"
-        read = read_columns(sample, name)[0]
-        if len(read) > 1:
-            raise InputError(f"{name} has {len(read)} columns; each sample is one column of values")
-        columns += read
-    return columns, names
+    if len(samples) > 1:
+        tables = [_read_one_sample(sample, f"sample {i}") for i, sample in enumerate(samples, 1)]
+        return [table.columns[0] for table in tables], _labels_of_series(tables)
+    (whole,) = samples
+    if isinstance(whole, Mapping) and whole:
+        tables = [_read_one_sample(sample, f"sample {label_text(key)!r}") for key, sample in whole.items()]
+        return [table.columns[0] for table in tables], read_labels(whole)
+    if isinstance(whole, list | tuple) and whole and is_listing(whole[0]):
+        raise InputError("a list of lists may hold rows or samples; pass each sample as its own argument")
+    table = read_table(whole, "the samples")
+    return table.columns, table.labels
 
 
 def _student(column: Column, offset: Fraction, side: int, name: str) -> tuple[_Student, Fraction]:
@@ -151,9 +168,11 @@ def intersection_union_test(
     """
     (method, level), digits = read_method(method, alpha), read_digits(digits)
     limits.MATRIX_SIZE.check(len(samples), "use fewer samples")
-    columns, given_names = _read_samples(samples)
+    columns, labels = _read_samples(samples)
+    given_names = labels.names
     names = given_names or [f"sample {i + 1}" for i in range(len(columns))]
-    offsets, sides = (read_mu(mu, len(columns), given_names), read_direction(direction, len(columns), given_names))
+    thresholds = read_thresholds(mu, direction, labels, len(columns), "samples")
+    offsets, sides = thresholds.mu, thresholds.direction
     n_dropped = sum(int(column.missing.sum()) for column in columns)
     if read_choice(nan_policy, "nan_policy", ("omit", "raise")) == "raise" and n_dropped:
         name, column = next(pair for pair in zip(names, columns, strict=True) if pair[1].missing.any())
@@ -186,14 +205,20 @@ def intersection_union_test(
     )
 
 
-def _students_behind(pvalues: Sequence[Fraction], n: Any) -> list[_Student]:
-    sizes = [] if n is None else [read_count(size, "n", 2) for size in as_list(n)]
-    if len(sizes) not in (1, len(pvalues)):
+def _read_sizes(n: object, pvalues: Vector[Fraction]) -> tuple[int, ...] | None:
+    if n is None:
+        return None
+    sizes = read_entries(n, "n", lambda size, name: read_count(size, name, 2))
+    return sizes.aligned(pvalues.labels, len(pvalues), "p-values")
+
+
+def _students_behind(pvalues: Sequence[Fraction], sizes: Sequence[int] | None) -> list[_Student]:
+    if sizes is None:
         raise InputError('method="lrt" depends on the sample sizes; give n, with one size for each p-value')
     if min(pvalues) == 0:
         raise InputError('method="lrt" cannot use a p-value of 0; give it with more digits')
     with working_precision(5 * _DECISION_DIGITS) as mp:
-        pairs = zip(sizes * (len(pvalues) // len(sizes)), pvalues, strict=True)
+        pairs = zip(sizes, pvalues, strict=True)
         return [_Student(size, t_ratio(PreciseKit(mp), size - 1, p), p > HALF) for size, p in pairs]
 
 
@@ -216,7 +241,8 @@ def intersection_union_pvalues(pvalues: Any, *, method: str = "min", alpha: Any 
     >>> intersection_union_pvalues([0.11, 0.15], method="rectangle").reject
     True
     """
-    (method, level), values = read_method(method, alpha), read_numbers(pvalues, "pvalues")
+    (method, level), given = read_method(method, alpha), read_vector(pvalues, "pvalues")
+    values = given.values
     limits.MATRIX_SIZE.check(len(values), "use fewer p-values")
     if not values:
         raise InputError("pvalues is empty; give one for each endpoint")
@@ -224,7 +250,7 @@ def intersection_union_pvalues(pvalues: Any, *, method: str = "min", alpha: Any 
         if not 0 <= value <= 1:
             raise InputError(f"entry {i} of pvalues is {short_text(value)}; a p-value lies between 0 and 1")
     if method == "lrt":
-        pvalue, reject = _decide(_students_behind(values, n), method, level, None)
+        pvalue, reject = _decide(_students_behind(values, _read_sizes(n, given)), method, level, None)
     elif method == "min":
         pvalue, reject = PValue(float(max(values)), to_rational(max(values)), "exact"), max(values) <= level
     else:

@@ -10,7 +10,7 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, decimal_size, read_digits, working_precision
 from exactorth.arithmetic.reading import binary_fraction, nearest_float, read_choice, read_generator, read_resamples
-from exactorth.cones.covariance import aligned, float_correlations, read_covariance
+from exactorth.cones.covariance import float_correlations, read_covariance_matrix
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.distributions.two_sided import TwoSidedChiBarSquare
 from exactorth.docstrings import with_shared_parameters
@@ -105,7 +105,7 @@ def chibar_test(
         raise InputError("cov is missing; give the known covariance, or use wang_mcdermott_test if it is unknown")
     sample = prepare(x, y, mu, direction, paired, nan_policy)
     sides = np.array(sample.direction, object)
-    known = aligned(*read_covariance(cov), sample.names, sample.width) * np.outer(sides, sides)
+    known = read_covariance_matrix(cov).aligned_square(sample.labels, sample.width) * np.outer(sides, sides)
     summary = Summary(
         exact_mean(sample.groups, sample.denominators)[:, None], known[..., None], tuple(map(len, sample.groups))
     )

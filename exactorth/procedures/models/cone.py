@@ -1,6 +1,5 @@
 """Tests of linear inequality constraints on estimated parameters."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -10,9 +9,9 @@ import numpy as np
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import exact_product, exact_solve
 from exactorth.arithmetic.precision import Digits, read_digits
-from exactorth.arithmetic.reading import as_list, nearest_float, read_choice, read_numbers
+from exactorth.arithmetic.reading import nearest_float, read_choice
 from exactorth.cones.constraints import Constraints, parameter_names, read_constraints
-from exactorth.cones.covariance import aligned, read_covariance
+from exactorth.cones.covariance import read_covariance_matrix
 from exactorth.cones.projection import exact_multipliers, orthant_multipliers
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.distributions.f_bar import FBar
@@ -22,14 +21,8 @@ from exactorth.errors import InputError
 from exactorth.procedures.models.fits import read_fit
 from exactorth.procedures.pvalues import mixture_pvalue, weights_for_test
 from exactorth.procedures.result import TestResult
-
-
-def _read_estimate(estimate: Any) -> tuple[Array, list[str] | None]:
-    if isinstance(estimate, Mapping) or (hasattr(estimate, "iloc") and estimate.ndim == 1):
-        keys, values = zip(*estimate.items(), strict=True) if len(estimate) else ((), ())
-        names = None if list(keys) == list(range(len(keys))) else [str(key) for key in keys]
-        return np.array(read_numbers(values, "estimate"), object), names
-    return np.array(read_numbers(as_list(estimate), "estimate"), object), None
+from exactorth.readers.labelled import read_vector
+from exactorth.readers.labels import shared_by
 
 
 @dataclass(frozen=True)
@@ -112,11 +105,10 @@ def cone_test(
         df_error = fitted_df if df_error is None else df_error
     if cov is None or constraints is None:
         raise InputError("cone_test needs an estimate, cov and constraints, or a fitted model and constraints")
-    (point, given_names), (matrix, cov_names) = _read_estimate(estimate), read_covariance(cov)
-    matrix, names = (
-        aligned(matrix, cov_names, given_names, len(point)),
-        parameter_names(given_names or cov_names, len(point)),
-    )
+    vector, covariance = read_vector(estimate, "estimate"), read_covariance_matrix(cov)
+    point = np.array(vector.values, object)
+    labels = shared_by(vector.labels, covariance.labels)
+    matrix, names = covariance.aligned_square(labels, len(point)), parameter_names(labels.names, len(point))
     cone = read_constraints(constraints, rhs, n_equalities, names)
     if kind == "A" and not cone.rank:
         raise InputError('the constraints are all equalities, so the hypotheses of type A coincide; use type="B"')

@@ -1,0 +1,97 @@
+"""Match the columns of two samples, and the rows of pairs.
+
+The rule is that of `labels`, except that labels with nothing in common are in order here: the columns may be
+"before" and "after", and the rows may come from two parts of one frame.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+import numpy as np
+
+from exactorth.arithmetic.aliases import Array
+from exactorth.errors import InputError, warn
+from exactorth.readers.labels import Labels, read_labels, refuse_partial_match, same_labels_order, shared_labels
+
+_BY_POSITION = "to pair by position, leave out the row labels, as .reset_index(drop=True) does"
+
+
+@dataclass(frozen=True)
+class RowIndex:
+    """Row labels as they were given. Most are never compared, so they become text only when they are."""
+
+    values: Array
+    has_title: bool = False
+
+    @property
+    def labels(self) -> Labels:
+        return read_labels(self.values.tolist())
+
+    @property
+    def may_be_row_numbers(self) -> bool:
+        return self.values.dtype.kind in "iu" and not self.has_title
+
+    @property
+    def is_numbering(self) -> bool:
+        return self.may_be_row_numbers and np.array_equal(self.values, np.arange(len(self.values)))
+
+
+def _without_common_start(texts: Sequence[str]) -> list[str]:
+    common = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
+    length = len(list(common))
+    return [text[length:] for text in texts]
+
+
+def _stems(labels: Labels) -> Labels:
+    """What tells the labels apart, spelt backwards: s and d, of sbp_after and dbp_after."""
+    backwards = [text[::-1] for text in _without_common_start(labels.texts)]
+    return Labels(tuple(_without_common_start(backwards)))
+
+
+def column_order(own: Labels, wanted: Labels, what: str, paired: bool) -> list[int] | None:
+    """Where each of the first sample's columns stands in the second; None means by position."""
+    if not own.texts or not wanted.texts:
+        return None
+    order = same_labels_order(own, wanted)
+    if order is not None:
+        return order
+    refuse_partial_match(own, wanted, what, "the columns of x")
+    if own.are_made_up or wanted.are_made_up or own.are_integers or shared_labels(own, wanted):
+        return None
+    stem_order = same_labels_order(_stems(own), _stems(wanted))
+    # The two members of a pair are expected to have different names, and two groups are not.
+    is_doubtful = not paired if stem_order is None else stem_order != sorted(stem_order)
+    if is_doubtful:
+        warn(f"{what} has the columns {own}, which were matched by position to {wanted}")
+    return None
+
+
+def _plainly_in_order(own: RowIndex, wanted: RowIndex) -> bool:
+    """The usual cases, settled without making text of a million labels."""
+    if own.values.dtype.kind in "iu" and wanted.values.dtype.kind in "iu":
+        return np.array_equal(own.values, wanted.values) or not np.isin(own.values, wanted.values).any()
+    return False
+
+
+def row_order(own: RowIndex | None, wanted: RowIndex | None, what: str, other: str) -> list[int] | None:
+    """Where each row of `other` has its partner in `what`, which has as many rows; None means by position."""
+    if own is None or wanted is None or _plainly_in_order(own, wanted):
+        return None
+    own_labels, wanted_labels = own.labels, wanted.labels
+    if own_labels.texts == wanted_labels.texts:
+        return None
+    order = same_labels_order(own_labels, wanted_labels)
+    if order is not None:
+        if own.may_be_row_numbers and wanted.may_be_row_numbers:
+            warn(f"{what} has the row numbers of {other} in another order, and was paired by them; {_BY_POSITION}")
+        return order
+    if not shared_labels(own_labels, wanted_labels):
+        return None
+    if own.is_numbering or wanted.is_numbering:
+        warn(f"{what} and {other} share only some of their row labels, and were paired by position")
+        return None
+    raise InputError(
+        f"the rows of {what} are labelled {own_labels}, but those of {other} are {wanted_labels}; "
+        f"give each label once in both, or, {_BY_POSITION}"
+    )
