@@ -38,6 +38,7 @@ FACES = Limit("faces of a cone of dependent constraints, unless simulated", 250_
 RAY_PAIRS = Limit("pairs of rays compared in one step of the search for faces", 100_000_000)
 QUADRATURE_DIGITS = Limit("working digits of weights that have no closed form", 500)
 QUADRATURE_WORK = Limit("faces times nodes in many-digit weights", 50_000_000)
+PROOF_WORK = Limit("operations on balls in one pass of a proof", 1_000_000_000)
 PROJECTION_WORK = Limit("resamples times cubed dimension in simulated projections", 2_000_000_000_000)
 
 VERTICES = Limit("vertices searched for the sign test's cells", 6_000_000)

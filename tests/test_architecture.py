@@ -59,3 +59,18 @@ def test_a_part_imports_only_those_before_it(part):
 )
 def test_the_faces_use_only_the_public_interface(part, own):
     assert [name for name in imports_of(part) - PUBLIC if not name.startswith(own)] == []
+
+
+def test_a_proof_shares_no_numerics_with_what_it_proves():
+    proofs = "exactorth.gaussian.proved."
+    exact = ("errors.", "limits", "progress.", "cones.lattice.", "arithmetic.aliases.")
+    conversions = ("precision.ball_precision", "matrices.to_flint", "matrices.exact_")
+    allowed = (proofs, *(f"exactorth.{name}" for name in exact), *(f"exactorth.arithmetic.{c}" for c in conversions))
+    used = imports_of("exactorth/gaussian/proved") | imports_of("exactorth/tabulation/proofs")
+    assert [name for name in used if not name.startswith(allowed)] == []
+    users = {
+        path.relative_to(ROOT / "exactorth").as_posix()
+        for path in (ROOT / "exactorth").rglob("*.py")
+        if path.parent.name != "proved" and any(name.startswith(proofs) for name in imports(path))
+    }
+    assert users <= {"weights/proving.py", "tabulation/proofs.py"}

@@ -1,0 +1,135 @@
+"""An orthant probability whose covariances are λ_i λ_j, as one integral by the trapezoid rule.
+
+The integrand is f(z) = φ(z) Π Φ(offset_i + slope_i z), which is log-concave and entire.
+"""
+
+import itertools
+import math
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb, ctx
+
+from exactorth.arithmetic.aliases import Array
+from exactorth.gaussian.proved.balls import Proof, as_probability, ball, normal_cdf, up_to
+
+_SPARE_BITS = 24
+_STEPS_PER_CDF = 30
+
+
+@dataclass(frozen=True)
+class _Coordinate:
+    """Offset and slope as signed squares, x |x|, which are rational."""
+
+    offset: Fraction
+    slope: Fraction
+
+
+def _signed_root(signed_square: Fraction) -> arb:
+    root = ball(abs(signed_square)).sqrt()
+    if signed_square < 0:
+        return -root
+    return root
+
+
+def _first_squared_loading(cov: Array) -> Fraction:
+    if len(cov) == 2:
+        # Two coordinates leave a choice; this one is half way between the extremes.
+        return Fraction(cov[0, 0] + cov[0, 1] ** 2 / cov[1, 1]) / 2
+    return Fraction(cov[0, 1] * cov[0, 2] / cov[1, 2])
+
+
+def _signed_squared_loadings(cov: Array) -> list[Fraction] | None:
+    """λ_i |λ_i|, if the covariances are exactly λ_i λ_j with none zero, and each λ_i² is below its variance."""
+    size = len(cov)
+    if not cov.all():
+        return None
+    first = _first_squared_loading(cov)
+    if first <= 0:
+        return None
+    if any(cov[i, j] * first != cov[0, i] * cov[0, j] for i, j in itertools.combinations(range(1, size), 2)):
+        return None
+    loadings = [first, *(cov[0, i] * abs(cov[0, i]) / first for i in range(1, size))]
+    if any(abs(loading) >= variance for loading, variance in zip(loadings, cov.diagonal(), strict=True)):
+        return None
+    return loadings
+
+
+class _Integrand:
+    """f at the multiples of a step."""
+
+    def __init__(self, coordinates: Counter[_Coordinate], step: arb) -> None:
+        self._step = step
+        self._factors = [(_signed_root(c.offset), _signed_root(c.slope), count) for c, count in coordinates.items()]
+
+    def __call__(self, node: int) -> arb:
+        z = node * self._step
+        value = (-z * z / 2).exp() / (2 * arb.pi()).sqrt()
+        for offset, slope, count in self._factors:
+            value *= normal_cdf(offset + slope * z) ** count
+        return value
+
+    def peak(self) -> int:
+        """About the node where f is greatest. No bound rests on it."""
+        reach = 1
+        while self(reach) > self(reach // 2) or self(-reach) > self(-(reach // 2)):
+            reach *= 2
+        low, high = -reach, reach
+        while low < high:
+            middle = (low + high) // 2
+            if self(middle + 1) > self(middle):
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    def sum_beyond(self, start: int, direction: int, most: int) -> arb:
+        """The sum over all the nodes on one side of `start`, of which at most `most` are visited."""
+        total, value, ratio = arb(0), self(start), arb(1)
+        negligible = value * arb(2) ** -ctx.prec
+        for distance in range(1, most + 1):
+            previous, value = value, self(start + direction * distance)
+            total, ratio = total + value, value / previous
+            if value < negligible:
+                break
+        if not ratio < 1:
+            return arb.nan()
+        # The ratios of a log-concave sequence fall, so a geometric series bounds the rest.
+        return total + up_to(value * ratio / (1 - ratio))
+
+
+def _nodes_per_unit(growth: Fraction, bits: int) -> int:
+    """Enough that exp(-2π² nodes² / growth) is below 2^-bits, since log 2 / 2π² < 1/28."""
+    return math.isqrt(math.ceil(growth * bits / 28)) + 1
+
+
+def _nodes_per_side(growth: Fraction, bits: int) -> int:
+    """From its peak f falls at least as fast as φ does, and 2 log 2 < 3/2."""
+    return _nodes_per_unit(growth, bits) * (math.isqrt(3 * bits // 2) + 2)
+
+
+def one_factor_proof(cov: Array, mean: Array) -> Proof | None:
+    """None unless the matrix, of two rows or more, has exactly that form."""
+    loadings = _signed_squared_loadings(cov)
+    if loadings is None:
+        return None
+    coordinates: Counter[_Coordinate] = Counter()
+    for loading, variance, shift in zip(loadings, cov.diagonal(), mean, strict=True):
+        own_variance = variance - abs(loading)
+        coordinates[_Coordinate(shift * abs(shift) / own_variance, loading / own_variance)] += 1
+    # |Φ(x + iy)| ≤ Φ(x) exp(y²/2), and so |f(x + iy)| ≤ f(x) exp(growth y²/2).
+    growth = sum((count * abs(c.slope) for c, count in coordinates.items()), Fraction(1))
+
+    def enclose() -> list[arb]:
+        step = 1 / arb(_nodes_per_unit(growth, ctx.prec))
+        integrand = _Integrand(coordinates, step)
+        peak, most = integrand.peak(), _nodes_per_side(growth, ctx.prec)
+        total = integrand(peak) + integrand.sum_beyond(peak, 1, most) + integrand.sum_beyond(peak, -1, most)
+        # By Poisson's summation formula the relative error is at most 2 Σ decay^(m²) over m ≥ 1.
+        decay = (-2 * (arb.pi() / step) ** 2 / ball(growth)).exp()
+        return [as_probability(step * total / (1 + arb(0, 2) * decay / (1 - decay)))]
+
+    return Proof(
+        enclose, lambda bits: 2 * _nodes_per_side(growth, bits) * len(coordinates) * _STEPS_PER_CDF, _SPARE_BITS
+    )
