@@ -52,8 +52,8 @@ if TYPE_CHECKING:
     from exactorth.tabulation.table import Table as Table
     from exactorth.tabulation.verification import verify_table as verify_table
     from exactorth.weights.chibar import chibar_weights as chibar_weights
-    from exactorth.weights.chibar import orthant_probability as orthant_probability
     from exactorth.weights.orders import level_probabilities as level_probabilities
+    from exactorth.weights.orthant import orthant_probability as orthant_probability
     from exactorth.weights.sequence import Weights as Weights
 
 __version__ = "0.1.0"
@@ -62,7 +62,8 @@ _MODULES = ("datasets", "plots")
 _NAMES_BY_MODULE = {
     "weights.orders": ("level_probabilities",),
     "weights.sequence": ("Weights",),
-    "weights.chibar": ("chibar_weights", "orthant_probability"),
+    "weights.chibar": ("chibar_weights",),
+    "weights.orthant": ("orthant_probability",),
     "distributions.bounds": ("kodde_palm_bounds",),
     "distributions.chi_bar": ("ChiBarSquare",),
     "distributions.f_bar": ("EBarSquare", "FBar"),

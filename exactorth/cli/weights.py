@@ -1,6 +1,7 @@
 """`exactorth weights` and `exactorth levels`."""
 
 import json
+import re
 from typing import Any
 
 import click
@@ -39,7 +40,18 @@ def _weights(file: str, format: str, output: str | None, **options: Any) -> None
     _report(exactorth.chibar_weights(cov, **given(options)), format, output)
 
 
+def _two_numbers(text: str, separators: str, example: str) -> list[str]:
+    parts = re.split(f"[{separators}]", text)
+    if len(parts) != 2:
+        raise exactorth.InputError(f"cannot read {text!r}; write it like {example}")
+    return parts
+
+
 def _levels(groups: list[str], format: str, output: str | None, **options: Any) -> None:
+    if "<" in (options["order"] or ""):
+        options["order"] = [_two_numbers(pair, "<", '"1<2,1<3"') for pair in re.split("[,;]", options["order"])]
+    if options["shape"] is not None:
+        options["shape"] = _two_numbers(options["shape"], "x×,", "2x3")
     _report(exactorth.level_probabilities(groups if len(groups) > 1 else groups[0], **given(options)), format, output)
 
 
@@ -60,9 +72,11 @@ levels = click.Command(
     callback=_levels,
     help=description(exactorth.level_probabilities),
     params=[
-        *forwarded(
-            exactorth.level_probabilities, "groups", "order", "peak", "digits", "n_resamples", "rng", lists=["groups"]
+        *forwarded(exactorth.level_probabilities, "groups", "peak", "digits", "n_resamples", "rng", lists=["groups"]),
+        click.Option(
+            ["--order"], help='simple (the default), tree, umbrella, matrix, or pairs of groups such as "1<2,1<3".'
         ),
+        click.Option(["--shape"], help="The rows and columns of a matrix order, such as 2x3."),
         *output_options(DATA_FORMATS),
     ],
 )

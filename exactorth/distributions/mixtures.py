@@ -2,7 +2,7 @@
 
 import copy
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, Self
 
@@ -15,11 +15,14 @@ from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, converge, deci
 from exactorth.arithmetic.printing import number_text, short_text
 from exactorth.arithmetic.reading import as_list, binary_fraction, read_count, read_number
 from exactorth.distributions.continuous import ContinuousLaw
-from exactorth.errors import InputError, PrecisionError
+from exactorth.distributions.law import Side
+from exactorth.errors import InputError, LimitError, PrecisionError
 from exactorth.weights.sequence import Weights
 
 _SUM_TOLERANCE = Fraction(1, 10**9)
 _SPARE_DIGITS = 6
+_DOUBT = 1e-9
+"""The relative error beyond which a weight in doubles, or a float that rests on it, is not trusted."""
 _MOST_CANCELLED_DIGITS = 200
 
 
@@ -48,9 +51,9 @@ def _read_weights(values: Sequence[Any], digits: int) -> list[Fraction]:
 
 def _good_for_floats(weights: Sequence[Any]) -> Sequence[Any]:
     """Our own weights as closed forms or to a few digits are computed again, in doubles."""
-    if isinstance(weights, Weights) and weights._recompute and not isinstance(weights.error, float):
+    if isinstance(weights, Weights) and weights.method != "monte-carlo" and not isinstance(weights.error, float):
         is_coarse = weights.error > 10**-DOUBLE_DIGITS or any(map(_is_closed_form, weights))
-        return weights._recompute(None) if is_coarse else weights
+        return weights.refine(None) if is_coarse else weights
     return weights
 
 
@@ -65,7 +68,8 @@ def _read_df(df: Any, count: int) -> tuple[int, ...]:
 class Mixture(ContinuousLaw):
     def __init__(self, weights: Any, df: Any = None) -> None:
         self._given = weights if isinstance(weights, Weights) else tuple(as_list(weights))
-        read = _read_weights(_good_for_floats(self._given), DOUBLE_DIGITS + _SPARE_DIGITS)
+        in_use = _good_for_floats(self._given)
+        read = _read_weights(in_use, DOUBLE_DIGITS + _SPARE_DIGITS)
         self._df = _read_df(weights.df if df is None and isinstance(weights, Weights) else df, len(read))
         self._defect = abs(sum(read) - 1)
         self._is_computed = any(map(_is_closed_form, self._given)) or (
@@ -73,6 +77,50 @@ class Mixture(ContinuousLaw):
         )
         self._refined: dict[Digits, Self] = {}
         self._set_weights(read)
+        self._shifted = self._shifted_by_errors(in_use)
+
+    def _shifted_by_errors(self, weights: Sequence[Any]) -> list[Fraction] | None:
+        """Each weight plus its error, if some weight in doubles is too small to have digits of its own."""
+        if not isinstance(weights, Weights) or weights.method == "monte-carlo" or not isinstance(weights.error, float):
+            return None
+        pairs = list(zip(weights, weights.errors, strict=False))
+        if all(error <= _DOUBT * weight for weight, error in pairs):
+            return None
+        return [Fraction(weight) + Fraction(error) for weight, error in pairs]
+
+    def _with_weights(self, weights: list[Any]) -> Self:
+        law = copy.copy(self)
+        law._shifted = None
+        law._set_weights(weights)
+        return law
+
+    def _trusted(self, digits: Digits, evaluate: Callable[[Self], Any]) -> Any:
+        """evaluate(law), from better weights if the errors of these would move a result in floats."""
+        values = evaluate(self)
+        if digits is not None or self._shifted is None:
+            return values
+        if np.allclose(values, evaluate(self._with_weights(self._shifted)), rtol=_DOUBT, atol=0, equal_nan=True):
+            return values
+        try:
+            return evaluate(self._accurate_to(_SPARE_DIGITS))
+        except LimitError:
+            raise PrecisionError(
+                "so far a tail rests on weights that are too small for doubles, and too costly to refine; "
+                "use a less extreme value"
+            ) from None
+
+    def pdf(self, x: Any, *, digits: Digits = None) -> Any:
+        """The density of the part above zero; at zero, its limit from the right."""
+        return self._trusted(digits, lambda law: ContinuousLaw.pdf(law, x, digits=digits))
+
+    def _probability(self, x: Any, side: Side, digits: Digits) -> Any:
+        return self._trusted(digits, lambda law: ContinuousLaw._probability(law, x, side, digits))
+
+    def _log_probability(self, x: Any, side: Side, other: Side, digits: Digits) -> Any:
+        return self._trusted(digits, lambda law: ContinuousLaw._log_probability(law, x, side, other, digits))
+
+    def _quantile(self, q: Any, upper: bool, digits: Digits) -> Any:
+        return self._trusted(digits, lambda law: ContinuousLaw._quantile(law, q, upper, digits))
 
     @property
     def weights(self) -> Any:
@@ -102,9 +150,7 @@ class Mixture(ContinuousLaw):
         """Computed weights again: as closed forms, or as fractions with `digits` right digits each."""
         values = self._given
         if isinstance(values, Weights):
-            if values._recompute is None:
-                raise PrecisionError("simulated weights hold no guaranteed digits; leave out digits")
-            values = values._recompute(digits)
+            values = values.refine(digits)
         if isinstance(digits, int):
             return _read_weights(list(values), digits)
         return [value if _is_closed_form(value) else read_number(value, "weights") for value in values]
@@ -120,9 +166,8 @@ class Mixture(ContinuousLaw):
                 )
             return self
         if digits not in self._refined:
-            law = copy.copy(self)
-            law._set_weights(self._weights_to(digits if digits == "exact" else digits + _SPARE_DIGITS))
-            self._refined[digits] = law
+            weights = self._weights_to(digits if digits == "exact" else digits + _SPARE_DIGITS)
+            self._refined[digits] = self._with_weights(weights)
         return self._refined[digits]
 
     def _accurate_near_atom(self, below: Fraction, digits: int) -> Self:

@@ -1,118 +1,69 @@
-"""The orthant probability P_S of N(0, (K_SS)⁻¹) for every subset S at once.
+"""The recursion over faces, which gives the solid angles of all the faces of a cone at once.
 
-Give each normal law the natural parameter -t (1, ..., 1), and call its orthant probability F_S(t).
-Conditioning a coordinate on zero gives the law of the subset without it, so
+Give the standard normal law on the span of a face S the mean -t a, for one vector a that points into the cone,
+and call the face's probability F_S(t). Conditioning on a facet R gives the same kind of law one dimension lower, so
 
-    F_S(t) = Σ_{j in S} ∫_t^∞ b φ(b u) F_{S without j}(u) du,        F_∅ = 1,   P_S = F_S(0),
+    F_S(t) = Σ_{facets R of S} ∫_t^∞ b φ(b u) F_R(u) du,        F_apex = 1,   angle of S = F_S(0),
 
-where the slope b is the standardised residual of coordinate j of (1, ..., 1), given the others in S, under
-covariance K. With q_S² = 1'(K_SS)⁻¹1 = q²_{S without j} + b², the product F_S(t) exp(q_S² t² / 2) turns the
-sum into one with constant factors. docs/methods.md has the derivation.
+where the slope b is the component of a that is normal to R within S. The squared length q_S² of a's projection on S
+is q_R² + b². So in terms of G_S(t) = F_S(t) exp(q_S² t² / 2) all facets share one Gaussian factor:
+
+    F_S(t) = ∫_t^∞ exp(-q_S² u² / 2) Σ_R b G_R(u) du / √(2π).
+
+docs/methods.md has the derivation. This file holds what the recursion runs on; there is one file for each precision.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
+from typing import TypeAlias
 
-import gmpy2
 import numpy as np
+from scipy import sparse
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.gaussian.panels import Panels, elementwise
 
-_BLOCK_PIVOTS = 12
-_BLOCK_CELLS = 1 << 16
+_DENSE_CELLS = 2_000
 
 
 @dataclass(frozen=True)
 class Level:
-    """The subsets of one size: for each, its slopes, the subsets that they lead to, and its q²."""
+    """The faces of one dimension. The facets of face i are the entries from starts[i] to starts[i + 1]."""
 
-    slopes: Array
+    starts: Array
     parents: Array
+    """The place of each facet in the level below."""
+    slopes: Array
+    """b for each facet."""
     squares: Array
+    """q² for each face."""
+
+    def __len__(self) -> int:
+        return len(self.squares)
+
+    def blocks(self, size: int) -> Iterator[slice]:
+        """The faces in runs that fit in the cache."""
+        return (slice(start, min(start + size, len(self))) for start in range(0, len(self), size))
+
+    def entries(self, faces: slice) -> slice:
+        return slice(self.starts[faces.start], self.starts[faces.stop])
+
+    def matrix(self, faces: slice, factors: Array, width: int) -> "Array | sparse.csr_array":
+        """A row for each of these faces, with its factors in the columns of its facets."""
+        starts = self.starts[faces.start : faces.stop + 1] - self.starts[faces.start]
+        parents, height = self.parents[self.entries(faces)], len(starts) - 1
+        if height * width > _DENSE_CELLS:
+            return sparse.csr_array((factors, parents, starts), (height, width))
+        # Setting up a sparse matrix takes longer than a small dense product.
+        dense = np.zeros((height, width))
+        dense[np.arange(height).repeat(starts[1:] - starts[:-1]), parents] = factors
+        return dense
 
 
-def _double(state: tuple[Array, ...], pivot: int) -> tuple[Array, ...]:
-    """Follow the subsets so far by the same subsets with `pivot`, conditioning on it."""
-    columns, variances, residuals, squares = state
-    column, rest = columns[:, 0], columns[:, 1:]
-    ratios = column / column[:, pivot, None]
-    after = (
-        rest - rest[:, :, pivot, None] * ratios[:, None],
-        variances - ratios * column,
-        residuals - ratios * residuals[:, pivot, None],
-        squares + residuals[:, pivot] ** 2 / column[:, pivot],
-    )
-    after[1][:, pivot] = column[:, pivot]  # Never used, but zero would be divided by.
-    return tuple(np.concatenate(pair) for pair in zip((rest, variances, residuals, squares), after, strict=True))
+Ladder: TypeAlias = list[Level]
+"""The levels from the rays up to the whole cone, scaled so that the least q is 1."""
 
 
-def _slope_table(correlations: Array, dtype: type) -> tuple[Array, Array]:
-    """By bit mask: the slope of each coordinate outside the subset, and the subset's q²."""
-    size = len(correlations)
-    ones = correlations.diagonal()[None]
-    state: tuple[Array, ...] = (correlations[None], ones, ones, 0 * ones[:, 0])
-    split = max(0, size - _BLOCK_PIVOTS)
-    for pivot in range(split):
-        state = _double(state, pivot)
-    slopes: Array = np.empty((1 << size, size), dtype)
-    squares: Array = np.empty(1 << size, dtype)
-    for low_bits in range(1 << split):
-        block = tuple(part[low_bits : low_bits + 1] for part in state)
-        for pivot in range(split, size):
-            block = _double(block, pivot)
-        spread = elementwise(gmpy2.sqrt, block[1]) if correlations.dtype == object else np.sqrt(block[1])
-        slopes[low_bits :: 1 << split], squares[low_bits :: 1 << split] = block[2] / spread, block[3]
-    return slopes, squares
-
-
-def subset_levels(correlations: Array, dtype: type) -> list[Level]:
-    """All subsets by size, each size in the order of its bit masks. Slopes are stored as `dtype`."""
-    size = len(correlations)
-    slopes, squares = _slope_table(correlations, dtype)
-    sizes = np.bitwise_count(np.arange(1 << size))
-    rank = np.zeros(1 << size, np.int32)
-    levels = []
-    for count in range(1, size + 1):
-        masks = np.flatnonzero(sizes == count).astype(np.int32)
-        rank[masks] = np.arange(len(masks))
-        members = np.nonzero((masks[:, None] >> np.arange(size, dtype=np.int32)) & 1)[1].reshape(-1, count)
-        without = masks[:, None] ^ (1 << members)
-        levels.append(Level(slopes[without, members], rank[without], squares[masks]))
-    return levels
-
-
-def equal_levels(size: int, rho: Fraction) -> list[Level]:
-    """With equal correlations all subsets of one size are alike, and one stands for them."""
-    squares = [count / (1 + (count - 1) * rho) for count in range(size + 1)]
-    return [
-        Level(
-            np.array([[count * gmpy2.sqrt(gmpy2.mpfr(squares[count] - squares[count - 1]))]]),
-            np.zeros((1, 1), np.int32),
-            np.array([gmpy2.mpfr(squares[count])]),
-        )
-        for count in range(1, size + 1)
-    ]
-
-
-def face_probabilities(levels: Sequence[Level], panels: Panels, tick: Callable[[int], None]) -> list[Array]:
-    """P_S for the subsets of each size, from the empty one up. `tick` hears how many were just done."""
-    scaled = np.ones((1, len(panels.measure)), panels.measure.dtype)
-    probabilities = [scaled[:, 0]]
-    step = max(1, _BLOCK_CELLS // len(panels.measure))
-    for level in levels:
-        count = len(level.squares)
-        above, found = np.zeros((count, scaled.shape[1]), scaled.dtype), np.empty(count, scaled.dtype)
-        for start in range(0, count, step):
-            rows = slice(start, start + step)
-            decay = panels.decay(level.squares[rows])
-            integrand = panels.combine(level.slopes[rows], level.parents[rows], scaled)
-            integrand *= decay
-            integrand *= panels.measure
-            found[rows], onward = panels.integrate(integrand)
-            np.divide(onward, decay, out=above[rows], where=decay > 0)
-            tick(len(decay))
-        scaled = above
-        probabilities.append(found)
-    return probabilities
+def steepness(ladder: Ladder) -> float:
+    """The greatest q, which is that of the whole cone. It is a gmpy2 float where the ladder is, and cannot overflow."""
+    greatest: float = ladder[-1].squares[0] ** 0.5
+    return greatest

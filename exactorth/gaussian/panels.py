@@ -1,28 +1,29 @@
-"""Indefinite integrals on panels of Gauss-Legendre nodes, in doubles or in gmpy2 floats."""
+"""The grid that all faces share, and indefinite integrals on its panels of Gauss-Legendre nodes."""
 
 import functools
 import math
-from abc import ABC, abstractmethod
-from typing import Any
+from dataclasses import dataclass
 
 import flint
 import gmpy2
 import numpy as np
-from scipy import sparse
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.many_digits import elementwise
 
+PANEL_LENGTH = 0.9
+"""At this length each node of a panel gives about one digit."""
+FLOAT_BITS = 80
+"""The precision at which a grid is found before it is rounded to doubles."""
 _NEWTON_START_BITS = 40
-_LEAST_FLOAT_EXPONENT = -500
-_LEAST_PRECISE_EXPONENT = -100_000
 
 
-def elementwise(function: Any, values: Any) -> Array:
-    return np.asarray(np.frompyfunc(function, 1, 1)(values))
+def _to_integers(values: Array) -> flint.fmpz_mat:
+    return flint.fmpz_mat(values.shape[0], values.shape[1], [int(value) for value in values.flat])
 
 
-def _to_fixed(values: Array) -> Any:
-    return flint.fmpz_mat(*values.shape, [int(value) for value in values.flat])
+def _from_integers(matrix: flint.fmpz_mat) -> Array:
+    return np.array([int(entry) for entry in matrix.entries()], object).reshape(matrix.nrows(), -1)
 
 
 def _legendre_table(x: Array, degree: int) -> Array:
@@ -32,110 +33,132 @@ def _legendre_table(x: Array, degree: int) -> Array:
     return np.array(table)
 
 
-@functools.lru_cache(maxsize=8)
-def _rule(order: int, bits: int) -> tuple[Array, Any]:
-    """Nodes on [0, 1], and 2^bits times the matrix from values to integrals up to 1 from each node and from 0."""
+@dataclass(frozen=True)
+class Rule:
+    """Gauss-Legendre integration on [0, 1]."""
+
+    nodes: Array
+    onward: flint.fmpz_mat
+    """2^bits times the matrix from values to integrals up to 1: a column for each node, and a last one from 0."""
+    bits: int
+
+    @functools.cached_property
+    def precise(self) -> Array:
+        with gmpy2.context(precision=self.bits):
+            return np.asarray(_from_integers(self.onward) * gmpy2.exp2(-self.bits))
+
+    @functools.cached_property
+    def floats(self) -> Array:
+        return self.precise.astype(float)
+
+    def within_panels(self, values: Array) -> Array:
+        """Apply the matrix to rows of doubles, or of gmpy2 floats."""
+        if values.dtype != object:
+            return np.asarray(values @ self.floats)
+        # Each row has its own exponent, so that small values keep their relative accuracy.
+        exponents = [gmpy2.get_exp(largest) for largest in np.abs(values).max(axis=1)]
+        lift = np.array([[gmpy2.exp2(self.bits - exponent)] for exponent in exponents])
+        integers = _from_integers(_to_integers(values * lift) * self.onward)
+        return np.asarray(integers * (gmpy2.exp2(-self.bits) / lift))
+
+
+@functools.lru_cache(maxsize=32)
+def gauss_rule(order: int, bits: int) -> Rule:
     with gmpy2.context(precision=bits + 16):
         x = elementwise(gmpy2.mpfr, np.polynomial.legendre.leggauss(order)[0])
         for _ in range(max(1, math.ceil(math.log2(bits / _NEWTON_START_BITS))) + 1):
             table = _legendre_table(x, order)
             slope = order * (table[-2] - x * table[-1]) / (1 - x * x)
             x = x - table[-1] / slope
-        weights, table = (1 / ((1 - x * x) * slope * slope), _legendre_table(np.append(x, gmpy2.mpfr(-1)), order))
+        weights = 1 / ((1 - x * x) * slope * slope)
+
+        table = _legendre_table(np.append(x, gmpy2.mpfr(-1)), order)
+        to_coefficients = (table[:-1, :-1] * weights).T
         # (2k + 1) times the integral of P_k up to 1 is P_{k-1} - P_{k+1}.
         integrals = np.vstack([1 - table[1], table[:-2] - table[2:]])
         one = gmpy2.exp2(bits)
-        product = _to_fixed((table[:-1, :-1] * weights * one).T) * _to_fixed(integrals * one)
-        matrix = flint.fmpz_mat(order, order + 1, [int(entry) >> (bits + 1) for entry in product.entries()])
-        return (x + 1) / 2, matrix
+        product = _from_integers(_to_integers(to_coefficients * one) * _to_integers(integrals * one))
+        return Rule((x + 1) / 2, _to_integers(product >> (bits + 1)), bits)
 
 
-class Panels(ABC):
-    """Nodes t = scale * sinh(u), with u cut into equal panels, to `margin` beyond exp(-t²/2) = 10^-digits.
-
-    The map spaces nodes evenly near zero and geometrically beyond, so Gaussians of every width between
-    1 / steepest and 1 are resolved alike. Arrays of values are shaped (rows, panels * order).
-    """
-
+@dataclass(frozen=True)
+class Nodes:
     half_squares: Array
     """t² / 2 at each node."""
     measure: Array
     """dt / √(2π) at each node, for a panel of unit length."""
+    rule: Rule
 
-    def __init__(self, steepest: Any, digits: int, order: int, length: float, bits: int, margin: float = 0) -> None:
-        reach = math.sqrt(2 * math.log(10) * digits)
-        self.order, self.bits = order, bits
-        with gmpy2.context(precision=bits):
-            scale = reach / 2 / gmpy2.mpfr(steepest)
-            end = gmpy2.asinh((reach + margin) / scale)
-            self.count = math.ceil(float(end) / length)
-            u = (np.arange(self.count)[:, None] + _rule(order, bits)[0]).ravel() * (end / self.count)
-            self.half_squares = (scale * elementwise(gmpy2.sinh, u)) ** 2 / 2
-            self.measure = elementwise(gmpy2.cosh, u) * (scale * end / self.count / gmpy2.sqrt(2 * gmpy2.const_pi()))
+    def in_doubles(self) -> "Nodes":
+        return Nodes(self.half_squares.astype(float), self.measure.astype(float), self.rule)
 
-    @staticmethod
-    def count_for(steepest: Any, length: float) -> int:
-        return math.ceil(float(gmpy2.asinh(2 * gmpy2.mpfr(steepest))) / length)
-
-    @abstractmethod
-    def decay(self, squares: Array) -> Array:
-        """exp(-q² t² / 2) for each q², and zero where its reciprocal could overflow."""
-
-    @abstractmethod
-    def combine(self, factors: Array, parents: Array, values: Array) -> Array:
-        """Row i is the sum over j of factors[i, j] * values[parents[i, j]]."""
-
-    @abstractmethod
-    def _within_panels(self, values: Array) -> Array: ...
-
-    def integrate(self, values: Array) -> tuple[Array, Array]:
-        """The integral of each row from 0 onward, and from each node onward."""
-        parts = self._within_panels(values.reshape(-1, self.order)).reshape(len(values), self.count, -1)
+    def integrate(self, values: Array) -> Array:
+        """The integrals of each row, dt / √(2π): from each node onward, and in a last column over the whole grid."""
+        order = len(self.rule.nodes)
+        parts = self.rule.within_panels((values * self.measure).reshape(-1, order))
+        parts = parts.reshape(len(values), -1, order + 1)
         from_edges = np.cumsum(parts[:, ::-1, -1], axis=1)[:, ::-1]
         parts[:, :-1] += from_edges[:, 1:, None]
-        return from_edges[:, 0], parts[:, :, :-1].reshape(values.shape)
+        return np.column_stack([parts[:, :, :-1].reshape(values.shape), from_edges[:, 0]])
 
 
-@functools.lru_cache(maxsize=8)
-def _float_matrix(order: int, bits: int) -> Array:
-    return np.array([[int(entry) / 2**bits for entry in row] for row in _rule(order, bits)[1].tolist()])
+def as_matrix(within: Array, panels: int) -> Array:
+    """The rule's matrix for a whole grid: a node counts in full for every panel before its own."""
+    order = len(within)
+    whole = np.broadcast_to(within[:, -1:], (order, order))
+    own = np.kron(np.eye(panels), within[:, :-1])
+    earlier = np.kron(np.tri(panels, k=-1), whole)
+    return np.column_stack([own + earlier, np.tile(within[:, -1], panels)])
 
 
-class FloatPanels(Panels):
-    def __init__(self, steepest: Any, digits: int, order: int, length: float) -> None:
-        super().__init__(steepest, digits, order, length, 80)
-        self.half_squares, self.measure = self.half_squares.astype(float), self.measure.astype(float)
+@dataclass(frozen=True)
+class Grid:
+    """Nodes t = scale sinh(u), with u cut into equal panels, up to `margin` beyond exp(-t²/2) = 10^-digits.
 
-    def decay(self, squares: Array) -> Array:
-        exponents = np.multiply.outer(-squares, self.half_squares)
-        return np.asarray(np.exp(np.maximum(exponents, _LEAST_FLOAT_EXPONENT)) * (exponents > _LEAST_FLOAT_EXPONENT))
+    The map spaces nodes evenly near zero and geometrically beyond, so Gaussians of every width between
+    1 / steepest and 1 are resolved alike.
+    """
 
-    def combine(self, factors: Array, parents: Array, values: Array) -> Array:
-        starts = np.arange(0, factors.size + 1, factors.shape[1], dtype=parents.dtype)
-        matrix = sparse.csr_array((factors.ravel(), parents.ravel(), starts), (len(factors), len(values)))
-        return np.asarray(matrix @ values)
+    steepest: float
+    digits: int
+    order: int
+    length: float = PANEL_LENGTH
+    margin: float = 0.0
+    both_sides: bool = False
+    """Whether the grid covers the negative half-line too."""
 
-    def _within_panels(self, values: Array) -> Array:
-        return np.asarray(values @ _float_matrix(self.order, self.bits))
+    @classmethod
+    def standard(cls, steepest: float, digits: int, order: int) -> "Grid":
+        """The grid for the greatest steepness that needs no more panels. There are few such, so they can be cached."""
+        panels = cls(steepest, digits, order).panels
+        with gmpy2.context(precision=FLOAT_BITS):
+            steepest = gmpy2.sinh(panels * PANEL_LENGTH - 1e-9) / 2
+        return cls(steepest, digits, order)
 
+    @property
+    def _reach(self) -> float:
+        return math.sqrt(2 * math.log(10) * self.digits)
 
-class PrecisePanels(Panels):
-    """To be used inside a gmpy2 context of `bits` bits."""
+    @functools.cached_property
+    def _end(self) -> float:
+        with gmpy2.context(precision=FLOAT_BITS):
+            return float(gmpy2.asinh(2 * gmpy2.mpfr(self.steepest) * (1 + self.margin / self._reach)))
 
-    def decay(self, squares: Array) -> Array:
-        least, zero, exp = gmpy2.mpfr(_LEAST_PRECISE_EXPONENT), gmpy2.mpfr(0), gmpy2.exp
-        return elementwise(lambda e: exp(e) if e > least else zero, np.multiply.outer(-squares, self.half_squares))
+    @property
+    def panels(self) -> int:
+        return math.ceil(self._end / self.length) * (1 + self.both_sides)
 
-    def combine(self, factors: Array, parents: Array, values: Array) -> Array:
-        total = factors[:, :1] * values[parents[:, 0]]
-        for j in range(1, factors.shape[1]):
-            total += factors[:, j : j + 1] * values[parents[:, j]]
-        return np.asarray(total)
+    @property
+    def size(self) -> int:
+        return self.panels * self.order
 
-    def _within_panels(self, values: Array) -> Array:
-        # Each panel has its own exponent, so that small values keep their relative accuracy.
-        exponents = [gmpy2.get_exp(largest) for largest in np.abs(values).max(axis=1)]
-        lift = np.array([gmpy2.exp2(self.bits - exponent) for exponent in exponents], object)[:, None]
-        product = _to_fixed(values * lift) * _rule(self.order, self.bits)[1]
-        integers = np.array([int(entry) for entry in product.entries()], object).reshape(len(values), -1)
-        return np.asarray(integers * (gmpy2.exp2(-self.bits) / lift))
+    def nodes(self, bits: int) -> Nodes:
+        rule = gauss_rule(self.order, bits)
+        with gmpy2.context(precision=bits):
+            scale = self._reach / 2 / gmpy2.mpfr(self.steepest)
+            start = -self._end * self.both_sides
+            length = (gmpy2.mpfr(self._end) - start) / self.panels
+            u = start + (np.arange(self.panels)[:, None] + rule.nodes).ravel() * length
+            half_squares = (scale * elementwise(gmpy2.sinh, u)) ** 2 / 2
+            measure = elementwise(gmpy2.cosh, u) * (scale * length / gmpy2.sqrt(2 * gmpy2.const_pi()))
+        return Nodes(half_squares, measure, rule)

@@ -8,10 +8,10 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.float_kit import FLOATS
+from exactorth.arithmetic.many_digits import elementwise
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.distributions.sen_tsai import sen_tsai_tail
 from exactorth.distributions.student import matching_ratio
-from exactorth.gaussian.panels import elementwise
 from exactorth.power.batch import Batch
 from exactorth.power.samplers import Sampler
 from exactorth.procedures.endpoints.regions import PAIR_REGIONS, rejects
@@ -22,7 +22,7 @@ from exactorth.procedures.means.rules import MIN, Rule
 from exactorth.procedures.means.summary import Summary, float_summary
 from exactorth.procedures.pvalues import resample_blocks
 from exactorth.weights.chibar import chibar_weights
-from exactorth.weights.closed_forms import SMALL_DIMENSIONS, small_weights
+from exactorth.weights.routes.arcsines import SMALL_DIMENSIONS, small_weights
 
 _RESAMPLED_ROWS_AT_ONCE = 1 << 18
 

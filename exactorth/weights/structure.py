@@ -1,8 +1,7 @@
-"""Find the structure of a covariance: independent blocks, equal correlations, simple order."""
+"""Find the structure of a covariance, which decides the route to its weights."""
 
-from dataclasses import dataclass
+import itertools
 from fractions import Fraction
-from typing import Literal
 
 import gmpy2
 import numpy as np
@@ -11,21 +10,21 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import exact_inverse
 from exactorth.cones.covariance import float_correlations
-from exactorth.weights.closed_forms import SMALL_DIMENSIONS
+from exactorth.weights.routes.arcsines import SMALL_DIMENSIONS, Arcsines
+from exactorth.weights.routes.equal import EqualCorrelations
+from exactorth.weights.routes.polar import Polar
+from exactorth.weights.routes.rounded import MOST_ROUNDING, Rounded, rounding_error
+from exactorth.weights.routes.route import QUICK_DIMENSIONS, Route
+from exactorth.weights.routes.simple_order import SimpleOrder, group_sizes
+from exactorth.weights.routes.stirling import Stirling
 
-_MOST_SNAP_ERROR = 5e-13
+_EQUAL_GROUPS = Fraction(1, 4)
+"""The squared correlation of successive differences between equal groups."""
+_CLEARLY_NOT_ZERO = 1e-7
 
 
-@dataclass(frozen=True)
-class Block:
-    cov: Array
-    kind: Literal["small", "order", "inverse order", "equal", "general"]
-    rho: Fraction = Fraction(0)
-    error: float = 0.0
-    """What the weights may lose because the matrix has its structure only up to rounding."""
-
-
-def _components(linked: Array) -> list[Array]:
+def independent_blocks(linked: Array) -> list[Array]:
+    """The groups of coordinates that are joined, directly or through others, by a symmetric Boolean matrix."""
     groups, unseen = [], np.ones(len(linked), bool)
     while unseen.any():
         group = frontier = np.arange(len(linked)) == unseen.argmax()
@@ -42,70 +41,96 @@ def _signed_square(cov: Array, i: int, j: int) -> Fraction:
     return Fraction(cov[i, j] * abs(cov[i, j]) / (cov[i, i] * cov[j, j]))
 
 
-def _is_path(linked: Array) -> bool:
+def _path(linked: Array) -> list[int] | None:
+    """The coordinates in order, if each is linked only to the one before it and the one after."""
     neighbours = linked.sum(axis=0) - 1
-    return bool(neighbours.max() <= 2 and neighbours.sum() == 2 * len(linked) - 2) and len(_components(linked)) == 1
+    if neighbours.max() > 2 or neighbours.sum() != 2 * (len(linked) - 1):
+        return None
+    path, unseen = [int(neighbours.argmin())], np.ones(len(linked), bool)
+    while len(path) < len(linked):
+        unseen[path[-1]] = False
+        onward = np.flatnonzero(linked[path[-1]] & unseen)
+        if not len(onward):
+            return None
+        path.append(int(onward[0]))
+    return path
 
 
-def _is_simple_order(cov: Array) -> bool:
-    linked = cov != 0
-    pairs = np.argwhere(np.triu(linked, 1))
-    return _is_path(linked) and all(_signed_square(cov, i, j) == Fraction(-1, 4) for i, j in pairs)
+def _simple_order(squares: list[Fraction]) -> Route | None:
+    """The route for a path whose links have the correlations -√squares, unless the subsets serve better."""
+    groups = len(squares) + 2
+    if all(square == _EQUAL_GROUPS for square in squares):
+        return Stirling(groups)
+    if min(squares) <= 0 or groups - 1 <= QUICK_DIMENSIONS or groups > limits.ORDERED_GROUPS.most:
+        return None
+    sizes = group_sizes(squares)
+    return None if sizes is None else SimpleOrder(tuple(sizes))
 
 
-def _inverse_is_simple_order(cov: Array, rounded: Array) -> bool:
+def _exact_order(cov: Array) -> Route | None:
+    path = _path(cov != 0)
+    if path is None:
+        return None
+    return _simple_order([-_signed_square(cov, i, j) for i, j in itertools.pairwise(path)])
+
+
+def _polar_of_order(cov: Array, correlations: Array) -> Route | None:
     """The exact inverse of a large matrix is slow, so floats go first."""
-    if np.linalg.eigvalsh(rounded)[0] < 1e-9:
-        return False
-    inverse = np.linalg.inv(rounded)
-    linked = np.abs(inverse) > 1e-4 * np.sqrt(np.outer(inverse.diagonal(), inverse.diagonal()))
-    return _is_path(linked) and _is_simple_order(exact_inverse(cov))
+    if np.linalg.eigvalsh(correlations)[0] < 1e-9:
+        return None
+    inverse = np.linalg.inv(correlations)
+    scale = np.sqrt(inverse.diagonal())
+    if _path(np.abs(inverse) > 1e-4 * np.outer(scale, scale)) is None:
+        return None
+    route = _exact_order(exact_inverse(cov))
+    return None if route is None else Polar(route)
 
 
-def _common_correlation(cov: Array) -> Fraction | None:
+def _equal_correlations(cov: Array) -> Route | None:
     square = _signed_square(cov, 0, 1)
     if any(_signed_square(cov, i, j) != square for i in range(len(cov)) for j in range(i)):
         return None
     # Three equal correlations are rational: their product is, and so is their square.
-    root = Fraction(int(gmpy2.isqrt(abs(square.numerator))), int(gmpy2.isqrt(square.denominator)))
-    return root if square > 0 else -root
+    size = Fraction(int(gmpy2.isqrt(abs(square.numerator))), int(gmpy2.isqrt(square.denominator)))
+    return EqualCorrelations(len(cov), size if square > 0 else -size)
 
 
-def _snap_error(rounded: Array, ideal: Array) -> float:
-    """By Schläfli's formula, no weight moves by more than the angles asin ρ_ij do in all, over 2π."""
-    pairs = np.triu_indices(len(rounded), 1)
-    near = np.minimum(np.maximum(np.abs(rounded[pairs]), np.abs(ideal[pairs])), 1 - 1e-16)
-    gaps = np.abs(rounded[pairs] - ideal[pairs]) + np.spacing(near)
-    return float((gaps / np.sqrt(1 - near**2)).sum() / (2 * np.pi))
+def _order_up_to_rounding(cov: Array, correlations: Array) -> Route | None:
+    linked = np.abs(correlations) > _CLEARLY_NOT_ZERO
+    path = _path(linked)
+    if path is None:
+        return None
+    error = rounding_error(correlations, -0.5 * linked)
+    if error <= MOST_ROUNDING:
+        return Rounded(cov, Stirling(len(cov) + 1), error)
+    error = rounding_error(correlations, correlations * linked)
+    links = [Fraction(correlations[i, j]) for i, j in itertools.pairwise(path)]
+    route = _simple_order([-rho * abs(rho) for rho in links]) if error <= MOST_ROUNDING else None
+    return None if route is None else Rounded(cov, route, error)
 
 
-def _nearly_structured(cov: Array, rounded: Array) -> Block | None:
-    """Structure that rounding has blurred, as when a matrix was rescaled in floats."""
-    linked = np.abs(rounded) > 0.25
-    if _is_path(linked) and (error := _snap_error(rounded, -0.5 * linked)) <= _MOST_SNAP_ERROR:
-        return Block(cov, "order", error=error)
-    rho = float(np.median(rounded[np.triu_indices(len(cov), 1)]))
-    error = _snap_error(rounded, np.full(rounded.shape, rho))
-    if error <= _MOST_SNAP_ERROR and 1 + (len(cov) - 1) * rho > 1e-6:
-        return Block(cov, "equal", Fraction(rho), error)
+def _equal_up_to_rounding(cov: Array, correlations: Array) -> Route | None:
+    rho = float(np.median(correlations[np.triu_indices(len(cov), 1)]))
+    error = rounding_error(correlations, np.full(correlations.shape, rho))
+    if error > MOST_ROUNDING or 1 + (len(cov) - 1) * rho < 1e-6:
+        return None
+    return Rounded(cov, EqualCorrelations(len(cov), Fraction(rho)), error)
+
+
+def structured_route(cov: Array) -> Route | None:
+    """The route for one positive definite block, if it has a structure that is better than the sum over subsets."""
+    size = len(cov)
+    if size == 1:
+        return Stirling(2)
+    if size < SMALL_DIMENSIONS:
+        return Arcsines(cov)
+    correlations = float_correlations(cov)
+    if route := _exact_order(cov) or _polar_of_order(cov, correlations):
+        return route
+    if size == SMALL_DIMENSIONS:
+        return Arcsines(cov)
+    if route := _equal_correlations(cov):
+        return route
+    if size > QUICK_DIMENSIONS:
+        return _order_up_to_rounding(cov, correlations) or _equal_up_to_rounding(cov, correlations)
     return None
-
-
-def _classify(cov: Array, up_to_rounding: bool) -> Block:
-    if len(cov) < SMALL_DIMENSIONS:
-        return Block(cov, "small")
-    if _is_simple_order(cov):
-        return Block(cov, "order")
-    rounded = float_correlations(cov)
-    if _inverse_is_simple_order(cov, rounded):
-        return Block(cov, "inverse order")
-    if len(cov) == SMALL_DIMENSIONS:
-        return Block(cov, "small")
-    if (rho := _common_correlation(cov)) is not None:
-        return Block(cov, "equal", rho)
-    too_large = len(cov) > limits.GENERAL_DIMENSIONS.most
-    return (_nearly_structured(cov, rounded) if up_to_rounding and too_large else None) or Block(cov, "general")
-
-
-def find_blocks(cov: Array, up_to_rounding: bool) -> list[Block]:
-    return [_classify(cov[np.ix_(group, group)], up_to_rounding) for group in _components(cov != 0)]

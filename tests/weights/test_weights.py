@@ -130,8 +130,10 @@ def test_structure_is_found_in_any_order_and_units():
     rng = np.random.default_rng(3)
     order, scale = rng.permutation(40), rng.uniform(0.1, 10, 40)
     blurred = (np.array(tridiagonal(40, -0.5)) * scale * scale[:, None])[np.ix_(order, order)]
-    np.testing.assert_allclose(chibar_weights(blurred), np.array(stirling_weights(41), float), atol=1e-14)
-    assert chibar_weights(np.array(equal(24, 0.5)) * scale[:24] * scale[:24, None])[-1] == pytest.approx(1 / 25)
+    np.testing.assert_allclose(chibar_weights(blurred), np.array(stirling_weights(41), float), atol=1e-14, rtol=0)
+    assert chibar_weights(np.array(equal(24, 0.5)) * scale[:24] * scale[:24, None])[-1] == pytest.approx(
+        1 / 25, rel=1e-13, abs=0
+    )
     blocks = np.kron(np.eye(8), random_cov(5, 2))[np.ix_(order, order)]
     expected = np.polynomial.polynomial.polypow(np.array(chibar_weights(random_cov(5, 2))), 8)
     np.testing.assert_allclose(chibar_weights(blocks), expected, rtol=1e-10)
@@ -155,7 +157,7 @@ def test_level_probabilities():
     np.testing.assert_allclose(level_probabilities(6, "tree"), np.array(tree["weights"], float), rtol=1e-13)
     assert list(level_probabilities(5, "umbrella", peak=5, digits="exact")) == stirling_weights(5)
     # Five distinct levels need one of the C(4, 2) orderings that rise to the middle and fall.
-    assert level_probabilities(5, "umbrella")[-1] == pytest.approx(6 / 120)
+    assert level_probabilities(5, "umbrella")[-1] == pytest.approx(6 / 120, rel=1e-14, abs=0)
     sizes = np.array([1, 10, 2, 7, 30])
     draws = np.random.default_rng(1).normal(size=(20_000, 5)) / np.sqrt(sizes)
     seen = np.bincount([pooled_levels(draw, sizes) - 1 for draw in draws])
@@ -178,13 +180,17 @@ def test_simulation_agrees_and_is_reproducible():
         ChiBarSquare(simulated).sf(1, digits=5)
 
 
-def test_dependent_constraints_are_simulated_with_a_warning():
-    with pytest.warns(exactorth.ExactorthWarning, match="dependent"):
-        weights = chibar_weights(np.eye(3), "-x3 < x1 < x3; -x3 < x2 < x3", rng=1, n_resamples=20_000)
+def test_dependent_constraints():
+    text = "-x3 < x1 < x3; -x3 < x2 < x3"
     # The cone is a sixth of space, as one face of a cube; its four sides each span the angle acos(1/3).
-    side = math.acos(1 / 3) / math.pi
-    assert weights.method == "monte-carlo"
-    np.testing.assert_allclose(weights, [0.5 - side, 1 / 3, side, 1 / 6], atol=4 * weights.error)
+    side = oracle.acos(big("1/3")) / oracle.pi
+    expected = [0.5 - side, big("1/3"), side, big("1/6")]
+    for digits in (14, 30, 60):
+        for found, value in zip(chibar_weights(np.eye(3), text, digits=digits), expected, strict=True):
+            assert_digits(found, value, digits)
+    np.testing.assert_allclose(chibar_weights(np.eye(3), text), np.array(expected, float), atol=1e-15, rtol=0)
+    simulated = chibar_weights(np.eye(3), text, method="monte-carlo", rng=1, n_resamples=20_000)
+    np.testing.assert_allclose(simulated, np.array(expected, float), atol=4 * simulated.error, rtol=0)
 
 
 def test_limits_on_general_matrices():
@@ -195,7 +201,7 @@ def test_limits_on_general_matrices():
         lambda: chibar_weights(random_cov(20, 1), digits=50),
         lambda: chibar_weights(random_cov(5, 1), digits=5000),
         lambda: orthant_probability(random_cov(25, 1)),
-        lambda: level_probabilities(10**6),
+        lambda: level_probabilities(501),
     ):
         with warnings.catch_warnings(action="error"), pytest.raises(LimitError):
             call()

@@ -112,7 +112,8 @@ kodde_palm_bounds <- function(k) {
 }
 
 level_probabilities <- function(groups, order = "simple", digits = NULL,
-                                peak = NULL, n_resamples = 9999, rng = NULL) {
+                                peak = NULL, n_resamples = 9999,
+                                rng = NULL, shape = NULL) {
   call_public("level_probabilities", environment())
 }
 

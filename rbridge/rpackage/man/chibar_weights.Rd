@@ -25,8 +25,9 @@ coordinate is constrained.}
 \item{digits}{The number of significant digits, each right to within one in the last, or
 "exact".}
 \item{method}{"auto" uses closed forms and structure where it finds them, and simulates,
-with a warning, beyond 20 general dimensions or for dependent constraints.
-"quadrature" uses the general engine throughout, and "monte-carlo" simulates.}
+with a warning, beyond 20 general dimensions or 250,000 faces. "quadrature"
+uses the general engine throughout, to 24 dimensions, and "monte-carlo"
+simulates.}
 \item{rng}{A seed. By default one is drawn from R's generator, so that \code{set.seed()}
 governs the result.}
 \item{n_resamples}{The number of resamples, where anything is simulated.}

@@ -11,16 +11,20 @@ all true means are equal.
 Entry k belongs to k + 1 levels and k degrees of freedom: these are the
 chi-bar-square weights of Bartholomew's test. For equal groups in simple order
 they are s(groups, k + 1) / groups!, with unsigned Stirling numbers of the
-first kind.
+first kind. If pairs leave the groups in c sets with no order between them,
+entry k belongs to k + c levels.
 }
 \usage{
 level_probabilities(groups, order = "simple", digits = NULL, peak = NULL,
-                    n_resamples = 9999, rng = NULL)
+                    n_resamples = 9999, rng = NULL, shape = NULL)
 }
 \arguments{
-\item{groups}{The number of equal groups, or the size of each.}
-\item{order}{"simple" (rising), "tree" (none below the first) or "umbrella" (rising to the
-peak, then falling).}
+\item{groups}{The number of equal groups, or the size of each. The groups of a matrix go row
+by row.}
+\item{order}{"simple" (rising), "tree" (none below the first), "umbrella" (rising to the
+peak, then falling), "matrix" (rising along rows and down columns), or any
+partial order as (smaller, larger) pairs of groups, counted from 1. The pairs
+may be the rows of a matrix.}
 \item{digits}{The number of significant digits, each right to within one in the last, or
 "exact".}
 \item{peak}{The highest group of an umbrella, counted from 1; by default the middle one,
@@ -28,6 +32,7 @@ or the one before it.}
 \item{n_resamples}{The number of resamples, where anything is simulated.}
 \item{rng}{A seed. By default one is drawn from R's generator, so that \code{set.seed()}
 governs the result.}
+\item{shape}{The numbers of rows and columns of a matrix order.}
 }
 \value{
 Weights named by their degrees of freedom, with the attributes \code{method},

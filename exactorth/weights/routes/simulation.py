@@ -1,11 +1,9 @@
 """Weights by simulation: the dimension of the face on which each projection lands."""
 
-from typing import Any
-
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.aliases import Array, Seed
 from exactorth.arithmetic.reading import read_generator, read_resamples
 from exactorth.cones.covariance import float_correlations
 from exactorth.progress import advance
@@ -20,9 +18,9 @@ def _active_rows(generators: Array, draw: Array) -> int:
     return int((multipliers > 1e-11 * multipliers.max()).sum())
 
 
-def simulated_weights(cov: Array, rank: int, n_resamples: Any, rng: Any) -> Weights:
+def simulated_weights(cov: Array, rank: int, n_resamples: int, rng: Seed) -> Weights:
     draws, generator = read_resamples(n_resamples), read_generator(rng)
-    limits.PROJECTION_WORK.check(draws * len(cov) ** 3, "lower n_resamples")
+    limits.PROJECTION_WORK.check(draws * len(cov) * rank**2, "lower n_resamples")
     counts = np.zeros(rank + 1)
     if rank:
         values, vectors = np.linalg.eigh(float_correlations(cov))
@@ -43,5 +41,6 @@ def simulated_weights(cov: Array, rank: int, n_resamples: Any, rng: Any) -> Weig
         "monte-carlo",
         float(errors.max()),
         tuple(errors.tolist()),
-        _draws=draws,
+        errors=tuple(errors.tolist()),
+        n_resamples=draws,
     )

@@ -1,0 +1,118 @@
+"""The recursion over faces in sliced doubles, for up to about forty digits.
+
+Slices hold a fixed number of places, so each face's G is kept over a power of two near its own angle. Small
+angles then have as many digits as large ones. Two grids run side by side, which halves the calls to NumPy.
+"""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import gmpy2
+import numpy as np
+from scipy.linalg import block_diag
+
+from exactorth.arithmetic import slices
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.slices import Slices, parts_of, power_of_two_above, product, sliced
+from exactorth.gaussian.faces import Ladder, Level
+from exactorth.gaussian.panels import Grid, as_matrix
+from exactorth.gaussian.threads import Mapper
+
+_BLOCK_CELLS = 1 << 14
+
+
+@dataclass(frozen=True)
+class _Scaled:
+    """The numbers scale * sum(slices), where each scale is a power of two."""
+
+    slices: Slices
+    scale: Array
+
+    @classmethod
+    def of(cls, precise: Array, count: int) -> "_Scaled":
+        parts = parts_of(precise, count)
+        scale = power_of_two_above(parts[0])
+        return cls(sliced([part / scale for part in parts], count), scale)
+
+
+def _integration(grid: Grid, count: int, bits: int) -> Slices:
+    """The matrix from values at the nodes to integrals from each node onward, and last from zero."""
+    nodes = grid.nodes(bits)
+    within = sliced(parts_of(nodes.rule.precise, count), count)
+    measure = _Scaled.of(nodes.measure[:, None], count)
+    parts = product(measure.slices, [as_matrix(part, grid.panels) for part in within])
+    return sliced([part * measure.scale for part in parts], count)
+
+
+class _Step:
+    """From G on one level to G and the angles on the next."""
+
+    def __init__(self, grids: Sequence[Grid], count: int, bits: int) -> None:
+        with gmpy2.context(precision=bits):
+            self.half_squares = _Scaled.of(np.concatenate([grid.nodes(bits).half_squares for grid in grids]), count)
+            matrices = [_integration(grid, count, bits) for grid in grids]
+        self.count, self.size = count, len(self.half_squares.scale)
+        self.to_onward = [block_diag(*(matrix[k][:, :-1] for matrix in matrices)) for k in range(count)]
+        self.to_whole = [block_diag(*(matrix[k][:, -1:] for matrix in matrices)) for k in range(count)]
+
+    def _decay(self, squares: _Scaled, faces: slice) -> Slices:
+        parts = product(self.half_squares.slices, [part[faces, None] for part in squares.slices])
+        scale = squares.scale[faces, None] * self.half_squares.scale
+        return slices.exp_of_minus([part * scale for part in parts])
+
+    def _integral(self, integrand: Slices, matrix: Slices) -> list[Array]:
+        return product(matrix, integrand, lambda columns, rows: rows @ columns)
+
+    def __call__(
+        self, level: Level, factors: _Scaled, squares: _Scaled, below: Slices, above: _Scaled, faces: slice
+    ) -> Array:
+        """Fill these faces' rows of `above`, and return the parts of their angles on each grid."""
+
+        def over_facets(row_factors: Array, values: Array) -> Array:
+            return np.asarray(level.matrix(faces, row_factors, len(values)) @ values)
+
+        own_factors = [part[level.entries(faces)] for part in factors.slices]
+        combined = sliced(product(own_factors, below, over_facets), self.count)
+        decay = self._decay(squares, faces)
+        integrand = sliced(product(decay, combined), self.count)
+
+        angles = self._integral(integrand, self.to_whole)
+        size = power_of_two_above(slices.total(angles)[:, -1:])
+        onward = sliced([part / size for part in self._integral(integrand, self.to_onward)], self.count)
+        for target, part in zip(above.slices, slices.quotient(onward, decay), strict=True):
+            target[faces] = part
+        above.scale[faces] = size[:, 0] * factors.scale[faces]
+        return np.asarray(np.array(angles) * factors.scale[faces, None])
+
+
+_step_for = functools.lru_cache(maxsize=32)(_Step)
+
+
+def _factors(level: Level, scale_below: Array, count: int) -> _Scaled:
+    """The slopes times the scales of their facets. Those of one face share a scale, so that they add exactly."""
+    parts = [part * scale_below[level.parents] for part in parts_of(level.slopes, count)]
+    scale = power_of_two_above(np.add.reduceat(np.abs(parts[0]), level.starts[:-1]))
+    for_each_facet = scale.repeat(level.starts[1:] - level.starts[:-1])
+    return _Scaled(sliced([part / for_each_facet for part in parts], count), scale)
+
+
+def angles_in_slices(
+    ladder: Ladder, grids: tuple[Grid, ...], bits: int, mapper: Mapper, tick: Callable[[int], None]
+) -> list[list[Array]]:
+    """For each grid, the angles of the faces of each dimension. The ladder and the angles are gmpy2 floats."""
+    count = slices.count_for(bits)
+    step = _step_for(grids, count, slices.bits_in(count) + 16)
+    below = _Scaled(sliced([np.ones((1, step.size))], count), np.ones(1))
+    angles = [np.full((1, len(grids)), gmpy2.mpfr(1))]
+    for level in ladder:
+        factors, squares = _factors(level, below.scale, count), _Scaled.of(level.squares, count)
+        above = _Scaled(list(np.empty((count, len(level), step.size))), np.empty(len(level)))
+        blocks = level.blocks(max(1, _BLOCK_CELLS // step.size))
+        found = []
+        for parts in mapper(functools.partial(step, level, factors, squares, below.slices, above), blocks):
+            found.append(parts)
+            tick(parts.shape[1])
+        angles.append(slices.to_precise(list(np.concatenate(found, axis=1))))
+        below = above
+    return [[level_angles[:, place] for level_angles in angles] for place in range(len(grids))]

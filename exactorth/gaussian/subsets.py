@@ -1,0 +1,151 @@
+"""The ladder of an orthant, whose faces are the subsets of the coordinates.
+
+For a correlation matrix K, face S has the law N(0, (K_SS)⁻¹). With the tilt (1, ..., 1),
+
+    c = (K_SS)⁻¹ 1,        q² = 1'c,        b_j = c_j / s_j,
+
+where s_j² is the diagonal of (K_SS)⁻¹. The sweep operator (Goodnight 1979) gives these for S and one more
+coordinate from those for S, so sweeping each coordinate in turn doubles the subsets that are done.
+"""
+
+import functools
+from dataclasses import dataclass
+from fractions import Fraction
+
+import gmpy2
+import numpy as np
+
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.many_digits import rounded_to, square_roots
+from exactorth.cones import covariance
+from exactorth.gaussian.faces import Ladder, Level
+from exactorth.gaussian.threads import Mapper
+
+_BLOCK_COORDINATES = 12
+
+
+@dataclass(frozen=True)
+class _Swept:
+    """K and the tilt, swept on each of several subsets. The subsets are on the last axis."""
+
+    columns: Array
+    """The columns of the coordinates still to come."""
+    diagonal: Array
+    """-s² for a member of the subset."""
+    tilt: Array
+    """c for a member of the subset."""
+    squares: Array
+
+    def only(self, place: int) -> "_Swept":
+        return _Swept(*(part[..., place : place + 1] for part in vars(self).values()))
+
+
+def _with_and_without(swept: _Swept, pivot: int) -> _Swept:
+    """The subsets so far, followed by the same subsets with the coordinate whose column comes first."""
+    column, later_columns = swept.columns[0], swept.columns[1:]
+    variance = column[pivot]
+    ratios = column / variance
+
+    columns = later_columns - later_columns[:, pivot, None] * ratios
+    diagonal = swept.diagonal - ratios * column
+    tilt = swept.tilt - ratios * swept.tilt[pivot]
+    # The pivot's own row follows another rule.
+    columns[:, pivot] = later_columns[:, pivot] / variance
+    diagonal[pivot] = -1 / variance
+    tilt[pivot] = swept.tilt[pivot] / variance
+    squares = swept.squares + tilt[pivot] * swept.tilt[pivot]
+
+    without = (later_columns, swept.diagonal, swept.tilt, swept.squares)
+    pairs = zip(without, (columns, diagonal, tilt, squares), strict=True)
+    return _Swept(*(np.concatenate(pair, axis=-1) for pair in pairs))
+
+
+@functools.lru_cache(maxsize=_BLOCK_COORDINATES + 1)
+def _subsets_by_size(size: int) -> list[tuple[Array, Array]]:
+    """For each count of members: the bit masks in rising order, and the members of each."""
+    masks = np.arange(1 << size)
+    levels = []
+    for count in range(size + 1):
+        chosen = masks[np.bitwise_count(masks) == count]
+        members = np.nonzero((chosen[:, None] >> np.arange(size)) & 1)[1]
+        levels.append((chosen, members.reshape(len(chosen), count)))
+    return levels
+
+
+def _parents(size: int) -> list[Array]:
+    """For the subsets with 1, 2, ... members, in the order of their masks: the place of each without each member."""
+    tables = [np.zeros((1, 0), np.int32)]
+    for top in range(size):
+        # The subsets that lack the top coordinate come first. Each of the others is one of those, with it added.
+        tables.append(np.zeros((0, top + 1), np.int32))
+        for count in range(top + 1, 0, -1):
+            smaller = tables[count - 1]
+            with_top = np.column_stack([smaller + len(smaller), np.arange(len(smaller), dtype=np.int32)])
+            tables[count] = np.concatenate([tables[count], with_top])
+    return tables[1:]
+
+
+_small_parents = functools.lru_cache(maxsize=_BLOCK_COORDINATES)(_parents)
+
+
+def _block(start: _Swept, low: int, stored: type, high_mask: int) -> list[tuple[Array, Array]]:
+    """The slopes and squares of the subsets that share their high coordinates, by their count of low ones."""
+    swept = start.only(high_mask)
+    for pivot in range(low):
+        swept = _with_and_without(swept, pivot)
+    high_members = low + np.flatnonzero((high_mask >> np.arange(len(swept.tilt) - low)) & 1)
+    pieces: list[tuple[Array, Array]] = []
+    for masks, members in _subsets_by_size(low):
+        members = np.hstack([members, np.broadcast_to(high_members, (len(masks), len(high_members)))])
+        places = ((members << low) + masks[:, None]).ravel()
+        slopes = swept.tilt.take(places) / square_roots(-swept.diagonal.take(places))
+        pieces.append((slopes.astype(stored, copy=False), swept.squares[masks].astype(stored, copy=False)))
+    return pieces
+
+
+def subset_condition(cov: Array, inverse: Array) -> Fraction:
+    """The trace of the inverse correlations, which is at least 1 / λ_min for either matrix."""
+    return Fraction(sum(cov.diagonal() * inverse.diagonal()))
+
+
+def subset_ladder(matrix: Array, working: type, stored: type, mapper: Mapper) -> Ladder:
+    """The ladder of an exact K, each level in the order of its bit masks. The types are those of `FaceSum.ladders`."""
+    correlations = rounded_to(covariance.correlations(matrix, gmpy2.get_context().precision), working)
+    size = len(correlations)
+    low = min(size, _BLOCK_COORDINATES)
+    ones = correlations.diagonal()[:, None]
+    start = _Swept(np.roll(correlations, -low, axis=0)[..., None], ones, ones, 0 * ones[0])
+    for pivot in range(low, size):
+        start = _with_and_without(start, pivot)
+
+    if working is object:
+        mapper = map  # gmpy2's precision belongs to one thread.
+    pieces: list[list[tuple[Array, Array]]] = [[] for _ in range(size + 1)]
+    blocks = mapper(functools.partial(_block, start, low, stored), range(1 << (size - low)))
+    for high_mask, block in enumerate(blocks):
+        for count, piece in enumerate(block, high_mask.bit_count()):
+            pieces[count].append(piece)
+
+    ladder = []
+    for count, parents in enumerate(_small_parents(size) if size == low else _parents(size), 1):
+        slopes, squares = map(np.concatenate, zip(*pieces[count], strict=True))
+        pieces[count].clear()
+        starts = np.arange(0, parents.size + 1, count, dtype=np.int32)
+        ladder.append(Level(starts, parents.ravel(), slopes, squares))
+    return ladder
+
+
+def inverse_correlation(size: int, rho: Fraction) -> Fraction:
+    """The common correlation in the inverse of a matrix of equal correlations."""
+    return -rho / (1 + (size - 2) * rho)
+
+
+def equal_ladder(size: int, rho: Fraction) -> Ladder:
+    """With equal correlations all subsets of one size are alike, and one stands for them."""
+    squares = [count / (1 + (count - 1) * rho) for count in range(size + 1)]
+    ladder = []
+    for count in range(1, size + 1):
+        slope = gmpy2.sqrt(gmpy2.mpfr(squares[count] - squares[count - 1]))
+        square = gmpy2.mpfr(squares[count])
+        ladder.append(Level(np.array([0, 1]), np.array([0]), np.array([count * slope]), np.array([square])))
+    return ladder
