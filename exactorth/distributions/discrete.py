@@ -6,7 +6,7 @@ import math
 from abc import abstractmethod
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,25 @@ from exactorth.distributions.law import UNDERFLOW, Law, Point, Side
 
 _COUNT_ALL_UP_TO = 1000
 _FLOAT_DOUBT = 1e-9
+_ROWS_PER_SINGLE_TAIL = 1500
+"""Counting a whole law of n rows costs about as much as (n / 1500)² single tails."""
+
+
+class _FloatTables(NamedTuple):
+    masses: Array
+    """P(X = k), for k from 0 to n."""
+    at_least: Array
+    """P(X ≥ k), for k from 0 to n + 1."""
+    below: Array
+    """P(X < k), likewise."""
+
+
+def _log_share(count: int, n: int) -> float:
+    """log(count / 2^n), which a float can hold where the share itself underflows."""
+    if not count:
+        return -math.inf
+    surplus = max(0, count.bit_length() - 64)
+    return math.log(count >> surplus) + (surplus - n) * math.log(2)
 
 
 class DiscreteLaw(Law):
@@ -54,7 +73,7 @@ class DiscreteLaw(Law):
 
         def in_floats(points: Array) -> Array:
             inside = (points == np.floor(points)) & (points >= 0) & (points <= self._n)
-            return np.where(inside, self._tables[0][np.where(inside, points, 0).astype(int)], 0.0)
+            return np.where(inside, self._tables.masses[np.where(inside, points, 0).astype(int)], 0.0)
 
         def formula(law: DiscreteLaw, kit: Kit, point: Point) -> Any:
             if not law._lowest <= point <= law._n or point != (k := math.floor(point)):
@@ -76,15 +95,15 @@ class DiscreteLaw(Law):
         return [0, *itertools.accumulate(self._count_all())]
 
     @cached_property
-    def _tables(self) -> tuple[Array, Array, Array]:
-        """P(X = k), P(X ≥ k) and P(X < k) in floats, each tail summed from its own end."""
+    def _tables(self) -> _FloatTables:
+        """Each tail is summed from its own end."""
         if self._n <= _COUNT_ALL_UP_TO:
             below, total = np.array(self._counts_below, object), 1 << self._n
             masses, upper, lower = (part / total for part in (np.diff(below), total - below, below))
-            return masses.astype(float), upper.astype(float), lower.astype(float)
+            return _FloatTables(masses.astype(float), upper.astype(float), lower.astype(float))
         masses = self._float_masses()
         upper, lower = np.append(np.cumsum(masses[::-1])[::-1], 0), np.append(0, np.cumsum(masses))
-        return masses, np.where(upper > 0.5, 1 - lower, upper), np.where(lower > 0.5, 1 - upper, lower)
+        return _FloatTables(masses, np.where(upper > 0.5, 1 - lower, upper), np.where(lower > 0.5, 1 - upper, lower))
 
     def _exact_tail(self, k: int, upper: bool) -> Fraction:
         total = 1 << self._n
@@ -106,9 +125,23 @@ class DiscreteLaw(Law):
         x = max(-1, min(x, self._n + 1))
         return self._tail_at(kit, math.ceil(x) if side == ">=" else math.floor(x) + 1, side != "<=")
 
+    def _cuts(self, x: Array, side: Side) -> Array:
+        """For each x, the k at which its tail is P(X ≥ k) or P(X < k)."""
+        k = np.ceil(x) if side == ">=" else np.floor(x) + 1
+        return np.asarray(np.clip(k, 0, self._n + 1).astype(int))
+
     def _float_tail(self, x: Array, side: Side) -> Array:
-        k = np.clip(np.ceil(x) if side == ">=" else np.floor(x) + 1, 0, self._n + 1).astype(int)
-        return np.asarray(self._tables[2 if side == "<=" else 1][k])
+        table = self._tables.below if side == "<=" else self._tables.at_least
+        return np.asarray(table[self._cuts(x, side)])
+
+    def _float_log_tail(self, x: Array, side: Side) -> Array:
+        cuts, places = np.unique(self._cuts(x, side), return_inverse=True)
+        if self._n > limits.EXACT_LAW_ROWS.most or len(cuts) < (self._n / _ROWS_PER_SINGLE_TAIL) ** 2:
+            return super()._float_log_tail(x, side)
+        counts = [self._counts_below[k] for k in cuts]
+        if side != "<=":
+            counts = [(1 << self._n) - count for count in counts]
+        return np.asarray(np.array([_log_share(count, self._n) for count in counts])[places])
 
     def _is_rare(self, k: int, above: Fraction) -> bool:
         """Whether P(X > k) ≤ above. Only a near tie is worth the exact tail."""
@@ -134,7 +167,7 @@ class DiscreteLaw(Law):
             # The float tables bracket each answer; the rest is settled exactly.
             rounded = levels.astype(float)
             small, large = rounded * (1 - _FLOAT_DOUBT) - UNDERFLOW, rounded * (1 + _FLOAT_DOUBT) + UNDERFLOW
-            table, edges = (-self._tables[1], (-large, -small)) if upper else (self._tables[2], (small, large))
+            table, edges = (-self._tables.at_least, (-large, -small)) if upper else (self._tables.below, (small, large))
             low, high = (np.searchsorted(table, edge) - 1 for edge in edges)
             if levels.dtype == float:
                 # A float that sf or cdf returns stands for that very tail, so that the quantile inverts it.
@@ -149,7 +182,7 @@ class DiscreteLaw(Law):
 
     def _moments(self, kit: Kit, rough: bool) -> tuple[Any, Any]:
         if rough and self._n > _COUNT_ALL_UP_TO:
-            masses, values = self._tables[0], np.arange(self._n + 1)
+            masses, values = self._tables.masses, np.arange(self._n + 1)
             mean = float(masses @ values)
             return mean, float(masses @ (values - mean) ** 2)
         counts = [high - low for low, high in itertools.pairwise(self._counts_below)]
@@ -159,4 +192,4 @@ class DiscreteLaw(Law):
         return first, second - first**2
 
     def _draw(self, rng: np.random.Generator, count: int) -> Array:
-        return np.searchsorted(self._tables[2], rng.random(count), side="right") - 1
+        return np.searchsorted(self._tables.below, rng.random(count), side="right") - 1

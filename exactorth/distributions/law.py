@@ -117,6 +117,10 @@ class Law(ABC):
     @abstractmethod
     def _float_tail(self, x: Array, side: Side) -> Array: ...
 
+    def _float_log_tail(self, x: Array, side: Side) -> Array:
+        """The logarithms of tails that underflow; NaN leaves one to the precise formula."""
+        return np.full(len(x), np.nan)
+
     @abstractmethod
     def _tail(self, kit: Kit, x: Point, side: Side) -> Any:
         """P(X side x): an int where that is exactly 0 or 1 for lying outside the support."""
@@ -172,7 +176,8 @@ class Law(ABC):
     def _log_probability(self, x: Any, side: Side, other: Side, digits: Digits) -> Any:
         def in_floats(points: Array) -> Array:
             tail = self._float_tail(points, side)
-            logs = np.where(tail < UNDERFLOW, np.nan, np.log(tail))
+            logs = np.log(tail)
+            logs[tail < UNDERFLOW] = self._float_log_tail(points[tail < UNDERFLOW], side)
             logs[tail > 0.5] = np.log1p(-self._float_tail(points[tail > 0.5], other)) + 0.0
             return logs
 
