@@ -148,9 +148,13 @@ def _namespace(exports: Sequence[str]) -> str:
 def generated_files() -> dict[str, str]:
     """The content of each generated file, by its path within the R package."""
     examples, files, wrappers = _examples(), {}, []
-    for topic, group, description, value in _topics():
+    topics = list(_topics())
+    exported = {wrapper.name for _, group, _, _ in topics for wrapper in group}
+    for topic, group, description, value in topics:
+        said = [] if value == _OTHER_VALUE and description.returns else [value]
+        description = replace(description, returns=[*description.returns, *said])
         aliases = sorted((wrapper.name for wrapper in group), key=lambda name: name != topic)
-        files[f"man/{topic}.Rd"] = page(aliases, description, [w.usage for w in group], value, examples[topic])
+        files[f"man/{topic}.Rd"] = page(aliases, description, [w.usage for w in group], examples[topic], exported)
         wrappers += group
     files["R/generated.R"] = "\n".join([_BANNER, *(wrapper.definition for wrapper in wrappers)])
     files["NAMESPACE"] = _namespace([*_HANDWRITTEN, *(wrapper.name for wrapper in wrappers)])

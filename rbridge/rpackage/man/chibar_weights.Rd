@@ -33,9 +33,18 @@ governs the result.}
 \item{n_resamples}{The number of resamples, where anything is simulated.}
 }
 \value{
+Entry k belongs to k degrees of freedom. It carries its method and its error.
+
 Weights named by their degrees of freedom, with the attributes \code{method},
 \code{error} and \code{standard_errors}. They are numbers, \code{mpfr} with
 \code{digits}, and with "exact" \code{bigq} or closed forms as text.
+}
+\references{
+Kudo, A. (1963). A multivariate analogue of the one-sided test. Biometrika 50,
+403-418.
+}
+\seealso{
+\code{\link{level_probabilities}}, \code{\link{orthant_probability}}, \code{\link{ChiBarSquare}}, \code{\link{cone_test}}
 }
 \examples{
 chibar_weights(cov(iris[1:4]))

@@ -35,9 +35,19 @@ governs the result.}
 \item{shape}{The numbers of rows and columns of a matrix order.}
 }
 \value{
+The level probabilities. An order with too many faces to count is simulated,
+with a warning.
+
 Weights named by their degrees of freedom, with the attributes \code{method},
 \code{error} and \code{standard_errors}. They are numbers, \code{mpfr} with
 \code{digits}, and with "exact" \code{bigq} or closed forms as text.
+}
+\references{
+Bartholomew, D. J. (1959). A test of homogeneity for ordered alternatives.
+Biometrika 46, 36-48.
+}
+\seealso{
+\code{\link{chibar_weights}}, \code{\link{ChiBarSquare}}, \code{\link{EBarSquare}}
 }
 \examples{
 level_probabilities(4, digits = "exact")

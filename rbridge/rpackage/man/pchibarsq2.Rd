@@ -14,8 +14,8 @@ The null law for the alternative that all k means are >= 0 or all are <= 0
 
 For independent coordinates, with Q_m = P(chi^2_m >= c), P(X >= c) = 2^(1-k)
 sum _\{m=1..k\} C(k, m) Q_m - 2^-k sum _\{m=1..k-1\} C(k, m) Q_m Q_\{k-m\}.
-For k = 2 and phi = acos(-rho), P(X >= c) = (phi exp(-c/2) + 2
-integral_0^\{(pi-phi)/2\} exp(-c / (2 cos^2 u)) du) / pi.
+For k = 2 and phi = acos(-rho), P(X >= c) = (phi exp(-c/2) + 2 integral
+_0^\{(pi-phi)/2\} exp(-c / (2 cos^2 u)) du) / pi.
 }
 \usage{
 dchibarsq2(x, k, rho = 0, log = FALSE, digits = NULL)
