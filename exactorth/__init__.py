@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from exactorth.procedures.means.normal import tang_test as tang_test
     from exactorth.procedures.means.normal import wang_mcdermott_test as wang_mcdermott_test
     from exactorth.procedures.models.cone import cone_test as cone_test
+    from exactorth.procedures.models.mixed.components import variance_component_test as variance_component_test
     from exactorth.procedures.result import TestResult as TestResult
     from exactorth.procedures.signs.blumen import blumen_test as blumen_test
     from exactorth.procedures.signs.hodges import hodges_test as hodges_test
@@ -78,6 +79,7 @@ _NAMES_BY_MODULE = {
     "procedures.means.bootstrap": ("bootstrap_test", "modified_bootstrap_test"),
     "procedures.means.chibar": ("chibar_test",),
     "procedures.models.cone": ("cone_test",),
+    "procedures.models.mixed.components": ("variance_component_test",),
     "procedures.signs.hodges": ("hodges_test",),
     "procedures.endpoints.intersection_union": ("intersection_union_pvalues", "intersection_union_test"),
     "procedures.means.normal": (

@@ -13,7 +13,9 @@ from rbridge.catalogue import offered
 X = [[1.2, 0.3], [0.4, -0.6], [-0.2, 0.1], [2.0, 0.4], [0.9, -0.5], [0.7, 0.2]]
 COV = [[4, 1, 2, 0], [1, 3, 0, 1], [2, 0, 5, 1], [0, 1, 1, 2]]
 WEIGHTS = ["1/4", "1/2", "1/4"]
-CALLS = {name: {"x": X, "digits": 30} for name in offered() if name.endswith("_test")} | {
+OF_FITS = {"variance_component_test"}
+"""Each language has its own fits, so test_mixed.py holds R to the same values as Python."""
+CALLS = {name: {"x": X, "digits": 30} for name in offered() if name.endswith("_test") and name not in OF_FITS} | {
     "sign_test": {"x": list(range(-8000, 9000)), "digits": "exact"},
     "chibar_test": {"x": X, "cov": [[2, 1], [1, 3]], "digits": 30},
     "cone_test": {"estimate": [1, -1, 2, 0.5], "cov": COV, "constraints": "x1 < x2; x3 > 0", "df_error": 7},
@@ -103,7 +105,7 @@ def parse(token):
 
 
 def test_every_function_has_a_case():
-    assert set(offered()) - set(CALLS) == {"panels", "report_progress"}
+    assert set(offered()) - set(CALLS) == {"panels", "report_progress", *OF_FITS}
 
 
 @pytest.mark.parametrize("hosted", [False, True], ids=["Rscript", "hosted"])

@@ -94,7 +94,7 @@ named_df <- function(weights) {
 }
 
 data_name <- function(frame, arguments) {
-  first <- c("x", "y", "estimate", "pvalues")
+  first <- c("x", "y", "estimate", "pvalues", "larger", "smaller")
   given <- first[!vapply(arguments[first], is.null, NA)]
   code <- c(
     lapply(given, function(name) {

@@ -173,6 +173,8 @@ encode_argument <- function(value, name) {
   switch(name,
     x = ,
     y = encode_sample(value, name),
+    larger = ,
+    smaller = encode_mixed_fit(value, name),
     source = ,
     checkpoint = encode_path(value),
     encode(value, name, name %in% c("mu", "direction", "estimate"))

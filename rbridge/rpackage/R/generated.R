@@ -183,6 +183,10 @@ tang_test <- function(x, y = NULL, mu = 0, direction = NULL,
   call_public("tang_test", environment())
 }
 
+variance_component_test <- function(larger, smaller, digits = NULL) {
+  call_public("variance_component_test", environment())
+}
+
 verify_table <- function(family, source, tolerance = NULL, jobs = 1,
                          scheduler = NULL, decimal = NULL,
                          delimiter = NULL, encoding = NULL, sheet = NULL,

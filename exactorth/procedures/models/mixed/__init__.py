@@ -1,0 +1,1 @@
+"""The test of variance components: mixed fits, how one lies within another, and their information. Private."""

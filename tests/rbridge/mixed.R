@@ -1,0 +1,126 @@
+suppressPackageStartupMessages({
+  library(testthat)
+  library(nlme)
+  library(lme4)
+})
+local_edition(3)
+vct <- variance_component_test
+quietly <- function(fit) suppressWarnings(suppressMessages(fit))
+expect_law <- function(result, df, accuracy = "asymptotic") {
+  expect_equal(result$parameters$df, df)
+  expect_equal(result$accuracy, accuracy)
+}
+expect_ratio <- function(value, expected, tolerance) {
+  expect_equal(unname(value) / expected, rep(1, length(value)), tolerance = tolerance)
+}
+lr <- function(a, b) 2 * (as.double(logLik(a)) - as.double(logLik(b)))
+
+# The values of varTestnlme 1.3.5.
+growth <- distance ~ Sex * age
+by_ml <- function(random, ...) lme(growth, Orthodont, random, method = "ML", ...)
+correlated <- by_ml(~ age | Subject)
+independent <- by_ml(list(Subject = pdDiag(~age)))
+intercept <- by_ml(~ 1 | Subject)
+none <- lm(growth, Orthodont)
+result <- vct(correlated, intercept)
+expect_law(result, 1:2)
+expect_ratio(c(result$statistic, result$p.value), c(0.8331072, 0.5103454), 1e-6)
+expect_equal(result$parameters$dropped, c("cov((Intercept), age | Subject)", "var(age | Subject)"))
+expect_equal(result$data.name, "correlated and intercept")
+expect_output(print(result), "naive")
+expect_ratio(vct(intercept, independent)$p.value, 0.2332172, 1e-6)
+result <- vct(independent, none)
+expect_equal(as.vector(result$parameters$weights), c(0.4479958555, 0.5, 0.0520041445), tolerance = 1e-9)
+expect_ratio(result$p.value, 1.394037e-12, 1e-6)
+result <- vct(correlated, none)
+expect_law(result, 2:3, "conservative")
+expect_ratio(result$pvalue_interval, c(6.156346e-13, 3.784337e-11), 1e-6)
+
+# lme4 gives the same, also against a fit of nlme.
+apart <- quietly(lmer(distance ~ Sex * age + (age || Subject), Orthodont, REML = FALSE))
+expect_ratio(vct(apart, none)$p.value, 1.394037e-12, 1e-4)
+expect_ratio(vct(apart, intercept)$p.value, 0.2332172, 1e-4)
+
+# REML: as nlme's anova has it, however the fixed effects are coded.
+restricted <- lme(growth, Orthodont, ~ 1 | Subject)
+by_gls <- gls(growth, Orthodont)
+expect_ratio(vct(restricted, none)$statistic, lr(restricted, by_gls), 1e-9)
+expect_ratio(vct(restricted, gls(distance ~ 0 + Sex / I(12 * age), Orthodont))$statistic, lr(restricted, by_gls), 1e-9)
+expect_error(vct(correlated, restricted), "restricted likelihood", class = "exactorth_input_error")
+
+# Nested factors, and the patterns of nlme. Oats has plots (Variety) within blocks.
+oats <- function(random) lme(yield ~ nitro, Oats, random, method = "ML")
+block <- oats(~ 1 | Block)
+split_plot <- oats(~ 1 | Block / Variety)
+blocked <- oats(list(Block = pdBlocked(list(pdIdent(~1), pdIdent(~ Variety - 1)))))
+compound <- oats(list(Block = pdCompSymm(~ Variety - 1)))
+plots <- oats(list(Block = pdIdent(~ Variety - 1)))
+for (larger in list(split_plot, blocked, compound)) {
+  result <- vct(larger, block)
+  expect_law(result, 0:1)
+  expect_ratio(result$statistic, lr(split_plot, block), 1e-5)
+}
+expect_law(vct(split_plot, plots), 0:1)
+# A compound symmetric matrix may have a negative correlation, so zero is no boundary.
+expect_law(vct(compound, plots), 1)
+expect_law(vct(oats(list(Block = pdDiag(~ Variety - 1))), plots), 2)
+expect_error(vct(split_plot, compound), "allows covariances that the other does not")
+expect_error(vct(block, plots), "not nested")
+
+# Crossed factors, against the information from matrices of rows by rows.
+crossed <- lmer(diameter ~ (1 | plate) + (1 | sample), Penicillin, REML = FALSE)
+weights <- vct(crossed, lm(diameter ~ 1, Penicillin))$parameters$weights
+derivatives <- with(Penicillin, list(outer(plate, plate, "=="), outer(sample, sample, "=="), diag(144)))
+information <- sapply(derivatives, function(a) sapply(derivatives, function(b) sum(a * b)))
+expect_equal(weights[[3]], 1 / 4 + asin(cov2cor(solve(information))[1, 2]) / (2 * pi))
+expect_error(
+  vct(quietly(update(crossed, . ~ . + sample)), lmer(diameter ~ sample + (1 | plate), Penicillin, REML = FALSE)),
+  "among the fixed effects"
+)
+
+# Weights, offsets, subsets and missing values.
+gaps <- transform(as.data.frame(Orthodont), distance = replace(distance, c(3, 50), NA), w = age / 8)
+larger <- lme(growth, gaps, ~ 1 | Subject, subset = age > 8, na.action = na.exclude, method = "ML")
+smaller <- lm(growth, gaps, subset = age > 8, na.action = na.exclude)
+expect_ratio(vct(larger, smaller)$statistic, lr(larger, smaller), 1e-9)
+expect_error(vct(larger, none), "different rows")
+larger <- lmer(distance ~ Sex + offset(age) + (1 | Subject), gaps, weights = w, REML = FALSE, na.action = na.exclude)
+smaller <- lm(distance ~ offset(age), gaps, weights = w)
+expect_ratio(vct(larger, smaller)$statistic, lr(larger, smaller), 1e-9)
+expect_law(vct(larger, smaller), 1:2)
+
+# A model for the residuals must be the same in both.
+serial <- by_ml(~ 1 | Subject, correlation = corAR1(), weights = varIdent(form = ~ 1 | Sex))
+smaller <- gls(growth, Orthodont, corAR1(form = ~ 1 | Subject), varIdent(form = ~ 1 | Sex), method = "ML")
+expect_ratio(vct(serial, smaller)$statistic, lr(serial, smaller), 1e-9)
+expect_error(vct(serial, none), "different models for the residuals")
+
+# Generalised models. With quadrature, lme4's own likelihood is not on glm's scale.
+cbpp$row <- factor(seq_len(nrow(cbpp)))
+plain <- glm(cbind(incidence, size - incidence) ~ period, binomial, cbpp)
+herds <- glmer(cbind(incidence, size - incidence) ~ period + (1 | herd), cbpp, binomial)
+rows <- update(herds, . ~ . + (1 | row))
+expect_ratio(vct(herds, plain)$p.value, pchisq(lr(herds, plain), 1, lower.tail = FALSE) / 2, 1e-9)
+expect_law(vct(rows, herds), 0:1)
+expect_law(vct(rows, plain), 1:2, "conservative")
+adaptive <- update(herds, nAGQ = 9)
+herd_likelihood <- function(herd) {
+  linear <- model.matrix(~period, herd) %*% fixef(adaptive)
+  given <- function(u) prod(dbinom(herd$incidence, herd$size, plogis(linear + u)))
+  integrand <- function(u) sapply(u, given) * dnorm(u, sd = getME(adaptive, "theta"))
+  integrate(integrand, -6, 6, abs.tol = 0)$value
+}
+integrated <- sum(log(sapply(split(cbpp, cbpp$herd), herd_likelihood)))
+expect_ratio(vct(adaptive, plain)$statistic, 2 * (integrated - as.double(logLik(plain))), 1e-4)
+expect_error(vct(rows, adaptive), "approximated differently")
+expect_error(vct(herds, update(plain, family = binomial("probit"))), "not nested")
+expect_error(vct(herds, update(plain, family = quasibinomial)), "scale is not estimated")
+expect_error(vct(intercept, MASS::rlm(growth, Orthodont)), "class rlm")
+
+# A variance that is estimated as zero.
+flat <- quietly(lmer(Yield ~ (1 | Batch), Dyestuff2, REML = FALSE))
+expect_equal(vct(flat, lm(Yield ~ 1, Dyestuff2))$p.value, 1)
+expect_equal(vct(lme(Yield ~ 1, Dyestuff2, ~ 1 | Batch), lm(Yield ~ 1, Dyestuff2))$p.value, 1)
+Dyestuff2$order <- rep(1:5, 6)
+expect_warning(vct(quietly(update(flat, . ~ . + (1 | order))), flat), "smaller fit is singular")
+cat("all checked\n")
