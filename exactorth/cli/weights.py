@@ -12,27 +12,56 @@ from exactorth.cli.options import DATA_FORMATS, description, emit, file_options,
 from exactorth.writing import csv_text
 
 
-def _report(found: exactorth.Weights, format: str, output: str | None) -> None:
-    fields = found.to_dict()
-    if format == "json":
-        emit(json.dumps(fields, indent=1) + "\n", output)
-        return
-    columns = {"df": fields["df"], "weight": fields["weights"], "se": fields["standard_errors"]}
-    columns = {name: values for name, values in columns.items() if values is not None}
+def _decimal_places(found: exactorth.Weights) -> int:
+    """People see only the places that the error leaves standing, and two more beside a standard error."""
+    places = max(k for k in range(16) if k < 2 or 2 * found.error <= 10**-k)
+    if found.standard_errors is not None:
+        return places + 2
+    return places
+
+
+def _rows(found: exactorth.Weights, format: str) -> list[list[str]]:
+    """The header, and a row for each weight."""
+    fields: dict[str, Any] = found.to_dict()
+    numbers = {"weight": fields["weights"]}
+    if found.standard_errors is not None:
+        numbers["se"] = fields["standard_errors"]
     if format == "text" and isinstance(found.error, float):
-        # People see only the places that the error leaves standing.
-        places = max(k for k in range(16) if k < 2 or 2 * found.error <= 10**-k) + 2 * ("se" in columns)
-        columns |= {name: [f"{v:.{places}f}" for v in values] for name, values in columns.items() if name != "df"}
-    rows = [list(columns), *(list(map(str, row)) for row in zip(*columns.values(), strict=True))]
-    if format == "csv":
-        emit(csv_text(rows), output)
-        return
-    error = f"{found.error:.1g}" if isinstance(found.error, float) else fields["error"]
-    accuracy = (
-        f"{'standard errors' if 'se' in columns else 'absolute error'} at most {error}" if found.error else "exact"
-    )
-    lines = [f"{row[0]:>3}  " + "  ".join(cell.ljust(len(rows[1][1])) for cell in row[1:]).rstrip() for row in rows]
-    emit("\n".join([f"Chi-bar-square weights ({found.method}; {accuracy})", "", *lines, ""]), output)
+        places = _decimal_places(found)
+        numbers = {name: [f"{value:.{places}f}" for value in values] for name, values in numbers.items()}
+    columns = {"df": found.df, **numbers}
+    if found.proved:
+        columns["low"], columns["high"] = zip(*fields["enclosures"], strict=True)
+    return [list(columns), *(list(map(str, row)) for row in zip(*columns.values(), strict=True))]
+
+
+def _title(found: exactorth.Weights) -> str:
+    error = f"{found.error:.1g}" if isinstance(found.error, float) else found.to_dict()["error"]
+    if not found.error:
+        accuracy = "exact"
+    elif found.standard_errors is not None:
+        accuracy = f"standard errors at most {error}"
+    else:
+        accuracy = f"absolute error at most {error}"
+    if found.proved:
+        accuracy += "; proved to lie between low and high"
+    return f"Chi-bar-square weights ({found.method}; {accuracy})"
+
+
+def _text(found: exactorth.Weights) -> str:
+    rows = _rows(found, "text")
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join([df.rjust(3), *map(str.ljust, cells, widths[1:])]).rstrip() for df, *cells in rows]
+    return "\n".join([_title(found), "", *lines, ""])
+
+
+def _report(found: exactorth.Weights, format: str, output: str | None) -> None:
+    if format == "json":
+        emit(json.dumps(found.to_dict(), indent=1) + "\n", output)
+    elif format == "csv":
+        emit(csv_text(_rows(found, format)), output)
+    else:
+        emit(_text(found), output)
 
 
 def _weights(file: str, format: str, output: str | None, **options: Any) -> None:
@@ -55,6 +84,8 @@ def _levels(groups: list[str], format: str, output: str | None, **options: Any) 
     _report(exactorth.level_probabilities(groups if len(groups) > 1 else groups[0], **given(options)), format, output)
 
 
+_PROVE = click.Option(["--prove"], is_flag=True, help="Prove every digit, and add the columns low and high.")
+
 weights = click.Command(
     "weights",
     callback=_weights,
@@ -63,6 +94,7 @@ weights = click.Command(
     params=[
         click.Option(["--constraints"], help='Such as "a < b < c; d = 0", over the names in FILE or x1, x2 and so on.'),
         *forwarded(exactorth.chibar_weights, "digits", "method", "n_resamples", "rng"),
+        _PROVE,
         *file_options(),
         *output_options(DATA_FORMATS),
     ],
@@ -77,6 +109,7 @@ levels = click.Command(
             ["--order"], help='simple (the default), tree, umbrella, matrix, or pairs of groups such as "1<2,1<3".'
         ),
         click.Option(["--shape"], help="The rows and columns of a matrix order, such as 2x3."),
+        _PROVE,
         *output_options(DATA_FORMATS),
     ],
 )

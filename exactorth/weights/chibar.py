@@ -6,12 +6,13 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array, DataLike, Seed
 from exactorth.arithmetic.precision import Digits, read_digits
-from exactorth.arithmetic.reading import read_choice, read_generator, read_resamples
+from exactorth.arithmetic.reading import read_choice, read_flag, read_generator, read_resamples
 from exactorth.cones.constraints import parameter_names, read_constraints
 from exactorth.cones.covariance import read_covariance
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError, LimitError, warn
 from exactorth.weights.plan import Plan, best_plan, general_plan
+from exactorth.weights.proving import proved_by_blocks, proved_weights
 from exactorth.weights.routes.simulation import simulated_weights
 from exactorth.weights.sequence import Weights, planned_weights
 
@@ -56,6 +57,15 @@ def cone_weights(
     return found if isinstance(found, Weights) else planned_weights(found, digits)
 
 
+def proved_cone_weights(cov: Array, rank: int, digits: Digits = None, method: str = "auto") -> Weights:
+    """The same with enclosures. Nothing is simulated: past a limit comes LimitError."""
+    if method == "monte-carlo":
+        raise InputError('method="monte-carlo" proves nothing; leave out method or prove')
+    if method == "quadrature" and len(cov):
+        return proved_weights([cov], general_plan(cov, rank), digits)
+    return proved_by_blocks(cov, rank, digits)
+
+
 @with_shared_parameters
 def chibar_weights(
     cov: DataLike,
@@ -66,6 +76,7 @@ def chibar_weights(
     method: str = "auto",
     rng: Seed = None,
     n_resamples: int = 9999,
+    prove: bool = False,
 ) -> Weights:
     """Chi-bar-square weights for a covariance, and optionally linear constraints.
 
@@ -86,6 +97,9 @@ def chibar_weights(
         "auto" uses closed forms and structure where it finds them, and simulates, with a warning, beyond 20
         general dimensions or 250,000 faces. "quadrature" uses the general engine throughout, to 24 dimensions,
         and "monte-carlo" simulates.
+    prove
+        Whether to prove every digit in ball arithmetic, and give an enclosure of each weight. It reaches 18
+        general dimensions.
 
     Returns
     -------
@@ -106,11 +120,16 @@ def chibar_weights(
     [1/6, 1/2, 1/3]
     >>> chibar_weights([[4, 1, 2, 0], [1, 3, 0, 1], [2, 0, 5, 1], [0, 1, 1, 2]], digits=20)[4]
     0.13063446090921792255
+    >>> chibar_weights([[3, 1], [1, 2]], digits=5, prove=True).to_dict()["enclosures"][0]
+    ['0.18306988', '0.18307']
     """
     digits, method = read_digits(digits), read_choice(method, "method", _METHODS)
     matrix, names = read_covariance(cov)
-    if constraints is None and n_equalities == 0:
-        return cone_weights(matrix, len(matrix), digits, method, n_resamples, rng)
-    rows = np.eye(len(matrix), dtype=int) if constraints is None else constraints
-    cone = read_constraints(rows, 0, n_equalities, parameter_names(names, len(matrix)))
-    return cone_weights(cone.cone_covariance(matrix), cone.rank, digits, method, n_resamples, rng)
+    rank = len(matrix)
+    if constraints is not None or n_equalities != 0:
+        rows = np.eye(len(matrix), dtype=int) if constraints is None else constraints
+        cone = read_constraints(rows, 0, n_equalities, parameter_names(names, len(matrix)))
+        matrix, rank = cone.cone_covariance(matrix), cone.rank
+    if read_flag(prove, "prove"):
+        return proved_cone_weights(matrix, rank, digits, method)
+    return cone_weights(matrix, rank, digits, method, n_resamples, rng)

@@ -9,11 +9,11 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, Seed, VectorLike
 from exactorth.arithmetic.precision import Digits, read_digits
-from exactorth.arithmetic.reading import as_list, is_listing, read_count, read_positive, shown
+from exactorth.arithmetic.reading import as_list, is_listing, read_count, read_flag, read_positive, shown
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
 from exactorth.readers.labelled import read_entries
-from exactorth.weights.chibar import cone_weights
+from exactorth.weights.chibar import cone_weights, proved_cone_weights
 from exactorth.weights.sequence import Weights
 from exactorth.weights.structure import independent_blocks
 
@@ -137,6 +137,7 @@ def level_probabilities(
     n_resamples: int = 9999,
     rng: Seed = None,
     shape: Sequence[int] | None = None,
+    prove: bool = False,
 ) -> Weights:
     """The chances that order-restricted means take 1, 2, ... distinct levels when all true means are equal.
 
@@ -157,6 +158,9 @@ def level_probabilities(
         The highest group of an umbrella, counted from 1; by default the middle one, or the one before it.
     shape
         The numbers of rows and columns of a matrix order.
+    prove
+        Whether to prove every digit in ball arithmetic, and give an enclosure of each probability. It reaches 19
+        unequal groups.
 
     Returns
     -------
@@ -185,4 +189,7 @@ def level_probabilities(
     linked = (differences.T @ differences != 0) | np.eye(len(sizes), dtype=bool)
     # Each set of groups that the order joins has one common mean, which no difference sees.
     rank = len(sizes) - len(independent_blocks(linked))
-    return cone_weights(_covariance(differences, sizes), rank, digits, "auto", n_resamples, rng)
+    cov = _covariance(differences, sizes)
+    if read_flag(prove, "prove"):
+        return proved_cone_weights(cov, rank, digits)
+    return cone_weights(cov, rank, digits, "auto", n_resamples, rng)

@@ -8,9 +8,9 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import DTypeLike
 
-from exactorth.arithmetic.aliases import Array, Value
+from exactorth.arithmetic.aliases import Array, Precise, Value
 from exactorth.arithmetic.precision import Digits, read_digits, to_digits
-from exactorth.arithmetic.printing import number_text, short_text
+from exactorth.arithmetic.printing import number_text, parameter_text, short_text
 from exactorth.errors import PrecisionError
 from exactorth.gaussian.refinement import Estimate
 from exactorth.weights.plan import Plan
@@ -38,6 +38,11 @@ class Weights(Sequence[Value]):
         One for each weight after simulation, otherwise None.
     n_resamples
         The number of draws after simulation, otherwise None.
+    proved
+        Whether the weights were computed with `prove`.
+    enclosures
+        With `prove`, a (low, high) pair of sympy Rationals for each weight, otherwise None. It is proved that the
+        true weight lies between them, and so does the rounded one.
 
     See Also
     --------
@@ -59,10 +64,19 @@ class Weights(Sequence[Value]):
     standard_errors: tuple[float, ...] | None = None
     errors: tuple[Value, ...] = field(default=(), kw_only=True)
     n_resamples: int | None = field(default=None, kw_only=True)
+    enclosures: tuple[tuple[Precise, Precise], ...] | None = field(default=None, kw_only=True)
     _plan: Plan | None = field(default=None, kw_only=True)
 
+    @property
+    def proved(self) -> bool:
+        """Whether every digit is proved, rather than checked on two grids."""
+        return self.enclosures is not None
+
     def refine(self, digits: Digits) -> "Weights":
-        """The same weights to `digits` significant digits each, as closed forms for "exact", or as floats for None."""
+        """The same weights to `digits` significant digits each, as closed forms for "exact", or as floats for None.
+
+        The new digits are not proved.
+        """
         if self._plan is None:
             raise PrecisionError("simulated weights hold no guaranteed digits; leave out digits")
         return replace(planned_weights(self._plan, read_digits(digits)), df=self.df)
@@ -95,7 +109,10 @@ class Weights(Sequence[Value]):
 
     def __repr__(self) -> str:
         values = ", ".join(map(number_text, self._values))
-        return f"Weights([{values}], df={self.df}, method={self.method!r}, error={short_text(self.error, 2)})"
+        details = f"df={self.df}, method={self.method!r}, error={short_text(self.error, 2)}"
+        if self.proved:
+            details += ", proved=True"
+        return f"Weights([{values}], {details})"
 
     def to_dict(self) -> dict[str, Any]:
         """The weights as JSON holds them; precise numbers are strings."""
@@ -105,6 +122,8 @@ class Weights(Sequence[Value]):
             "method": self.method,
             "error": _for_json(self.error),
             "standard_errors": None if self.standard_errors is None else list(self.standard_errors),
+            "proved": self.proved,
+            "enclosures": self.enclosures and [list(map(parameter_text, pair)) for pair in self.enclosures],
         }
 
 
@@ -124,13 +143,18 @@ def rounded_weights(plan: Plan, estimate: Estimate) -> Weights:
     return _weights(plan, values.tolist(), errors, max(errors))
 
 
+def precise_weights(plan: Plan, values: Sequence[Fraction], digits: int) -> Weights:
+    """Values that are right beyond `digits` digits of their own, rounded to those."""
+    unit = Fraction(1, 10**digits)
+    # One in the last digit is at most 10^(1 - digits) of the weight.
+    errors = [to_digits(min(unit, 10 * unit * value), 1) for value in values]
+    return _weights(plan, [to_digits(value, digits) for value in values], errors, to_digits(unit, 1))
+
+
 def planned_weights(plan: Plan, digits: Digits) -> Weights:
     if digits is None:
         return rounded_weights(plan, plan.estimate(None))
     if digits == "exact":
         forms = plan.closed_form()
         return _weights(plan, forms, [0] * len(forms), 0)
-    values, unit = plan.estimate(digits).values, Fraction(1, 10**digits)
-    # One in the last digit is at most 10^(1 - digits) of the weight.
-    errors = [to_digits(min(unit, 10 * unit * value), 1) for value in values]
-    return _weights(plan, [to_digits(value, digits) for value in values], errors, to_digits(unit, 1))
+    return precise_weights(plan, plan.estimate(digits).values, digits)

@@ -25,7 +25,7 @@ def _proof_by_moments(enclose: Callable[[], list[arb]], dimension: int, faces: i
 def stirling_weights(size: int) -> list[fmpq]:
     """The weights of size + 1 equal groups in simple order, which are rational."""
     groups = size + 1
-    return [fmpq(abs(fmpz.stirling_s1(groups, levels)), fmpz.fac_ui(groups)) for levels in range(1, groups + 1)]
+    return [fmpq(abs(fmpz.stirling_s1(groups, levels)), math.factorial(groups)) for levels in range(1, groups + 1)]
 
 
 def _small_orthant(cov: Array) -> arb:

@@ -1,0 +1,197 @@
+"""Weights and orthant probabilities with `prove`: a proof for each independent block, and their product.
+
+A route says only what exact structure a block has. Every number comes from gaussian/proved/.
+"""
+
+import functools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from flint import arb, fmpq, fmpq_poly
+
+from exactorth.arithmetic.aliases import Array, Precise, Value
+from exactorth.arithmetic.matrices import to_flint
+from exactorth.arithmetic.precision import (
+    DOUBLE_DIGITS,
+    Digits,
+    ball_precision,
+    bits_for,
+    decimal_size,
+    to_digits,
+    to_rational,
+    working_precision,
+)
+from exactorth.arithmetic.printing import number_text
+from exactorth.arithmetic.reading import binary_fraction, nearest_float, read_number
+from exactorth.errors import PrecisionError
+from exactorth.gaussian.proved.balls import Interval, Proof, ends
+from exactorth.gaussian.proved.orthants import equal_orthant_proof, orthant_proof
+from exactorth.gaussian.proved.weights import equal_proof, general_proof, lattice_proof, stirling_weights
+from exactorth.gaussian.refinement import Estimate
+from exactorth.weights.plan import Plan, best_plan
+from exactorth.weights.routes.arcsines import Arcsines
+from exactorth.weights.routes.equal import EqualCorrelations
+from exactorth.weights.routes.lattice import Faces
+from exactorth.weights.routes.polar import Polar
+from exactorth.weights.routes.route import Route
+from exactorth.weights.routes.stirling import Stirling
+from exactorth.weights.sequence import Weights, planned_weights, precise_weights, rounded_weights
+from exactorth.weights.structure import independent_blocks, structured_route
+
+_GUARD_DIGITS = 3
+_CLOSED_FORM_DIGITS = 30
+"""How narrow the enclosure of an irrational closed form is made."""
+
+
+def _proved_digits(digits: Digits) -> int:
+    if digits == "exact":
+        return _CLOSED_FORM_DIGITS
+    return (digits or DOUBLE_DIGITS) + _GUARD_DIGITS
+
+
+def _narrowed(proofs: Sequence[Proof], bits: int) -> list[list[arb]]:
+    """Every block is checked against the limit before any is begun."""
+    for proof in proofs:
+        proof.check(bits)
+    return [proof.narrowed(bits) for proof in proofs]
+
+
+def _bits_for_each(digits: Digits, blocks: int) -> int:
+    """The blocks' relative errors add."""
+    return bits_for(_proved_digits(digits)) + blocks.bit_length()
+
+
+def _rational_weights(route: Route | None) -> list[fmpq] | None:
+    match route:
+        case Stirling(groups):
+            return stirling_weights(groups - 1)
+        case Polar(Stirling(groups)):
+            return stirling_weights(groups - 1)[::-1]
+    return None
+
+
+def _weights_proof(block: Array, route: Route) -> Proof:
+    match route:
+        case EqualCorrelations(size, rho):
+            return equal_proof(size, rho)
+        case Faces(_, lattice):
+            return lattice_proof(block, lattice)
+    # That includes a structure that holds only up to rounding: the proof is for the matrix as given.
+    return general_proof(block)
+
+
+def _intervals(blocks: Sequence[Array], plan: Plan, digits: Digits) -> list[Interval]:
+    """The product of the blocks' polynomials, which stays exact as long as it can."""
+    exact, proofs = fmpq_poly([1]), []
+    for block, route in zip(blocks, plan.routes, strict=True):
+        if rational := _rational_weights(route):
+            exact *= fmpq_poly(rational)
+        else:
+            proofs.append(_weights_proof(block, route))
+    if not proofs:
+        weights = [Fraction(int(weight.numerator), int(weight.denominator)) for weight in exact.coeffs()]
+        return [Interval(weight, weight) for weight in weights]
+    bits = _bits_for_each(digits, len(proofs))
+    factors = _narrowed(proofs, bits)
+    with ball_precision(2 * bits):
+        # Every term is positive, so nothing cancels.
+        product = functools.reduce(np.convolve, map(np.array, factors), np.array([arb(w) for w in exact.coeffs()]))
+    return [ends(weight) for weight in product]
+
+
+def _meanings(value: Value) -> list[Fraction]:
+    """A rounded value as it is stored, and as it prints."""
+    stored = Fraction(value) if isinstance(value, float) else binary_fraction(value)
+    return [stored, read_number(number_text(value), "a weight")]
+
+
+def _check_closed_form(form: Precise, interval: Interval) -> None:
+    """A closed form comes from the unproved code, so it is at least held against its enclosure."""
+    value = form if form.is_Rational else form.evalf(2 * _CLOSED_FORM_DIGITS, maxn=10_000)
+    slack = (interval.high - interval.low) / 10**6
+    if not interval.low - slack <= read_number(value, "a closed form") <= interval.high + slack:
+        raise PrecisionError("a closed form lies outside its proved enclosure; please report this matrix")
+
+
+def _short_enclosure(numbers: Sequence[Fraction], digits: int) -> tuple[Precise, Precise]:
+    """An interval that holds all the numbers, rounded outward to about `digits` digits."""
+    low, high = min(numbers), max(numbers)
+    if low < high:
+        unit = Fraction(10) ** (decimal_size(high) - digits)
+        low, high = math.floor(low / unit) * unit, math.ceil(high / unit) * unit
+    return to_rational(low), to_rational(high)
+
+
+def _middle_weights(plan: Plan, intervals: Sequence[Interval], digits: Digits) -> Weights:
+    if digits == "exact":
+        return planned_weights(plan, digits)
+    middles = tuple((low + high) / 2 for low, high in intervals)
+    if digits is None:
+        return rounded_weights(plan, Estimate(middles, np.array([float(high - low) for low, high in intervals])))
+    return precise_weights(plan, middles, digits)
+
+
+def proved_weights(blocks: Sequence[Array], plan: Plan, digits: Digits) -> Weights:
+    """The weights of independent blocks, whose routes are the plan's in the same order."""
+    if digits == "exact":
+        # If there is no closed form, the refusal comes before the proof.
+        plan.closed_form()
+    intervals = _intervals(blocks, plan, digits)
+    weights = _middle_weights(plan, intervals, digits)
+    enclosures = []
+    for value, interval in zip(weights, intervals, strict=True):
+        held = list(interval)
+        if digits == "exact":
+            _check_closed_form(value, interval)
+        else:
+            held += _meanings(value)
+        enclosures.append(_short_enclosure(held, _proved_digits(digits)))
+    return replace(weights, enclosures=tuple(enclosures))
+
+
+def proved_by_blocks(cov: Array, rank: int, digits: Digits) -> Weights:
+    """The proved weights of an exact covariance of the given rank."""
+    blocks = [cov[np.ix_(group, group)] for group in independent_blocks(cov != 0)]
+    routes: list[Route] = []
+    for block in blocks:
+        block_rank = len(block) if rank == len(cov) else to_flint(block).rank()
+        routes += best_plan(block, block_rank).routes
+    return proved_weights(blocks, Plan(tuple(routes)), digits)
+
+
+def _orthant_proof(block: Array, mean: Array, bits: int) -> Proof:
+    route = None if mean.any() else structured_route(block)
+    if rational := _rational_weights(route):
+        return Proof.of_closed_form(lambda: [arb(rational[-1])])
+    if isinstance(route, Arcsines):
+        return Proof.of_closed_form(lambda: general_proof(block).enclose()[-1:])
+    proof = orthant_proof(block, mean, bits)
+    if isinstance(route, EqualCorrelations):
+        return min(proof, equal_orthant_proof(route.size, route.rho), key=lambda candidate: candidate.work(bits))
+    return proof
+
+
+def _orthant_ball(cov: Array, mean: Array, digits: Digits) -> arb:
+    groups = independent_blocks(cov != 0)
+    bits = _bits_for_each(digits, len(groups))
+    factors = _narrowed([_orthant_proof(cov[np.ix_(group, group)], mean[group], bits) for group in groups], bits)
+    with ball_precision(2 * bits):
+        return math.prod((factor for [factor] in factors), start=arb(1))
+
+
+def proved_orthant(cov: Array, mean: Array, digits: int | None) -> Value:
+    """P(Z + mean ≥ 0) for an exact positive definite covariance and an exact mean."""
+    mantissa, exponent = _orthant_ball(cov, mean, digits).mid().man_exp()
+    # A far tail can be too small for a fraction.
+    with working_precision(mantissa.bit_length()) as context:
+        value = context.ldexp(int(mantissa), int(exponent))
+    if digits is None:
+        return nearest_float(value)
+    return to_digits(value, digits)
+
+
+def check_orthant_closed_form(cov: Array, mean: Array, form: Precise) -> None:
+    _check_closed_form(form, ends(_orthant_ball(cov, mean, "exact")))
