@@ -54,7 +54,8 @@ def critical_table(
     ----------
     family
         "sign" (n, m), "hodges" (n), "one-sided" (k, rho), "two-sided" (k, rho), "bounds" (k), "perlman" (n, p),
-        "order" (order, k), "level-probabilities" (order, k, levels) or "intersection-union" (method, n, n_min).
+        "order" (order, shape, k), "level-probabilities" (order, shape, k, levels) or "intersection-union"
+        (method, n, n_min).
     prove
         Add a column `proved`: whether each entry was proved in ball arithmetic or in integers.
     grid

@@ -8,93 +8,157 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
+import numpy as np
 from flint import acb, arb, ctx, fmpq, fmpz
 
 from exactorth.arithmetic.precision import ball_precision
+from exactorth.cones.lattice import face_lattice
+from exactorth.errors import LimitError, PrecisionError
+from exactorth.gaussian.proved.balls import Proof, rational
+from exactorth.gaussian.proved.dunnett import largest_t_tail
+from exactorth.gaussian.proved.weights import equal_proof, lattice_proof, stirling_weights
 
-Tail: TypeAlias = Callable[[Any], Any]
-"""A ball that holds P(X > x), for a rational x ≥ 0; at 0, a rational if it is known to be one."""
+Ball: TypeAlias = "arb | fmpq"
+"""A ball at flint's current precision, or a value that is known to be rational."""
+Tail: TypeAlias = Callable[[fmpq], Ball]
+"""It holds P(X > x)."""
+WeightBalls: TypeAlias = Callable[[], Sequence[Ball]]
+
 _DOUBLINGS = 5
-
-
-def _rational(value: Fraction) -> Any:
-    return fmpq(value.numerator, value.denominator)
+_HALF = Fraction(1, 2)
+_RATIONAL_ANGLES = {_HALF: fmpq(2, 3), -_HALF: fmpq(1, 3)}
 
 
 def _settles(interval: tuple[Fraction, Fraction], claim: Callable[[], bool]) -> bool:
     """A comparison of balls is true only if it is certain, so precision rises until it is."""
     low, high = interval
-    bits = 64 + (math.ceil(high / (high - low)).bit_length() if high > low else 0)
+    needed = 0
+    if high > low:
+        needed = math.ceil(max(high, -low) / (high - low)).bit_length()
+    # A round number of bits lets a table's entries share their weights.
+    bits = 64 * (2 + needed // 64)
     for doubling in range(_DOUBLINGS):
-        with ball_precision(bits << doubling):
-            if claim():
-                return True
+        try:
+            with ball_precision(bits << doubling):
+                if claim():
+                    return True
+        except (LimitError, PrecisionError):
+            # The entry is past the limit on a proof's work, and the table says that it is not proved.
+            return False
     return False
 
 
 def brackets_quantile(tail: Tail, alpha: Fraction, interval: tuple[Fraction, Fraction]) -> bool:
     """Whether the tail is above alpha at the interval's lower end and below it at the upper."""
-    level, (low, high) = _rational(alpha), map(_rational, interval)
-    if high == 0:
-        return _settles(interval, lambda: bool(tail(high) <= level))
+    level, (low, high) = rational(alpha), map(rational, interval)
+    if low == high:
+        return _settles(interval, lambda: bool(tail(low) == level))
     return _settles(interval, lambda: bool(tail(low) > level and tail(high) < level))
 
 
-def brackets_value(value: Callable[[], Any], interval: tuple[Fraction, Fraction]) -> bool:
-    low, high = map(_rational, interval)
+def brackets_mixture_quantile(tail: Tail, alpha: Fraction, interval: tuple[Fraction, Fraction]) -> bool:
+    """The same for a law that starts at 0 and may have an atom there."""
+    if interval[1] == 0:
+        return _settles(interval, lambda: bool(tail(fmpq(0)) <= rational(alpha)))
+    return brackets_quantile(tail, alpha, interval)
+
+
+def brackets_value(value: Callable[[], Ball], interval: tuple[Fraction, Fraction]) -> bool:
+    low, high = map(rational, interval)
     return _settles(interval, lambda: bool(value() >= low and value() <= high))
 
 
-def _chi_square(df: int, x: Any) -> Any:
+def _chi_square(df: int, x: fmpq) -> Ball:
     if df == 0 or x == 0:
-        return int(df > 0)
+        return fmpq(int(df > 0))
     return arb(x / 2).gamma_upper(arb(df) / 2, regularized=1)
 
 
-def _ratio(df: int, df_error: int, u: Any) -> Any:
+def _ratio(df: int, df_error: int, u: Ball) -> Ball:
     if df == 0 or u == 0:
-        return int(df > 0)
+        return fmpq(int(df > 0))
     return arb(1 / (1 + u)).beta_lower(arb(df_error) / 2, arb(df) / 2, regularized=1)
 
 
-def equal_correlation_weights(k: int, rho: Fraction) -> Sequence[Any] | None:
-    """The weights where they have a closed form: without correlation, or in up to three dimensions."""
-    if rho == 0 or k == 1:
-        return [fmpq(math.comb(k, j), 2**k) for j in range(k + 1)]
-    if k > 3:
-        return None
-    # The all-positive and all-zero faces are spherical simplices, measured by their angles.
-    top, bottom = (arb(-_rational(r)).acos() / arb.pi() for r in (rho, -rho / (1 + (k - 2) * rho)))
+def _narrowed(proof: Proof) -> WeightBalls:
+    at_precision = functools.cache(proof.narrowed)
+    return lambda: at_precision(ctx.prec)
+
+
+def _angle(rho: Fraction) -> Ball:
+    """The angle between two walls whose normals have this correlation, over π."""
+    if rho in _RATIONAL_ANGLES:
+        return _RATIONAL_ANGLES[rho]
+    return arb(-rational(rho)).acos() / arb.pi()
+
+
+def _few_equal_weights(k: int, rho: Fraction) -> list[Ball]:
+    """The all-positive and all-zero faces are spherical simplices, measured by their angles."""
+    top, bottom = _angle(rho), _angle(-rho / (1 + (k - 2) * rho))
     if k == 2:
         return [bottom / 2, fmpq(1, 2), top / 2]
     return [(3 * bottom - 1) / 4, 3 * (1 - top) / 4, 3 * (1 - bottom) / 4, (3 * top - 1) / 4]
 
 
-def order_weights(order: str, groups: int) -> Sequence[Any] | None:
-    if order == "simple":
-        return [fmpq(abs(fmpz.stirling_s1(groups, j)), fmpz.fac_ui(groups)) for j in range(1, groups + 1)]
-    return equal_correlation_weights(groups - 1, Fraction(1, 2))
+@functools.lru_cache(maxsize=8)
+def equal_weights(k: int, rho: Fraction) -> WeightBalls:
+    if rho == 0 or k == 1:
+        binomial = [fmpq(math.comb(k, df), 2**k) for df in range(k + 1)]
+        return lambda: binomial
+    if k <= 3:
+        return lambda: _few_equal_weights(k, rho)
+    balls = _narrowed(equal_proof(k, rho))
+    # The differences from one of k + 1 like variables are all positive with chance 1/(k + 1). It is given as a
+    # rational, because a level or the end of a rounding interval may equal it.
+    if rho == _HALF:
+        return lambda: [*balls()[:-1], fmpq(1, k + 1)]
+    if rho == Fraction(-1, k):
+        return lambda: [fmpq(1, k + 1), *balls()[1:]]
+    return balls
 
 
-def mixture_tail(weights: Callable[[], Sequence[Any] | None]) -> Tail | None:
-    """None where the weights have no closed form."""
-    with ball_precision(64):
-        if weights() is None:
-            return None
-    return lambda x: sum(weight * _chi_square(df, x) for df, weight in enumerate(weights() or ()) if df)
+@functools.lru_cache(maxsize=8)
+def simple_weights(groups: int) -> WeightBalls:
+    weights = stirling_weights(groups - 1)
+    return lambda: weights
+
+
+def tree_weights(groups: int) -> WeightBalls:
+    return equal_weights(groups - 1, _HALF)
+
+
+@functools.lru_cache(maxsize=8)
+def matrix_weights(rows: int, columns: int) -> WeightBalls:
+    if 1 in (rows, columns):
+        return simple_weights(rows * columns)
+    down = np.kron(np.diff(np.eye(rows, dtype=int), axis=0), np.eye(columns, dtype=int))
+    along = np.kron(np.eye(rows, dtype=int), np.diff(np.eye(columns, dtype=int), axis=0))
+    differences = np.vstack([down, along])
+    cov = (differences @ differences.T).astype(object)
+    return _narrowed(lattice_proof(cov, face_lattice(cov)))
+
+
+def mixture_tail(weights: WeightBalls) -> Tail:
+    def tail(x: fmpq) -> Ball:
+        at_zero, *others = weights()
+        if x == 0:
+            return 1 - at_zero
+        return sum((weight * _chi_square(df, x) for df, weight in enumerate(others, 1)), start=fmpq(0))
+
+    return tail
 
 
 def two_sided_tail(k: int, rho: Fraction) -> Tail:
     """Yeh's formula (2.12), or the integral for two correlated coordinates."""
 
-    def independent(x: Any) -> Any:
+    def independent(x: fmpq) -> Ball:
         q = [_chi_square(m, x) for m in range(k + 1)]
         return sum(math.comb(k, m) * (2 * q[m] - q[m] * q[k - m]) for m in range(1, k + 1)) * fmpq(1, 2**k)
 
-    def correlated(x: Any) -> Any:
-        angle, h = arb(-_rational(rho)).acos(), arb(x / 2)
+    def correlated(x: fmpq) -> Ball:
+        angle, h = arb(-rational(rho)).acos(), arb(x / 2)
         wings = acb.integral(
             lambda u, _: (-h * u.tan() ** 2).exp(), 0, (arb.pi() - angle) / 2, eval_limit=10**4 * ctx.prec
         )
@@ -114,12 +178,16 @@ def perlman_tail(n: int, p: int) -> Tail:
 def student_tail(n: int, other: int) -> Tail:
     """The larger one-sided p-value of two samples with the likelihood ratio that t gives the one of size n."""
 
-    def tail(t: Any) -> Any:
+    def tail(t: fmpq) -> Ball:
         ratio = arb(t * t / (n - 1))
         matched = (ratio.log1p() * n / other).expm1()
         return arb(_ratio(1, n - 1, ratio)).max(arb(_ratio(1, other - 1, matched))) / 2
 
     return tail
+
+
+def dunnett_tail(k: int, df: Fraction | float, rho: Fraction) -> Tail:
+    return lambda c: largest_t_tail(k, df, rho, Fraction(int(c.numerator), int(c.denominator)))
 
 
 @functools.lru_cache(maxsize=256)
@@ -134,7 +202,11 @@ def sign_count(n: int, m: int, s: int) -> int:
     mixed, after = _binomials(m)
 
     def reaching(x: int) -> int:
-        return 1 << m if 2 * x <= m else 0 if x > m else 2 * after[x] + (2 * x - m + 1) * mixed[x]
+        if 2 * x <= m:
+            return 1 << m
+        if x > m:
+            return 0
+        return 2 * after[x] + (2 * x - m + 1) * mixed[x]
 
     return sum(ways * reaching(s - y) for y, ways in enumerate(_binomials(n - m)[0]))
 

@@ -149,5 +149,5 @@ def test_only_an_exact_factor_counts():
 )
 def test_dunnetts_tail_holds_its_closed_forms(bits, k, df, rho, c, truth):
     with ball_precision(bits):
-        tail = dunnett.dunnett_tail(k, df, Fraction(rho), Fraction(c))
+        tail = dunnett.largest_t_tail(k, df, Fraction(rho), Fraction(c))
     assert holds(tail, truth) and tail.rad() < 2.0 ** (20 - bits)

@@ -6,28 +6,38 @@ import shutil
 import subprocess
 from fractions import Fraction
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from exactorth import ExactorthError, InputError, LimitError, Table, critical_table, report_progress, table_families
+from exactorth import (
+    ExactorthError,
+    InputError,
+    LimitError,
+    Table,
+    critical_table,
+    limits,
+    report_progress,
+    table_families,
+)
 from exactorth.tabulation import proofs
 from exactorth.tabulation.families import FAMILIES
 from exactorth.tabulation.grids import read_values
 from exactorth.tabulation.writers import View
-from tests.support import assert_digits, oracle, seeded
+from tests.support import assert_digits, load, oracle, seeded
 
 PROVABLE = {
     "sign": {"n": "1:9"},
     "hodges": {"n": "1,10,41"},
-    "one-sided": {"k": "1:3", "rho": "-0.3,0,0.9", "alpha": "0.99,0.05,1e-400"},
+    "one-sided": {"k": "1:4", "rho": "-0.3,0,0.9", "alpha": "0.99,0.05,1e-400"},
     "two-sided": {"k": 2, "rho": "-0.99,0,0.6", "alpha": "0.995,0.05,1e-50"},
     "bounds": {"k": "1,2,30", "alpha": "yeh"},
     "perlman": {"n": "2,40,5000", "p": "1,3"},
-    "order": {"k": "2,10,20", "alpha": "0.95,0.9,0.05"},
-    "level-probabilities": {"order": "simple,tree", "k": "2:4"},
+    "order": {"order": "simple,tree", "k": "2,10,20", "alpha": "0.95,0.9,0.05"},
+    "level-probabilities": {"order": "simple,tree", "k": "2:5"},
     "intersection-union": {"n": "2,40", "alpha": "0.4,0.05,1e-9"},
 }
 
@@ -51,7 +61,8 @@ def test_values_with_closed_forms():
         stats.norm.isf(0.05) ** 2, rel=1e-14
     )
     assert_digits(critical_table("bounds", k=9, alpha=0.025, digits=40)[0]["lower"], 2 * oracle.erfinv("0.95") ** 2, 40)
-    assert critical_table("perlman", n=3, p=1, alpha=0.05, digits=20)[0]["critical_value"] * 19 == pytest.approx(81)
+    # With two degrees of freedom, P(t > c) = (1 - c / √(2 + c²)) / 2, and U = c² / 2.
+    assert_digits(critical_table("perlman", n=3, p=1, alpha=0.05, digits=20)[0]["critical_value"], Fraction(81, 19), 20)
     assert critical_table("level-probabilities", k=3, digits="exact")["probability"] == [
         Fraction(k, 6) for k in (2, 3, 1)
     ]
@@ -64,9 +75,40 @@ def test_every_family_is_proved(family):
     assert all(critical_table(family, **PROVABLE[family], digits=25, prove=True)["proved"])
 
 
-def test_weights_without_a_closed_form_are_not_proved():
-    table = critical_table("order", order="tree", k="4:5", alpha=0.05, prove=True)
+def test_matrix_orders_by_shape():
+    table = critical_table("level-probabilities", shape="2x2,2x3", digits=13, prove=True)
+    assert table.columns == ("order", "shape", "k", "levels", "probability", "proved") and all(table["proved"])
+    assert (table["shape"], table["k"]) == (["2x2"] * 4 + ["2x3"] * 6, [4] * 4 + [6] * 6)
+    expected = [weight for case in load("cones.json")["matrix_orders"][:2] for weight in case["weights"]]
+    assert list(map(float, table["probability"])) == pytest.approx(expected, abs=1e-13, rel=0)
+
+
+@pytest.mark.parametrize("shape", [(2, 3), [(2, 3)], "2,3", "2 × 3", ["2X3"], np.array([[2.0, 3.0]])])
+def test_ways_to_write_a_shape(shape):
+    table = critical_table("order", order="matrix", shape=shape, alpha=0.05, prove=True)
+    assert [(row["shape"], row["k"], row["proved"]) for row in table] == [("2x3", 6, True)]
+    weights = load("cones.json")["matrix_orders"][1]["weights"]
+    assert stats.chi2.sf(table[0]["critical_value"], range(1, 6)) @ weights[1:] == pytest.approx(0.05, abs=1e-12)
+
+
+def test_a_matrix_of_one_row_is_a_simple_order():
+    tables = [critical_table("order", **grid, alpha="0.75,0.05", prove=True) for grid in ({"shape": "1x4"}, {"k": 4})]
+    assert tables[0]["critical_value"] == tables[1]["critical_value"] and all(tables[0]["proved"])
+
+
+def test_an_entry_past_the_limit_on_proofs_says_so(monkeypatch):
+    monkeypatch.setattr(limits, "PROOF_WORK", limits.Limit("work", 100))
+    table = critical_table("one-sided", k="3:4", rho=0.123, alpha=0.05, prove=True)
     assert table["proved"] == [True, False] and "not proved" in table.format()
+
+
+def test_a_level_that_equals_the_tail_at_zero_is_proved():
+    # The inverse has correlations of 1/2, so the atom at zero is exactly 1/5.
+    table = critical_table("one-sided", k=4, rho=-0.25, alpha=0.81, prove=True)
+    assert (table[0]["critical_value"], table[0]["proved"]) == (0, True)
+    tail, zero = proofs.mixture_tail(proofs.equal_weights(4, Fraction(-1, 4))), (Fraction(0), Fraction(0))
+    levels = [Fraction(4, 5), Fraction(4, 5) - Fraction(1, 10**90)]
+    assert [proofs.brackets_mixture_quantile(tail, alpha, zero) for alpha in levels] == [True, False]
 
 
 def test_a_proof_fails_for_the_neighbouring_digit():
@@ -158,6 +200,13 @@ def test_grids():
         ("sign", {"n": "9:2"}, "rising"),
         ("two-sided", {"k": 3, "rho": 0.5}, "k = 2"),
         ("one-sided", {"k": 3, "rho": -0.5}, "rho"),
+        ("order", {}, "needs k"),
+        ("order", {"order": "matrix", "k": 4}, "needs shape"),
+        ("order", {"order": "tree", "shape": "2x2"}, "shape goes with"),
+        ("order", {"shape": "2x3", "k": 5}, "rows times the columns"),
+        ("order", {"shape": "2x2x2"}, "the rows and the columns"),
+        ("order", {"shape": 4}, "the rows and the columns"),
+        ("order", {"shape": "1x1"}, "two groups"),
         ("perlman", {"n": 3, "p": 3}, "p < n"),
         ("intersection-union", {"n": 3, "alpha": 0.6}, "1/2"),
     ],

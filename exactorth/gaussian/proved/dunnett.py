@@ -98,6 +98,6 @@ def _below(normal: _NormalMaximum, df: Fraction | float, c: Fraction) -> arb:
     return series + (1 - inside) * normal.beyond
 
 
-def dunnett_tail(k: int, df: Fraction | float, rho: Fraction, c: Fraction) -> arb:
+def largest_t_tail(k: int, df: Fraction | float, rho: Fraction, c: Fraction) -> arb:
     """P(the largest of the k exceeds c), with an absolute radius. df may be infinite."""
     return as_probability(1 - _below(_normal_maximum(k, rho, ctx.prec), df, c))

@@ -1,0 +1,95 @@
+"""The families of the tests on several endpoints, whose laws mix chi-squares or their ratios."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from exactorth import limits
+from exactorth.arithmetic.kits import HALF
+from exactorth.arithmetic.reading import read_number
+from exactorth.distributions.bounds import kodde_palm_bounds
+from exactorth.distributions.chi_bar import ChiBarSquare
+from exactorth.distributions.f_bar import RatioBar
+from exactorth.distributions.two_sided import TwoSidedChiBarSquare
+from exactorth.tabulation import proofs
+from exactorth.tabulation.declaration import Family, Parameter, Rule, Setting
+from exactorth.tabulation.families.common import (
+    ALPHA,
+    EQUAL_CORRELATIONS,
+    YEH_ALPHA,
+    ZERO_NOTE,
+    count_reader,
+    critical_values,
+)
+from exactorth.weights.chibar import cone_weights
+
+
+def _rho(setting: Setting) -> Fraction:
+    return Fraction(setting.get("rho", 0))
+
+
+def _one_sided_law(setting: Setting) -> ChiBarSquare:
+    k, rho = setting["k"], _rho(setting)
+    if rho == 0:
+        return ChiBarSquare([Fraction(math.comb(k, df), 2**k) for df in range(k + 1)])
+    limits.MATRIX_SIZE.check(k, "use a smaller k")
+    cov = np.full((k, k), rho)
+    np.fill_diagonal(cov, Fraction(1))
+    return ChiBarSquare(cone_weights(cov, k))
+
+
+def _perlman_law(setting: Setting) -> RatioBar:
+    n, p = setting["n"], setting["p"]
+    return RatioBar([HALF, HALF], n - p, [p - 1, p])
+
+
+_DIMENSIONS = Parameter("k", "Numbers of endpoints.", count_reader(1, limits.DEGREES_OF_FREEDOM))
+_COMMON_RHO = Parameter(
+    "rho", "Common correlations. Default: independence.", read_number, optional=True, rule=EQUAL_CORRELATIONS
+)
+_PAIR_RHO = Parameter(
+    "rho",
+    "Correlations, for k = 2. Default: independence.",
+    read_number,
+    optional=True,
+    rule=Rule("a correlation needs k = 2 and -1 < rho < 1", lambda s: not s["rho"] or (s["k"] == 2 and abs(s["rho"]) < 1)),
+)
+_ROWS = Parameter("n", "Numbers of rows.", count_reader(2, limits.SAMPLE_SIZE))
+_COLUMNS = Parameter(
+    "p",
+    "Numbers of endpoints.",
+    count_reader(1, limits.DEGREES_OF_FREEDOM),
+    rule=Rule("the test needs p < n", lambda s: s["p"] < s["n"]),
+)
+
+ONE_SIDED = Family(
+    "one-sided",
+    "Critical values of the one-sided chi-bar-square",
+    (_DIMENSIONS, _COMMON_RHO, ALPHA),
+    (critical_values(_one_sided_law, lambda s: proofs.mixture_tail(proofs.equal_weights(s["k"], _rho(s)))),),
+    ZERO_NOTE,
+)
+TWO_SIDED = Family(
+    "two-sided",
+    "Critical values of Yeh's two-sided chi-bar-square",
+    (_DIMENSIONS, _PAIR_RHO, YEH_ALPHA),
+    (critical_values(lambda s: TwoSidedChiBarSquare(s["k"], _rho(s)), lambda s: proofs.two_sided_tail(s["k"], _rho(s))),),
+)
+BOUNDS = Family(
+    "bounds",
+    "Kodde and Palm's upper and lower bounds on the chi-bar-square's critical value",
+    (_DIMENSIONS, ALPHA),
+    (
+        critical_values(lambda s: kodde_palm_bounds(s["k"])[1], lambda s: proofs.bound_tail(s["k"])),
+        critical_values(lambda s: kodde_palm_bounds(1)[0], lambda s: proofs.bound_tail(1), "lower"),
+    ),
+    ZERO_NOTE,
+)
+PERLMAN = Family(
+    "perlman",
+    "Conservative critical values of Perlman's U",
+    (_ROWS, _COLUMNS, ALPHA),
+    (critical_values(_perlman_law, lambda s: proofs.perlman_tail(s["n"], s["p"])),),
+    ZERO_NOTE,
+)

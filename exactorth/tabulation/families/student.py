@@ -1,0 +1,51 @@
+"""The families whose critical values are for t statistics."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from exactorth import limits
+from exactorth.arithmetic.aliases import Value
+from exactorth.arithmetic.evaluation import evaluate_all
+from exactorth.arithmetic.kits import Kit
+from exactorth.arithmetic.precision import Digits
+from exactorth.distributions.student import lrt_cutoffs
+from exactorth.procedures.endpoints.regions import read_method
+from exactorth.tabulation import proofs
+from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Rule, Setting
+from exactorth.tabulation.families.common import ALPHA, choice_reader, count_reader
+
+
+def _sizes(setting: Setting) -> list[int]:
+    """The sample's size, and the size whose cut-off sets its own."""
+    return [setting["n"], setting["n_min" if setting["method"] == "lrt" else "n"]]
+
+
+def _t_cutoffs(setting: Setting, alphas: Sequence[Fraction], digits: Digits) -> list[Value]:
+    def cutoffs(kit: Kit) -> list[object]:
+        return [kit.root(lrt_cutoffs(kit, _sizes(setting), alpha)[0] * (setting["n"] - 1)) for alpha in alphas]
+
+    for alpha in alphas:
+        read_method(setting["method"], alpha)
+    return evaluate_all(cutoffs, digits)
+
+
+def _encloses_t_cutoff(setting: Setting, alpha: Fraction, interval: Enclosure) -> bool:
+    return proofs.brackets_mixture_quantile(proofs.student_tail(*_sizes(setting)), alpha, interval)
+
+
+_METHOD = Parameter("method", "min or lrt. Default: both.", choice_reader("min", "lrt"), lambda s, grid: ("min", "lrt"))
+_SIZE = Parameter("n", "Sizes of the samples.", count_reader(2, limits.SAMPLE_SIZE))
+_LEAST_SIZE = Parameter(
+    "n_min",
+    "Size of the smallest sample in the trial, on which lrt depends. Default: the least n.",
+    count_reader(2, limits.SAMPLE_SIZE),
+    default=lambda s, grid: [min(grid["n"])],
+    rule=Rule("the smallest sample has n_min ≤ n", lambda s: s["n_min"] <= s["n"]),
+)
+
+INTERSECTION_UNION = Family(
+    "intersection-union",
+    "Cut-offs for each sample's t in the intersection-union tests",
+    (_METHOD, _SIZE, _LEAST_SIZE, ALPHA),
+    (Quantity("critical_value", _t_cutoffs, _encloses_t_cutoff),),
+)
