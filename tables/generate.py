@@ -16,6 +16,7 @@ from tables.files import FOLDER, publish, read_published
 _MANIFEST_VERSION = 1
 _DIGITS = 30
 _USUAL_LEVELS = "0.1,0.05,0.025,0.01,0.005,0.001"
+_SHAPES = "2x2,2x3,2x4,3x3"
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,10 @@ RECIPES = {
     "perlman.csv": Recipe("perlman", {"n": "3:30,35:60:5,70:100:10,120", "p": "2:10", "alpha": _USUAL_LEVELS}),
     "order-simple.csv": Recipe("order", {"order": "simple", "k": "2:20", "alpha": "yeh"}),
     "order-tree.csv": Recipe("order", {"order": "tree", "k": "2:20", "alpha": "yeh"}),
+    "order-matrix.csv": Recipe("order", {"order": "matrix", "shape": _SHAPES, "alpha": "yeh"}),
     "level-probabilities-simple.csv": Recipe("level-probabilities", {"order": "simple", "k": "2:20"}, "exact"),
     "level-probabilities-tree.csv": Recipe("level-probabilities", {"order": "tree", "k": "2:20"}),
+    "level-probabilities-matrix.csv": Recipe("level-probabilities", {"order": "matrix", "shape": _SHAPES}),
     "intersection-union.csv": Recipe(
         "intersection-union", {"method": "lrt", "n": "2:30", "n_min": "2:30", "alpha": "0.1,0.05,0.01"}
     ),

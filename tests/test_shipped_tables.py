@@ -19,6 +19,7 @@ def test_the_manifest_lists_every_table():
     assert {name: recipe.parameters for name, recipe in generate.RECIPES.items()} == {
         name: entry["parameters"] for name, entry in MANIFEST.items()
     }
+    assert all(entry["proved"] for entry in MANIFEST.values())
     assert sum(path.stat().st_size for path in files.FOLDER.rglob("*.*")) < 5_000_000
 
 

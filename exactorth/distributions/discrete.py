@@ -193,3 +193,15 @@ class DiscreteLaw(Law):
 
     def _draw(self, rng: np.random.Generator, count: int) -> Array:
         return np.searchsorted(self._tables.below, rng.random(count), side="right") - 1
+
+
+def exact_critical_value(law: DiscreteLaw, alpha: Fraction) -> int:
+    """`critical_value` without the reading of arguments, for tables of a million entries."""
+    return law._exact_quantile(alpha, -1, law.n) + 1
+
+
+def exact_size(law: DiscreteLaw, critical: int) -> Fraction:
+    """P(X ≥ critical), likewise."""
+    if critical > law.n:
+        return Fraction(0)
+    return law._exact_tail(critical, True)

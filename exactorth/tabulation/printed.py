@@ -98,9 +98,7 @@ def _find_columns(
     main, tops = family.quantities[0].name, {}
     if family.across not in located:
         tops = {j: top for j in spare if (top := _top_value(keys[j], family.parameters[-1])) is not None}
-    absent = [
-        p.name for p in family.parameters if not (p.name in located or p.name in fixed or p.default or p.optional)
-    ]
+    absent = [p.name for p in family.parameters if p.is_needed and not {p.name, p.implied_by} & {*located, *fixed}]
     unclaimed = [j for j in spare if j not in tops]
     if tops and len(absent) == len(unclaimed) == 1:
         # The corner of a printed table is often blank, or says something like "k \ P".

@@ -87,7 +87,7 @@ def test_our_own_tables_in_every_form(tmp_path):
         table.write(tmp_path / name)
     for source in (table, pd.DataFrame(table.to_dict()), tmp_path / "table.csv", tmp_path / "table.json"):
         report = verify_table("order", source)
-        assert set(report["verdict"]) == {"right"} and report["proved"] == [True] * 6 + [False] * 2
+        assert set(report["verdict"]) == {"right"} and report["proved"] == [True] * 8
 
 
 @pytest.mark.parametrize("path", sorted((DATA / "stored/1").glob("table-*")), ids=lambda path: path.name)

@@ -53,7 +53,9 @@ _PAIR_RHO = Parameter(
     "Correlations, for k = 2. Default: independence.",
     read_number,
     optional=True,
-    rule=Rule("a correlation needs k = 2 and -1 < rho < 1", lambda s: not s["rho"] or (s["k"] == 2 and abs(s["rho"]) < 1)),
+    rule=Rule(
+        "a correlation needs k = 2 and -1 < rho < 1", lambda s: not s["rho"] or (s["k"] == 2 and abs(s["rho"]) < 1)
+    ),
 )
 _ROWS = Parameter("n", "Numbers of rows.", count_reader(2, limits.SAMPLE_SIZE))
 _COLUMNS = Parameter(
@@ -74,7 +76,11 @@ TWO_SIDED = Family(
     "two-sided",
     "Critical values of Yeh's two-sided chi-bar-square",
     (_DIMENSIONS, _PAIR_RHO, YEH_ALPHA),
-    (critical_values(lambda s: TwoSidedChiBarSquare(s["k"], _rho(s)), lambda s: proofs.two_sided_tail(s["k"], _rho(s))),),
+    (
+        critical_values(
+            lambda s: TwoSidedChiBarSquare(s["k"], _rho(s)), lambda s: proofs.two_sided_tail(s["k"], _rho(s))
+        ),
+    ),
 )
 BOUNDS = Family(
     "bounds",

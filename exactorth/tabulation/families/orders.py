@@ -107,7 +107,11 @@ _ORDER = Parameter(
     default=_default_order,
 )
 _SHAPE = Parameter(
-    "shape", "Rows and columns of a matrix order, such as 2x3 or 2x2,3x3.", _read_shape, optional=True, split=_split_shapes
+    "shape",
+    "Rows and columns of a matrix order, such as 2x3 or 2x2,3x3.",
+    _read_shape,
+    optional=True,
+    split=_split_shapes,
 )
 _GROUPS = Parameter(
     "k",

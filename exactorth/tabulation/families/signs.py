@@ -7,7 +7,7 @@ from fractions import Fraction
 from exactorth import limits
 from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.precision import Digits, to_rational
-from exactorth.distributions.discrete import DiscreteLaw
+from exactorth.distributions.discrete import DiscreteLaw, exact_critical_value, exact_size
 from exactorth.distributions.hodges import Hodges
 from exactorth.distributions.sign import OrthantSign
 from exactorth.tabulation import proofs
@@ -17,14 +17,6 @@ from exactorth.tabulation.families.common import ALPHA, count_reader
 _NO_REJECTION_NOTE = "A critical value of n + 1 means that the test cannot reject."
 
 
-def _critical_value(law: DiscreteLaw, alpha: Fraction) -> int:
-    return law._exact_quantile(alpha, -1, law.n) + 1
-
-
-def _size(law: DiscreteLaw, critical: int) -> Fraction:
-    return law._exact_tail(critical, True) if critical <= law.n else Fraction(0)
-
-
 def _quantities(
     law: Callable[[Setting], DiscreteLaw], count_from: Callable[[Setting, int], int]
 ) -> tuple[Quantity, Quantity]:
@@ -32,18 +24,18 @@ def _quantities(
 
     def critical(setting: Setting, alphas: Sequence[Fraction], digits: Digits) -> list[int]:
         null = law(setting)
-        return [_critical_value(null, alpha) for alpha in alphas]
+        return [exact_critical_value(null, alpha) for alpha in alphas]
 
     def sizes(setting: Setting, alphas: Sequence[Fraction], digits: Digits) -> list[Value]:
         null = law(setting)
-        return [to_rational(_size(null, c)) for c in critical(setting, alphas, None)]
+        return [to_rational(exact_size(null, c)) for c in critical(setting, alphas, None)]
 
     def is_critical(setting: Setting, alpha: Fraction, interval: Enclosure) -> bool:
         c = int(interval[0])
         return bool(count_from(setting, c) <= alpha * 2 ** setting["n"] < count_from(setting, c - 1))
 
     def is_size(setting: Setting, alpha: Fraction, interval: Enclosure) -> bool:
-        c = _critical_value(law(setting), alpha)
+        c = exact_critical_value(law(setting), alpha)
         size = Fraction(count_from(setting, c), 2 ** setting["n"])
         return interval[0] == size and is_critical(setting, alpha, (Fraction(c), Fraction(c)))
 

@@ -47,7 +47,7 @@ chibar_test <- function(x, y = NULL, mu = 0, direction = NULL,
 
 chibar_weights <- function(cov, constraints = NULL, n_equalities = 0,
                            digits = NULL, method = "auto", rng = NULL,
-                           n_resamples = 9999) {
+                           n_resamples = 9999, prove = FALSE) {
   call_public("chibar_weights", environment())
 }
 
@@ -113,7 +113,7 @@ kodde_palm_bounds <- function(k) {
 
 level_probabilities <- function(groups, order = "simple", digits = NULL,
                                 peak = NULL, n_resamples = 9999,
-                                rng = NULL, shape = NULL) {
+                                rng = NULL, shape = NULL, prove = FALSE) {
   call_public("level_probabilities", environment())
 }
 

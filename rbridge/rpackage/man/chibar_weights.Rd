@@ -14,7 +14,8 @@ weights are those of the inequality rows given the equality rows. Without
 }
 \usage{
 chibar_weights(cov, constraints = NULL, n_equalities = 0, digits = NULL,
-               method = "auto", rng = NULL, n_resamples = 9999)
+               method = "auto", rng = NULL, n_resamples = 9999,
+               prove = FALSE)
 }
 \arguments{
 \item{cov}{A positive definite matrix.}
@@ -31,6 +32,8 @@ simulates.}
 \item{rng}{A seed. By default one is drawn from R's generator, so that \code{set.seed()}
 governs the result.}
 \item{n_resamples}{The number of resamples, where anything is simulated.}
+\item{prove}{Whether to prove every digit in ball arithmetic, and give an enclosure of each
+weight. It reaches 18 general dimensions.}
 }
 \value{
 Entry k belongs to k degrees of freedom. It carries its method and its error.

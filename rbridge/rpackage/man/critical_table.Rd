@@ -17,8 +17,9 @@ critical_table(family, digits = NULL, prove = FALSE, jobs = 1,
 }
 \arguments{
 \item{family}{"sign" (n, m), "hodges" (n), "one-sided" (k, rho), "two-sided" (k, rho),
-"bounds" (k), "perlman" (n, p), "order" (order, k), "level-probabilities"
-(order, k, levels) or "intersection-union" (method, n, n_min).}
+"bounds" (k), "perlman" (n, p), "order" (order, shape, k),
+"level-probabilities" (order, shape, k, levels) or "intersection-union"
+(method, n, n_min).}
 \item{digits}{The number of significant digits, each right to within one in the last, or
 "exact".}
 \item{prove}{Add a column \code{proved}: whether each entry was proved in ball arithmetic

@@ -16,7 +16,8 @@ entry k belongs to k + c levels.
 }
 \usage{
 level_probabilities(groups, order = "simple", digits = NULL, peak = NULL,
-                    n_resamples = 9999, rng = NULL, shape = NULL)
+                    n_resamples = 9999, rng = NULL, shape = NULL,
+                    prove = FALSE)
 }
 \arguments{
 \item{groups}{The number of equal groups, or the size of each. The groups of a matrix go row
@@ -33,6 +34,8 @@ or the one before it.}
 \item{rng}{A seed. By default one is drawn from R's generator, so that \code{set.seed()}
 governs the result.}
 \item{shape}{The numbers of rows and columns of a matrix order.}
+\item{prove}{Whether to prove every digit in ball arithmetic, and give an enclosure of each
+probability. It reaches 19 unequal groups.}
 }
 \value{
 The level probabilities. An order with too many faces to count is simulated,
