@@ -26,7 +26,9 @@ _VALUES = {
     ),
     "Weights": (
         "Weights named by their degrees of freedom, with the attributes `method`, `error` and `standard_errors`. "
-        'They are numbers, `mpfr` with `digits`, and with "exact" `bigq` or closed forms as text.'
+        'They are numbers, `mpfr` with `digits`, and with "exact" `bigq` or closed forms as text. '
+        "The attribute `proved` says whether `prove` was used; `enclosures` is then a data frame of `bigq` columns "
+        "`low` and `high`."
     ),
     "Table": "A data frame. Exact columns are `bigq`, and many-digit ones `mpfr`.",
     "Figure": "It draws with base graphics, and returns the panels invisibly.",

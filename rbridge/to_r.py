@@ -101,6 +101,14 @@ def _array(array: Any) -> Any:
     return named_list({"values": vector, "shape": array.shape}, "array") if array.ndim > 1 else vector
 
 
+def _weights(weights: "exactorth.Weights") -> Any:
+    parts = {name: getattr(weights, name) for name in ("df", "method", "error", "standard_errors", "proved")}
+    if weights.enclosures is not None:
+        lows, highs = zip(*weights.enclosures, strict=True)
+        parts["enclosures"] = _table({"low": list(lows), "high": list(highs)}, "table")
+    return named_list({"values": list(weights), **parts}, "weights")
+
+
 def to_r(value: Any) -> Any:
     if value is None:
         return r.NULL
@@ -118,8 +126,7 @@ def to_r(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return _vector(value) if all(map(_is_single, value)) else r.ListSexpVector(list(map(to_r, value)))
     if isinstance(value, exactorth.Weights):
-        details = {name: getattr(value, name) for name in ("df", "method", "error", "standard_errors")}
-        return named_list({"values": list(value), **details}, "weights")
+        return _weights(value)
     if isinstance(value, exactorth.TestResult):
         names = (field.name for field in dataclasses.fields(value) if field.name != "null_law")
         return named_list({name: getattr(value, name) for name in names}, "htest")

@@ -1,5 +1,6 @@
 ## critical_table
 critical_table("two-sided", k = 2:3, alpha = c(0.05, 0.01), digits = 20)
+critical_table("order", shape = c(2, 3), alpha = 0.05, prove = TRUE)
 
 ## table_families
 names(table_families())

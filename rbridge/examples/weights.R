@@ -1,6 +1,7 @@
 ## chibar_weights
 chibar_weights(cov(iris[1:4]))
 chibar_weights(diag(4), "x1 < x2 < x3 < x4", digits = "exact")
+attr(chibar_weights(cov(iris[1:4]), digits = 20, prove = TRUE), "enclosures")
 
 ## level_probabilities
 level_probabilities(4, digits = "exact")

@@ -42,7 +42,7 @@ new_weights <- function(parts) {
       class(weights) <- c("exactorth_weights", class(weights))
     }
   }
-  for (name in c("df", "method", "error", "standard_errors")) {
+  for (name in setdiff(names(parts), "values")) {
     attr(weights, name) <- parts[[name]]
   }
   weights

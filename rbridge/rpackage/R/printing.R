@@ -42,6 +42,9 @@ print.exactorth_weights <- function(x, ...) {
     error <- format(attr(x, "error"), digits = 2)
     cat(attr(x, "method"), " weights; error ", error, "\n", sep = "")
   }
+  if (!is.null(recipe_of(x)) && isTRUE(attr(x, "proved"))) {
+    cat('proved; see attr(, "enclosures")\n')
+  }
   invisible(x)
 }
 

@@ -40,7 +40,9 @@ Entry k belongs to k degrees of freedom. It carries its method and its error.
 
 Weights named by their degrees of freedom, with the attributes \code{method},
 \code{error} and \code{standard_errors}. They are numbers, \code{mpfr} with
-\code{digits}, and with "exact" \code{bigq} or closed forms as text.
+\code{digits}, and with "exact" \code{bigq} or closed forms as text. The
+attribute \code{proved} says whether \code{prove} was used; \code{enclosures}
+is then a data frame of \code{bigq} columns \code{low} and \code{high}.
 }
 \references{
 Kudo, A. (1963). A multivariate analogue of the one-sided test. Biometrika 50,
@@ -52,4 +54,5 @@ Kudo, A. (1963). A multivariate analogue of the one-sided test. Biometrika 50,
 \examples{
 chibar_weights(cov(iris[1:4]))
 chibar_weights(diag(4), "x1 < x2 < x3 < x4", digits = "exact")
+attr(chibar_weights(cov(iris[1:4]), digits = 20, prove = TRUE), "enclosures")
 }

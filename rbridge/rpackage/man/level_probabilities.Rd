@@ -43,7 +43,9 @@ with a warning.
 
 Weights named by their degrees of freedom, with the attributes \code{method},
 \code{error} and \code{standard_errors}. They are numbers, \code{mpfr} with
-\code{digits}, and with "exact" \code{bigq} or closed forms as text.
+\code{digits}, and with "exact" \code{bigq} or closed forms as text. The
+attribute \code{proved} says whether \code{prove} was used; \code{enclosures}
+is then a data frame of \code{bigq} columns \code{low} and \code{high}.
 }
 \references{
 Bartholomew, D. J. (1959). A test of homogeneity for ordered alternatives.
