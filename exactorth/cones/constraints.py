@@ -2,17 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
-from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import exact_product, exact_solve, independent_rows
 from exactorth.arithmetic.printing import short_text
 from exactorth.arithmetic.reading import as_list, is_listing, read_count
 from exactorth.cones.constraint_text import parse_constraints
-from exactorth.cones.projection import cone_residual
+from exactorth.cones.reduction import minimal_rows
 from exactorth.errors import InputError
 from exactorth.readers.labelled import read_matrix, read_vector
 from exactorth.readers.labels import read_labels
@@ -71,26 +69,11 @@ def _expression(coefficients: Array, names: Sequence[str]) -> str:
     return text[2:] if text[0] == "+" else "-" + text[2:]
 
 
-def _follows(row: Array, equalities: Array, inequalities: Array) -> bool:
-    """Farkas's lemma: row ≥ 0 follows if it combines the others and the truth 1 ≥ 0."""
-    truth = np.array([Fraction(0)] * (len(row) - 1) + [Fraction(1)], object)
-    return not cone_residual(np.vstack([equalities, -equalities, inequalities, truth]), row).any()
-
-
 def _reduce(rows: Array, n_equalities: int) -> Constraints:
     equalities, inequalities = rows[:n_equalities], rows[n_equalities:]
     if len(independent_rows(rows[:, :-1])) == len(rows):
         return Constraints(equalities, inequalities, len(inequalities))
-    limits.DEPENDENT_ROWS.check(len(rows), "leave out the rows that follow from others")
-    falsehood = np.array([Fraction(0)] * (rows.shape[1] - 1) + [Fraction(-1)], object)
-    if _follows(falsehood, equalities, inequalities):
-        raise InputError("the constraints cannot be met: they contradict each other")
-    tight = np.array([_follows(-row, equalities, inequalities) for row in inequalities], bool)
-    equalities, inequalities = np.vstack([equalities, inequalities[tight]]), inequalities[~tight]
-    equalities = equalities[independent_rows(equalities)]
-    for i in reversed(range(len(inequalities))):
-        if _follows(inequalities[i], equalities, others := np.delete(inequalities, i, axis=0)):
-            inequalities = others
+    equalities, inequalities = minimal_rows(equalities, inequalities)
     kept = np.vstack([equalities, inequalities])
     if not len(kept):
         raise InputError("the constraints hold for every value of the parameters, so there is nothing to test")

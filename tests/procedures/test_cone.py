@@ -7,7 +7,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from scipy import optimize, stats
 
-from exactorth import ExactorthWarning, InputError, TwoSidedChiBarSquare, chibar_test, cone_test
+from exactorth import InputError, TwoSidedChiBarSquare, chibar_test, cone_test
 from tests.support import assert_digits, assert_rate, oracle
 
 COV = np.array([[4, 1, -1, 0.5], [1, 3, 1, 0], [-1, 1, 2, 0.5], [0.5, 0, 0.5, 1]])
@@ -61,20 +61,17 @@ def test_closed_form_pvalues():
     assert cone_test([1, 2], np.eye(2), "x1 > 0; x1 < 0; x2 = 0", type="B").pvalue == pytest.approx(math.exp(-2.5))
 
 
-def test_dependent_constraints_report_an_interval():
-    arguments = ([0, 0, 2], np.eye(3), "-x3 < x1 < x3; -x3 < x2 < x3")
-    with pytest.warns(ExactorthWarning, match="dependent"):
-        result = cone_test(*arguments, rng=1)
+def test_dependent_constraints_are_exact():
+    result = cone_test([0, 0, 2], np.eye(3), "-x3 < x1 < x3; -x3 < x2 < x3")
+    # The cone is a sixth of space, and its four sides each span the angle acos(1/3).
     expected = stats.chi2.sf(4, [1, 2, 3]) @ [1 / 3, math.acos(1 / 3) / math.pi, 1 / 6]
-    assert (result.statistic, result.accuracy, result.precise_pvalue) == (4, "monte-carlo", None)
-    assert result.pvalue_interval[0] < expected < result.pvalue_interval[1]
-    with pytest.raises(InputError, match="digits"):
-        cone_test(*arguments, digits=10)
+    assert (result.statistic, result.accuracy) == (4, "exact")
+    assert result.pvalue == pytest.approx(expected, rel=1e-14, abs=0)
 
 
 def test_double_precision_weights_claim_only_their_digits():
-    root = np.random.default_rng(2).integers(-9, 10, (11, 14))
-    arguments = (np.full(11, 20), root @ root.T, np.eye(11))
+    root = np.random.default_rng(2).integers(-9, 10, (13, 16))
+    arguments = (np.full(13, 20), root @ root.T, np.eye(13))
     default = cone_test(*arguments)
     digits = len(str(default.precise_pvalue).partition("e")[0].lstrip("0.").replace(".", ""))
     assert 9 <= digits < 15 and f"hold {digits} digits" in str(default)
