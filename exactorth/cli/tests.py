@@ -36,6 +36,7 @@ _FORWARDED = (
     "statistic",
     "alpha",
     "n_directions",
+    "angles",
     "nan_policy",
     "digits",
     "n_resamples",

@@ -5,6 +5,7 @@ blumen_test(overt[c("glucose", "sspg")], mu = c(950, 330))
 ## hodges_test
 overt <- subset(diabetes(), group == "overt")
 hodges_test(overt[c("glucose", "sspg")], mu = c(950, 330))
+hodges_test(c(0, 0, 0, 45, 45, 90, 90, 135, 180, 180, 180), angles = "degrees")
 
 ## sign_null
 overt <- subset(diabetes(), group == "overt")

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from exactorth import Hodges, InputError, blumen_test, hodges_test
+from exactorth import ExactorthWarning, Hodges, InputError, blumen_test, hodges_test
 from exactorth.procedures.signs.blumen import all_flips, blumen_statistic
 from tests.support import fraction, seeded
 
@@ -68,3 +68,65 @@ def test_large_samples_say_how_they_were_handled():
 def test_two_columns_are_needed(test):
     with pytest.raises(InputError, match="two columns"):
         test([[1, 2, 3]])
+
+
+COMPASS = np.array([0, 0, 0, 45, 45, 90, 90, 135, 180, 180, 180])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("test", [hodges_test, blumen_test])
+@pytest.mark.parametrize("turn", [0, 45, -180, 720 + 135])
+def test_angles_keep_their_ties(test, turn):
+    # At multiples of 45 degrees, rounding the cosines and sines to whole numbers keeps the directions.
+    radians = np.deg2rad(COMPASS + turn % 360)
+    expected = test(np.round(np.column_stack([np.cos(radians), np.sin(radians)])))
+    written = [f"{angle:.15g}" for angle in radians]
+    for x, unit in ((COMPASS + turn, "degrees"), (radians, "radians"), (written, "radians")):
+        result = test(x, angles=unit)
+        assert (result.statistic, result.pvalue) == (pytest.approx(expected.statistic), expected.pvalue)
+    assert test is blumen_test or expected.pvalue == 277 / 512
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("test", [hodges_test, blumen_test])
+def test_scattered_angles_are_their_cosines_and_sines(test):
+    radians = np.random.default_rng(5).vonmises(1, 1, 14)
+    expected = test(np.column_stack([np.cos(radians), 1e-20 * np.sin(radians)])).pvalue
+    assert test(radians, angles="radians").pvalue == test(np.rad2deg(radians), angles="degrees").pvalue == expected
+
+
+@pytest.mark.parametrize(
+    ("x", "unit", "cause"),
+    [
+        (np.column_stack([np.cos(np.deg2rad(COMPASS)), np.sin(np.deg2rad(COMPASS))]), None, "opposite up to rounding"),
+        ([[1, -1e-8], [-1, -1e-8], [0.5, 1]], None, "opposite up to rounding"),
+        (np.deg2rad(COMPASS).round(6), "radians", "opposite up to rounding"),
+        ([30.000000000000004, 210, 90], "degrees", "opposite up to rounding"),
+        (COMPASS, "radians", "if they are degrees"),
+        (np.deg2rad(COMPASS), "degrees", "if they are radians"),
+    ],
+)
+def test_doubtful_directions(x, unit, cause):
+    with pytest.warns(ExactorthWarning, match=cause):
+        hodges_test(x, angles=unit)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"x": [[1, 2]]}, "one column of angles"),
+        ({"mu": 90}, "leave out mu"),
+        ({"y": COMPASS, "paired": True}, "leave out y"),
+        ({"angles": "hours"}, "degrees, radians"),
+        ({"angles": None}, 'give angles="degrees"'),
+    ],
+)
+def test_what_does_not_go_with_angles(options, cause):
+    with pytest.raises(InputError, match=cause):
+        hodges_test(**{"x": COMPASS, "angles": "degrees"} | options)
+
+
+def test_angles_on_the_command_line(command, tmp_path):
+    path = tmp_path / "bearings.csv"
+    path.write_text("\n".join(["bearing", *map(str, COMPASS)]))
+    assert "277/512" in command("test", "hodges", path, "--angles", "degrees")[1]

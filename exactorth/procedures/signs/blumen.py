@@ -8,7 +8,7 @@ import flint
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.aliases import Array, DataLike, Seed, VectorLike
 from exactorth.arithmetic.precision import Digits, converge, read_digits
 from exactorth.arithmetic.reading import binary_fraction, read_choice, read_generator, read_resamples
 from exactorth.distributions.chi_bar import ChiBarSquare
@@ -16,7 +16,7 @@ from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
 from exactorth.procedures.pvalues import PValue, law_pvalue, rational_pvalue, resample_blocks, simulated_pvalue
 from exactorth.procedures.result import TestResult
-from exactorth.procedures.signs.hodges import prepare_lines
+from exactorth.procedures.signs.plane import prepare_plane
 from exactorth.procedures.signs.statistics import flip
 
 QUICK_ROWS = 20
@@ -48,11 +48,11 @@ class _Observed:
         self.doubt = 1e-13 * self.n
         self._settled: dict[bytes, bool] = {}
 
-    def _is_zero(self, polynomial: Any) -> bool:
+    def _is_zero(self, polynomial: flint.fmpz_poly) -> bool:
         """The spokes are powers of a 4n-th root of unity, at which just the cyclotomic multiples vanish."""
         return bool(polynomial % flint.fmpz_poly.cyclotomic(4 * self.n) == 0)
 
-    def _square(self, net: Array) -> Any:
+    def _square(self, net: Array) -> flint.fmpz_poly:
         coefficients = np.zeros(2 * self.n, int)
         coefficients[doubled_ranks(self.sizes)] = net
         return flint.fmpz_poly(coefficients.tolist()) * flint.fmpz_poly(coefficients[::-1].tolist())
@@ -106,18 +106,27 @@ def _exact_pvalue(observed: _Observed) -> PValue:
     return rational_pvalue(Fraction(hits, 1 << observed.n))
 
 
+def _default_method(sizes: Array, digits: Digits) -> str:
+    if sizes.sum() <= QUICK_ROWS or digits == "exact":
+        return "exact"
+    if len(sizes) > _MOST_SIMULATED_LINES:
+        return "asymptotic"
+    return "monte-carlo"
+
+
 @with_shared_parameters
 def blumen_test(
-    x: Any,
-    y: Any = None,
+    x: DataLike,
+    y: DataLike | None = None,
     *,
-    mu: Any = 0,
+    mu: VectorLike = 0,
     paired: bool = False,
     nan_policy: str = "omit",
     digits: Digits = None,
     method: str = "auto",
     n_resamples: int = 9999,
-    rng: Any = None,
+    rng: Seed = None,
+    angles: str | None = None,
 ) -> TestResult:
     """Blumen's sign test that the centre of two columns moved, in any direction.
 
@@ -130,23 +139,38 @@ def blumen_test(
         "auto" counts every sign flip up to 20 rows and simulates beyond, up to 100,000 distinct lines,
         where it turns asymptotic. "exact" goes on to 24 rows; "monte-carlo" simulates; "asymptotic" gives
         exp(-B/2), which assumes that there are few ties.
+    angles
+        "degrees" or "radians" if x is one column of directions. Rounded cosines and sines would lose the
+        ties between opposite directions.
 
+    Returns
+    -------
+    TestResult
+        B, and its p-value. With `y`, the rows are the differences x - y. Rows at `mu` are not counted in n.
+
+    References
+    ----------
+    Blumen, I. (1958). A new bivariate sign test. Journal of the American Statistical Association 53, 448-456.
+
+    See Also
+    --------
+    hodges_test : Another sign test for any direction.
+    sign_test : The one-sided sign test.
+
+    Examples
+    --------
     >>> blumen_test([[1, 2], [3, 1], [2, 5], [-1, 4], [4, -1], [1, 1]]).precise_pvalue
     3/16
     """
-    digits, method = (
-        read_digits(digits),
-        read_choice(method, "method", ("auto", "exact", "monte-carlo", "asymptotic")),
-    )
+    digits = read_digits(digits)
+    method = read_choice(method, "method", ("auto", "exact", "monte-carlo", "asymptotic"))
     n_resamples, generator = read_resamples(n_resamples), read_generator(rng)
-    sample, lines = prepare_lines(x, y, mu, paired, nan_policy)
-    observed, sizes = _Observed(lines.up - lines.down, lines.sizes), lines.sizes
+    sample = prepare_plane(x, y, mu, paired, nan_policy, angles)
+    sizes = sample.lines.sizes
+    observed = _Observed(sample.lines.up - sample.lines.down, sizes)
     parameters = {"n": observed.n}
     if method == "auto":
-        is_heavy = len(sizes) > _MOST_SIMULATED_LINES
-        method = (
-            "exact" if observed.n <= QUICK_ROWS or digits == "exact" else "asymptotic" if is_heavy else "monte-carlo"
-        )
+        method = _default_method(sizes, digits)
     if method == "exact":
         pvalue = _exact_pvalue(observed)
     elif method == "monte-carlo":
@@ -163,6 +187,6 @@ def blumen_test(
         statistic=0.0 if observed.is_zero() else observed.value,
         statistic_name="B",
         parameters=parameters,
-        notes=sample.origin_notes(observed.n),
-        **sample.any_difference("centre"),
+        notes=sample.notes,
+        **sample.fields,
     )
