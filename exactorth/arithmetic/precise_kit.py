@@ -1,17 +1,34 @@
 """The kit for mpmath numbers at one working precision."""
 
+import functools
+import itertools
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from fractions import Fraction
 from typing import Any
 
+import gmpy2
+
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import to_mpf
+from exactorth.arithmetic.reading import binary_fraction
 from exactorth.errors import PrecisionError
 
 _HEIGHT_SAMPLES = (2.0**-20, 0.5, 1 - 2.0**-20)
 _MOST_HALVINGS = 500
 _GAUSS_BITS = 400
 """Beyond this precision, finding Gauss-Legendre nodes costs more than they save."""
+_LOOP_GUARD_BITS = 16
+_LOGARITHM_BITS = 40
+_ROUGH_BITS = 64
+
+
+@functools.lru_cache(maxsize=1024)
+def log_beta_in_mpfr(a: Fraction, b: Fraction, bits: int) -> Any:
+    """log B(a, b), as a gmpy2 float."""
+    with gmpy2.context(precision=bits):
+        p, q = gmpy2.mpfr(a), gmpy2.mpfr(b)
+        return gmpy2.lngamma(p) + gmpy2.lngamma(q) - gmpy2.lngamma(p + q)
 
 
 class PreciseKit(Kit):
@@ -41,48 +58,71 @@ class PreciseKit(Kit):
     def gamma_lower(self, df: int, x: Any) -> Any:
         if x > df + 2:
             return 1 - self.chi_square_tails([df], x, upper=True)[df]
-        a, h = self.number(Fraction(df, 2)), self.number(x / 2)
-        return self.gamma_term(Fraction(df, 2), x / 2) * self._series(lambda j: h / (a + j), 0)
+        with self.in_mpfr():
+            a, h = gmpy2.mpfr(Fraction(df, 2)), gmpy2.mpfr(x / 2)
+            series = self._series(lambda j: h / (a + j), 0)
+        return self.gamma_term(Fraction(df, 2), x / 2) * series
 
     def beta_density(self, a: Fraction, b: Fraction, x: Any, y: Any) -> Any:
-        mp = self.functions
-        with self._room_for(a + b):
-            p, q = self.number(a), self.number(b)
-            logs = (p - 1) * mp.log(self.number(x)) + (q - 1) * mp.log(self.number(y))
-            return mp.exp(logs + mp.loggamma(p + q) - mp.loggamma(p) - mp.loggamma(q))
+        # The logarithm must be right to its last place, and may be millions of times a + b.
+        bits = self.functions.prec + _LOGARITHM_BITS + int(a + b).bit_length()
+        with gmpy2.context(precision=bits):
+            p, q, u, v = map(gmpy2.mpfr, (a, b, x, y))
+            logarithm = (p - 1) * gmpy2.log(u) + (q - 1) * gmpy2.log(v) - log_beta_in_mpfr(a, b, bits)
+            # The power of two is kept apart, since gmpy2's exponents are bounded.
+            twos = int(logarithm / gmpy2.const_log2())
+            return self.functions.ldexp(self.from_mpfr(gmpy2.exp(logarithm - twos * gmpy2.const_log2())), twos)
+
+    def in_mpfr(self) -> AbstractContextManager[object]:
+        """The working precision for gmpy2's floats, in which a long loop runs twenty times as fast as in mpmath's."""
+        return gmpy2.context(precision=self.functions.prec + _LOOP_GUARD_BITS)  # type: ignore[no-any-return]
+
+    def to_mpfr(self, value: Any) -> Any:
+        """For values of moderate size only: gmpy2's exponents are bounded."""
+        return gmpy2.mpfr(binary_fraction(self.number(value)))
+
+    def from_mpfr(self, value: Any) -> Any:
+        mantissa, exponent = value.as_mantissa_exp()
+        return self.functions.mpf((int(mantissa), int(exponent)))
 
     def _series(self, ratio: Callable[[int], Any], last_ratio: Any) -> Any:
-        """1 + r(1) + r(1) r(2) + ..., for positive ratios that move monotonically to last_ratio < 1."""
-        total = term = self.functions.one
-        small, j = self.functions.eps, 1
-        while True:
+        """1 + r(1) + r(1) r(2) + ..., for positive gmpy2 ratios that move monotonically to last_ratio < 1."""
+        total = term = gmpy2.mpfr(1)
+        small = gmpy2.exp2(-self.functions.prec)
+        for j in itertools.count(1):
             factor = ratio(j)
             term *= factor
             total += term
-            if j % 4 == 0 and term < small * total * (1 - max(factor, last_ratio)):
-                return total
-            j += 1
+            if j % 4 == 0 and term <= small * total * (1 - max(factor, last_ratio)):
+                break
+        return self.from_mpfr(total)
 
     def _beta_series(self, a: Fraction, b: Fraction, x: Any, y: Any) -> Any:
         """DLMF 8.17.8, whose terms are all positive."""
-        first, both, point = self.number(a), self.number(a + b - 1), self.number(x)
-        series = self._series(lambda j: point * (both + j) / (first + j), point)
-        return self.beta_density(a, b, x, y) * point * self.number(y) * series / first
+        with self.in_mpfr():
+            first, both, point = gmpy2.mpfr(a), gmpy2.mpfr(a + b - 1), gmpy2.mpfr(x)
+            series = self._series(lambda j: point * (both + j) / (first + j), point)
+            factor = self.from_mpfr(point * gmpy2.mpfr(y) / first)
+        return self.beta_density(a, b, x, y) * factor * series
 
     def beta_lower(self, a: Fraction, b: Fraction, x: Any, y: Any) -> Any:
+        """The series for this tail or for its complement, whichever is less work."""
         # mpmath's betainc cancels, or gives up, when a parameter is large.
         mp = self.functions
         if x == 0 or y == 0:
             return mp.zero if x == 0 else mp.one
-        p, q, u, v = (self.number(value) for value in (a, b, x, y))
-        lost = 0
-        if u * (p + q + 2) < p + 1 or q < 0.5:
-            lost = max(0, -mp.mag(self.beta_density(a, b, x, y) * u * v / p))
-        direct_terms = (max(0, q * u - p * v) + mp.prec) / v
-        complement_terms = (max(0, p * v - q * u) + mp.prec + lost) / u
-        if direct_terms <= complement_terms * (1 + lost / mp.prec):
+        with self.in_mpfr():
+            p, q, u, v = map(gmpy2.mpfr, (a, b, x, y))
+            cancelled_bits = 0
+            if u * (p + q + 2) < p + 1 or q < 0.5:
+                first_term = p * gmpy2.log(u) + q * gmpy2.log(v) - gmpy2.log(p) - log_beta_in_mpfr(a, b, _ROUGH_BITS)
+                cancelled_bits = max(0, int(-first_term / gmpy2.const_log2()))
+            direct_terms = (max(0, q * u - p * v) + mp.prec) / v
+            complement_terms = (max(0, p * v - q * u) + mp.prec + cancelled_bits) / u
+            is_direct_cheaper = direct_terms <= complement_terms * (1 + cancelled_bits / mp.prec)
+        if is_direct_cheaper:
             return self._beta_series(a, b, x, y)
-        with mp.extraprec(lost + 16):
+        with mp.extraprec(cancelled_bits + 16):
             return 1 - self._beta_series(b, a, y, x)
 
     def integrate(

@@ -16,6 +16,10 @@ from exactorth.distributions.f_bar import RatioBar
 from exactorth.distributions.mixtures import Mixture
 
 _LONGEST_SERIES = 20_000
+_LARGEST_FLOAT_RATIO = 1e8
+_LEAST_FAR_RATIO = 4
+_MOST_CANCELLATION = 500
+"""The series in 1/u alternates, and loses about df_error / u nats."""
 
 
 def _over_shrinkage(kit: Kit, df: int, df_error: int, width: int, function: Callable[[Any], Any]) -> Any:
@@ -54,10 +58,26 @@ def _series(kit: PreciseKit, df: int, df_error: int, width: int, u: Fraction, up
         return total
 
 
+def _far_tail(kit: PreciseKit, df: int, df_error: int, width: int, u: Fraction) -> Any:
+    """The upper tail in powers of 1/u.
+
+    The moments of χ²_k / (χ²_ν B) are ratios of gamma functions, so Mellin's inversion is a Meijer G function.
+    """
+    mp = kit.functions
+    a, b, c = (mp.mpf(degrees) / 2 for degrees in (df, df_error, df_error + width))
+    with mp.extraprec(16 + df_error.bit_length()):
+        inverse = mp.meijerg([[1 - a, 1], [c]], [[b, a + b], [0]], kit.number(1 / u))
+        return inverse * mp.gammaprod([c], [a, b, a + b])
+
+
 def sen_tsai_tail(kit: Kit, df: int, df_error: int, width: int, u: Any, upper: bool = True) -> Any:
     """H_k(u) = E G_k(uB), or its complement."""
-    if isinstance(kit, PreciseKit) and 0 < df < width and (df_error + kit.functions.prec) * u < _LONGEST_SERIES:
-        return _series(kit, df, df_error, width, u, upper)
+    if isinstance(kit, PreciseKit) and 0 < df < width:
+        if u > max(_LEAST_FAR_RATIO, df_error / _MOST_CANCELLATION):
+            tail = _far_tail(kit, df, df_error, width, u)
+            return tail if upper else 1 - tail
+        if (df_error + kit.functions.prec) * u < _LONGEST_SERIES:
+            return _series(kit, df, df_error, width, u, upper)
     return _over_shrinkage(kit, df, df_error, width, lambda share: kit.ratio_tail(df, df_error, u * share, upper))
 
 
@@ -67,6 +87,10 @@ class SenTsai(Mixture):
     def __init__(self, weights: Any, df_error: int, df: Any, scale: int, width: int) -> None:
         super().__init__(weights, df)
         self._df_error, self._scale, self._width = df_error, scale, width
+
+    def _is_near_an_end(self, x: Array) -> Array:
+        """The rule in floats also misses the turn that its integrand takes at B = 1/u, once u is huge."""
+        return np.asarray(super()._is_near_an_end(x) | (x > _LARGEST_FLOAT_RATIO * self._scale))
 
     def _mass(self, kit: Kit, x: Any, upper: bool) -> Any:
         tails = [

@@ -7,13 +7,17 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from exactorth.arithmetic.float_kit import FLOATS
+from exactorth.arithmetic.float_kit import FLOATS, log_beta
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import no_closed_form
 from exactorth.arithmetic.reading import binary_fraction
 from exactorth.arithmetic.roots import bracketed_root
 from exactorth.distributions.continuous import PRECISE_REACH
+
+_HUGE_RATIO = 1e17
+_LONGEST_STEP = 2.0**-10
+"""A longer first step means that the guess in doubles failed, and a bracket is safer."""
 
 
 def t_pvalue(kit: Kit, df: int, ratio: Fraction, negative: bool = False) -> Any:
@@ -24,25 +28,64 @@ def t_pvalue(kit: Kit, df: int, ratio: Fraction, negative: bool = False) -> Any:
     return 1 - tail if negative else tail
 
 
+def _float_ratio(df: int, level: Any) -> Any:
+    """SciPy's quantile fails at some huge t. There the tail is u^(-df/2) / (df B(df/2, 1/2)) to the last bit."""
+    with np.errstate(divide="ignore", over="ignore"):
+        huge = np.exp(-2 / df * (np.log(level) + np.log(df) + log_beta(Fraction(df, 2), HALF)))
+        return np.where(huge > _HUGE_RATIO, huge, special.stdtrit(df, level) ** 2 / df)[()]
+
+
+def _precise_log_ratio(kit: PreciseKit, df: int, level: Fraction) -> Any:
+    """Solve in log u, from whichever of P(|T| ≥ t) and its complement is smaller."""
+    mp, upper, bits = kit.functions, level < 0.25, kit.functions.prec
+    target = kit.number(2 * level if upper else 1 - 2 * level)
+    sign, half_df = -1 if upper else 1, Fraction(df, 2)
+
+    def gap_at(x: Fraction, y: Fraction) -> Any:
+        """With x = u / (1 + u), which is Beta(1/2, df/2), and y = 1 - x."""
+        tail = kit.beta_lower(half_df, HALF, y, x) if upper else kit.beta_lower(HALF, half_df, x, y)
+        return sign * mp.log(tail / target)
+
+    def shares(log_ratio: Any) -> tuple[Fraction, Fraction]:
+        y = 1 / (1 + binary_fraction(mp.exp(log_ratio)))
+        return 1 - y, y
+
+    def halley_step(log_ratio: Any) -> Any:
+        x, y = shares(log_ratio)
+        miss = gap_at(x, y)
+        tail = target * mp.exp(sign * miss)
+        slope = kit.beta_density(HALF, half_df, x, y) * kit.number(x * y) / tail
+        bend = kit.number((y - df * x) / 2) - sign * slope
+        return miss / (slope - miss * bend / 2)
+
+    with np.errstate(all="ignore"):
+        guess = float(np.log(_float_ratio(df, float(level))))
+    with mp.extraprec(32):
+        root = mp.mpf(guess if np.isfinite(guess) else 0)
+        # The error of Halley's method is about the cube of its last step, so from a double one step often does.
+        for _ in range(bits.bit_length()):
+            step = halley_step(root)
+            if abs(step) > _LONGEST_STEP or not np.isfinite(guess):
+                break
+            root -= step
+            if abs(step) ** 3 < mp.ldexp(1, -bits):
+                return root
+        return bracketed_root(
+            lambda point: gap_at(*shares(point)), [root, mp.one], mp.ldexp(1, 4 - bits), PRECISE_REACH
+        )
+
+
 def t_ratio(kit: Kit, df: int, level: Any) -> Any:
     """The raw ratio at which the one-sided p-value is `level`, for levels up to 1/2."""
     if kit is FLOATS:
-        return special.stdtrit(df, level) ** 2 / df
+        return _float_ratio(df, level)
     if not isinstance(kit, PreciseKit):
         raise no_closed_form("a quantile of t")
     if level >= HALF:
         return Fraction(0)
-    mp, upper = kit.functions, level < 0.25
-    target = kit.number(2 * level if upper else 1 - 2 * level)
-    with np.errstate(all="ignore"):
-        guess = float(np.log(t_ratio(FLOATS, df, float(level))))
-
-    def gap(u: Any) -> Any:
-        return mp.log(kit.ratio_tail(1, df, binary_fraction(mp.exp(u)), upper) / target) * (-1 if upper else 1)
-
-    start, tolerance = (guess, 2.0**-40) if np.isfinite(guess) else (0, 1), mp.ldexp(1, 4 - mp.prec)
-    with mp.extraprec(32):
-        return binary_fraction(mp.exp(bracketed_root(gap, list(map(mp.mpf, start)), tolerance, PRECISE_REACH)))
+    log_ratio = _precise_log_ratio(kit, df, level)
+    with kit.functions.extraprec(32):
+        return binary_fraction(kit.functions.exp(log_ratio))
 
 
 def matching_ratio(kit: Kit, ratio: Any, size: int, other_size: int) -> Any:

@@ -1,15 +1,18 @@
 """The law of a one-sided t test's p-value under an alternative."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
+import gmpy2
 import numpy as np
 from scipy import special
 
 from exactorth import limits
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import HALF, Kit
+from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.distributions.student import t_ratio
 
 _STEPS = np.arange(-64, 12, 0.2)
@@ -52,6 +55,63 @@ def _float_tail(t: Any, df: int, shift: float) -> Any:
     return special.chdtr(df, df * ((shift + z) / np.asarray(t)[..., None]) ** 2) @ weights / weights.sum()
 
 
+def _poisson_like_sum(kit: PreciseKit, shift: Any, factors: Iterator[Any]) -> Any:
+    """Σ_k exp(-δ²/2) (δ/√2)^k / Γ(k/2 + 1) · factor_k, for a shift δ and factors in gmpy2's floats."""
+    delta = kit.to_mpfr(shift)
+    square = delta**2
+    weights = [gmpy2.mpfr(1), delta * gmpy2.sqrt(2 / gmpy2.const_pi())]
+    total, previous, small = gmpy2.mpfr(0), gmpy2.inf(), gmpy2.exp2(-kit.functions.prec)
+    for k, factor in enumerate(factors):
+        term = weights[k % 2] * factor
+        total += term
+        if k > square + 2 and abs(term) <= min(previous, small * abs(total)):
+            break
+        weights[k % 2] *= square / (k + 2)
+        previous = abs(term)
+    return kit.from_mpfr(total * gmpy2.exp(-square / 2))
+
+
+def _first_steps(kit: PreciseKit, ratio: Fraction, df: int) -> list[Any]:
+    """Step k is x^b (1 - x)^a / (b B(a, b)), with a = df/2, b = (k + 1)/2 and x = ratio / (1 + ratio).
+
+    It is what the tail of χ²_{k+1} / χ²_df gains from two more degrees of freedom. These are steps 0 and 1.
+    """
+    a, y = Fraction(df, 2), 1 / (1 + ratio)
+    x = 1 - y
+    both = kit.number(x * y)
+    return [2 * both * kit.beta_density(a, HALF, y, x), both * kit.beta_density(a, Fraction(1), y, x)]
+
+
+def _all_steps(first: list[Any], ratio: Fraction, df: int) -> Iterator[Any]:
+    steps, x = list(first), gmpy2.mpfr(ratio / (1 + ratio))
+    for k in itertools.count():
+        yield steps[k % 2]
+        steps[k % 2] *= x * (df + k + 1) / (k + 3)
+
+
+def _precise_tail(kit: PreciseKit, ratio: Fraction, df: int, shift: Any, unit: Any) -> Any:
+    """Half the sum over the central tails of χ²_{k+1} / χ²_df, which are summed in units of the first, `unit`."""
+    steps = _first_steps(kit, ratio, df)
+    second_tail = steps[1] * kit.number(2 * (1 + ratio) / (df * ratio))
+
+    def central_tails() -> Iterator[Any]:
+        tails = [gmpy2.mpfr(1), kit.to_mpfr(second_tail / unit)]
+        for k, step in enumerate(_all_steps([kit.to_mpfr(step / unit) for step in steps], ratio, df)):
+            yield tails[k % 2]
+            tails[k % 2] += step
+
+    with kit.in_mpfr():
+        return unit * _poisson_like_sum(kit, shift, central_tails()) / 2
+
+
+def _precise_density_ratio(kit: PreciseKit, ratio: Fraction, df: int, shift: Any) -> Any:
+    """The noncentral t's density over the central one."""
+    first, second = _first_steps(kit, ratio, df)
+    with kit.in_mpfr():
+        steps = _all_steps([gmpy2.mpfr(1), kit.to_mpfr(second / first)], ratio, df)
+        return _poisson_like_sum(kit, shift, ((k + 1) * step for k, step in enumerate(steps)))
+
+
 class PValueLaw:
     """For a normal sample of `size` whose mean is `effect` standard deviations above its threshold."""
 
@@ -63,57 +123,28 @@ class PValueLaw:
                 abs(float(self._shift)), "without digits there is no limit for alpha above 1e-100"
             )
 
-    def _poisson_like_sum(self, factors: Iterator[Any]) -> Any:
-        """Σ_k exp(-δ²/2) (δ/√2)^k / Γ(k/2 + 1) · factor_k."""
-        mp, half_square = self._kit.functions, self._shift**2 / 2
-        weights = [mp.exp(-half_square), mp.exp(-half_square) * self._shift * mp.sqrt(2 / mp.pi)]
-        total, previous = mp.zero, mp.inf
-        for k, factor in enumerate(factors):
-            term = weights[k % 2] * factor
-            total += term
-            if k > 2 * half_square + 2 and abs(term) <= min(previous, mp.eps * abs(total)):
-                break
-            weights[k % 2] *= 2 * half_square / (k + 2)
-            previous = abs(term)
-        return total
-
-    def _beta_steps(self, ratio: Fraction) -> Iterator[Any]:
-        """x^b y^a / (b B(a, b)) for a = df/2 and b = 1/2, 1, 3/2 and so on, where x = ratio / (1 + ratio)."""
-        kit, a, x = self._kit, Fraction(self._df, 2), ratio / (1 + ratio)
-        steps = [kit.beta_density(a, b, 1 - x, x) * kit.number(x * (1 - x) / b) for b in (HALF, Fraction(1))]
-        point, k = kit.number(x), 0
-        while True:
-            yield steps[k % 2]
-            steps[k % 2] *= point * (self._df + k + 1) / (k + 3)
-            k += 1
-
     def beyond(self, ratio: Any) -> Any:
         """P(T ≥ √(df · ratio)) for the noncentral T."""
         kit = self._kit
-        if kit is FLOATS:
+        if not isinstance(kit, PreciseKit):
             return _float_tail(np.sqrt(self._df * ratio), self._df, self._shift)
         if ratio == 0:
             return kit.erfc(-self._shift / kit.root(2)) / 2
-
-        def central_tails() -> Iterator[Any]:
-            tails = [kit.ratio_tail(df, self._df, ratio) for df in (1, 2)]
-            for k, step in enumerate(self._beta_steps(ratio)):
-                yield tails[k % 2]
-                tails[k % 2] += step
-
-        return self._poisson_like_sum(central_tails()) / 2
+        return _precise_tail(kit, ratio, self._df, self._shift, kit.ratio_tail(1, self._df, ratio))
 
     def cdf(self, level: Any) -> Any:
         """P(p-value ≤ level), for levels up to 1/2."""
-        return self.beyond(t_ratio(self._kit, self._df, level))
+        kit, ratio = self._kit, t_ratio(self._kit, self._df, level)
+        if isinstance(kit, PreciseKit) and ratio:
+            return _precise_tail(kit, ratio, self._df, self._shift, kit.number(2 * level))
+        return self.beyond(ratio)
 
     def pdf(self, level: Any) -> Any:
         """The noncentral density over the central one, at the t that has this p-value."""
         kit, ratio = self._kit, t_ratio(self._kit, self._df, level)
-        if kit is FLOATS:
+        if not isinstance(kit, PreciseKit):
             t = np.sqrt(self._df * ratio)
             return _float_density(t, self._df, self._shift) / _float_density(t, self._df, 0)
         if ratio == 0:
             return kit.functions.exp(-(self._shift**2) / 2)
-        first = next(self._beta_steps(ratio))
-        return self._poisson_like_sum((k + 1) * step / first for k, step in enumerate(self._beta_steps(ratio)))
+        return _precise_density_ratio(kit, ratio, self._df, self._shift)
