@@ -50,7 +50,7 @@ class _Observed:
 
     def _is_zero(self, polynomial: flint.fmpz_poly) -> bool:
         """The spokes are powers of a 4n-th root of unity, at which just the cyclotomic multiples vanish."""
-        return bool(polynomial % flint.fmpz_poly.cyclotomic(4 * self.n) == 0)
+        return not polynomial % flint.fmpz_poly.cyclotomic(4 * self.n)
 
     def _square(self, net: Array) -> flint.fmpz_poly:
         coefficients = np.zeros(2 * self.n, int)

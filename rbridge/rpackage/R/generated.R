@@ -27,7 +27,7 @@ TwoSidedChiBarSquare <- function(k, rho = 0) {
 blumen_test <- function(x, y = NULL, mu = 0, paired = FALSE,
                         nan_policy = "omit", digits = NULL,
                         method = "auto", n_resamples = 9999, rng = NULL,
-                        data = NULL) {
+                        angles = NULL, data = NULL) {
   call_public("blumen_test", environment())
 }
 
@@ -76,7 +76,7 @@ follmann_test <- function(x, y = NULL, mu = 0, direction = NULL,
 hodges_test <- function(x, y = NULL, mu = 0, paired = FALSE,
                         nan_policy = "omit", digits = NULL,
                         method = "auto", n_resamples = 9999, rng = NULL,
-                        data = NULL) {
+                        angles = NULL, data = NULL) {
   call_public("hodges_test", environment())
 }
 

@@ -14,7 +14,7 @@ a_i exp(i pi rank_i / n)|^2 (Blumen 1958).
 \usage{
 blumen_test(x, y = NULL, mu = 0, paired = FALSE, nan_policy = "omit",
             digits = NULL, method = "auto", n_resamples = 9999, rng = NULL,
-            data = NULL)
+            angles = NULL, data = NULL)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -32,14 +32,28 @@ there are few ties.}
 \item{n_resamples}{The number of resamples, where anything is simulated.}
 \item{rng}{A seed. By default one is drawn from R's generator, so that \code{set.seed()}
 governs the result.}
+\item{angles}{"degrees" or "radians" if x is one column of directions. Rounded cosines and
+sines would lose the ties between opposite directions.}
 \item{data}{A data frame for a formula such as \code{cbind(a, b) ~ group}, given in place
 of the sample.}
 }
 \value{
+B, and its p-value. With \code{y}, the rows are the differences x - y. Rows at
+\code{mu} are not counted in n.
+
 An \code{htest} with a \code{plot} method. Beside the usual fields it has
 \code{precise_pvalue} (\code{bigq} or \code{mpfr}), \code{accuracy},
 \code{pvalue_interval}, \code{parameters}, \code{n_dropped}, \code{reject} and
 \code{notes}.
+}
+\references{
+Blumen, I. (1958). A new bivariate sign test. Journal of the American
+Statistical Association 53, 448-456.
+}
+\seealso{
+\code{\link{hodges_test}}: Another sign test for any direction.
+
+\code{\link{sign_test}}: The one-sided sign test.
 }
 \examples{
 overt <- subset(diabetes(), group == "overt")

@@ -14,7 +14,7 @@ the rows whose H is as large.
 \usage{
 hodges_test(x, y = NULL, mu = 0, paired = FALSE, nan_policy = "omit",
             digits = NULL, method = "auto", n_resamples = 9999, rng = NULL,
-            data = NULL)
+            angles = NULL, data = NULL)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -31,16 +31,33 @@ conservative beyond that. "exact" goes on to 1000 rows with ties, and
 \item{n_resamples}{The number of resamples, where anything is simulated.}
 \item{rng}{A seed. By default one is drawn from R's generator, so that \code{set.seed()}
 governs the result.}
+\item{angles}{"degrees" or "radians" if x is one column of directions. Rounded cosines and
+sines would lose the ties between opposite directions.}
 \item{data}{A data frame for a formula such as \code{cbind(a, b) ~ group}, given in place
 of the sample.}
 }
 \value{
+H, and its p-value. With \code{y}, the rows are the differences x - y. Rows at
+\code{mu} are not counted in n.
+
 An \code{htest} with a \code{plot} method. Beside the usual fields it has
 \code{precise_pvalue} (\code{bigq} or \code{mpfr}), \code{accuracy},
 \code{pvalue_interval}, \code{parameters}, \code{n_dropped}, \code{reject} and
 \code{notes}.
 }
+\references{
+Hodges, J. L. (1955). A bivariate sign test. Annals of Mathematical Statistics
+26, 523-527.
+}
+\seealso{
+\code{\link{blumen_test}}: Another sign test for any direction.
+
+\code{\link{sign_test}}: The one-sided sign test.
+
+\code{\link{Hodges}}: The law of H without ties.
+}
 \examples{
 overt <- subset(diabetes(), group == "overt")
 hodges_test(overt[c("glucose", "sspg")], mu = c(950, 330))
+hodges_test(c(0, 0, 0, 45, 45, 90, 90, 135, 180, 180, 180), angles = "degrees")
 }
