@@ -1,26 +1,57 @@
 """Run independent tasks in order: in this process, in several, or on a Dask cluster."""
 
+import functools
+import time
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any, TypeVar
+from concurrent.futures import BrokenExecutor, CancelledError
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from exactorth import limits
 from exactorth.arithmetic.reading import read_count, shown
-from exactorth.errors import InputError
+from exactorth.errors import ExactorthError, InputError
 from exactorth.progress import advance, report_progress
 
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
 Outcome = TypeVar("Outcome")
+Task: TypeAlias = tuple[object, ...]
 
 _CONNECT_SECONDS = 10
+_SECONDS_WITHOUT_WORKERS = 60
+"""A cluster that starts its workers on demand needs some time for that."""
+_SECONDS_BETWEEN_LOOKS = 0.5
 _TASKS_PER_CLUSTER_THREAD = 8
 
 
-@contextmanager
-def _cluster(address: Any) -> Iterator[int]:
-    """Send joblib's work to a scheduler; yields how many tasks to hand over at a time."""
-    import joblib
+def _in_this_process(function: Callable[..., Outcome], tasks: Sequence[Task]) -> Iterator[Outcome]:
+    for task in tasks:
+        with report_progress(None):
+            outcome = function(*task)
+        yield outcome
 
+
+def _in_processes(function: Callable[..., Outcome], tasks: Sequence[Task], jobs: int) -> Iterator[Outcome]:
+    from joblib import Parallel, delayed
+
+    try:
+        outcomes = Parallel(min(jobs, len(tasks)), return_as="generator")(delayed(function)(*task) for task in tasks)
+        try:
+            # `yield from` would close the generator before the warning is silenced.
+            for outcome in outcomes:  # noqa: UP028
+                yield outcome
+        finally:
+            with warnings.catch_warnings(action="ignore"):
+                outcomes.close()  # joblib warns of the tasks that an interruption cancels.
+    except BrokenExecutor as error:
+        raise ExactorthError(
+            "a worker process was killed or crashed, perhaps for lack of memory; run again, with fewer jobs"
+        ) from error
+
+
+def _connect(address: object) -> "Client":
     try:
         from distributed import Client
     except ImportError:
@@ -28,51 +59,71 @@ def _cluster(address: Any) -> Iterator[int]:
     if not isinstance(address, str) or not address.strip():
         raise InputError(f"scheduler is {shown(address)}; give an address such as tcp://HOST:8786")
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS)
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from None
-    with client, joblib.parallel_config(backend="dask", wait_for_workers_timeout=6 * _CONNECT_SECONDS):
-        yield _TASKS_PER_CLUSTER_THREAD * max(1, sum(client.nthreads().values()))
 
 
-def _outcomes(
-    function: Callable[..., Outcome], tasks: Sequence[tuple[Any, ...]], jobs: int, scheduler: str | None
-) -> Iterator[Outcome]:
-    if scheduler is None and (jobs == 1 or len(tasks) < 2):
-        for task in tasks:
-            with report_progress(None):
-                outcome = function(*task)
-            yield outcome
-        return
-    from joblib import Parallel, delayed
+def _wait_for(future: "Future", client: "Client", address: str) -> None:
+    """Dask itself would wait for ever on a cluster that has no workers, or has lost them all."""
+    from distributed import wait
 
-    calls = [delayed(function)(*task) for task in tasks]
-    if scheduler is None:
-        outcomes = Parallel(min(jobs, len(tasks)), return_as="generator")(calls)
+    last_seen = time.monotonic()
+    while not future.done():
         try:
-            # `yield from` would close the generator before the warning is silenced.
-            for outcome in outcomes:
-                yield outcome
-        finally:
-            with warnings.catch_warnings(action="ignore"):
-                outcomes.close()  # joblib warns of the tasks that an interruption cancels.
-        return
-    # joblib's Dask back end returns only whole batches, and progress and checkpoints need results early.
-    with _cluster(scheduler) as batch:
-        for start in range(0, len(calls), batch):
-            yield from Parallel(-1, batch_size=1)(calls[start : start + batch])
+            wait([future], timeout=_SECONDS_BETWEEN_LOOKS)
+        except TimeoutError:
+            if client.nthreads():
+                last_seen = time.monotonic()
+        if time.monotonic() - last_seen > _SECONDS_WITHOUT_WORKERS and not future.done():
+            raise ExactorthError(
+                f"the Dask cluster at {address} has had no workers for {_SECONDS_WITHOUT_WORKERS} s; "
+                f"start one with `dask worker {address}`, and run again"
+            )
+
+
+def _on_cluster(function: Callable[..., Outcome], tasks: Sequence[Task], address: str) -> Iterator[Outcome]:
+    client = _connect(address)
+    from distributed import KilledWorker
+    from distributed.comm import CommClosedError
+
+    # The arguments travel inside a partial, since Dask takes a tuple that starts with a function for a task.
+    waiting = deque(functools.partial(function, *task) for task in tasks)
+    running: deque[Future] = deque()
+    with client:
+        try:
+            while waiting or running:
+                room = _TASKS_PER_CLUSTER_THREAD * max(1, sum(client.nthreads().values()))
+                while waiting and len(running) < room:
+                    running.append(client.submit(waiting.popleft(), pure=False))
+                with client.as_current():
+                    _wait_for(running[0], client, address)
+                yield running.popleft().result()
+        except KilledWorker as error:
+            raise ExactorthError(
+                f"the workers at {address} died again and again on one task, perhaps for lack of memory; "
+                "give them more, and run again"
+            ) from error
+        except (CommClosedError, CancelledError) as error:
+            raise ExactorthError(f"the Dask scheduler at {address} was lost; start it, and run again") from error
 
 
 def run_tasks(
     name: str,
     function: Callable[..., Outcome],
-    tasks: Sequence[tuple[Any, ...]],
-    jobs: Any = 1,
+    tasks: Sequence[Task],
+    jobs: object = 1,
     scheduler: str | None = None,
 ) -> Iterator[Outcome]:
     """function(*task) for each task, in the tasks' order, reporting progress under `name`."""
-    jobs = read_count(jobs, "jobs", 1)
-    limits.JOBS.check(jobs, "use about one for each core")
-    for done, outcome in enumerate(_outcomes(function, tasks, jobs, scheduler), 1):
+    n_jobs = read_count(jobs, "jobs", 1)
+    limits.JOBS.check(n_jobs, "use about one for each core")
+    if scheduler is not None:
+        outcomes = _on_cluster(function, tasks, scheduler)
+    elif n_jobs > 1 and len(tasks) > 1:
+        outcomes = _in_processes(function, tasks, n_jobs)
+    else:
+        outcomes = _in_this_process(function, tasks)
+    for done, outcome in enumerate(outcomes, 1):
         yield outcome
         advance(name, done, len(tasks))
