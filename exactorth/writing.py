@@ -56,10 +56,15 @@ def _inert(cell: str) -> str:
     return "'" + cell if is_formula else cell
 
 
+def _csv_line(row: Sequence[str]) -> str:
+    line = io.StringIO()
+    # The csv module quotes a carriage return only if its own line end has one. Unquoted, it would start a new row.
+    csv.writer(line, lineterminator="\r\n").writerow(map(_inert, row))
+    return line.getvalue().removesuffix("\r\n") + "\n"
+
+
 def csv_text(rows: Iterable[Sequence[str]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([_inert(cell) for cell in row] for row in rows)
-    return text.getvalue()
+    return "".join(map(_csv_line, rows))
 
 
 def printable(text: str) -> str:

@@ -1,26 +1,19 @@
 """The five formats of a table."""
 
 import json
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from exactorth.arithmetic.printing import number_text, parameter_text
+from exactorth.tabulation.latex_text import latex_text
 from exactorth.writing import csv_text, printable
 
 _FRACTION_COLUMNS = ("size", "probability", "correct")
 _TEXT_WIDTH = 110
 _LATEX_WIDTH = 92
-_LATEX_ESCAPES = {c: "\\" + c for c in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": "$<$",
-    ">": "$>$",
-    "|": "$|$",
-    "[": "{[}",
-}
 
 
 @dataclass(frozen=True)
@@ -50,8 +43,11 @@ def _csv(rows: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _json(rows: Sequence[Mapping[str, Any]]) -> str:
-    def plain(column: str, value: Any) -> Any:
-        return value if isinstance(value, str | int | float | tuple) else cell_text(column, value)
+    def plain(column: str, value: object) -> object:
+        is_finite_float = isinstance(value, float) and math.isfinite(value)
+        if is_finite_float or isinstance(value, str | int | tuple):
+            return value
+        return cell_text(column, value)
 
     lines = (json.dumps({key: plain(key, value) for key, value in row.items()}) for row in rows)
     return "[\n" + ",\n".join(lines) + "\n]\n"
@@ -90,21 +86,17 @@ def _markdown(view: View) -> str:
 
 
 def _latex(view: View) -> str:
-    def escape(text: str) -> str:
-        escaped = "".join(_LATEX_ESCAPES.get(c, c) for c in printable(text.strip()))
-        return re.sub(r"(?<=[0-9])-(?=[0-9])", "--", re.sub(r"^-(?=[0-9])", "$-$", escaped))
-
     tables = []
     for header, *body in _panels(view, _LATEX_WIDTH):
-        head, *lines = (" & ".join(map(escape, row)) + r" \\" for row in (header, *body))
+        head, *lines = (" & ".join(map(latex_text, row)) + r" \\" for row in (header, *body))
         # Without this unprinted row, the header lines up with its columns only on LaTeX's second run.
-        widest = " & ".join(escape(max(map(str.strip, column), key=len)) for column in zip(*body, strict=True))
+        widest = " & ".join(latex_text(max(map(str.strip, column), key=len)) for column in zip(*body, strict=True))
         begin = rf"\begin{{longtable}}{{{'r' * len(header)}}}"
         opening = [begin, widest + r" \kill", r"\hline", head, r"\hline", r"\endhead"]
         tables.append("\n".join([*opening, *lines, r"\hline", r"\end{longtable}"]))
     preamble = [r"\documentclass{article}", r"\usepackage[margin=2cm]{geometry}", r"\usepackage{longtable}"]
     before, after = (
-        [r"\noindent " + escape(line) for line in lines] for lines in ((view.title, *view.lead), view.notes)
+        [r"\noindent " + latex_text(line) for line in lines] for lines in ((view.title, *view.lead), view.notes)
     )
     return _paragraphs("\n".join([*preamble, r"\begin{document}"]), *before, *tables, *after, r"\end{document}")
 
