@@ -41,6 +41,9 @@ RAY_PAIRS = Limit("pairs of rays compared in one step of the search for faces", 
 QUADRATURE_DIGITS = Limit("working digits of weights that have no closed form", 500)
 QUADRATURE_WORK = Limit("faces times nodes in many-digit weights", 100_000_000)
 SLICED_WORK = Limit("faces times nodes times slices in weights of up to about 40 digits", 2_000_000_000)
+SHIFTED_DIMENSIONS = Limit("dimensions of a covariance without structure, with a mean", 20)
+SHIFTED_WORK = Limit("terms in one pass of a probability or power with a mean", 4_000_000_000)
+SHIFTED_EXPONENT = Limit("leading zeros of a probability with a mean", 10_000_000)
 PROOF_WORK = Limit("operations on balls in one pass of a proof", 1_000_000_000)
 PROJECTION_WORK = Limit("resamples times cubed dimension in simulated projections", 2_000_000_000_000)
 
