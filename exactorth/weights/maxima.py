@@ -39,7 +39,7 @@ class _Search:
             excess: Real = self._sign * gmpy2.log(chance / gmpy2.mpfr(self._level))
             return excess
 
-        tolerance = gmpy2.exp10(-effort.digits) if effort.is_precise else 1e-14
+        tolerance = gmpy2.exp10(-effort.digits) if effort.is_precise else 2e-15
         try:
             root = bracketed_root(gap, list(map(gmpy2.mpfr, self._start)), tolerance, _LARGEST_LOGARITHM)
         except _BeyondThisEffortError:
@@ -52,7 +52,9 @@ class _Search:
 def _first_guess(size: int, df: Fraction | None, alpha: Fraction) -> float:
     """Bonferroni's critical value, where doubles hold it."""
     share = float(alpha / size)
-    guess = -special.ndtri(share) if df is None else -special.stdtrit(float(min(df, 10**9)), share)
+    guess = -special.ndtri(share)
+    if df is not None and df < 10**9:
+        guess = -special.stdtrit(float(df), share)
     return float(guess) if 0.1 < guess < 1e100 else 1.0
 
 

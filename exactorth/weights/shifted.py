@@ -12,7 +12,6 @@ from functools import partial
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
-from exactorth.cones.covariance import float_correlations
 from exactorth.gaussian.shifted.blocks import Block, Blocks, FacesBlock
 from exactorth.gaussian.shifted.cones import Exchangeable, Orthant
 from exactorth.gaussian.shifted.effort import FLOAT_DIGITS, Effort, Real, settled
@@ -60,7 +59,7 @@ def _route(cov: Array, mean: Array, most_defect: float) -> _Route:
     if alike and (size <= _QUICK_EXCHANGEABLE_SIZE or alike.rho < 0):
         return _Route(FacesBlock(alike, size))
     advice = _NO_STRUCTURE
-    if size > _QUICK_SIZE and (factoring := one_factor(cov, mean, float_correlations(cov))):
+    if size > _QUICK_SIZE and (factoring := one_factor(cov, mean)):
         if factoring.defect <= most_defect:
             return _Route(factoring.block, factoring.defect)
         advice = _ROUNDED_STRUCTURE

@@ -39,7 +39,7 @@ def _condition_bits(cov: Array) -> int:
     least = np.linalg.eigvalsh(float_correlations(cov))[0]
     if least > _LEAST_FLOAT_EIGENVALUE:
         return math.ceil(1 / least).bit_length()
-    return int(math.ceil(sum(cov.diagonal() * exact_inverse(cov).diagonal()))).bit_length()
+    return int(sum(cov.diagonal() * exact_inverse(cov).diagonal())).bit_length()
 
 
 @dataclass(frozen=True)

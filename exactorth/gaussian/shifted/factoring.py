@@ -11,6 +11,7 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.many_digits import elementwise, square_roots
+from exactorth.cones.covariance import float_correlations
 from exactorth.gaussian.shifted.one_factor import Coordinate, OneFactorBlock
 
 _MOST_DEFECT = 1e-9
@@ -41,10 +42,10 @@ def _defect(cov: Array, pivot: int, common: Fraction, own_variances: Array) -> f
     return float(np.linalg.norm(residuals)) + own_rounding
 
 
-def one_factor(cov: Array, mean: Array, rounded: Array) -> Factoring | None:
-    """For three coordinates or more. `rounded` holds the correlations in doubles."""
+def one_factor(cov: Array, mean: Array) -> Factoring | None:
+    """For three coordinates or more."""
     # The largest loadings are those that rounding has harmed least.
-    pivot, second, third = np.argsort(-np.abs(rounded).sum(axis=1))[:3]
+    pivot, second, third = np.argsort(-np.abs(float_correlations(cov)).sum(axis=1))[:3]
     if cov[pivot, second] * cov[pivot, third] * cov[second, third] <= 0:
         return None
     common = cov[pivot, second] * cov[pivot, third] / cov[second, third]
