@@ -112,7 +112,7 @@ class Blocks:
         exponent = outline.distance**2 / 2
         if self._df is not None:
             exponent = gmpy2.mpfr(self._df) / 2 * gmpy2.log1p(2 * exponent / gmpy2.mpfr(self._df))
-        limits.SHIFTED_EXPONENT.check(exponent / math.log(10), "the mean is too far out; check its units")
+        limits.SHIFTED_EXPONENT.check(float(exponent) / math.log(10), "the mean is too far out; check its units")
         depth = max(block.depth for block in self._blocks)
         effort = replace(effort, pieces=effort.pieces * math.ceil(math.sqrt(depth / _DEPTH_OF_ONE_PIECE)))
 

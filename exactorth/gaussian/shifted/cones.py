@@ -36,7 +36,7 @@ def standard_scores(cov: Array, mean: Array) -> Array:
 
 def _condition_bits(cov: Array) -> int:
     """About log2 of one over the least eigenvalue of the correlations."""
-    least = np.linalg.eigvalsh(float_correlations(cov))[0]
+    least = float(np.linalg.eigvalsh(float_correlations(cov))[0])
     if least > _LEAST_FLOAT_EIGENVALUE:
         return math.ceil(1 / least).bit_length()
     return int(sum(cov.diagonal() * exact_inverse(cov).diagonal())).bit_length()

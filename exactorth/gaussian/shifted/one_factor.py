@@ -53,7 +53,7 @@ def _bisect(is_above: Callable[[Array], Array], low: Array, high: Array, toleran
         middle = (low + high) / 2
         above = is_above(middle)
         low, high = np.where(above, low, middle), np.where(above, middle, high)
-    return (low + high) / 2
+    return np.asarray((low + high) / 2)
 
 
 class OneFactorBlock:
@@ -72,7 +72,7 @@ class OneFactorBlock:
 
     def outline(self, effort: Effort) -> Outline:
         def shortfalls(z: Array) -> Array:
-            return np.minimum(0, self._offsets + self._slopes * z)
+            return np.asarray(np.minimum(0, self._offsets + self._slopes * z))
 
         # The squared distance to the orthant is the least value of z² + Σ shortfall².
         bound = np.sqrt([self._counts @ shortfalls(np.zeros(1)) ** 2])

@@ -21,7 +21,7 @@ _FIRST_PANEL = 4
 """In standard deviations of the narrowest Gaussian."""
 _FIRST_PANEL_OF_T = 0.8
 """Shorter, because there the integrand is interpolated, which has half the order of Gauss's rule."""
-_TAIL_RATIO = 1.75
+_TAIL_LOG_LENGTH = 0.6
 _END = 37
 """The grid ends near s² = 37. A face that has not decayed by then is still within 10^(-digits/37) of its start."""
 
@@ -97,12 +97,12 @@ def _from_zero(end: Real, steepest: Real) -> list[Real]:
 
 def _tail(start: Real, end: Real, distance: Real) -> list[Real]:
     """Edges after `start`. They crowd there if F falls fast, since its own digits come from there."""
-    edges, excess = [], _FIRST_PANEL / max(distance, 1 / end)
-    last = start
-    while (edge := gmpy2.hypot(start, excess)) < min(end, last * math.exp(_LOG_LENGTH)) or (edges and edge < end):
-        edges.append(last := edge)
-        excess *= _TAIL_RATIO
-    return edges + _geometric(last, end)
+    if distance * start * 2 < _FIRST_PANEL:
+        return _geometric(start, end)
+    # In the variable √(s² - start²) the Gaussians are centred again.
+    first = _FIRST_PANEL / distance
+    excesses = [first, *_geometric(first, gmpy2.sqrt(end**2 - start**2), _TAIL_LOG_LENGTH)]
+    return [gmpy2.hypot(start, excess) for excess in excesses]
 
 
 def _on_panels(edges: list[Real], marked_edge: Real, effort: Effort) -> Scales:

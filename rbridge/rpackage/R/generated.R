@@ -129,7 +129,7 @@ modified_bootstrap_test <- function(x, y = NULL, mu = 0, direction = NULL,
   call_public("modified_bootstrap_test", environment())
 }
 
-orthant_probability <- function(cov, digits = NULL) {
+orthant_probability <- function(cov, mean = 0, df = NULL, digits = NULL) {
   call_public("orthant_probability", environment())
 }
 

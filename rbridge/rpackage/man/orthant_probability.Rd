@@ -2,22 +2,42 @@
 \name{orthant_probability}
 \alias{orthant_probability}
 \title{
-P(Z >= 0) for Z ~ N(0, cov): the last chi-bar-square weight
+P(Z + mean >= 0) for Z ~ N(0, cov), which is the multivariate normal
+distribution function at \code{mean}
 }
 \description{
-P(Z >= 0) for Z ~ N(0, cov): the last chi-bar-square weight.
+P(Z + mean >= 0) for Z ~ N(0, cov), which is the multivariate normal
+distribution function at \code{mean}.
+
+With \code{df} it is the distribution function of the central multivariate t
+at \code{mean}: P(Z / s <= mean), where df * s^2 is an independent chi-square.
+Nothing is simulated. A float has at least ten significant digits however
+small it is, and a probability too small for a float is an error. Any
+covariance goes to 20 dimensions; independent blocks, and correlations of the
+form lambda_i lambda_j, go to 500.
 }
 \usage{
-orthant_probability(cov, digits = NULL)
+orthant_probability(cov, mean = 0, df = NULL, digits = NULL)
 }
 \arguments{
-\item{cov}{A positive definite matrix.}
+\item{cov}{A positive definite matrix. With \code{df} it is the t's scale matrix.}
+\item{mean}{One number, or one for each variable: the upper limits of the distribution
+function.}
+\item{df}{The degrees of freedom of a t, whole or not. By default the law is normal.}
 \item{digits}{The number of significant digits, each right to within one in the last, or
 "exact".}
 }
 \value{
-What the description says; many-digit numbers are \code{mpfr}, and exact ones
-\code{bigq}.
+The probability: a float, or with \code{digits} a sympy number. "exact" needs
+a mean of zero.
+}
+\references{
+Koyama and Takemura, Calculation of orthant probabilities by the holonomic
+gradient method, arXiv:1211.6822, and Nomura's R package mvprpb (2014), also
+recurse over subsets of the coordinates.
+}
+\seealso{
+\code{\link{chibar_weights}}: With a mean of zero, this probability is the last weight.
 }
 \examples{
 orthant_probability(diag(5) + 1, digits = 30)
