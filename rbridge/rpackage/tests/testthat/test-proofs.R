@@ -7,8 +7,8 @@ test_that("proved weights carry their enclosures", {
     expect_true(attr(weights, "proved"))
     expect_true(ends$low[5] < fifth && fifth < ends$high[5])
     expect_true(all(ends$high - ends$low < 1e-15))
-    expect_output(print(weights), "proved")
   }
+  expect_output(print(level_probabilities(4, prove = TRUE)), "proved")
   exact <- level_probabilities(4, digits = "exact", prove = TRUE)
   expect_true(attr(exact, "enclosures")$high[2] == gmp::as.bigq(11, 24))
   expect_false(attr(level_probabilities(4), "proved"))
