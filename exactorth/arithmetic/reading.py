@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sized
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -188,17 +188,27 @@ def is_listing(value: object) -> bool:
     return hasattr(value, "__len__") and hasattr(value, "__iter__")
 
 
+def length_of(value: Sized) -> float:
+    """Like len(), but infinite where that overflows, and 0 where a container declines to tell."""
+    try:
+        return len(value)
+    except OverflowError:
+        return math.inf
+    except TypeError:
+        return 0
+
+
 def as_list(value: Any) -> list[Any]:
     """The entries of a listing, or a lone value as a list of one. Labels are lost: see `readers.labelled`."""
     if not is_listing(value):
         return [value]
+    limits.SAMPLE_CELLS.check(length_of(value), "give fewer entries")
     try:
-        limits.SAMPLE_CELLS.check(len(value), "give fewer entries")
         # A series would hand out its single-precision entries as doubles, which print differently.
         if not isinstance(value, np.ndarray) and "float32" in str(getattr(value, "dtype", "")).lower():
             return list(np.asarray(value, np.float32))
         return list(value)
-    except (TypeError, ValueError, OverflowError, NotImplementedError):
+    except (TypeError, ValueError, NotImplementedError):
         raise InputError(f"the entries of {shown(value)} cannot be listed; give a list or an array") from None
 
 

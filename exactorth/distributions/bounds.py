@@ -1,13 +1,12 @@
 """Bounds on a chi-bar-square tail that hold for every covariance."""
 
-from typing import Any
-
+from exactorth.arithmetic.aliases import NumberLike
 from exactorth.arithmetic.kits import HALF
 from exactorth.arithmetic.reading import read_count
 from exactorth.distributions.chi_bar import ChiBarSquare
 
 
-def kodde_palm_bounds(k: Any) -> tuple[ChiBarSquare, ChiBarSquare]:
+def kodde_palm_bounds(k: NumberLike) -> tuple[ChiBarSquare, ChiBarSquare]:
     """The two laws between which every chi-bar-square law of k inequalities lies (Kodde and Palm 1986).
 
     Their tails are P(χ²_1 ≥ c)/2 and (P(χ²_{k-1} ≥ c) + P(χ²_k ≥ c))/2. The first gives the lower bound on
@@ -18,6 +17,23 @@ def kodde_palm_bounds(k: Any) -> tuple[ChiBarSquare, ChiBarSquare]:
     k
         The number of inequalities.
 
+    Returns
+    -------
+    lower, upper : ChiBarSquare
+        The two laws.
+
+    References
+    ----------
+    Kodde, D. A. and Palm, F. C. (1986). Wald criteria for jointly testing equality and inequality restrictions.
+    Econometrica 54, 1243-1248.
+
+    See Also
+    --------
+    chibar_weights : The exact weights of a given covariance.
+    ChiBarSquare : The methods of both laws.
+
+    Examples
+    --------
     >>> lower, upper = kodde_palm_bounds(4)
     >>> lower.critical_value(0.05, digits=4), upper.critical_value(0.05, digits=4)
     (2.706, 8.761)

@@ -21,8 +21,26 @@ class ChiBarSquare(Mixture):
     weights
         The weights, which sum to 1. Those from `chibar_weights` are recomputed when more digits are needed.
     df
-        The degrees of freedom of each weight; by default 0, 1, 2 and so on.
+        The degrees of freedom of each weight. By default they are the weights' names, if those are whole
+        numbers, and otherwise 0, 1, 2 and so on.
 
+    Returns
+    -------
+    ChiBarSquare
+        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, SciPy's other methods, and `digits` in each.
+
+    References
+    ----------
+    Kudô, A. (1963). A multivariate analogue of the one-sided test. Biometrika 50, 403-418.
+
+    See Also
+    --------
+    chibar_weights : The weights of a covariance.
+    FBar : The counterpart for an estimated scale.
+    kodde_palm_bounds : Bounds that need no weights.
+
+    Examples
+    --------
     >>> law = ChiBarSquare(["1/4", "1/2", "1/4"])
     >>> law.critical_value(0.05, digits=20)
     4.2305991778314977321

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.aliases import Array, NumberLike, VectorLike
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.printing import parameter_text, plain_number
 from exactorth.arithmetic.reading import read_positive, shown
@@ -16,7 +16,7 @@ from exactorth.errors import InputError, LimitError
 _DF_RANGE = (Fraction(1, 1000), 10**9)
 
 
-def _read_scale_df(value: Any, name: str) -> Fraction:
+def _read_scale_df(value: object, name: str) -> Fraction:
     df = read_positive(value, name)
     if not _DF_RANGE[0] <= df <= _DF_RANGE[1]:
         raise LimitError(f"{name} is {shown(value)}, outside 0.001 to 1e9; for a known scale use ChiBarSquare")
@@ -26,7 +26,7 @@ def _read_scale_df(value: Any, name: str) -> Fraction:
 class RatioBar(Mixture):
     """`scale` times a chi-bar-square over an independent χ²_df_error: the null law of Perlman's U."""
 
-    def __init__(self, weights: Any, df_error: Any, df: Any = None, scale: int = 1) -> None:
+    def __init__(self, weights: VectorLike, df_error: NumberLike, df: VectorLike | None = None, scale: int = 1) -> None:
         super().__init__(weights, df)
         self._scale = Fraction(scale)
         self._df_error = _read_scale_df(df_error, "df_error")
@@ -73,13 +73,31 @@ class FBar(RatioBar):
     df_error
         The degrees of freedom of the estimated scale.
     df
-        The degrees of freedom of each weight; by default 0, 1, 2 and so on.
+        The degrees of freedom of each weight. By default they are the weights' names, if those are whole
+        numbers, and otherwise 0, 1, 2 and so on.
 
+    Returns
+    -------
+    FBar
+        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, SciPy's other methods, and `digits` in each.
+
+    References
+    ----------
+    Wolak, F. A. (1987). An exact test for multiple inequality and equality constraints in the linear regression
+    model. Journal of the American Statistical Association 82, 782-793.
+
+    See Also
+    --------
+    ChiBarSquare : The limit for a known scale.
+    EBarSquare : The law of the likelihood ratio statistic in the same model.
+
+    Examples
+    --------
     >>> FBar(["1/2", "0", "1/2"], df_error=10).sf(5, digits="exact")
     16/243
     """
 
-    def __init__(self, weights: Any, df_error: Any, df: Any = None) -> None:
+    def __init__(self, weights: VectorLike, df_error: NumberLike, df: VectorLike | None = None) -> None:
         super().__init__(weights, df_error, df)
         self._scale = self._df_error
 
@@ -96,15 +114,32 @@ class EBarSquare(Mixture):
     df_total
         The degrees of freedom of the total sum of squares.
     df
-        The degrees of freedom of each weight; by default 0, 1, 2 and so on.
+        The degrees of freedom of each weight. By default they are the weights' names, if those are whole
+        numbers, and otherwise 0, 1, 2 and so on.
 
+    Returns
+    -------
+    EBarSquare
+        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, SciPy's other methods, and `digits` in each.
+
+    References
+    ----------
+    Bartholomew, D. J. (1961). Ordered tests in the analysis of variance. Biometrika 48, 325-332.
+
+    See Also
+    --------
+    level_probabilities : The weights for ordered means.
+    FBar : The law of the statistic that divides by the residual variance.
+
+    Examples
+    --------
     >>> EBarSquare(["1/2", "0", "1/2"], df_total=12).sf("1/3", digits="exact")
     16/243
     """
 
     _top = Fraction(1)
 
-    def __init__(self, weights: Any, df_total: Any, df: Any = None) -> None:
+    def __init__(self, weights: VectorLike, df_total: NumberLike, df: VectorLike | None = None) -> None:
         super().__init__(weights, df)
         self._df_total = _read_scale_df(df_total, "df_total")
         if self._df_total <= (largest := max(self._positive_df, default=0)):

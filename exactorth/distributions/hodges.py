@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.aliases import Array, NumberLike
 from exactorth.arithmetic.reading import read_count
 from exactorth.distributions.discrete import DiscreteLaw
 from exactorth.distributions.flip_counts import BinomialCounts
@@ -21,11 +21,27 @@ class Hodges(DiscreteLaw):
     n
         The number of rows.
 
+    Returns
+    -------
+    Hodges
+        A law, with `pmf`, `cdf`, `sf`, `pvalue`, `critical_value`, SciPy's other methods, and `digits` in each.
+
+    References
+    ----------
+    Hodges, J. L. (1955). A bivariate sign test. Annals of Mathematical Statistics 26, 523-527.
+
+    See Also
+    --------
+    hodges_test : The test, which also allows for ties.
+    OrthantSign : The law of the one-sided sign statistic.
+
+    Examples
+    --------
     >>> Hodges(10).pvalue(9, digits="exact")
     5/32
     """
 
-    def __init__(self, n: Any) -> None:
+    def __init__(self, n: NumberLike) -> None:
         self._n = read_count(n, "n", 1)
         limits.DISCRETE_ROWS.check(self._n, "use blumen_test")
         self._lowest = self._n // 2 + 1

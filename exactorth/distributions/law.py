@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from fractions import Fraction
 from typing import Any, Literal, Self, TypeAlias
 
@@ -15,6 +15,8 @@ from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import Digits, read_digits
 from exactorth.arithmetic.reading import (
     as_list,
+    in_double_precision,
+    length_of,
     nearest_float,
     nonfinite,
     read_count,
@@ -33,21 +35,34 @@ UNDERFLOW = 1e-290
 """Below this a float tail is near underflow, and the precise path takes over."""
 
 
-def _read_point(value: Any, name: str) -> Point:
+def _read_point(value: object, name: str) -> Point:
     special = nonfinite(value)
     return special if special is not None else read_number(value, name)
 
 
-def _read_argument(value: Any, name: str) -> Array:
-    """Doubles where the argument consists of them, otherwise an object array of exact points."""
+def _as_array(value: object, name: str) -> Array:
+    """An argument of any shape. Floats keep their width, and a masked entry is NaN."""
+    if isinstance(value, Sized) and not isinstance(value, np.ndarray):
+        limits.SAMPLE_CELLS.check(length_of(value), "give fewer values")
     try:
         array = np.asarray(value)
-    except ValueError:
-        raise InputError(f"{name} has rows of different lengths; give a number or a regular array") from None
+        if array.dtype.kind not in "fiu":
+            array = np.asarray(value, dtype=object)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is {shown(value)}; give a number, or an array with rows of one length") from None
+    limits.SAMPLE_CELLS.check(array.size, "give fewer values")
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        cells = in_double_precision(array).astype(object)
+        return np.where(np.ma.getmaskarray(value), np.nan, cells)
+    return array
+
+
+def _read_argument(value: object, name: str) -> Array:
+    """Doubles where the argument consists of them, otherwise an object array of exact points."""
+    array = in_double_precision(_as_array(value, name))
     if array.dtype == np.float64 or (array.dtype.kind in "iu" and np.all(np.abs(array) < 2**53)):
         return array.astype(float, copy=False)
-    cells = array if array.dtype.kind == "f" else np.asarray(value, dtype=object)
-    return np.array([_read_point(cell, name) for cell in cells.flat], dtype=object).reshape(cells.shape)
+    return np.array([_read_point(cell, name) for cell in array.flat], dtype=object).reshape(array.shape)
 
 
 def _unwrap(values: Array) -> Any:
@@ -87,8 +102,8 @@ class Law(ABC):
 
     def critical_value(self, alpha: Any, *, digits: Digits = None) -> Any:
         """The least c with P(X ≥ c) ≤ alpha."""
-        cells = np.asarray(alpha, dtype=object)
-        levels = [read_level(cell) for cell in (alpha.flat if isinstance(alpha, np.ndarray) else cells.flat)]
+        cells = _as_array(alpha, "alpha")
+        levels = [read_level(cell) for cell in cells.flat]
         return self._quantile(np.array(levels, dtype=object).reshape(cells.shape), True, digits)
 
     def mean(self, *, digits: Digits = None) -> Any:

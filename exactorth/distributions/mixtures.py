@@ -9,14 +9,16 @@ from typing import Any, Self
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.aliases import Array, VectorLike
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, converge, decimal_size, to_mpf
 from exactorth.arithmetic.printing import number_text, short_text
-from exactorth.arithmetic.reading import as_list, binary_fraction, read_count, read_number
+from exactorth.arithmetic.reading import binary_fraction, read_count, read_number
 from exactorth.distributions.continuous import ContinuousLaw
 from exactorth.distributions.law import Side
 from exactorth.errors import InputError, LimitError, PrecisionError
+from exactorth.readers.labelled import read_entries
+from exactorth.readers.labels import NO_LABELS, Labels, label_key, order_by_label
 from exactorth.weights.sequence import Weights
 
 _SUM_TOLERANCE = Fraction(1, 10**9)
@@ -57,20 +59,47 @@ def _good_for_floats(weights: Sequence[Any]) -> Sequence[Any]:
     return weights
 
 
-def _read_df(df: Any, count: int) -> tuple[int, ...]:
-    dfs = tuple(range(count) if df is None else (read_count(value, "df") for value in as_list(df)))
-    if len(dfs) != count:
-        raise InputError(f"df has {len(dfs)} entries and weights has {count}; give one for each weight")
+def _read_given(weights: object) -> tuple[Sequence[Any], Labels]:
+    """The weights as they are, since closed forms are evaluated only once the digits are known."""
+    if isinstance(weights, Weights):
+        return weights, NO_LABELS
+    vector = read_entries(weights, "weights", lambda weight, _: weight)
+    return vector.values, vector.labels
+
+
+def _df_of_labels(labels: Labels, count: int) -> tuple[int, ...]:
+    """Whole numbers that name the weights are their degrees of freedom."""
+    keys = [label_key(text) for text in labels.texts]
+    if not keys or not all(key.isascii() and key.isdigit() for key in keys):
+        order_by_label(labels, None, "weights", "the degrees of freedom")
+        return tuple(range(count))
+    dfs = tuple(read_count(key, "df") for key in keys)
+    if not labels.are_keys and sorted(dfs) != list(range(count)):
+        raise InputError(
+            f"weights is labelled {labels}, which may be degrees of freedom, levels or row numbers; "
+            "give df, or leave out the labels"
+        )
+    return dfs
+
+
+def _read_df(df: object, labels: Labels, count: int) -> tuple[int, ...]:
+    if df is None:
+        dfs = _df_of_labels(labels, count)
+    else:
+        given = read_entries(df, "df", read_count)
+        if len(given) != count:
+            raise InputError(f"df has {len(given)} entries and weights has {count}; give one for each weight")
+        dfs = given.aligned(labels, count, "weights")
     limits.DEGREES_OF_FREEDOM.check(max(dfs), "use a normal approximation")
     return dfs
 
 
 class Mixture(ContinuousLaw):
-    def __init__(self, weights: Any, df: Any = None) -> None:
-        self._given = weights if isinstance(weights, Weights) else tuple(as_list(weights))
+    def __init__(self, weights: VectorLike, df: VectorLike | None = None) -> None:
+        self._given, labels = _read_given(weights)
         in_use = _good_for_floats(self._given)
         read = _read_weights(in_use, DOUBLE_DIGITS + _SPARE_DIGITS)
-        self._df = _read_df(weights.df if df is None and isinstance(weights, Weights) else df, len(read))
+        self._df = _read_df(weights.df if df is None and isinstance(weights, Weights) else df, labels, len(read))
         self._defect = abs(sum(read) - 1)
         self._is_computed = any(map(_is_closed_form, self._given)) or (
             isinstance(weights, Weights) and weights.error != 0

@@ -6,7 +6,7 @@ import flint
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.aliases import Array, NumberLike
 from exactorth.arithmetic.reading import read_count
 from exactorth.distributions.discrete import DiscreteLaw
 from exactorth.distributions.flip_counts import BinomialCounts, Counts, WalkCounts, count_pairs
@@ -65,6 +65,23 @@ class OrthantSign(SignLaw):
     m
         How many of them have one positive and one negative entry.
 
+    Returns
+    -------
+    OrthantSign
+        A law, with `pmf`, `cdf`, `sf`, `pvalue`, `critical_value`, SciPy's other methods, and `digits` in each.
+
+    References
+    ----------
+    Larocque, D. and Labarre, M. (2002). A one-sided conditionally distribution-free sign test for bivariate data.
+    Les Cahiers du GERAD G-2002-55.
+
+    See Also
+    --------
+    sign_test : The test.
+    sign_null : The law for a given sample, with ties or more columns.
+
+    Examples
+    --------
     >>> law = OrthantSign(40, 18)
     >>> law.pvalue(23, digits="exact")
     307398826195/549755813888
@@ -72,7 +89,7 @@ class OrthantSign(SignLaw):
     28
     """
 
-    def __init__(self, n: Any, m: Any) -> None:
+    def __init__(self, n: NumberLike, m: NumberLike) -> None:
         n, m = read_count(n, "n", 1), read_count(m, "m")
         limits.DISCRETE_ROWS.check(max(n, m), "use a normal approximation")
         if m > n:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.aliases import Array, NumberLike
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
@@ -35,13 +35,29 @@ class TwoSidedChiBarSquare(ContinuousLaw):
     rho
         Their correlation, which may differ from 0 only for k = 2.
 
+    Returns
+    -------
+    TwoSidedChiBarSquare
+        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, SciPy's other methods, and `digits` in each.
+
+    References
+    ----------
+    Yeh, N.-C. (1968). A multivariate normal test with two-sided alternative. doi:10.5109/13033.
+
+    See Also
+    --------
+    chibar_test : The test, with alternative="two-sided".
+    ChiBarSquare : The one-sided law.
+
+    Examples
+    --------
     >>> TwoSidedChiBarSquare(2).critical_value(0.05, digits=30)
     5.53024551375165226061566057428
     >>> TwoSidedChiBarSquare(2, rho=0.6).sf(3, digits=30)
     0.216163997968090983748365871766
     """
 
-    def __init__(self, k: Any, rho: Any = 0) -> None:
+    def __init__(self, k: NumberLike, rho: NumberLike = 0) -> None:
         self._k, self._rho = read_count(k, "k", 1), read_number(rho, "rho")
         limits.DEGREES_OF_FREEDOM.check(self._k, "use a normal approximation")
         if abs(self._rho) >= 1:

@@ -161,3 +161,9 @@ def test_single_precision_correlations_are_symmetric_enough():
     assert eo.orthant_probability(single) == pytest.approx(eo.orthant_probability(np.corrcoef(rows)), rel=1e-5)
     with pytest.raises(InputError, match="not symmetric"):
         eo.orthant_probability(np.array([[1, 0.5], [0.5001, 1]], np.float32))
+
+
+def test_the_argument_of_a_law():
+    law = eo.ChiBarSquare([0.5, 0.5])
+    np.testing.assert_array_equal(law.sf(np.ma.array([1.5, 9], mask=[0, 1])), [law.sf(1.5), np.nan])
+    assert law.critical_value(pd.Series([0.05], dtype="float32"))[0] == law.critical_value(0.05)

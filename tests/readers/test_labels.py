@@ -183,3 +183,20 @@ def test_sizes_go_with_their_effects_and_pvalues():
     assert eo.intersection_union_power(sizes, pd.Series({"b": 1, "a": 0.3})) == pytest.approx(expected, rel=1e-9)
     by_name = eo.intersection_union_pvalues({"b": 0.01, "a": 0.03}, method="lrt", n=sizes)
     assert by_name == eo.intersection_union_pvalues([0.01, 0.03], method="lrt", n=[5, 40])
+
+
+@pytest.mark.parametrize(
+    ("weights", "df"),
+    [
+        (pd.Series({2: 0.2, 0: 0.3, 1: 0.5}), None),
+        ({"2": 0.2, "0": 0.3, "1": 0.5}, None),
+        ({"both": 0.2, "none": 0.3, "one": 0.5}, {"none": 0, "one": 1, "both": 2}),
+    ],
+)
+def test_weights_go_with_their_degrees_of_freedom(weights, df):
+    assert eo.ChiBarSquare(weights, df).sf(3) == pytest.approx(stats.chi2.sf(3, [1, 2]) @ [0.5, 0.2], rel=1e-13)
+
+
+def test_an_index_that_may_count_levels_is_not_taken_for_degrees_of_freedom():
+    with pytest.raises(InputError, match="labelled 1, 2"):
+        eo.ChiBarSquare(pd.Series({1: 0.5, 2: 0.5}))
