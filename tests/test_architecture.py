@@ -76,3 +76,28 @@ def test_a_proof_shares_no_numerics_with_what_it_proves():
         if path.parent.name != "proved" and any(name.startswith(proofs) for name in imports(path))
     }
     assert users <= {"weights/proving.py", "tabulation/proofs.py"}
+
+
+def private_names(part):
+    """The underscore names that a part defines, and those that it reads from an object or imports."""
+    defined, read = set(), set()
+    for path in [*ROOT.glob(f"{part}.py"), *ROOT.glob(f"{part}/**/*.py")]:
+        for node in ast.walk(ast.parse(path.read_text())):
+            match node:
+                case ast.FunctionDef(name) | ast.ClassDef(name) | ast.Name(name, ast.Store()):
+                    defined.add(name)
+                case ast.Attribute(ast.Name("self"), name, ast.Store()):
+                    defined.add(name)
+                case ast.Attribute(_, name) | ast.alias(name):
+                    read.add(name)
+                case ast.Call(ast.Name("getattr" | "hasattr"), [_, ast.Constant(str(name)), *_]):
+                    read.add(name)
+    return [{name for name in names if name.startswith("_") and not name.endswith("__")} for names in (defined, read)]
+
+
+@pytest.mark.parametrize("part", [*(f"exactorth/{name}" for name in ORDER), "rbridge", "tables"])
+def test_no_part_reads_the_underscore_names_of_another(part):
+    # mpmath's, sympy's and the standard library's own.
+    foreign = {"_mpf_", "_prec", "_fields", "_getframe", "_exit"}
+    defined, read = private_names(part)
+    assert read - defined - foreign == set()

@@ -17,13 +17,28 @@ ChiBarSquare(weights, df = NULL)
 \arguments{
 \item{weights}{The weights, which sum to 1. Those from \code{chibar_weights} are recomputed
 when more digits are needed.}
-\item{df}{The degrees of freedom of each weight; by default 0, 1, 2 and so on.}
+\item{df}{The degrees of freedom of each weight. By default they are the weights' names,
+if those are whole numbers, and otherwise 0, 1, 2 and so on.}
 }
 \value{
+A law, with \code{pdf}, \code{cdf}, \code{sf}, \code{pvalue},
+\code{critical_value}, SciPy's other methods, and \code{digits} in each.
+
 A law: a list of the functions \code{pmf} or \code{pdf}, \code{cdf},
 \code{sf}, \code{logcdf}, \code{logsf}, \code{pvalue}, \code{ppf}, \code{isf},
 \code{critical_value}, \code{mean} and \code{var}, which all take
 \code{digits}, and \code{rvs}. It has a \code{plot} method.
+}
+\references{
+Kudo, A. (1963). A multivariate analogue of the one-sided test. Biometrika 50,
+403-418.
+}
+\seealso{
+\code{\link{chibar_weights}}: The weights of a covariance.
+
+\code{\link{FBar}}: The counterpart for an estimated scale.
+
+\code{\link{kodde_palm_bounds}}: Bounds that need no weights.
 }
 \examples{
 law <- ChiBarSquare(c(0.25, 0.5, 0.25))

@@ -17,13 +17,26 @@ EBarSquare(weights, df_total, df = NULL)
 \item{weights}{The weights, which sum to 1. Those from \code{chibar_weights} are recomputed
 when more digits are needed.}
 \item{df_total}{The degrees of freedom of the total sum of squares.}
-\item{df}{The degrees of freedom of each weight; by default 0, 1, 2 and so on.}
+\item{df}{The degrees of freedom of each weight. By default they are the weights' names,
+if those are whole numbers, and otherwise 0, 1, 2 and so on.}
 }
 \value{
+A law, with \code{pdf}, \code{cdf}, \code{sf}, \code{pvalue},
+\code{critical_value}, SciPy's other methods, and \code{digits} in each.
+
 A law: a list of the functions \code{pmf} or \code{pdf}, \code{cdf},
 \code{sf}, \code{logcdf}, \code{logsf}, \code{pvalue}, \code{ppf}, \code{isf},
 \code{critical_value}, \code{mean} and \code{var}, which all take
 \code{digits}, and \code{rvs}. It has a \code{plot} method.
+}
+\references{
+Bartholomew, D. J. (1961). Ordered tests in the analysis of variance.
+Biometrika 48, 325-332.
+}
+\seealso{
+\code{\link{level_probabilities}}: The weights for ordered means.
+
+\code{\link{FBar}}: The law of the statistic that divides by the residual variance.
 }
 \examples{
 EBarSquare(level_probabilities(4), df_total = 19)$critical_value(0.05)

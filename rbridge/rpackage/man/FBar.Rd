@@ -17,13 +17,27 @@ FBar(weights, df_error, df = NULL)
 \item{weights}{The weights, which sum to 1. Those from \code{chibar_weights} are recomputed
 when more digits are needed.}
 \item{df_error}{The degrees of freedom of the estimated scale.}
-\item{df}{The degrees of freedom of each weight; by default 0, 1, 2 and so on.}
+\item{df}{The degrees of freedom of each weight. By default they are the weights' names,
+if those are whole numbers, and otherwise 0, 1, 2 and so on.}
 }
 \value{
+A law, with \code{pdf}, \code{cdf}, \code{sf}, \code{pvalue},
+\code{critical_value}, SciPy's other methods, and \code{digits} in each.
+
 A law: a list of the functions \code{pmf} or \code{pdf}, \code{cdf},
 \code{sf}, \code{logcdf}, \code{logsf}, \code{pvalue}, \code{ppf}, \code{isf},
 \code{critical_value}, \code{mean} and \code{var}, which all take
 \code{digits}, and \code{rvs}. It has a \code{plot} method.
+}
+\references{
+Wolak, F. A. (1987). An exact test for multiple inequality and equality
+constraints in the linear regression model. Journal of the American
+Statistical Association 82, 782-793.
+}
+\seealso{
+\code{\link{ChiBarSquare}}: The limit for a known scale.
+
+\code{\link{EBarSquare}}: The law of the likelihood ratio statistic in the same model.
 }
 \examples{
 FBar(level_probabilities(4), df_error = 16)$pvalue(6.2)

@@ -19,10 +19,22 @@ Hodges(n)
 \item{n}{The number of rows.}
 }
 \value{
+A law, with \code{pmf}, \code{cdf}, \code{sf}, \code{pvalue},
+\code{critical_value}, SciPy's other methods, and \code{digits} in each.
+
 A law: a list of the functions \code{pmf} or \code{pdf}, \code{cdf},
 \code{sf}, \code{logcdf}, \code{logsf}, \code{pvalue}, \code{ppf}, \code{isf},
 \code{critical_value}, \code{mean} and \code{var}, which all take
 \code{digits}, and \code{rvs}. It has a \code{plot} method.
+}
+\references{
+Hodges, J. L. (1955). A bivariate sign test. Annals of Mathematical Statistics
+26, 523-527.
+}
+\seealso{
+\code{\link{hodges_test}}: The test, which also allows for ties.
+
+\code{\link{OrthantSign}}: The law of the one-sided sign statistic.
 }
 \examples{
 Hodges(10)$pvalue(9, digits = "exact")

@@ -21,10 +21,23 @@ OrthantSign(n, m)
 \item{m}{How many of them have one positive and one negative entry.}
 }
 \value{
+A law, with \code{pmf}, \code{cdf}, \code{sf}, \code{pvalue},
+\code{critical_value}, SciPy's other methods, and \code{digits} in each.
+
 A law: a list of the functions \code{pmf} or \code{pdf}, \code{cdf},
 \code{sf}, \code{logcdf}, \code{logsf}, \code{pvalue}, \code{ppf}, \code{isf},
 \code{critical_value}, \code{mean} and \code{var}, which all take
 \code{digits}, and \code{rvs}. It has a \code{plot} method.
+}
+\references{
+Larocque, D. and Labarre, M. (2002). A one-sided conditionally
+distribution-free sign test for bivariate data. Les Cahiers du GERAD
+G-2002-55.
+}
+\seealso{
+\code{\link{sign_test}}: The test.
+
+\code{\link{sign_null}}: The law for a given sample, with ties or more columns.
 }
 \examples{
 law <- OrthantSign(40, 18)

@@ -22,10 +22,22 @@ TwoSidedChiBarSquare(k, rho = 0)
 \item{rho}{Their correlation, which may differ from 0 only for k = 2.}
 }
 \value{
+A law, with \code{pdf}, \code{cdf}, \code{sf}, \code{pvalue},
+\code{critical_value}, SciPy's other methods, and \code{digits} in each.
+
 A law: a list of the functions \code{pmf} or \code{pdf}, \code{cdf},
 \code{sf}, \code{logcdf}, \code{logsf}, \code{pvalue}, \code{ppf}, \code{isf},
 \code{critical_value}, \code{mean} and \code{var}, which all take
 \code{digits}, and \code{rvs}. It has a \code{plot} method.
+}
+\references{
+Yeh, N.-C. (1968). A multivariate normal test with two-sided alternative.
+doi:10.5109/13033.
+}
+\seealso{
+\code{\link{chibar_test}}: The test, with alternative="two-sided".
+
+\code{\link{ChiBarSquare}}: The one-sided law.
 }
 \examples{
 TwoSidedChiBarSquare(2, rho = 0.6)$sf(3)

@@ -20,8 +20,16 @@ kodde_palm_bounds(k)
 \item{k}{The number of inequalities.}
 }
 \value{
-What the description says; many-digit numbers are \code{mpfr}, and exact ones
-\code{bigq}.
+\code{lower, upper}: The two laws.
+}
+\references{
+Kodde, D. A. and Palm, F. C. (1986). Wald criteria for jointly testing
+equality and inequality restrictions. Econometrica 54, 1243-1248.
+}
+\seealso{
+\code{\link{chibar_weights}}: The exact weights of a given covariance.
+
+\code{\link{ChiBarSquare}}: The methods of both laws.
 }
 \examples{
 sapply(kodde_palm_bounds(4), function(law) law$critical_value(0.05))

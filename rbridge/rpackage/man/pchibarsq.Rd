@@ -36,12 +36,27 @@ or a closed form in text.}
 \item{n}{The number of draws.}
 \item{weights}{The weights, which sum to 1. Those from \code{chibar_weights} are recomputed
 when more digits are needed.}
-\item{df}{The degrees of freedom of each weight; by default 0, 1, 2 and so on. Weights
-that are named by whole numbers bring their own.}
+\item{df}{The degrees of freedom of each weight. By default they are the weights' names,
+if those are whole numbers, and otherwise 0, 1, 2 and so on. Weights that are
+named by whole numbers bring their own.}
 }
 \value{
+A law, with \code{pdf}, \code{cdf}, \code{sf}, \code{pvalue},
+\code{critical_value}, SciPy's other methods, and \code{digits} in each.
+
 The density, tail, quantile or draws, with arguments recycled as usual. NA
 gives NA.
+}
+\references{
+Kudo, A. (1963). A multivariate analogue of the one-sided test. Biometrika 50,
+403-418.
+}
+\seealso{
+\code{\link{chibar_weights}}: The weights of a covariance.
+
+\code{\link{FBar}}: The counterpart for an estimated scale.
+
+\code{\link{kodde_palm_bounds}}: Bounds that need no weights.
 }
 \examples{
 weights <- chibar_weights(diag(3) + 1)

@@ -39,8 +39,20 @@ or a closed form in text.}
 \item{rho}{Their correlation, which may differ from 0 only for k = 2.}
 }
 \value{
+A law, with \code{pdf}, \code{cdf}, \code{sf}, \code{pvalue},
+\code{critical_value}, SciPy's other methods, and \code{digits} in each.
+
 The density, tail, quantile or draws, with arguments recycled as usual. NA
 gives NA.
+}
+\references{
+Yeh, N.-C. (1968). A multivariate normal test with two-sided alternative.
+doi:10.5109/13033.
+}
+\seealso{
+\code{\link{chibar_test}}: The test, with alternative="two-sided".
+
+\code{\link{ChiBarSquare}}: The one-sided law.
 }
 \examples{
 qchibarsq2(0.95, k = 2:4, digits = 40)

@@ -36,12 +36,25 @@ or a closed form in text.}
 \item{weights}{The weights, which sum to 1. Those from \code{chibar_weights} are recomputed
 when more digits are needed.}
 \item{df_total}{The degrees of freedom of the total sum of squares.}
-\item{df}{The degrees of freedom of each weight; by default 0, 1, 2 and so on. Weights
-that are named by whole numbers bring their own.}
+\item{df}{The degrees of freedom of each weight. By default they are the weights' names,
+if those are whole numbers, and otherwise 0, 1, 2 and so on. Weights that are
+named by whole numbers bring their own.}
 }
 \value{
+A law, with \code{pdf}, \code{cdf}, \code{sf}, \code{pvalue},
+\code{critical_value}, SciPy's other methods, and \code{digits} in each.
+
 The density, tail, quantile or draws, with arguments recycled as usual. NA
 gives NA.
+}
+\references{
+Bartholomew, D. J. (1961). Ordered tests in the analysis of variance.
+Biometrika 48, 325-332.
+}
+\seealso{
+\code{\link{level_probabilities}}: The weights for ordered means.
+
+\code{\link{FBar}}: The law of the statistic that divides by the residual variance.
 }
 \examples{
 qebarsq(0.95, level_probabilities(4), df_total = 19)

@@ -36,12 +36,26 @@ or a closed form in text.}
 \item{weights}{The weights, which sum to 1. Those from \code{chibar_weights} are recomputed
 when more digits are needed.}
 \item{df_error}{The degrees of freedom of the estimated scale.}
-\item{df}{The degrees of freedom of each weight; by default 0, 1, 2 and so on. Weights
-that are named by whole numbers bring their own.}
+\item{df}{The degrees of freedom of each weight. By default they are the weights' names,
+if those are whole numbers, and otherwise 0, 1, 2 and so on. Weights that are
+named by whole numbers bring their own.}
 }
 \value{
+A law, with \code{pdf}, \code{cdf}, \code{sf}, \code{pvalue},
+\code{critical_value}, SciPy's other methods, and \code{digits} in each.
+
 The density, tail, quantile or draws, with arguments recycled as usual. NA
 gives NA.
+}
+\references{
+Wolak, F. A. (1987). An exact test for multiple inequality and equality
+constraints in the linear regression model. Journal of the American
+Statistical Association 82, 782-793.
+}
+\seealso{
+\code{\link{ChiBarSquare}}: The limit for a known scale.
+
+\code{\link{EBarSquare}}: The law of the likelihood ratio statistic in the same model.
 }
 \examples{
 pfbar(6.2, level_probabilities(4), df_error = 16, lower.tail = FALSE)

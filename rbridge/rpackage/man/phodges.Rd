@@ -36,8 +36,20 @@ or a closed form in text.}
 \item{n}{The number of rows.}
 }
 \value{
+A law, with \code{pmf}, \code{cdf}, \code{sf}, \code{pvalue},
+\code{critical_value}, SciPy's other methods, and \code{digits} in each.
+
 The density, tail, quantile or draws, with arguments recycled as usual. NA
 gives NA.
+}
+\references{
+Hodges, J. L. (1955). A bivariate sign test. Annals of Mathematical Statistics
+26, 523-527.
+}
+\seealso{
+\code{\link{hodges_test}}: The test, which also allows for ties.
+
+\code{\link{OrthantSign}}: The law of the one-sided sign statistic.
 }
 \examples{
 phodges(8, n = 10, lower.tail = FALSE)

@@ -38,8 +38,21 @@ or a closed form in text.}
 \item{m}{How many of them have one positive and one negative entry.}
 }
 \value{
+A law, with \code{pmf}, \code{cdf}, \code{sf}, \code{pvalue},
+\code{critical_value}, SciPy's other methods, and \code{digits} in each.
+
 The density, tail, quantile or draws, with arguments recycled as usual. NA
 gives NA.
+}
+\references{
+Larocque, D. and Labarre, M. (2002). A one-sided conditionally
+distribution-free sign test for bivariate data. Les Cahiers du GERAD
+G-2002-55.
+}
+\seealso{
+\code{\link{sign_test}}: The test.
+
+\code{\link{sign_null}}: The law for a given sample, with ties or more columns.
 }
 \examples{
 porthsign(22, n = 40, m = 18, lower.tail = FALSE, digits = "exact")
