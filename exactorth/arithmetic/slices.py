@@ -24,6 +24,8 @@ _WIDTH = 23
 _DOUBLE_BITS = 53
 _TABLE_BITS = 12
 _FIRST_TABLE_STEP = 1 / 8
+MOST_SLICES = 6
+"""With more, the last table step of the exponential would not subtract exactly."""
 LARGEST_EXPONENT = 500.0
 """exp(-x) is cut off here, so that dividing by it cannot overflow."""
 
@@ -121,10 +123,7 @@ def _exponential_table(step: float, count: int) -> Slices:
 
 
 def exp_of_minus(parts: Sequence[Array]) -> Slices:
-    """exp(-x) for x ≥ 0, given as a product's parts. Tables take x twelve bits at a time, and a series the rest.
-
-    The tables' steps subtract exactly for up to six slices.
-    """
+    """exp(-x) for x ≥ 0, given as a product's parts. Tables take x twelve bits at a time, and a series the rest."""
     count, step = len(parts), _FIRST_TABLE_STEP
     too_large = parts[0] > LARGEST_EXPONENT
     if too_large.any():

@@ -6,6 +6,7 @@ import gmpy2
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.many_digits import elementwise
 from exactorth.arithmetic.matrices import first_bad_pivot
 from exactorth.arithmetic.printing import short_text
 from exactorth.errors import InputError
@@ -17,7 +18,7 @@ _CLEARLY_POSITIVE = 1e-9
 def correlations(cov: Array, bits: int) -> Array:
     """The correlations of an exact covariance, as gmpy2 floats, whose exponents do not overflow."""
     with gmpy2.context(precision=bits):
-        rounded = np.frompyfunc(gmpy2.mpfr, 1, 1)(cov)
+        rounded = elementwise(lambda value: gmpy2.div(*value.as_integer_ratio()), cov)
         scale = np.array([gmpy2.rec_sqrt(value) for value in rounded.diagonal()], object)
         return np.asarray(rounded * scale * scale[:, None])
 

@@ -123,12 +123,17 @@ class Mixture(ContinuousLaw):
         law._set_weights(weights)
         return law
 
-    def _trusted(self, digits: Digits, evaluate: Callable[[Self], Any]) -> Any:
+    def _trusted(self, digits: Digits, evaluate: Callable[[Self], Any], is_logarithm: bool = False) -> Any:
         """evaluate(law), from better weights if the errors of these would move a result in floats."""
         values = evaluate(self)
         if digits is not None or self._shifted is None:
             return values
-        if np.allclose(values, evaluate(self._with_weights(self._shifted)), rtol=_DOUBT, atol=0, equal_nan=True):
+        moved = evaluate(self._with_weights(self._shifted))
+        is_settled = np.allclose(values, moved, rtol=_DOUBT, atol=0, equal_nan=True)
+        if is_logarithm:
+            # A large logarithm must be right after the point too, as far as a float can be.
+            is_settled &= np.allclose(values, moved, rtol=4 * np.finfo(float).eps, atol=_DOUBT, equal_nan=True)
+        if is_settled:
             return values
         try:
             return evaluate(self._accurate_to(_SPARE_DIGITS))
@@ -146,7 +151,9 @@ class Mixture(ContinuousLaw):
         return self._trusted(digits, lambda law: ContinuousLaw._probability(law, x, side, digits))
 
     def _log_probability(self, x: Any, side: Side, other: Side, digits: Digits) -> Any:
-        return self._trusted(digits, lambda law: ContinuousLaw._log_probability(law, x, side, other, digits))
+        return self._trusted(
+            digits, lambda law: ContinuousLaw._log_probability(law, x, side, other, digits), is_logarithm=True
+        )
 
     def _quantile(self, q: Any, upper: bool, digits: Digits) -> Any:
         return self._trusted(digits, lambda law: ContinuousLaw._quantile(law, q, upper, digits))

@@ -30,9 +30,9 @@ from exactorth.progress import advance
 _FLOAT_GRIDS = (((15, 13), (17, 16)), ((18, 21),), ((19, 28),))
 """The grids of each pass, as digits of reach and nodes a panel."""
 _FLOAT_CONDITION = 1e100
-_SLICED_CONDITION = 1e12
-"""Slices lose about half the digits of the condition number, and their dense matrices grow with its logarithm."""
-_DIGITS_LOST_IN_SLICES = 3
+_SLICED_CONDITION = 1e20
+"""The dense matrices of slices grow with the logarithm of the condition number."""
+_DIGITS_LOST_IN_SLICES = 1
 _SLICED_DIGITS = 42
 _LEAST_ORDER = 6
 _EPSILON = float(np.finfo(float).eps)
@@ -64,7 +64,7 @@ class FaceSum(ABC):
 
     def grid(self, steepest: float, working: int) -> Grid:
         """A grid that is good for about `working` digits."""
-        return Grid.standard(steepest, working, max(working - 1, _LEAST_ORDER))
+        return Grid.standard(steepest, working, max(working, _LEAST_ORDER))
 
     @property
     def _condition_bits(self) -> int:
@@ -133,9 +133,12 @@ class FaceSum(ABC):
 
     def _in_slices(self, digits: int) -> Estimate | None:
         """None if slices cannot hold the digits."""
-        working = digits + 3
+        working = digits + 4
         while working <= _SLICED_DIGITS and self.condition < _SLICED_CONDITION:
-            count = slices.count_for(bits_for(working + _DIGITS_LOST_IN_SLICES))
+            # A steep face's integral is small, by up to the root of the condition number, and loses that many places.
+            count = slices.count_for(bits_for(working + _DIGITS_LOST_IN_SLICES) + self._condition_bits // 2)
+            if count > slices.MOST_SLICES:
+                break
             limits.SLICED_WORK.check(self._work(working) * count, "leave out digits, or ask for fewer")
             with gmpy2.context(precision=slices.bits_in(count) + SPARE_BITS), np.errstate(all="ignore"):
                 coarse, fine = self._pass_in_slices(working)

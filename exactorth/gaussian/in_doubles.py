@@ -26,7 +26,7 @@ class _Step:
 
     def __call__(self, level: Level, below: Array, above: Array, faces: slice) -> Array:
         """Fill these faces' rows of `above`, and return their angles."""
-        decay = np.multiply.outer(-level.squares[faces], self.half_squares)
+        decay = np.dot(-level.squares[faces, None], self.half_squares[None])
         np.maximum(decay, -LARGEST_EXPONENT, out=decay)
         np.exp(decay, out=decay)
         integrand = level.matrix(faces, level.slopes[level.entries(faces)], len(below)) @ below

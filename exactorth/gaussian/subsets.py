@@ -88,16 +88,27 @@ def _parents(size: int) -> list[Array]:
 _small_parents = functools.lru_cache(maxsize=_BLOCK_COORDINATES)(_parents)
 
 
+def _member_places(size: int, low: int, high_mask: int) -> list[Array]:
+    """Where the members' entries stand in a flattened block, for the subsets with each count of low coordinates."""
+    high_members = low + np.flatnonzero((high_mask >> np.arange(size - low)) & 1)
+    places = []
+    for masks, low_members in _subsets_by_size(low):
+        members = np.hstack([low_members, np.broadcast_to(high_members, (len(masks), len(high_members)))])
+        places.append(((members << low) + masks[:, None]).ravel())
+    return places
+
+
+_small_member_places = functools.lru_cache(maxsize=_BLOCK_COORDINATES)(_member_places)
+
+
 def _block(start: _Swept, low: int, stored: type, high_mask: int) -> list[tuple[Array, Array]]:
     """The slopes and squares of the subsets that share their high coordinates, by their count of low ones."""
-    swept = start.only(high_mask)
+    swept, size = start.only(high_mask), len(start.tilt)
     for pivot in range(low):
         swept = _with_and_without(swept, pivot)
-    high_members = low + np.flatnonzero((high_mask >> np.arange(len(swept.tilt) - low)) & 1)
+    all_places = _small_member_places(size, low, 0) if size == low else _member_places(size, low, high_mask)
     pieces: list[tuple[Array, Array]] = []
-    for masks, members in _subsets_by_size(low):
-        members = np.hstack([members, np.broadcast_to(high_members, (len(masks), len(high_members)))])
-        places = ((members << low) + masks[:, None]).ravel()
+    for (masks, _), places in zip(_subsets_by_size(low), all_places, strict=True):
         slopes = swept.tilt.take(places) / square_roots(-swept.diagonal.take(places))
         pieces.append((slopes.astype(stored, copy=False), swept.squares[masks].astype(stored, copy=False)))
     return pieces

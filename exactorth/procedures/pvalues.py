@@ -73,8 +73,8 @@ def law_pvalue(law: Law, statistic: Fraction, digits: Digits, accuracy: str = "e
 
 
 def _digits_to_afford(plan: Plan) -> int | None:
-    """One more than a default p-value has, where that is quick; otherwise doubles."""
-    return DEFAULT_DIGITS + 1 if plan.is_quick else None
+    """Those of a default p-value, where that is quick; otherwise doubles."""
+    return DEFAULT_DIGITS if plan.is_quick else None
 
 
 def weights_for_test(cov: Array, rank: int, digits: Digits, n_resamples: int, rng: Seed) -> Weights:

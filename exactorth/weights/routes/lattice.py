@@ -51,7 +51,7 @@ class _AngleSum(FaceSum):
             bits *= 2
             with gmpy2.context(precision=bits):
                 magnification = _magnification(self._geometry(object, object))
-        return math.ceil(magnification)
+        return int(gmpy2.ceil(magnification))
 
     def ladders(self, working: type, stored: type, mapper: Mapper) -> Iterator[Ladder]:
         geometry = self.geometry_in_doubles if working is np.float64 else self._geometry(working, stored)
