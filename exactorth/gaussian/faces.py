@@ -10,7 +10,7 @@ is q_R² + b². So in terms of G_S(t) = F_S(t) exp(q_S² t² / 2) all facets sha
 
     F_S(t) = ∫_t^∞ exp(-q_S² u² / 2) Σ_R b G_R(u) du / √(2π).
 
-docs/methods.md has the derivation. This file holds what the recursion runs on; there is one file for each precision.
+docs/weights.md has the derivation. This file holds what the recursion runs on; there is one file for each precision.
 """
 
 from collections.abc import Iterator

@@ -1,7 +1,10 @@
 """Chi-bar-square weights."""
 
+import functools
+import os
+
 import numpy as np
-from harness import case, general, in_r, seconds, timed
+from harness import case, general, in_r, seconds, shell, timed
 
 import exactorth as eo
 
@@ -27,3 +30,26 @@ def weights_beside_the_peer():
 
 timed("tenfold: weights, p = 4, 300 digits", lambda cov: eo.chibar_weights(cov, digits=300), general(4))
 timed("tenfold: weights, 500 equal correlations", lambda: eo.chibar_weights(np.eye(500) + 1))
+
+
+def unequal(count):
+    return lambda: np.random.default_rng(1).integers(3, 30, count)
+
+
+timed("weights: p = 24, by quadrature", lambda cov: eo.chibar_weights(cov, method="quadrature"), general(24))
+timed("orders: 3 × 3 matrix, 724 faces", lambda: eo.level_probabilities(9, "matrix", shape=(3, 3)))
+timed("orders: 3 × 4 matrix, 10,184 faces", lambda: eo.level_probabilities(12, "matrix", shape=(3, 4)))
+timed("orders: 2 × 8 matrix, 204,416 faces", lambda: eo.level_probabilities(16, "matrix", shape=(2, 8)))
+timed("orders: 100 unequal groups", eo.level_probabilities, unequal(100))
+timed("orders: 200 unequal groups", eo.level_probabilities, unequal(200))
+timed("orders: 4 × 4 matrix, found too large and simulated", lambda: eo.level_probabilities(16, "matrix", shape=(4, 4)))
+
+
+def whole_test_beside_the_peer(size):
+    shell("exactorth", "r", "install", "--lib", os.getcwd())()
+    ours, theirs, gap = in_r("cone", general(size)(), os.environ | {"R_LIBS": os.getcwd()})
+    return f"{ours:.2g} s; peer {theirs:.2g} s, off by {gap:.0e}: {theirs / ours:.1f} times"
+
+
+for size in range(4, 13):
+    case(f"whole test: `cone_test` from R, {size} constraints")(functools.partial(whole_test_beside_the_peer, size))

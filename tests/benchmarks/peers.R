@@ -22,6 +22,25 @@ kudo <- function(cov) {
   weights
 }
 
+# The whole test as the inexact tools make it: a projection, the weights and the tail.
+inexact_cone_test <- function(estimate, cov) {
+  precision <- solve(cov)
+  restricted <- quadprog::solve.QP(precision, precision %*% estimate, diag(length(estimate)))$solution
+  statistic <- sum(restricted * precision %*% restricted)
+  sum(kudo(cov)[-1] * pchisq(statistic, seq_along(estimate), lower.tail = FALSE))
+}
+
+# The median time of a call, from enough calls to outlast the clock's resolution.
+typical_seconds <- function(call) {
+  times <- numeric()
+  while (sum(times) < 2) {
+    start <- Sys.time()
+    call(length(times))
+    times <- c(times, as.numeric(Sys.time() - start, units = "secs"))
+  }
+  median(times)
+}
+
 perlman <- function(rows, chosen) {
   rows <- rows[chosen, ]
   x <- sqrt(nrow(rows)) * colMeans(rows)
@@ -39,6 +58,15 @@ if (arguments[1] == "kudo") {
   invisible(loadNamespace("mvtnorm"))
   time <- seconds(weights <- kudo(input()))
   cat(time, format(weights, digits = 17))
+} else if (arguments[1] == "cone") {
+  cov <- input()
+  estimate <- sqrt(diag(cov)) * seq(-0.5, 1.5, length.out = nrow(cov))
+  # Each call has a covariance of its own, in full doubles as a fit gives it, so that nothing can be remembered.
+  varied <- function(turn) (cov + diag(nrow(cov)) * turn / 100) / 7
+  ours <- function(turn) exactorth::cone_test(estimate, varied(turn), diag(nrow(cov)))$p.value
+  theirs <- function(turn) inexact_cone_test(estimate, varied(turn))
+  gap <- abs(ours(-1) - theirs(-1))
+  cat(typical_seconds(ours), typical_seconds(theirs), gap)
 } else if (arguments[1] == "boot") {
   rows <- input()
   observed <- perlman(rows, seq_len(nrow(rows)))
