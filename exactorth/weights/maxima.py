@@ -15,6 +15,7 @@ from exactorth.gaussian.shifted.effort import Effort, Real, settled
 from exactorth.weights.shifted import exact_blocks, upper_tail
 
 _LARGEST_LOGARITHM = 10**5
+_FLOAT_TOLERANCE = 2e-15
 _FIRST_STEP = 0.05
 _DIGITS_OF_A_TIE = 30
 
@@ -39,7 +40,7 @@ class _Search:
             excess: Real = self._sign * gmpy2.log(chance / gmpy2.mpfr(self._level))
             return excess
 
-        tolerance = gmpy2.exp10(-effort.digits) if effort.is_precise else 2e-15
+        tolerance = gmpy2.exp10(-effort.digits) if effort.is_precise else _FLOAT_TOLERANCE
         try:
             root = bracketed_root(gap, list(map(gmpy2.mpfr, self._start)), tolerance, _LARGEST_LOGARITHM)
         except _BeyondThisEffortError:

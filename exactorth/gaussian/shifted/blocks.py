@@ -12,7 +12,7 @@ import gmpy2
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.gaussian.shifted.cones import Exchangeable, Ladders, Orthant
-from exactorth.gaussian.shifted.effort import Effort, Real
+from exactorth.gaussian.shifted.effort import Effort, Real, root, widened
 from exactorth.gaussian.shifted.ladders import squared_lengths
 from exactorth.gaussian.shifted.radial import face_curves, solid_angles, squared_distances
 from exactorth.gaussian.shifted.scales import Outline, Scales, normal_scales, student_scales
@@ -33,9 +33,10 @@ class Chances:
 
 
 class Block(Protocol):
-    @property
-    def depth(self) -> int:
-        """How deeply its integrals over s are nested."""
+    depth: int
+    """How deeply its integrals over s are nested."""
+    least_float_outside: float
+    """In doubles, a smaller chance of being outside has too few digits of its own."""
 
     def outline(self, effort: Effort) -> Outline: ...
 
@@ -48,24 +49,26 @@ class Block(Protocol):
 class FacesBlock:
     """By the recursion over faces. What does not depend on the length of the mean is kept, for searches."""
 
+    least_float_outside = 0.0
+
     def __init__(self, orthant: Orthant | Exchangeable, size: int) -> None:
         self.depth = size
         self._orthant = orthant
-        self._ladders: dict[int, Ladders] = {}
+        self._ladders: dict[tuple[type, int], Ladders] = {}
         self._angles: dict[Effort, list[Array]] = {}
 
     def _ladders_for(self, effort: Effort) -> Ladders:
-        if effort.bits not in self._ladders:
-            self._ladders[effort.bits] = self._orthant.ladders(effort)
-        return self._ladders[effort.bits]
+        arithmetic = (effort.dtype, effort.bits)
+        if arithmetic not in self._ladders:
+            self._ladders = {arithmetic: self._orthant.ladders(effort)}
+        return self._ladders[arithmetic]
 
     def outline(self, effort: Effort) -> Outline:
         ladder = self._ladders_for(effort).shifted
-        return Outline(gmpy2.sqrt(squared_lengths(ladder)[-1][0]), gmpy2.sqrt(squared_distances(ladder)[-1][0]))
+        return Outline(root(squared_lengths(ladder)[-1][0]), root(squared_distances(ladder)[-1][0]))
 
     def margin(self, effort: Effort) -> Real:
-        least: Real = gmpy2.mpfr(self._ladders_for(effort).shifted[-1].slopes.min())
-        return least
+        return widened(self._ladders_for(effort).shifted[-1].slopes.min())
 
     def chances(self, scales: Scales, effort: Effort) -> Chances:
         ladders = self._ladders_for(effort)
@@ -94,7 +97,10 @@ class Blocks:
     def outside(self, effort: Effort, length: Real = 1) -> Real:
         """The chance that some coordinate is negative."""
         distance = max(0, min(block.margin(effort) for block in self._blocks))
-        return self._average("outside", distance, length, effort)
+        value = self._average("outside", distance, length, effort)
+        if not effort.is_precise and value < max(block.least_float_outside for block in self._blocks):
+            return math.nan
+        return value
 
     def _chances(self, scales: Scales, effort: Effort) -> Chances:
         total = self._blocks[0].chances(scales, effort)
@@ -118,8 +124,7 @@ class Blocks:
 
         def average(scales: Scales) -> Real:
             chances = self._chances(scales.stretched(effort.numbers([length])[0]), effort)
-            total: Real = scales.weights[scales.weights != 0] @ getattr(chances, event)
-            return total
+            return widened(scales.weights[scales.weights != 0] @ getattr(chances, event))
 
         if self._df is None:
             return average(normal_scales(outline, effort))

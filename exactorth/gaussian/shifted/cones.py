@@ -56,10 +56,6 @@ class BothSides:
     normal_cones: Ladders
 
 
-def _stored(effort: Effort) -> type:
-    return object if effort.is_precise else np.float64
-
-
 class Cone(ABC):
     """The cone {x : rows x ≥ 0} under N(mean, cov)."""
 
@@ -93,13 +89,14 @@ class Cone(ABC):
     def _ladders(self, other_means: list[Array], effort: Effort) -> list[Ladder]:
         """Those of the mean, of minus the sum of the unit constraints, and of other standardised means."""
         effort.check_work(self.facet_count * _LEAST_NODES_PER_DIGIT * effort.digits)
-        needs_gmpy2 = effort.is_precise or self._lost_bits > _SPARE_BITS_OF_LONG_DOUBLE
-        working: type = object if needs_gmpy2 else np.longdouble
+        working: type = object
+        if effort.dtype is np.float64 and self._lost_bits <= _SPARE_BITS_OF_LONG_DOUBLE:
+            working = np.longdouble
         with gmpy2.context(precision=self._bits(effort)):
             cov = correlations(self.cov, self._bits(effort))
             away = -cov @ self._unit_rows().sum(axis=0)
             means = np.array([standard_scores(self.cov, self.mean), away, *other_means])
-            return self._build(rounded_to(cov, working), rounded_to(means, working), working, _stored(effort))
+            return self._build(rounded_to(cov, working), rounded_to(means, working), working, effort.dtype)
 
     def ladders(self, effort: Effort) -> Ladders:
         return Ladders(*self._ladders([], effort))
@@ -174,5 +171,5 @@ class Exchangeable:
         score: Real = gmpy2.sqrt(gmpy2.mpfr(abs(self.signed_square)))
         if self.signed_square < 0:
             score = -score
-        shifted, away = (exchangeable_ladder(self.size, self.rho, m, _stored(effort)) for m in (score, -1))
+        shifted, away = (exchangeable_ladder(self.size, self.rho, m, effort.dtype) for m in (score, -1))
         return Ladders(shifted, away)

@@ -1,8 +1,9 @@
-"""Repeat a computation with more effort until two runs agree: first in doubles, and then in gmpy2 floats."""
+"""Repeat a computation with more effort until two runs agree: in doubles, long doubles, then gmpy2 floats."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import gmpy2
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.many_digits import elementwise
+from exactorth.arithmetic.many_digits import elementwise, rounded_to
 from exactorth.arithmetic.precision import bits_for
 from exactorth.errors import PrecisionError
 
@@ -26,6 +27,7 @@ _LEAST_IN_DOUBLES = 1e-280
 _FLOAT_BITS = 80
 _SPARE_BITS = 48
 _LEAST_STEP = 5
+_COST_OF_LONG_STEP = 5
 _COST_OF_PRECISE_STEP = 20
 
 
@@ -37,7 +39,12 @@ class Effort:
     """The nodes on each panel."""
     pieces: int = 1
     """The parts into which each usual panel is cut."""
-    is_precise: bool = False
+    dtype: type = np.float64
+    """`object` stands for gmpy2 floats."""
+
+    @property
+    def is_precise(self) -> bool:
+        return self.dtype is object
 
     @property
     def reach(self) -> float:
@@ -51,20 +58,38 @@ class Effort:
             return bits_for(self.digits) + _SPARE_BITS
         return _FLOAT_BITS
 
+    @cached_property
+    def density(self) -> Array:
+        """φ(0), as an array of one number."""
+        return self.numbers([gmpy2.rec_sqrt(2 * gmpy2.const_pi())])
+
     def numbers(self, values: ArrayLike) -> Array:
         """Fractions or floats of any kind, in the arithmetic of the run."""
-        if self.is_precise:
-            return elementwise(gmpy2.mpfr, values)
-        return np.asarray(values).astype(float)
+        return rounded_to(elementwise(gmpy2.mpfr, values), self.dtype)
 
     def check_work(self, steps: float) -> None:
         """A step is one term at one node."""
         if self.is_precise:
             steps *= _COST_OF_PRECISE_STEP * (1 + self.digits / 100) ** 2
+        elif self.dtype is np.longdouble:
+            steps *= _COST_OF_LONG_STEP
         limits.SHIFTED_WORK.check(steps, "use fewer dimensions, or ask for fewer digits")
 
 
-_IN_DOUBLES = (Effort(15, 14), Effort(17, 17), Effort(18, 18, pieces=2), Effort(19, 20, pieces=3))
+_IN_DOUBLES = (Effort(15, 14), Effort(17, 17), Effort(18, 21), Effort(19, 18, pieces=2))
+_IN_LONG_DOUBLES = tuple(Effort(digits, digits, dtype=np.longdouble) for digits in (19, 22, 25))
+_HAS_LONG_DOUBLES = np.finfo(np.longdouble).eps < np.finfo(float).eps
+
+
+def widened(value: Real) -> Real:
+    """Any float as a gmpy2 float. A long double keeps only the digits of a double."""
+    precise: Real = gmpy2.mpfr(float(value) if isinstance(value, np.floating) else value)
+    return precise
+
+
+def root(square: Real) -> Real:
+    precise: Real = gmpy2.sqrt(widened(square))
+    return precise
 
 
 def exponentials(values: Array) -> Array:
@@ -79,15 +104,22 @@ def attempt(run: Callable[[Effort], Real], effort: Effort) -> Real:
         return run(effort)
 
 
-def _settled_in_doubles(run: Callable[[Effort], Real]) -> Real | None:
-    previous = math.nan
-    for effort in _IN_DOUBLES:
-        value = float(attempt(run, effort))
-        if not value > _LEAST_IN_DOUBLES:
+def _agree(values: list[float], digits: int) -> bool:
+    scale = values[-1]
+    return max(values) - min(values) <= min(_FLOAT_TOLERANCE * max(1, scale), scale / 10**digits)
+
+
+def _settled_in_floats(run: Callable[[Effort], Real], efforts: Sequence[Effort]) -> Real | None:
+    """Two runs could agree by chance, so they must agree more closely than three need to."""
+    values = []
+    for effort in efforts:
+        values.append(float(attempt(run, effort)))
+        if not _LEAST_IN_DOUBLES < values[-1] < math.inf:
             return None
-        if abs(value - previous) <= min(_FLOAT_TOLERANCE * max(1, value), value / 10 ** (FLOAT_DIGITS + 1)):
-            return value
-        previous = value
+        if len(values) >= 2 and _agree(values[-2:], FLOAT_DIGITS + 2):
+            return values[-1]
+        if len(values) >= 3 and _agree(values[-3:], FLOAT_DIGITS + 1):
+            return values[-1]
     return None
 
 
@@ -104,7 +136,7 @@ def _settled_to_digits(run: Callable[[Effort], Real], digits: int) -> Real:
     working, previous = digits + 3, None
     limits.QUADRATURE_DIGITS.check(working + _LEAST_STEP, "ask for fewer digits")
     while working <= limits.QUADRATURE_DIGITS.most:
-        value = attempt(run, Effort(working, working + 1, is_precise=True))
+        value = attempt(run, Effort(working, working + 1, dtype=object))
         step = _LEAST_STEP
         if previous is not None:
             shortfall = _shortfall(previous, value, digits)
@@ -119,4 +151,7 @@ def settled(run: Callable[[Effort], Real], digits: int | None) -> Real:
     """The positive number that run(effort) tends to, with `digits` digits of its own, or else FLOAT_DIGITS."""
     if digits is not None:
         return _settled_to_digits(run, digits)
-    return _settled_in_doubles(run) or _settled_to_digits(run, FLOAT_DIGITS + 3)
+    value = _settled_in_floats(run, _IN_DOUBLES)
+    if value is None and _HAS_LONG_DOUBLES:
+        value = _settled_in_floats(run, _IN_LONG_DOUBLES)
+    return value or _settled_to_digits(run, FLOAT_DIGITS + 3)

@@ -10,10 +10,14 @@ from typing import TypeAlias
 
 import gmpy2
 import numpy as np
+from scipy import sparse
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.many_digits import square_roots
+from exactorth.arithmetic.many_digits import rounded_to, square_roots
 from exactorth.cones.lattice import FaceLattice
+
+_LEAST_SPARSE = 100
+"""For fewer facets, setting up a sparse matrix takes longer than the sum."""
 
 
 @dataclass(frozen=True)
@@ -29,9 +33,24 @@ class Level:
     def __len__(self) -> int:
         return len(self.facets)
 
+    def sum_over_facets(self, factors: Array, below: Array) -> Array:
+        """For each face, the rows of `below` that belong to its facets, times the factors, added up."""
+        width = self.facets.shape[1]
+        if below.dtype == object or self.facets.size < _LEAST_SPARSE:
+            return np.asarray(sum(factors[:, j, None] * below[self.facets[:, j]] for j in range(width)))
+        starts = np.arange(0, self.facets.size + 1, width, dtype=self.facets.dtype)
+        matrix = sparse.csr_array((factors.ravel(), self.facets.ravel(), starts), (len(self), len(below)))
+        return np.asarray(matrix @ below)
+
 
 Ladder: TypeAlias = list[Level]
 """The levels from the rays up to the whole cone."""
+
+
+def _narrowed(values: Array, stored: type) -> Array:
+    if values.dtype == object:
+        return rounded_to(values, stored)
+    return values.astype(stored)
 
 
 def facet_count(ladder: Ladder) -> int:
@@ -92,7 +111,7 @@ def orthant_ladders(cov: Array, means: Array, stored: type) -> list[Ladder]:
         members = np.nonzero((masks >> np.arange(size)) & 1)[1].reshape(-1, dimension)
         facets, counts = places[masks ^ (1 << members)], np.ones(members.shape, np.int8)
         for ladder, table in zip(ladders, scores, strict=True):
-            ladder.append(Level(facets, table[members, masks].astype(stored), counts))
+            ladder.append(Level(facets, _narrowed(table[members, masks], stored), counts))
     return ladders
 
 
@@ -103,7 +122,7 @@ def exchangeable_ladder(size: int, rho: Fraction, score: float, stored: type) ->
         zeros = size - dimension
         explained = zeros * rho / (1 + (zeros - 1) * rho)
         slope = score * gmpy2.mpfr(1 - explained) / gmpy2.sqrt(gmpy2.mpfr(1 - rho * explained))
-        ladder.append(Level(np.array([[0]]), np.array([[slope]]).astype(stored), np.array([[dimension]])))
+        ladder.append(Level(np.array([[0]]), rounded_to(np.array([[slope]]), stored), np.array([[dimension]])))
     return ladder
 
 
@@ -121,7 +140,7 @@ def lattice_ladders(lattice: FaceLattice, rows: Array, cov: Array, means: Array,
         spreads = square_roots((shared * walls).sum(axis=1))[:, None]
         slopes = (centres[faces] @ walls[:, :, None])[:, :, 0] / spreads
         for ladder, column in zip(ladders, slopes.T, strict=True):
-            ladder.insert(0, _padded(faces, level.facets, column.astype(stored)))
+            ladder.insert(0, _padded(faces, level.facets, _narrowed(column, stored)))
 
         # Each facet is conditioned from the first face that has it.
         first = np.unique(level.facets, return_index=True)[1]

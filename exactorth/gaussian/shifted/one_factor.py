@@ -58,6 +58,7 @@ def _bisect(is_above: Callable[[Array], Array], low: Array, high: Array, toleran
 
 class OneFactorBlock:
     depth = 1
+    least_float_outside = 1e-4
 
     def __init__(self, coordinates: Counter[Coordinate]) -> None:
         self._coordinates = coordinates
@@ -87,7 +88,7 @@ class OneFactorBlock:
     def _log_integrand(self, s: Array, z: Array) -> Array:
         """In doubles, without the constant of φ. Each s goes with the z in its place."""
         scores = s[..., None] * self._offsets + z[..., None] * self._slopes
-        return np.asarray(special.log_ndtr(scores) @ self._counts - z * z / 2)
+        return np.asarray(special.log_ndtr(scores.astype(float, copy=False)) @ self._counts - z * z / 2)
 
     def _support(self, s: Array, reach: float) -> tuple[Array, Array]:
         """For each s, the ends of the interval outside which the integrand is exp(-reach) of its peak."""
@@ -142,10 +143,8 @@ class OneFactorBlock:
             if effort.is_precise:
                 allowed = total * gmpy2.exp(-0.7 * effort.reach)
             if (change <= allowed).all():
-                return np.asarray(total * effort.numbers([gmpy2.rec_sqrt(2 * gmpy2.const_pi())]))
+                return np.asarray(total * effort.density)
 
     def chances(self, scales: Scales, effort: Effort) -> Chances:
         inside = self._integrals(scales.points[scales.weights != 0], effort)
-        # The subtraction leaves noise. Adding more than that keeps two runs from agreeing on it.
-        noise = effort.numbers([gmpy2.exp(-effort.reach)])
-        return Chances(inside, 1 - inside + noise)
+        return Chances(inside, 1 - inside)

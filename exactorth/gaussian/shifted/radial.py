@@ -11,20 +11,19 @@ small probability is never a difference of large ones.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import gmpy2
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.gaussian.shifted.effort import Effort, exponentials
+from exactorth.gaussian.shifted.effort import Effort, exponentials, root
 from exactorth.gaussian.shifted.ladders import Ladder, Level, facet_count, squared_lengths
 from exactorth.gaussian.shifted.scales import Scales, centred_scales
 from exactorth.progress import advance
 
 _BLOCK_CELLS = 1 << 15
-_LARGEST_SHARED_EXPONENT = 1e8
-"""gmpy2 floats hold exp of this, and the spare bits cover what its rounding loses."""
-_NEGLIGIBLE_EXPONENT = -(10**9)
-"""Just above where gmpy2 floats underflow, as a power of two."""
+_LARGEST_FLOAT_EXPONENT = 200
+_LARGEST_CENTRED_EXPONENT = 600
+_LARGEST_PRECISE_EXPONENT = 10**8
+"""gmpy2 floats hold exp of this, and their spare bits cover what its rounding loses."""
 
 
 def squared_distances(ladder: Ladder) -> list[Array]:
@@ -36,40 +35,42 @@ def squared_distances(ladder: Ladder) -> list[Array]:
     return distances
 
 
-def _factors(level: Level, faces: slice, effort: Effort) -> Array:
-    density = effort.numbers([gmpy2.rec_sqrt(2 * gmpy2.const_pi())])
-    return np.asarray(level.slopes[faces] * level.counts[faces] * density)
-
-
-def _rates_by_facet(level: Level, below: Array, scales: Scales, effort: Effort) -> Iterator[tuple[slice, Array]]:
-    """F_S' at the nodes, for runs of faces that fit in the cache."""
-    exponents = -scales.nodes * scales.nodes / 2
-    step = max(1, _BLOCK_CELLS // (len(exponents) * level.facets.shape[1]))
+def _rates_by_facet(level: Level, factors: Array, below: Array, half_squares: Array) -> Array:
+    """F_S' as the formula has it, in runs of faces that fit in the cache."""
+    rates = np.empty((len(level), len(half_squares)), below.dtype)
+    step = max(1, _BLOCK_CELLS // (len(half_squares) * level.facets.shape[1]))
     for start in range(0, len(level), step):
         faces = slice(start, start + step)
-        terms = exponentials(level.slopes[faces, :, None] ** 2 * exponents)
-        terms *= below[level.facets[faces], :-1]
-        yield faces, (_factors(level, faces, effort)[:, None] @ terms)[:, 0]
-
-
-def _rates_by_face(level: Level, below: Array, squares: Sequence[Array], scales: Scales, effort: Effort) -> Array:
-    """The same with one exponential a face, since m² = r_S² - r_R². In doubles that would overflow."""
-    half_squares = scales.nodes * scales.nodes / 2
-    lifted = below[:, :-1] * exponentials(np.outer(squares[0], half_squares))
-    factors = _factors(level, slice(None), effort)
-    total = sum(factors[:, j, None] * lifted[level.facets[:, j]] for j in range(factors.shape[1]))
-    return np.asarray(total * exponentials(np.outer(-squares[1], half_squares)))
-
-
-def _rates(level: Level, below: Array, squares: Sequence[Array], scales: Scales, effort: Effort) -> Array:
-    if effort.is_precise and squares[1].max() * scales.nodes[-1] ** 2 < _LARGEST_SHARED_EXPONENT:
-        return _rates_by_face(level, below, squares, scales, effort)
-    rates = np.empty((len(level), len(scales.nodes)), below.dtype)
-    for faces, block in _rates_by_facet(level, below, scales, effort):
-        rates[faces] = block
-    if effort.is_precise:
-        rates += gmpy2.exp2(_NEGLIGIBLE_EXPONENT)
+        terms = exponentials(-(level.slopes[faces, :, None] ** 2) * half_squares)
+        terms *= below[level.facets[faces]]
+        rates[faces] = (factors[faces, None] @ terms)[:, 0]
     return rates
+
+
+def _rates_by_face(level: Level, factors: Array, below: Array, exponents: Array, facet_exponents: Array) -> Array:
+    """F_S' with exponentials for each face and not for each facet, since m² = r_S² - r_R²."""
+    lifted = below * exponentials(facet_exponents)
+    return np.asarray(level.sum_over_facets(factors, lifted) * exponentials(-exponents))
+
+
+def _rates(level: Level, below: Array, squares: Sequence[Array], half_squares: Array, effort: Effort) -> Array:
+    """F_S' at the nodes, the quick way as far as exp(r² s² / 2) loses no digits. `squares` has both levels' r²."""
+    factors = effort.density * level.slopes * level.counts
+    largest = _LARGEST_PRECISE_EXPONENT if effort.is_precise else _LARGEST_FLOAT_EXPONENT
+    count = np.count_nonzero(squares[1].max() * half_squares < largest)
+    near, far = half_squares[:count], half_squares[count:]
+    parts = [_rates_by_face(level, factors, below[:, :count], np.outer(squares[1], near), np.outer(squares[0], near))]
+    if len(far):
+        parts.append(_rates_by_facet(level, factors, below[:, count:-1], far))
+    return np.hstack(parts)
+
+
+def _centred_rates(level: Level, below: Array, squares: Sequence[Array], half_squares: Array, effort: Effort) -> Array:
+    """For a mean inside the polar cone F_S is below exp(-r_S² s² / 2), so a large exponent may be cut short."""
+    factors = effort.density * level.slopes * level.counts
+    largest = _LARGEST_PRECISE_EXPONENT if effort.is_precise else _LARGEST_CENTRED_EXPONENT
+    facet_exponents = np.minimum(np.outer(squares[0], half_squares), effort.numbers([largest]))
+    return _rates_by_face(level, factors, below[:, :-1], np.outer(squares[1], half_squares), facet_exponents)
 
 
 @dataclass(frozen=True)
@@ -82,34 +83,34 @@ class Curves:
     """F_S' at each node."""
 
 
-def face_curves(ladder: Ladder, angles: Sequence[Array] | None, scales: Scales, effort: Effort) -> Iterator[Curves]:
-    """Level by level from the rays up. Without `angles`, the mean must be far from every face."""
+def face_curves(ladder: Ladder, angles: Sequence[Array], scales: Scales, effort: Effort) -> Iterator[Curves]:
+    """Level by level from the rays up, given the solid angles from the apex up."""
     effort.check_work(facet_count(ladder) * len(scales.nodes))
     squares, distances = squared_lengths(ladder), squared_distances(ladder)
+    least_far = effort.numbers([effort.reach / scales.beyond])
     below = effort.numbers(np.ones((1, len(scales.points))))
     for dimension, level in enumerate(ladder, 1):
-        rates = _rates(level, below, squares[dimension - 1 : dimension + 1], scales, effort)
-        if angles is None:
-            below = -scales.onward(rates)
-        else:
-            below = np.empty((len(level), len(scales.points)), below.dtype)
-            is_far = distances[dimension] >= effort.reach / scales.beyond
-            if is_far.any():
-                below[is_far] = -scales.onward(rates[is_far])
-            if not is_far.all():
-                below[~is_far] = angles[dimension][~is_far, None] + scales.from_zero(rates[~is_far])
+        rates = _rates(level, below, squares[dimension - 1 : dimension + 1], scales.half_squares, effort)
+        below = np.empty((len(level), len(scales.points)), below.dtype)
+        is_far = distances[dimension] >= least_far
+        if is_far.any():
+            below[is_far] = -scales.onward(rates[is_far])
+        if not is_far.all():
+            below[~is_far] = angles[dimension][~is_far, None] + scales.from_zero(rates[~is_far])
         advance("probabilities of faces", dimension, len(ladder))
         yield Curves(below, rates)
 
 
-def marked_values(ladder: Ladder, angles: Sequence[Array] | None, scales: Scales, effort: Effort) -> list[Array]:
-    """F_S at the grid's marked edge for every face, from the apex up."""
-    levels = face_curves(ladder, angles, scales, effort)
-    return [effort.numbers([1]), *(curves.values[:, -1].copy() for curves in levels)]
-
-
 def solid_angles(away: Ladder, effort: Effort) -> list[Array]:
-    """F_S(0) for every face, from the ladder of any mean inside the polar cone."""
+    """F_S(0) for every face from the apex up, from the ladder of any mean inside the polar cone."""
     squares = squared_lengths(away)
-    scales = centred_scales(gmpy2.sqrt(squares[-1][0]), gmpy2.sqrt(squares[1].min()), effort)
-    return marked_values(away, None, scales, effort)
+    scales = centred_scales(root(squares[-1][0]), root(squares[1].min()), effort)
+    effort.check_work(facet_count(away) * len(scales.nodes))
+    below = effort.numbers(np.ones((1, len(scales.points))))
+    angles = [below[:, -1]]
+    for dimension, level in enumerate(away, 1):
+        rates = _centred_rates(level, below, squares[dimension - 1 : dimension + 1], scales.half_squares, effort)
+        below = -scales.onward(rates)
+        angles.append(below[:, -1].copy())
+        advance("angles of faces", dimension, len(away))
+    return angles

@@ -6,14 +6,15 @@ For the normal law s is 1. For the t law on ν degrees of freedom, ν s² is chi
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import gmpy2
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.many_digits import elementwise
+from exactorth.arithmetic.many_digits import elementwise, rounded_to
 from exactorth.gaussian.panels import Rule, gauss_rule
-from exactorth.gaussian.shifted.effort import Effort, Real
+from exactorth.gaussian.shifted.effort import Effort, Real, widened
 
 _LOG_LENGTH = 0.9
 """On a panel this long in log s, each node gives about a digit of a Gaussian of any width."""
@@ -22,6 +23,8 @@ _FIRST_PANEL = 4
 _FIRST_PANEL_OF_T = 0.8
 """Shorter, because there the integrand is interpolated, which has half the order of Gauss's rule."""
 _TAIL_LOG_LENGTH = 0.6
+_NEGLIGIBLE_EXPONENT = -(10**9)
+"""A power of two just above where gmpy2 floats underflow. The rule cannot scale smaller values up."""
 _END = 37
 """The grid ends near s² = 37. A face that has not decayed by then is still within 10^(-digits/37) of its start."""
 
@@ -54,15 +57,25 @@ class Scales:
     def nodes(self) -> Array:
         return self.points[:-1]
 
+    @cached_property
+    def half_squares(self) -> Array:
+        return np.asarray(self.nodes * self.nodes / 2)
+
     def stretched(self, factor: Real) -> "Scales":
         """The same grid for a mean that is `factor` times as long."""
-        beyond = self.beyond * factor**2
+        beyond = self.beyond * widened(factor) ** 2
         return replace(self, points=self.points * factor, lengths=self.lengths * factor, beyond=beyond)
 
     def _within_panels(self, values: Array) -> tuple[Array, Array]:
         """The integrals from each node to the end of its panel, and those over the whole panels."""
         order = len(self.rule.nodes)
-        parts = self.rule.within_panels(values.reshape(-1, order)).reshape(len(values), -1, order + 1)
+        if values.dtype == object:
+            values = values + gmpy2.exp2(_NEGLIGIBLE_EXPONENT)
+        if values.dtype == np.longdouble:
+            parts = values.reshape(-1, order) @ rounded_to(self.rule.precise, np.longdouble)
+        else:
+            parts = self.rule.within_panels(values.reshape(-1, order))
+        parts = parts.reshape(len(values), -1, order + 1)
         parts *= self.lengths[:, None]
         return parts[:, :, :-1], parts[:, :, -1]
 
@@ -180,7 +193,7 @@ def student_scales(outline: Outline, exact_df: Fraction, reach: float, effort: E
         else:
             edges = _from_zero(low, outline.steepest)
         # A panel spans a few standard deviations of s, and F falls by no more than exp(-5) on it.
-        log_length = 1 / max(1 / _LOG_LENGTH, gmpy2.sqrt(df) / 2.5, (outline.distance * peak) ** 2 / 5)
+        log_length = 1 / max(1 / _LOG_LENGTH, (gmpy2.sqrt(df) + 2) / 2.8, (outline.distance * peak) ** 2 / 5)
         edges += _geometric(edges[-1], high, log_length)
         edges += _tail(high, gmpy2.sqrt(2 * high**2 + _END * peak**2), outline.distance)
 
