@@ -1,5 +1,6 @@
 """Write files whole or not at all, and keep users' text inert in CSV."""
 
+import contextlib
 import csv
 import io
 import os
@@ -14,11 +15,20 @@ from exactorth.errors import InputError
 _SIGNED_NUMBERS = re.compile(r"([+-]?[0-9.]+([eE][+-]?[0-9]+|/[0-9]+)?(,|$))+")
 
 
+def read_path(path: object, name: str = "path") -> Path:
+    """A path that the operating system could take."""
+    if isinstance(path, str | os.PathLike):
+        with contextlib.suppress(TypeError, ValueError):
+            if b"\0" not in os.fsencode(path):
+                return Path(path)
+    raise InputError(f"{name} must be the name of a file, as text or a Path, in characters that a name can have")
+
+
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
     """An interruption or a full disk leaves the old file as it was."""
     data = content.encode() if isinstance(content, str) else content
     try:
-        given = Path(path)
+        given = read_path(path)
         if given.exists() and not given.is_file():
             # A device or a pipe must not be replaced by a file.
             given.write_bytes(data)
@@ -43,7 +53,7 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
 
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Refuse a hopeless path before the work that it is to hold."""
-    given = Path(path)
+    given = read_path(path, "the file to write")
     if os.path.isdir(given):
         raise InputError(f"cannot write {given}: it is a folder; name a file")
     if not os.path.exists(given) and not os.access(given.parent, os.W_OK):

@@ -1,5 +1,6 @@
 """Read what users pass as numbers, exactly and without evaluating anything."""
 
+import contextlib
 import math
 import numbers
 import re
@@ -13,9 +14,10 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
-from exactorth.errors import InputError
+from exactorth.errors import InputError, LimitError
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+_LARGEST_COUNT = 10**100
 _TOO_BIG = "rescale or round it"
 
 
@@ -146,6 +148,8 @@ def read_count(value: object, name: str, least: int = 0) -> int:
     number = read_number(value, name)
     if number.denominator != 1 or number < least:
         raise InputError(f"{name} is {shown(value)}; it must be a whole number, at least {least}")
+    if number > _LARGEST_COUNT:
+        raise LimitError(f"{name} is {shown(value)}, which is too large for any count")
     return int(number)
 
 
@@ -202,6 +206,8 @@ def as_list(value: Any) -> list[Any]:
     """The entries of a listing, or a lone value as a list of one. Labels are lost: see `readers.labelled`."""
     if not is_listing(value):
         return [value]
+    if hasattr(value, "toarray") or (hasattr(value, "columns") and hasattr(value, "shape")):
+        raise InputError(f"a {type(value).__name__} was given where a list belongs; give one of its columns")
     limits.SAMPLE_CELLS.check(length_of(value), "give fewer entries")
     try:
         # A series would hand out its single-precision entries as doubles, which print differently.
@@ -223,12 +229,12 @@ def read_resamples(n_resamples: object) -> int:
 
 
 def read_generator(rng: Any) -> np.random.Generator:
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"rng is {shown(rng)}; give a whole number that is not negative, or a NumPy Generator"
-        ) from None
+    seed = as_list(rng) if hasattr(rng, "__len__") else rng
+    # NumPy follows nested sequences without end, and crashes on one that holds itself.
+    if not isinstance(seed, list) or all(isinstance(entry, numbers.Integral) for entry in seed):
+        with contextlib.suppress(TypeError, ValueError):
+            return np.random.default_rng(seed)
+    raise InputError(f"rng is {shown(rng)}; give a whole number that is not negative, or a NumPy Generator")
 
 
 def nearest_float(value: Any) -> float:

@@ -26,6 +26,7 @@ from exactorth.arithmetic.reading import (
     shown,
 )
 from exactorth.errors import InputError
+from exactorth.readers.containers import take_apart
 
 Point: TypeAlias = Fraction | float
 """An exact argument, or an infinite one."""
@@ -44,6 +45,9 @@ def _as_array(value: object, name: str) -> Array:
     """An argument of any shape. Floats keep their width, and a masked entry is NaN."""
     if isinstance(value, Sized) and not isinstance(value, np.ndarray):
         limits.SAMPLE_CELLS.check(length_of(value), "give fewer values")
+    if hasattr(value, "null_count") and not hasattr(value, "columns"):
+        # A series of polars or pyarrow may hold what NumPy cannot take, such as integers of 128 bits.
+        value = take_apart(value, name).columns[0]
     try:
         array = np.asarray(value)
         if array.dtype.kind not in "fiu":

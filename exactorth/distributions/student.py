@@ -1,5 +1,6 @@
 """Student's t through the ratio u = t² / df, which is rational in the data."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -31,8 +32,8 @@ def t_pvalue(kit: Kit, df: int, ratio: Fraction, negative: bool = False) -> Any:
 def _float_ratio(df: int, level: Any) -> Any:
     """SciPy's quantile fails at some huge t. There the tail is u^(-df/2) / (df B(df/2, 1/2)) to the last bit."""
     with np.errstate(divide="ignore", over="ignore"):
-        huge = np.exp(-2 / df * (np.log(level) + np.log(df) + log_beta(Fraction(df, 2), HALF)))
-        return np.where(huge > _HUGE_RATIO, huge, special.stdtrit(df, level) ** 2 / df)[()]
+        huge = np.exp(-2 / df * (np.log(level) + math.log(df) + log_beta(Fraction(df, 2), HALF)))
+        return np.where(huge > _HUGE_RATIO, huge, special.stdtrit(float(df), level) ** 2 / df)[()]
 
 
 def _precise_log_ratio(kit: PreciseKit, df: int, level: Fraction) -> Any:

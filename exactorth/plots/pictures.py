@@ -22,6 +22,9 @@ from exactorth.procedures.endpoints.regions import read_method
 from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import prepare_signs
 from exactorth.procedures.signs.statistics import classify
+from exactorth.readers.containers import take_apart
+from exactorth.readers.labelled import read_entries, read_vector
+from exactorth.tabulation.table import Table
 from exactorth.writing import printable
 
 Panel = dict[str, Any]
@@ -29,6 +32,7 @@ Panel = dict[str, Any]
 # Okabe and Ito's palette, which stays distinct for colour-blind readers.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 _BLUE, _RED, _GREEN, _GREY = _COLOURS[0], _COLOURS[1], _COLOURS[2], _COLOURS[-1]
+_LEAST_DRAWN_LEVEL = 1e-100
 _MOST_RECTANGLES = 500
 
 
@@ -161,7 +165,7 @@ def sign_scatter(
 
 def _region_outlines(alpha: float) -> dict[str, list[list[tuple[float, float]]]]:
     """Polygons in the plane of the two p-values."""
-    edges = np.minimum(np.arange(min(math.ceil(0.5 / alpha), _MOST_RECTANGLES) + 1) * alpha, 0.5)
+    edges = np.minimum(np.arange(math.ceil(min(0.5 / alpha, _MOST_RECTANGLES)) + 1) * alpha, 0.5)
     squares = [[(a, a), (a, b), (b, b), (b, a)] for a, b in itertools.pairwise(edges)]
     band = [(alpha, alpha), (alpha, 1.5 * alpha), (0.5 - alpha / 2, 0.5)]
     triangle = [(alpha, 0.5 - alpha / 2), (alpha, 0.5), (1.5 * alpha, 0.5)]
@@ -174,11 +178,14 @@ def _region_outlines(alpha: float) -> dict[str, list[list[tuple[float, float]]]]
 
 
 def rejection_regions(n: Any, alpha: Any = 0.05) -> list[Panel]:
-    sizes, level = [read_count(size, "n", 2) for size in as_list(n)], float(read_method("min", alpha)[1])
+    sizes = list(read_entries(n, "n", lambda size, name: read_count(size, name, 2)).values)
+    level = float(read_method("min", alpha)[1])
+    if level < _LEAST_DRAWN_LEVEL:
+        raise InputError("alpha is below 1e-100, where the regions cannot be drawn")
     if len(sizes) not in (1, 2):
         raise InputError(f"n has {len(sizes)} entries; the regions are drawn for two samples")
     sizes *= 2 // len(sizes)
-    dfs = np.array(sizes) - 1
+    dfs = np.array(sizes, float) - 1
     cutoffs = np.sqrt(dfs * np.array(lrt_cutoffs(FLOATS, sizes, level)))
     far = 1.5 * cutoffs
 
@@ -203,17 +210,27 @@ def rejection_regions(n: Any, alpha: Any = 0.05) -> list[Panel]:
     ]
 
 
-def power_curves(study: Any) -> list[Panel]:
-    if not {"test", "shift", "power", "se"} <= set(
-        study if isinstance(study, Mapping) else getattr(study, "columns", ())
-    ):
-        raise InputError("give the result of simulate_power")
-    shifts = [np.array(s.split(",") if isinstance(s, str) else s, float, ndmin=1) for s in study["shift"]]
-    tests, powers, errors = (
-        np.array(list(study["test"])),
-        np.array(study["power"], float),
-        np.array(study["se"], float),
-    )
+def _study_columns(study: object) -> Mapping[str, Any]:
+    """A study may come back from a file or from R, as a mapping or a frame."""
+    if isinstance(study, Table):
+        return study.to_dict()
+    if isinstance(study, Mapping):
+        return study
+    cells = take_apart(study, "study")
+    return dict(zip(cells.labels.texts, cells.columns, strict=False))
+
+
+def _floats(values: object, name: str) -> Array:
+    return np.array([nearest_float(value) for value in read_vector(values, name).values])
+
+
+def power_curves(study: object) -> list[Panel]:
+    columns = _study_columns(study)
+    if not {"test", "shift", "power", "se"} <= set(columns):
+        raise InputError("study is not the result of simulate_power; it needs the columns test, shift, power and se")
+    shifts = [_floats(s.split(",") if isinstance(s, str) else s, "shift") for s in as_list(columns["shift"])]
+    tests = np.array(as_list(columns["test"]))
+    powers, errors = _floats(columns["power"], "power"), _floats(columns["se"], "se")
     lengths = np.array([np.linalg.norm(shift) * (-1 if shift.sum() < 0 else 1) for shift in shifts])
     # Shifts on one line through the origin share a panel, and the origin is on all of them.
     rays = [

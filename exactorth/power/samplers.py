@@ -71,7 +71,13 @@ class Sampler:
 
 
 def custom_sample(sampler: Callable[..., Any], rng: np.random.Generator, n: int, width: int | None) -> Array:
-    drawn = sampler(rng, n)
+    try:
+        drawn = sampler(rng, n)
+    except TypeError as error:
+        # An error from inside the user's own function is theirs to see.
+        if error.__traceback__ is not None and error.__traceback__.tb_next is not None:
+            raise
+        raise InputError(f"distribution must be a function of (rng, n): {error}") from None
     try:
         rows = np.asarray(drawn, float)
     except (TypeError, ValueError):
@@ -97,7 +103,7 @@ def _own_parameter(name: str, options: dict[str, Any]) -> float | None:
 
 
 def read_sampler(distribution: Any, width: int, rho: Any, **options: Any) -> Sampler:
-    custom = distribution if callable(distribution) else None
+    custom = distribution if callable(distribution) and not isinstance(distribution, type) else None
     name = getattr(custom, "__name__", "custom") if custom else read_choice(distribution, "distribution", DISTRIBUTIONS)
     limits.NORMAL_COLUMNS.check(width, "use fewer columns")
     correlation = nearest_float(read_number(rho, "rho"))

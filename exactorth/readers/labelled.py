@@ -132,12 +132,15 @@ def _rounding(cells: Cells) -> Fraction:
     return max(_DOUBLE_ROUNDING, _NARROW_ROUNDING_UNITS * Fraction(max(units, default=0)))
 
 
+def _shape(data: object) -> tuple[object, ...]:
+    shape = getattr(data, "shape", ())
+    return shape if isinstance(shape, tuple) else ()
+
+
 def _matrix_cells(data: object, name: str) -> Cells:
     """The size is checked before the cells are taken out, where the container tells it."""
-    shape = getattr(data, "shape", None)
-    if isinstance(shape, tuple):
-        limits.MATRIX_SIZE.check(max((side for side in shape if isinstance(side, int)), default=0), _SMALLER)
-    elif isinstance(data, list | tuple | dict):
+    limits.MATRIX_SIZE.check(max((side for side in _shape(data) if isinstance(side, int)), default=0), _SMALLER)
+    if isinstance(data, list | tuple):
         limits.MATRIX_SIZE.check(len(data), _SMALLER)
     cells = take_apart(data, name)
     limits.MATRIX_SIZE.check(max(cells.n_rows, len(cells.columns)), _SMALLER)
@@ -175,7 +178,7 @@ def read_rows(data: object, name: str) -> tuple[list[tuple[Fraction, ...]], Labe
     if isinstance(data, list | tuple) and any(is_listing(row) or isinstance(row, Mapping) for row in data):
         rows, labels = rows_in_one_order(data, name)
         return [read_vector(row, name).values for row in rows], labels
-    is_table = len(getattr(data, "shape", ())) > 1 or hasattr(data, "collect")
+    is_table = len(_shape(data)) > 1 or hasattr(data, "collect")
     if is_table or (isinstance(data, Mapping) and not _is_one_named_row(data)):
         cells = take_apart(data, name)
         return [read_vector(row, name).values for row in zip(*cells.columns, strict=True)], cells.labels

@@ -193,6 +193,16 @@ def order_by_label(own: Labels, wanted: LabelsLike, what: str, whose: str) -> li
     return None
 
 
+def place_of(label: str, labels: Labels, what: str, whose: str) -> int:
+    """Where one label stands among several."""
+    for key in (label_key, loose_key):
+        places = [place for place, text in enumerate(labels.texts) if key(text) == key(label)]
+        if len(places) == 1:
+            return places[0]
+    known = f"are {labels}" if labels.texts else "have no names"
+    raise InputError(f"{what} names {label!r}, but {whose} {known}")
+
+
 def shared_by(*candidates: Labels) -> Labels:
     """The labels that several arguments are matched to: the first real names, or else the first integers."""
     given = [labels for labels in candidates if labels.texts]

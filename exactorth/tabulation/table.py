@@ -2,14 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from exactorth.arithmetic.reading import read_choice
 from exactorth.frozen import FrozenDict
 from exactorth.tabulation import writers
 from exactorth.tabulation.writers import View
-from exactorth.writing import write_atomically
+from exactorth.writing import read_path, write_atomically
 
 _FORMAT_BY_SUFFIX = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
 
@@ -64,4 +63,7 @@ class Table(Sequence[Mapping[str, Any]]):
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
         """Write the table whole or not at all; by default in the format that the file's suffix names."""
-        write_atomically(path, self.format(format or _FORMAT_BY_SUFFIX.get(Path(path).suffix.lower(), "text")))
+        target = read_path(path)
+        if format is None:
+            format = _FORMAT_BY_SUFFIX.get(target.suffix.lower(), "text")
+        write_atomically(target, self.format(format))

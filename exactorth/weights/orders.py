@@ -9,10 +9,12 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, Seed, VectorLike
 from exactorth.arithmetic.precision import Digits, read_digits
-from exactorth.arithmetic.reading import as_list, is_listing, read_count, read_flag, read_positive, shown
+from exactorth.arithmetic.reading import as_list, is_listing, parse_number, read_count, read_flag, read_positive, shown
 from exactorth.docstrings import with_shared_parameters
-from exactorth.errors import InputError
-from exactorth.readers.labelled import read_entries
+from exactorth.errors import InputError, warn
+from exactorth.readers.containers import take_apart
+from exactorth.readers.labelled import Vector, read_entries
+from exactorth.readers.labels import place_of, read_labels, same_labels_order
 from exactorth.weights.chibar import cone_weights, proved_cone_weights
 from exactorth.weights.sequence import Weights
 from exactorth.weights.structure import independent_blocks
@@ -50,14 +52,21 @@ def _matrix(count: int, shape: object) -> list[Pair]:
     return along + down
 
 
-def _read_pair(entry: object, place: int, count: int) -> Pair:
+def _read_group(group: object, name: str, sizes: Vector[Fraction]) -> int:
+    """A group's place, from its name or from its number counted from 1."""
+    if isinstance(group, str) and parse_number(group) is None:
+        return place_of(group, sizes.labels, name, "the groups")
+    number = read_count(group, name, 1)
+    if number > len(sizes):
+        raise InputError(f"{name} names group {number}, but there are only {len(sizes)} groups")
+    return number - 1
+
+
+def _read_pair(entry: object, place: int, sizes: Vector[Fraction]) -> Pair:
     name = f"pair {place} of order"
     if len(as_list(entry)) != 2:
         raise InputError(f"{name} is {shown(entry)}; give (smaller, larger) pairs of groups, such as [(1, 2), (1, 3)]")
-    smaller, larger = (read_count(group, name, 1) for group in as_list(entry))
-    if max(smaller, larger) > count:
-        raise InputError(f"{name} names group {max(smaller, larger)}, but there are only {count} groups")
-    return Pair(smaller - 1, larger - 1)
+    return Pair(*(_read_group(group, name, sizes) for group in as_list(entry)))
 
 
 def _covering(pairs: Sequence[Pair], count: int) -> list[Pair]:
@@ -77,7 +86,8 @@ def _covering(pairs: Sequence[Pair], count: int) -> list[Pair]:
     return [pair for pair in sorted(set(pairs)) if not (below[pair.smaller] & below[:, pair.larger]).any()]
 
 
-def _read_order(order: object, count: int, peak: int | None, shape: object) -> list[Pair]:
+def _read_order(order: object, sizes: Vector[Fraction], peak: int | None, shape: object) -> list[Pair]:
+    count = len(sizes)
     is_named = isinstance(order, str) and order in _NAMED_ORDERS
     if not is_named and not is_listing(order):
         raise InputError(f"order is {shown(order)}; choose one of: {', '.join(_NAMED_ORDERS)}; or give pairs of groups")
@@ -95,20 +105,32 @@ def _read_order(order: object, count: int, peak: int | None, shape: object) -> l
         case "matrix":
             return _matrix(count, shape)
     # A data frame lists its columns, and the pairs are its rows.
-    entries = as_list(order.to_numpy() if hasattr(order, "to_numpy") else order)
-    return _covering([_read_pair(entry, place, count) for place, entry in enumerate(entries, 1)], count)
+    is_plain = isinstance(order, list | tuple)
+    entries = as_list(order) if is_plain else list(zip(*take_apart(order, "order").columns, strict=True))
+    return _covering([_read_pair(entry, place, sizes) for place, entry in enumerate(entries, 1)], count)
 
 
-def _read_sizes(groups: VectorLike) -> list[Fraction]:
+def _in_their_order(sizes: Vector[Fraction]) -> Vector[Fraction]:
+    """Groups labelled 1 to k have the numbers that pairs and `peak` refer to. Other labels set no order."""
+    numbers = read_labels(range(1, len(sizes) + 1))
+    if same_labels_order(sizes.labels, numbers):
+        return Vector(sizes.name, sizes.aligned(numbers, len(sizes)), numbers)
+    doses = [dose for dose in map(parse_number, sizes.labels.texts) if dose is not None]
+    if len(doses) == len(sizes) and doses not in (sorted(doses), sorted(doses, reverse=True)):
+        warn(f"the groups are taken in the order given, which is {sizes.labels}; sort them if that is not meant")
+    return sizes
+
+
+def _read_sizes(groups: VectorLike) -> Vector[Fraction]:
     if not is_listing(groups) and not isinstance(groups, Mapping):
         count = read_count(groups, "groups", 1)
         limits.MATRIX_SIZE.check(count, "use fewer groups")
-        return [Fraction(1)] * count
-    sizes = read_entries(groups, "groups", read_positive).values
+        return Vector("groups", (Fraction(1),) * count)
+    sizes = read_entries(groups, "groups", read_positive)
     limits.MATRIX_SIZE.check(len(sizes), "use fewer groups")
     if not sizes:
         raise InputError("groups is empty; give the number of groups, or the size of each")
-    return list(sizes)
+    return _in_their_order(sizes)
 
 
 def _differences(pairs: Sequence[Pair], count: int) -> Array:
@@ -130,7 +152,7 @@ def _covariance(differences: Array, sizes: Sequence[Fraction]) -> Array:
 @with_shared_parameters
 def level_probabilities(
     groups: VectorLike,
-    order: str | Sequence[Sequence[int]] | Array = "simple",
+    order: str | Sequence[Sequence[int | str]] | Array = "simple",
     *,
     digits: Digits = None,
     peak: int | None = None,
@@ -153,7 +175,7 @@ def level_probabilities(
     order
         "simple" (rising), "tree" (none below the first), "umbrella" (rising to the peak, then falling), "matrix"
         (rising along rows and down columns), or any partial order as (smaller, larger) pairs of groups, counted
-        from 1. The pairs may be the rows of a matrix.
+        from 1 or by their names. The pairs may be the rows of a matrix.
     peak
         The highest group of an umbrella, counted from 1; by default the middle one, or the one before it.
     shape
@@ -183,13 +205,13 @@ def level_probabilities(
     [0.195913, 0.416667, 0.304087, 0.0833333]
     """
     digits, sizes = read_digits(digits), _read_sizes(groups)
-    pairs = _read_order(order, len(sizes), peak, shape)
+    pairs = _read_order(order, sizes, peak, shape)
     limits.DEPENDENT_ROWS.check(len(pairs), "use fewer groups")
     differences = _differences(pairs, len(sizes))
     linked = (differences.T @ differences != 0) | np.eye(len(sizes), dtype=bool)
     # Each set of groups that the order joins has one common mean, which no difference sees.
     rank = len(sizes) - len(independent_blocks(linked))
-    cov = _covariance(differences, sizes)
+    cov = _covariance(differences, sizes.values)
     if read_flag(prove, "prove"):
         return proved_cone_weights(cov, rank, digits)
     return cone_weights(cov, rank, digits, "auto", n_resamples, rng)

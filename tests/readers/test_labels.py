@@ -200,3 +200,14 @@ def test_weights_go_with_their_degrees_of_freedom(weights, df):
 def test_an_index_that_may_count_levels_is_not_taken_for_degrees_of_freedom():
     with pytest.raises(InputError, match="labelled 1, 2"):
         eo.ChiBarSquare(pd.Series({1: 0.5, 2: 0.5}))
+
+
+def test_the_groups_of_an_order_go_by_name_or_number():
+    expected = eo.level_probabilities([4, 9, 2], "tree")
+    by_name = eo.level_probabilities({"b": 9, "c": 2, "a": 4}, [("a", "b"), ("a", "c")])
+    assert list(by_name) == pytest.approx(list(expected), rel=1e-14)
+    assert eo.level_probabilities(pd.Series({2: 9, 1: 4, 3: 2}), "tree") == expected
+    with pytest.raises(InputError, match="names 'd', but the groups are a, b"):
+        eo.level_probabilities({"a": 1, "b": 2}, [("a", "d")])
+    with pytest.warns(ExactorthWarning, match="in the order given, which is 10, 0, 20"):
+        eo.level_probabilities(pd.Series([0, 10, 10, 10, 20, 0]).value_counts())
