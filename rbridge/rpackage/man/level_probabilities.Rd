@@ -24,8 +24,8 @@ level_probabilities(groups, order = "simple", digits = NULL, peak = NULL,
 by row.}
 \item{order}{"simple" (rising), "tree" (none below the first), "umbrella" (rising to the
 peak, then falling), "matrix" (rising along rows and down columns), or any
-partial order as (smaller, larger) pairs of groups, counted from 1. The pairs
-may be the rows of a matrix.}
+partial order as (smaller, larger) pairs of groups, counted from 1 or by their
+names. The pairs may be the rows of a matrix.}
 \item{digits}{The number of significant digits, each right to within one in the last, or
 "exact".}
 \item{peak}{The highest group of an umbrella, counted from 1; by default the middle one,
