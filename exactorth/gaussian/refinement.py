@@ -18,6 +18,8 @@ OWN_DIGITS = 10
 """The digits of its own that a small value in doubles should have."""
 SPARE_BITS = 16
 _LEAST_STEP = 5
+_CHANCE_AGREEMENT = 3
+"""Where rounding is the main error, two grids can by chance be closer to each other than to the truth."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,8 @@ class Estimate:
     @classmethod
     def from_doubles(cls, coarse: Array, fine: Array) -> "Estimate":
         negative_part = np.maximum(-fine, 0)
-        return cls(tuple(map(Fraction, (fine + negative_part).tolist())), np.abs(fine - coarse) + negative_part)
+        errors = _CHANCE_AGREEMENT * np.abs(fine - coarse) + negative_part
+        return cls(tuple(map(Fraction, (fine + negative_part).tolist())), errors)
 
     @classmethod
     def from_many_digits(cls, coarse: Array, fine: Array) -> "Estimate":
