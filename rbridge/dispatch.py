@@ -1,19 +1,26 @@
 """Serve one request from R. The reply is data: a value with its warnings, or an error with its classes."""
 
 import functools
+import math
 import pickle
 import warnings
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+import rpy2.rinterface as r
 
 import exactorth
+from exactorth.arithmetic.aliases import Array
 from rbridge.catalogue import LAW_METHODS, find
 from rbridge.from_r import to_python
 from rbridge.laws import law_values
+from rbridge.messages import in_r_spelling
+from rbridge.release import release
 from rbridge.to_r import named_list
+from rbridge.vectors import Vector, from_sexp, to_sexp
 
 _ERROR_CLASSES = {
     exactorth.InputError: "exactorth_input_error",
@@ -30,11 +37,31 @@ def _law_method(law: Any, method: str, **arguments: Any) -> Any:
     return getattr(law, method)(**arguments)
 
 
+def _exact_change(after: object, before: object) -> Fraction | None:
+    if any(value is None or value != value for value in (after, before)):
+        return None
+    if any(value in (math.inf, -math.inf) for value in (after, before)):
+        raise exactorth.InputError("a member of a Pair() is not finite")
+    return Fraction(str(after)) - Fraction(str(before))
+
+
+def _changes(after: Array, before: Array) -> list[Fraction | None]:
+    """The differences within pairs, for a test that takes no pairs. In doubles they would carry rounding errors."""
+    return list(map(_exact_change, after.tolist(), before.tolist()))
+
+
+_HELPERS: Mapping[str, Callable[..., object]] = {
+    ".law_values": law_values,
+    ".law_method": _law_method,
+    ".changes": _changes,
+    ".release": release,
+}
+
+
 def _call(name: str, arguments: Mapping[str, Any]) -> Any:
-    helpers: dict[str, Callable[..., Any]] = {".law_values": law_values, ".law_method": _law_method}
     keywords = dict(arguments or {})
     positional = keywords.pop("...", None) or ()
-    return (helpers.get(name) or find(name))(*positional, **keywords)
+    return (_HELPERS.get(name) or find(name))(*positional, **keywords)
 
 
 @functools.lru_cache(maxsize=4)
@@ -60,7 +87,7 @@ def _fit(content: Mapping[str, Any]) -> Any:
     )
 
 
-def _serve(request: Any) -> Any:
+def _serve(request: Vector | None) -> Vector:
     generators = []
 
     def seed(content: Mapping[str, Any]) -> np.random.Generator:
@@ -73,16 +100,16 @@ def _serve(request: Any) -> Any:
         warnings.simplefilter("always", exactorth.ExactorthWarning)
         value = _call(content["name"], content["arguments"])
     random = any(generator.bit_generator.state != state for generator, state in generators)
-    extras = {"warnings": [str(warning.message) for warning in caught], "random": random}
+    extras = {"warnings": [in_r_spelling(str(warning.message)) for warning in caught], "random": random}
     return named_list({"value": value, **{name: extra for name, extra in extras.items() if extra}})
 
 
-def dispatch(request: Any, listener: Callable[[str, int, int], Any] | None = None) -> Any:
+def dispatch(request: r.Sexp, listener: Callable[[str, int, int], None] | None = None) -> r.Sexp:
     """Nothing may escape: rpy2 would turn an exception into a silent NULL."""
     try:
         with warnings.catch_warnings(action="ignore"), exactorth.report_progress(listener):
-            return _serve(request)
+            return to_sexp(_serve(from_sexp(request)))
     except (Exception, KeyboardInterrupt) as error:
         known = next((name for kind, name in _ERROR_CLASSES.items() if isinstance(error, kind)), None)
-        message = str(error) if known and str(error) else f"{type(error).__name__}: {error}"
-        return named_list({"error": message, "class": known or "exactorth_python_error"})
+        message = in_r_spelling(str(error)) if known and str(error) else f"{type(error).__name__}: {error}"
+        return to_sexp(named_list({"error": message, "class": known or "exactorth_python_error"}))

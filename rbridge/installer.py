@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import exactorth
+from rbridge.release import PACKAGE
 
-PACKAGE = Path(__file__).parent / "rpackage"
 _R_PACKAGES = ("processx", "gmp", "Rmpfr")
 _NEW_R, _NEW_RPY2 = (4, 5), (3, 6, 7)
 _USUAL_LIBRARY = """

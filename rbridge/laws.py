@@ -1,6 +1,7 @@
 """R's d, p, q and r functions: a whole recycled vector in one call, with R's conventions."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -25,7 +26,7 @@ def _context(digits: Any) -> Any:
     return context
 
 
-def _log_density(density: Any, x: Any, digits: Any) -> Any:
+def _logarithms(density: Any, x: Any, digits: Any) -> Any:
     import sympy
 
     def log(value: Any, context: Any) -> Any:
@@ -72,12 +73,22 @@ def _evaluate(law: Any, kind: str, x: Any, lower: bool, log: bool, digits: Any, 
         x = np.where(np.isclose(x, np.round(x), rtol=0, atol=_NEARLY_WHOLE), np.round(x), x)
     if kind == "d":
         density = law.pmf if is_discrete else law.pdf
-        return _log_density(density, x, digits) if log else density(x, digits=digits)
+        return _logarithms(density, x, digits) if log else density(x, digits=digits)
+    if kind == "pvalue":
+        return _logarithms(law.pvalue, x, digits) if log else law.pvalue(x, digits=digits)
     if kind == "p":
         return getattr(law, "log" * log + ("cdf" if lower else "sf"))(x, digits=digits)
     found = _quantiles_of_logs(law, x, lower, digits) if log else (law.ppf if lower else law.isf)(x, digits=digits)
     # SciPy's least quantile lies one below the support, and R's on it.
     return np.maximum(found.astype(int), law.ppf(0) + 1) if is_discrete else found
+
+
+def _in_r_terms(error: exactorth.InputError, kind: str) -> exactorth.InputError:
+    """SciPy's x and q are R's q and p."""
+    if kind in ("d", "r"):
+        return error
+    python_name, r_name = ("q", "p") if kind == "q" else ("x", "q")
+    return exactorth.InputError(re.sub(rf"^(entry \S+ of )?{python_name}\b", rf"\1{r_name}", str(error)))
 
 
 def law_values(
@@ -96,12 +107,13 @@ def law_values(
     groups: dict[tuple[Any, ...], Any] = {} if varying else {(): slice(None)}
     for i, key in enumerate(zip(*(values.tolist() for values in varying.values()), strict=True) if varying else ()):
         groups.setdefault(key, []).append(i)
-    parts = [
-        _evaluate(
-            make(**dict(zip(varying, key, strict=True)), **(fixed or {})), kind, x[where], lower, log, digits, generator
-        )
-        for key, where in groups.items()
-    ]
+    parts = []
+    for key, where in groups.items():
+        one_law = make(**dict(zip(varying, key, strict=True)), **(fixed or {}))
+        try:
+            parts.append(_evaluate(one_law, kind, x[where], lower, log, digits, generator))
+        except exactorth.InputError as error:
+            raise _in_r_terms(error, kind) from None
     values = np.empty(len(x), parts[0].dtype)
     for where, part in zip(groups.values(), parts, strict=True):
         values[where] = part

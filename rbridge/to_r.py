@@ -1,7 +1,6 @@
 """Python values as R vectors and lists, which R/decode.R finishes."""
 
 import dataclasses
-import functools
 import math
 import numbers
 from collections.abc import Mapping, Sequence
@@ -9,125 +8,175 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-import rpy2.rinterface as r
 
 import exactorth
+from exactorth.arithmetic.aliases import Array
+from rbridge.messages import in_r_spelling
+from rbridge.vectors import NA_DOUBLE, Vector
 
 _LARGEST_INTEGER = 2**31 - 1
 _DOUBLE_BITS = 53
-_FEW = 8
+_LARGEST_MPFR_EXPONENT = 2**30 - 1
+"""Beyond it, Rmpfr makes 0 or Inf without a word."""
 
 
-@functools.lru_cache(maxsize=256)
-def _words(*words: str) -> Any:
-    """Making an R vector costs more than most calls' own work, and the same names and labels recur."""
-    return r.StrSexpVector.from_iterable(words)
-
-
-def named_list(items: Mapping[str, Any], kind: str | None = None) -> Any:
-    value = r.ListSexpVector.from_iterable([to_r(item) for item in items.values()])
-    value.do_slot_assign("names", _words(*items))
+def named_list(items: Mapping[str, object], kind: str | None = None) -> Vector:
+    attributes = {"names": Vector("character", list(map(str, items)))}
     if kind:
-        value.do_slot_assign("kind", _words(kind))
-    return value
+        attributes["kind"] = Vector("character", [kind])
+    return Vector("list", list(map(to_r, items.values())), attributes)
 
 
-def _exact(value: Any) -> Fraction:
-    return Fraction(repr(value)) if isinstance(value, float) else Fraction(int(value.numerator), int(value.denominator))
+def _has_many_digits(value: object) -> bool:
+    return getattr(value, "is_Float", False)
+
+
+def _is_rational(value: object) -> bool:
+    return isinstance(value, numbers.Rational) or (isinstance(value, float) and math.isfinite(value))
+
+
+def _exact(value: float | numbers.Rational) -> Fraction:
+    if isinstance(value, float):
+        return Fraction(repr(float(value)))
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def _fits_mpfr(value: Any) -> bool:
+    if not _has_many_digits(value):
+        return True
+    _, _, exponent, length = value._mpf_
+    return bool(abs(exponent + length) < _LARGEST_MPFR_EXPONENT)
 
 
 def _binary_text(value: Any, bits: int) -> str:
     from mpmath import libmp
 
-    if value is None or (not getattr(value, "is_Float", False) and not math.isfinite(value)):
-        return "NaN" if value is None or math.isnan(value) else "Inf" if value > 0 else "-Inf"
-    parts = (
-        value._mpf_
-        if getattr(value, "is_Float", False)
-        else libmp.from_rational(*_exact(value).as_integer_ratio(), bits)
-    )
-    return f"{'-' * parts[0]}{int(parts[1]):b}p{int(parts[2])}"
+    if not _fits_mpfr(value):
+        raise exactorth.PrecisionError(
+            f"the value is {value}, which is beyond the range of R's mpfr numbers; ask for its logarithm"
+        )
+    if _has_many_digits(value):
+        sign, mantissa, exponent, _ = value._mpf_
+    elif value is None or math.isnan(value):
+        return "NaN"
+    elif math.isinf(value):
+        return "Inf" if value > 0 else "-Inf"
+    else:
+        sign, mantissa, exponent, _ = libmp.from_rational(*_exact(value).as_integer_ratio(), bits)
+    return f"{'-' * sign}{int(mantissa):b}p{int(exponent)}"
 
 
-def _doubles(values: Any) -> Any:
-    if len(values) <= _FEW:
-        return r.FloatSexpVector.from_iterable(values)
-    return r.FloatSexpVector.from_memoryview(memoryview(np.ascontiguousarray(values, float)))  # type: ignore[arg-type]
+def _fractions(values: Sequence[Any]) -> Vector:
+    exact = [None if value is None else _exact(value) for value in values]
+    tops = ["NA" if value is None else hex(value.numerator) for value in exact]
+    bottoms = ["1" if value is None else hex(value.denominator) for value in exact]
+    return named_list({"numerator": tops, "denominator": bottoms}, "rational")
 
 
-def _vector(values: Sequence[Any]) -> Any:
+def _many_digit_numbers(values: Sequence[Any]) -> Vector:
+    own_bits = [value._prec if _has_many_digits(value) else 0 for value in values]
+    most = max(own_bits) or _DOUBLE_BITS
+    bits = [count or most for count in own_bits]
+    return named_list({"text": list(map(_binary_text, values, bits)), "bits": bits}, "binary")
+
+
+def _vector(values: Sequence[Any]) -> Vector:
     """One R type for all the values: the most exact that holds every one of them."""
     present = [value for value in values if value is not None]
-    if all(isinstance(value, bool) for value in present) and present:
-        return r.BoolSexpVector.from_iterable(values)
+    if values and not present:
+        return Vector("double", [NA_DOUBLE] * len(values))
     if all(isinstance(value, str) for value in present):
-        return _words(*values) if len(values) <= _FEW else r.StrSexpVector.from_iterable(values)
-    if all(type(value) is int and abs(value) <= _LARGEST_INTEGER for value in values):
-        return r.IntSexpVector.from_iterable(values)
+        return Vector("character", values)
+    if all(isinstance(value, bool) for value in present):
+        return Vector("logical", values)
+    if all(type(value) is int and abs(value) <= _LARGEST_INTEGER for value in present):
+        return Vector("integer", values)
     if all(isinstance(value, int | float) for value in present):
-        return _doubles([math.nan if value is None else value for value in values])
-    if all(
-        isinstance(value, numbers.Rational) or (isinstance(value, float) and math.isfinite(value)) for value in present
-    ):
-        tops, bottoms = ([hex(getattr(_exact(v), part)) for v in values] for part in ("numerator", "denominator"))
-        return named_list({"numerator": tops, "denominator": bottoms}, "rational")
-    if all(isinstance(value, numbers.Real) or value.is_Number for value in present):
-        bits = [value._prec if getattr(value, "is_Float", False) else 0 for value in values]
-        bits = [count or max(bits) or _DOUBLE_BITS for count in bits]
-        return named_list({"text": list(map(_binary_text, values, bits)), "bits": bits}, "binary")
-    return r.StrSexpVector([str(value).replace("**", "^") for value in values])
+        return Vector("double", [NA_DOUBLE if value is None else value for value in values])
+    if all(map(_is_rational, present)):
+        return _fractions(values)
+    if all(isinstance(value, numbers.Real) or getattr(value, "is_Number", False) for value in present):
+        return _many_digit_numbers(values)
+    return Vector("character", [None if value is None else str(value).replace("**", "^") for value in values])
 
 
-def _is_single(value: Any) -> bool:
-    return isinstance(value, str) or (not isinstance(value, Mapping | Sequence | np.ndarray) and not is_law(value))
-
-
-def is_law(value: Any) -> bool:
+def _is_law(value: object) -> bool:
     return hasattr(value, "critical_value")
 
 
-def _table(columns: Mapping[str, list[Any]], kind: str) -> Any:
-    def cell(value: Any) -> Any:
-        return ",".join(repr(part).removesuffix(".0") for part in value) if isinstance(value, tuple) else value
+def _is_single(value: object) -> bool:
+    if value is None or isinstance(value, str | int | float):
+        return True
+    is_collection = isinstance(value, Mapping | Sequence | np.ndarray)
+    return not (is_collection or _is_law(value) or dataclasses.is_dataclass(value))
 
-    return named_list({name: list(map(cell, values)) for name, values in columns.items()}, kind)
+
+def _plain(value: object) -> object:
+    return value.item() if isinstance(value, np.generic) else value
 
 
-def _array(array: Any) -> Any:
+def _cell(value: object) -> object:
+    """A vector in one cell, such as a shift, is written as the command line takes it."""
+    if isinstance(value, tuple):
+        return ",".join(repr(part).removesuffix(".0") for part in value)
+    return value
+
+
+def _table(columns: Mapping[str, Sequence[object]], kind: str = "table") -> Vector:
+    return named_list({name: list(map(_cell, values)) for name, values in columns.items()}, kind)
+
+
+def _array(array: Array) -> Vector:
     if array.dtype.names:
         return _table({name: array[name].tolist() for name in array.dtype.names}, "frame")
     flat = array.ravel(order="F")
-    vector = _doubles(flat) if array.dtype == float else _vector(flat.tolist())
-    return named_list({"values": vector, "shape": array.shape}, "array") if array.ndim > 1 else vector
+    vector = Vector("double", flat) if array.dtype == float else _vector(flat.tolist())
+    if array.ndim > 1:
+        return named_list({"values": vector, "shape": array.shape}, "array")
+    return vector
 
 
-def _weights(weights: "exactorth.Weights") -> Any:
+def _listing(values: Sequence[object]) -> Vector:
+    if all(map(_is_single, values)):
+        return _vector(list(map(_plain, values)))
+    return Vector("list", list(map(to_r, values)))
+
+
+def _weights(weights: "exactorth.Weights") -> Vector:
     parts = {name: getattr(weights, name) for name in ("df", "method", "error", "standard_errors", "proved")}
     if weights.enclosures is not None:
         lows, highs = zip(*weights.enclosures, strict=True)
-        parts["enclosures"] = _table({"low": list(lows), "high": list(highs)}, "table")
+        parts["enclosures"] = _table({"low": lows, "high": highs})
     return named_list({"values": list(weights), **parts}, "weights")
 
 
-def to_r(value: Any) -> Any:
-    if value is None:
-        return r.NULL
-    if isinstance(value, r.Sexp):
+def _test_result(result: "exactorth.TestResult") -> Vector:
+    names = [field.name for field in dataclasses.fields(result) if field.name != "null_law"]
+    parts = {name: getattr(result, name) for name in names}
+    parts["notes"] = list(map(in_r_spelling, result.notes))
+    parts["has_null_law"] = result.null_law is not None
+    if not _fits_mpfr(result.precise_pvalue):
+        parts["precise_pvalue"] = None
+        parts["notes"].append(f"The p-value is {result.precise_pvalue}, which is too small for R's mpfr numbers.")
+    return named_list(parts, "htest")
+
+
+def to_r(value: Any) -> Vector | None:
+    if value is None or isinstance(value, Vector):
         return value
+    # Plain values go first, since naming the package's classes imports them.
+    if _is_single(value):
+        return _vector([_plain(value)])
+    if isinstance(value, list | tuple):
+        return _listing(value)
     if isinstance(value, np.ndarray):
         return _array(value)
     if isinstance(value, Mapping):
         return named_list(value)
-    if is_law(value):
+    if _is_law(value):
         return named_list({"description": repr(value), "discrete": hasattr(value, "pmf")}, "law")
-    # Plain values go first, since naming the package's classes imports them.
-    if not dataclasses.is_dataclass(value) and _is_single(value):
-        return _vector([value.item() if isinstance(value, np.generic) else value])
-    if isinstance(value, list | tuple):
-        return _vector(value) if all(map(_is_single, value)) else r.ListSexpVector(list(map(to_r, value)))
     if isinstance(value, exactorth.Weights):
         return _weights(value)
     if isinstance(value, exactorth.TestResult):
-        names = (field.name for field in dataclasses.fields(value) if field.name != "null_law")
-        return named_list({name: getattr(value, name) for name in names}, "htest")
-    return _table(value.to_dict(), "table")
+        return _test_result(value)
+    return _table(value.to_dict())
