@@ -43,54 +43,42 @@ with_recipe <- function(value, recipe) {
   value
 }
 
-# The wrapper's arguments by name, with `...` as one list.
-arguments_in <- function(frame) {
-  is_wrapper <- vapply(sys.frames(), identical, NA, frame)
-  defaults <- formals(sys.function(which(is_wrapper)[1]))
-  required <- vapply(defaults, is.symbol, NA)
-  names <- names(defaults)
-  values <- lapply(names, function(name) {
-    if (name == "...") {
-      return(eval(quote(list(...)), frame))
-    }
-    if (required[[name]] && eval(call("missing", as.name(name)), frame)) {
-      refuse("the argument ", name, " is missing")
-    }
-    frame[[name]]
-  })
-  structure(values, names = names, defaults = defaults)
-}
-
-# Python has the same defaults, and each argument sent costs time.
-without_defaults <- function(arguments, defaults) {
-  is_default <- mapply(identical, arguments, defaults[names(arguments)])
-  arguments[!as.logical(is_default) | names(arguments) == "rng"]
-}
-
 encode_arguments <- function(name, arguments) {
   dots <- arguments[["..."]]
-  arguments[c("...", "data")] <- NULL
-  if (name != "intersection_union_test") {
-    if (sum(nzchar(names(dots))) < length(dots)) {
-      refuse("the table's parameters need names, as in n = 40")
-    }
+  arguments[c("...", "data", "subset", "na.action")] <- NULL
+  takes_samples <- name == "intersection_union_test"
+  if (!takes_samples && length(dots)) {
+    check_table_parameters(dots)
     arguments <- c(arguments, dots)
   }
   if ("weights" %in% names(arguments) && is.null(arguments[["df"]])) {
-    arguments["df"] <- list(named_df(arguments[["weights"]]))
+    arguments["df"] <- list(default_df(arguments[["weights"]]))
   }
   encoded <- Map(encode_argument, arguments, names(arguments))
-  if (name == "intersection_union_test") {
-    if (length(dots) > 1 && !is.null(names(dots))) dots <- list(dots)
-    labels <- paste("sample", seq_along(dots))
-    encoded[["..."]] <- unname(Map(encode_sample, dots, labels))
+  if (takes_samples) {
+    encoded[["..."]] <- encode_samples(dots)
+  }
+  if (isTRUE(arguments[["paired"]])) {
+    encoded <- with_row_names(encoded, arguments)
+  } else if (is.null(arguments[["y"]])) {
+    warn_of_rounding(encoded[names(encoded) %in% c("x", "...")], arguments)
   }
   encoded
 }
 
-named_df <- function(weights) {
+# Weights that are named by whole numbers bring their degrees of freedom.
+default_df <- function(weights) {
   labels <- names(weights)
-  if (length(labels) && all(grepl("^[0-9]+$", labels))) as.double(labels)
+  if (length(labels) && all(grepl("^[0-9]+$", labels))) {
+    return(as.double(labels))
+  }
+  if (length(weights) == 1) {
+    caution(paste(
+      "a lone weight without df is a point mass at zero; for an even mixture",
+      "of 0 and 1 degrees of freedom give weights = c(0.5, 0.5)"
+    ))
+  }
+  NULL
 }
 
 data_name <- function(frame, arguments) {
@@ -109,13 +97,27 @@ data_name <- function(frame, arguments) {
   paste(text, collapse = " and ")
 }
 
+# From what the user wrote to what Python takes, but for the encoding.
+python_arguments <- function(name, arguments, frame) {
+  defaults <- attr(arguments, "defaults")
+  if (name == "intersection_union_test") {
+    check_sample_names(arguments[["..."]], names(defaults), name)
+  }
+  arguments <- apply_alternative(arguments, name)
+  if ("data" %in% names(defaults)) {
+    arguments <- expand_samples(arguments, name, frame)
+  }
+  structure(without_defaults(arguments, defaults),
+    data.name = attr(arguments, "data.name")
+  )
+}
+
 call_public <- function(name, frame) {
   arguments <- arguments_in(frame)
-  expanded <- expand_formula(arguments)
-  given <- without_defaults(expanded, attr(arguments, "defaults"))
+  given <- python_arguments(name, arguments, frame)
   value <- send(name, encode_arguments(name, given))
   if (inherits(value, "htest")) {
-    value$data.name <- attr(expanded, "data.name")
+    value$data.name <- attr(given, "data.name")
     if (is.null(value$data.name)) value$data.name <- data_name(frame, arguments)
   }
   value

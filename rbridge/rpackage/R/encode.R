@@ -5,17 +5,37 @@ is_exact <- function(value) {
 }
 
 is_number <- function(value) {
-  is_exact(value) || is.numeric(value) ||
-    (is.logical(value) && all(is.na(value)))
+  is.numeric(value) || is.logical(value) || is_exact(value)
 }
 
 marked <- function(value, kind) {
-  structure(value, kind = kind)
+  attr(value, "kind") <- kind
+  value
+}
+
+# SPSS's codes for missing values, as haven reads them, become NA.
+without_missing_codes <- function(value) {
+  if (!inherits(value, "haven_labelled")) {
+    return(value)
+  }
+  codes <- as.vector(unclass(value))
+  range <- attr(value, "na_range")
+  is_missing <- codes %in% attr(value, "na_values")
+  if (!is.null(range)) {
+    is_missing <- is_missing | (codes >= range[1] & codes <= range[2])
+  }
+  codes[which(is_missing)] <- NA
+  structure(codes, names = names(value), labels = attr(value, "labels"))
 }
 
 encode_vector <- function(value, name) {
+  value <- without_missing_codes(value)
+  if (inherits(value, "integer64")) {
+    # Without bit64's methods, its bits would be read as a double's.
+    loadNamespace("bit64")
+    value <- gmp::as.bigz(as.character(value))
+  }
   if (inherits(value, c("bigq", "bigz"))) {
-    loadNamespace("gmp")
     marked(as.vector(as.character(value, b = 16)), "rational")
   } else if (is_exact(value)) {
     parts <- Rmpfr::.mpfr2str(value, NULL, base = 2)
@@ -35,60 +55,6 @@ encode_vector <- function(value, name) {
 encode_array <- function(value, name) {
   shape <- if (length(dim(value)) > 1) dim(value) else length(value)
   structure(encode_vector(value, name), shape = shape)
-}
-
-column_names <- function(names, count) {
-  if (is.null(names)) names <- character(count)
-  blank <- is.na(names) | !nzchar(names)
-  names[blank] <- paste("column", which(blank))
-  enc2utf8(make.unique(names))
-}
-
-as_columns <- function(value) {
-  if (is.matrix(value)) {
-    columns <- lapply(seq_len(ncol(value)), function(j) value[, j])
-    return(stats::setNames(columns, colnames(value)))
-  }
-  columns <- list()
-  for (j in seq_along(value)) {
-    column <- value[[j]]
-    columns <- c(columns, if (is.matrix(column)) {
-      as_columns(column)
-    } else {
-      stats::setNames(list(column), names(value)[j])
-    })
-  }
-  columns
-}
-
-check_numbers <- function(value, label) {
-  if (!is_number(value)) {
-    kind <- if (is.array(value)) typeof(value) else class(value)[1]
-    refuse(
-      label, " is ", kind, ", not numeric; leave it out or convert it"
-    )
-  }
-}
-
-has_columns <- function(value) {
-  (is.list(value) && !is_exact(value) && !is.null(names(value))) ||
-    (is.matrix(value) && !is.null(colnames(value)))
-}
-
-encode_columns <- function(value, name, check = function(...) NULL) {
-  if (!has_columns(value)) {
-    check(value, name)
-    return(encode_array(value, name))
-  }
-  columns <- as_columns(value)
-  names(columns) <- column_names(names(columns), length(columns))
-  labels <- paste0("column '", names(columns), "' of ", name)
-  Map(check, columns, labels)
-  Map(encode_array, columns, labels)
-}
-
-encode_sample <- function(value, name) {
-  encode_columns(value, name, check_numbers)
 }
 
 # The call that made a law or weights, unless they were changed since.
@@ -115,7 +81,9 @@ encode <- function(value, name, keep_names = FALSE) {
     lapply(value, encode, name)
   } else {
     encoded <- encode_vector(value, name)
-    if (keep_names && all(nzchar(names(value)))) names(encoded) <- names(value)
+    if (keep_names && any(nzchar(names(value)))) {
+      names(encoded) <- enc2utf8(names(value))
+    }
     encoded
   }
 }
@@ -160,6 +128,30 @@ encode_path <- function(path) {
   enc2utf8(file.path(folder, basename(path)))
 }
 
+# Whether the names of a vector say which variable each entry belongs to. The
+# name that a lone number brings from quantile() or a test's result does not.
+has_labels <- function(value, name) {
+  name %in% c("mu", "direction", "estimate", "hypotheses") ||
+    (length(value) > 1 &&
+      name %in% c("n", "effect", "mean", "rhs", "shift", "pvalues", "groups"))
+}
+
+# A matrix whose rows are named goes as columns of named entries.
+encode_matrix <- function(value, name) {
+  if (length(dim(value)) != 2) {
+    return(encode(value, name, name == "constraints" && is.numeric(value)))
+  }
+  rows <- row_labels(value)
+  if (is.null(rows) || identical(rows, colnames(value))) {
+    return(encode(value, name))
+  }
+  if (is.null(colnames(value)) && name != "constraints" &&
+    nrow(value) == ncol(value)) {
+    colnames(value) <- rows
+  }
+  name_rows(encode(value, name), rows)
+}
+
 encode_argument <- function(value, name) {
   if (is.null(value)) {
     return(NULL)
@@ -177,6 +169,10 @@ encode_argument <- function(value, name) {
     smaller = encode_mixed_fit(value, name),
     source = ,
     checkpoint = encode_path(value),
-    encode(value, name, name %in% c("mu", "direction", "estimate"))
+    covariates = encode_covariates(value),
+    cov = ,
+    rho = ,
+    constraints = encode_matrix(value, name),
+    encode(value, name, has_labels(value, name))
   )
 }

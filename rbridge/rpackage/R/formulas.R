@@ -1,81 +1,146 @@
-# Samples from `cbind(a, b) ~ group`, `cbind(a, b) ~ 1` or `value ~ group`.
+# The variables of a formula: response ~ group + covariates, or ~ group | id.
 
-evaluate_term <- function(term, data, formula) {
-  tryCatch(eval(term, data, environment(formula)), error = function(e) {
-    refuse("in the formula: ", conditionMessage(e))
-  })
+is_call_to <- function(term, names) {
+  is.call(term) && sub(".*::", "", deparse1(term[[1]])) %in% names
+}
+
+summands <- function(term) {
+  if (is_call_to(term, "(")) {
+    return(summands(term[[2]]))
+  }
+  if (is_call_to(term, "+") && length(term) == 3) {
+    return(c(summands(term[[2]]), summands(term[[3]])))
+  }
+  operators <- c("*", ":", "|", "-", "/", "^", "%in%", "offset")
+  if (is_call_to(term, operators) || deparse1(term) %in% c("0", ".")) {
+    refuse(
+      "the formula takes one grouping variable, not ", deparse1(term),
+      "; covariates may follow it, each after a +"
+    )
+  }
+  if (!identical(term, 1) && !identical(term, 1L)) list(term)
+}
+
+# The terms on the right of a formula, as a list for each role.
+right_terms <- function(formula) {
+  right <- formula[[3]]
+  id <- NULL
+  if (is_call_to(right, "|")) {
+    id <- summands(right[[3]])
+    right <- right[[2]]
+  }
+  terms <- summands(right)
+  if (!is.null(id) && (length(id) != 1 || length(terms) != 1)) {
+    refuse("write pairs as response ~ time | id, with one variable for each")
+  }
+  list(group = utils::head(terms, 1), id = id, covariates = terms[-1])
+}
+
+# A function that evaluates a term where the formula's variables are.
+evaluator <- function(formula, data) {
+  if (!is.null(data) && !is.list(data) && !is.environment(data)) {
+    refuse("data is of class ", class(data)[1], "; give a data frame")
+  }
+  home <- if (is.environment(data)) data else environment(formula)
+  if (is.list(data)) {
+    home <- list2env(as.list(data)[nzchar(names(data))], parent = home)
+  }
+  repeated <- names(data)[duplicated(names(data))]
+  function(term) {
+    used <- stats::setNames(nm = all.vars(term))
+    if (any(used %in% repeated)) {
+      refuse("data has several columns named ", intersect(used, repeated)[1])
+    }
+    # Arithmetic would hide the codes for missing values.
+    coded <- Filter(
+      function(value) inherits(value, "haven_labelled"),
+      lapply(used, get0, home)
+    )
+    value <- tryCatch(
+      eval(term, lapply(coded, without_missing_codes), home),
+      error = function(e) refuse("in the formula: ", conditionMessage(e))
+    )
+    without_missing_codes(value)
+  }
 }
 
 # Each part of cbind() is taken apart, since it would turn factors into codes.
-response_columns <- function(formula, data) {
-  response <- formula[[2]]
-  is_bound <- is.call(response) && identical(response[[1]], quote(cbind))
-  terms <- if (is_bound) as.list(response)[-1] else list(response)
+bound_terms <- function(term) {
+  terms <- if (is_call_to(term, "cbind")) as.list(term)[-1] else list(term)
+  labelled_terms(terms)
+}
+
+labelled_terms <- function(terms) {
   labels <- vapply(terms, deparse1, "")
   labels[nzchar(names(terms))] <- names(terms)[nzchar(names(terms))]
-  values <- lapply(terms, evaluate_term, data, formula)
-  as_columns(stats::setNames(values, labels))
+  stats::setNames(as.list(terms), labels)
 }
 
-split_by_group <- function(columns, formula, data) {
-  right <- formula[[3]]
-  if (is.call(right) && deparse1(right[[1]]) %in% c("+", "*", ":", "|", "-")) {
-    refuse("the formula takes one grouping variable, not ", deparse1(right))
-  }
-  group <- factor(evaluate_term(right, data, formula))
-  if (any(vapply(columns, length, 0) != length(group))) {
-    refuse("the variables of the formula differ in length")
-  }
-  if (anyNA(group)) {
-    caution(paste(sum(is.na(group)), "row(s) without a group were left out"))
-  }
-  lapply(split(seq_along(group), group), function(rows) {
-    lapply(columns, function(column) column[rows])
-  })
+term_columns <- function(terms, evaluate) {
+  as_columns(lapply(terms, evaluate))
 }
 
-as_samples <- function(arguments, groups) {
-  if ("..." %in% names(arguments)) {
-    if (length(groups) > 1 && length(groups[[1]]) > 1) {
-      refuse("with groups, this test takes one response")
+# The columns of one part of the response; for a Pair(), with their partners.
+response_part <- function(term, label, evaluate) {
+  if (is_call_to(term, "Pair")) {
+    if (length(term) != 3) refuse("write a pair as Pair(after, before)")
+    members <- as.list(match.call(stats::Pair, term))
+    columns <- lapply(members[c("x", "y")], function(member) {
+      term_columns(bound_terms(member), evaluate)
+    })
+    part <- new_pair(columns$x, columns$y)
+    if (length(part$after) == 1 && label != deparse1(term)) {
+      names(part$after) <- names(part$before) <- label
     }
-    is_grouped <- length(groups) > 1
-    samples <- if (is_grouped) lapply(groups, `[[`, 1) else groups[[1]]
-    arguments[["..."]] <- list(samples)
-  } else {
-    arguments[c("x", "y")] <- unname(groups)[1:2]
+    return(part)
   }
-  arguments
+  value <- evaluate(term)
+  if (is_pair(value)) {
+    return(halves_of_pair(value, label))
+  }
+  list(after = as_columns(stats::setNames(list(value), label)))
 }
 
-expand_formula <- function(arguments) {
-  given <- c(arguments[intersect(c("x", "y"), names(arguments))],
-    arguments[["..."]]
-  )
-  formula <- if (length(given)) given[[1]]
-  data <- arguments[["data"]]
-  if (!inherits(formula, "formula")) {
-    if (!is.null(data)) refuse("data goes with a formula")
-    return(arguments)
+# `after` holds the endpoints, and `before` their partners if all have one and
+# the test can take them. Otherwise each Pair() becomes its exact difference.
+response_columns <- function(response, evaluate, takes_pairs) {
+  terms <- bound_terms(response)
+  parts <- unname(Map(response_part, terms, names(terms), list(evaluate)))
+  has_partner <- vapply(parts, function(part) !is.null(part$before), NA)
+  if (!takes_pairs || !all(has_partner)) {
+    parts[has_partner] <- lapply(parts[has_partner], function(part) {
+      list(after = changes(part))
+    })
   }
-  if (length(formula) != 3) refuse("write the formula as cbind(a, b) ~ group")
-  if (is.null(data) && length(given) > 1) data <- given[[2]]
-  groups <- list(response_columns(formula, data))
-  name <- deparse1(formula[[2]])
-  if (!identical(formula[[3]], 1)) {
-    groups <- split_by_group(groups[[1]], formula, data)
-    check_group_count(arguments, names(groups))
-    name <- paste0(name, " by ", deparse1(formula[[3]]), contrast(groups))
-  }
-  structure(as_samples(arguments, groups), data.name = name)
+  joined <- function(member) do.call(c, lapply(parts, `[[`, member))
+  list(after = joined("after"), before = joined("before"))
 }
 
-check_group_count <- function(arguments, levels) {
-  if ("x" %in% names(arguments) && length(levels) != 2) {
-    refuse("the grouping must have two levels, and it has: ", toString(levels))
-  }
+# A grouping that SPSS or Stata has labelled takes its levels from the labels.
+as_grouping <- function(column) {
+  group <- factor(column)
+  labels <- attr(column, "labels")
+  place <- match(levels(group), labels)
+  named <- ifelse(is.na(place), levels(group), names(labels)[place])
+  if (!anyDuplicated(named)) levels(group) <- named
+  group
 }
 
-contrast <- function(groups) {
-  paste0(" (", toString(names(groups)), ")")
+# As in lm(), text is a factor whatever it spells.
+as_covariate <- function(column) {
+  if (is.character(column)) factor(column) else column
+}
+
+# The columns of each role, all of one length.
+formula_variables <- function(formula, evaluate, takes_pairs) {
+  terms <- lapply(right_terms(formula), labelled_terms)
+  right <- lapply(terms, term_columns, evaluate)
+  if (length(right$group) > 1 || length(right$id) > 1) {
+    refuse("the formula takes one grouping variable, not a matrix")
+  }
+  right$group <- lapply(right$group, as_grouping)
+  right$covariates <- lapply(right$covariates, as_covariate)
+  takes_pairs <- takes_pairs && !length(right$group)
+  variables <- c(response_columns(formula[[2]], evaluate, takes_pairs), right)
+  Filter(length, variables)
 }

@@ -74,7 +74,7 @@ call_law <- function(law, kind, frame) {
   arguments <- arguments_in(frame)
   x <- if (kind == "r") numeric(draw_count(arguments[[1]])) else arguments[[1]]
   if (is.factor(x)) check_numbers(x, names(arguments)[1])
-  options <- c("lower.tail", "log", "log.p", "digits")
+  options <- c("lower.tail", "log", "log.p", "digits", "inclusive")
   own <- arguments[setdiff(names(arguments)[-1], options)]
   vectors <- c(list(x), own[setdiff(names(own), c("weights", "df"))])
   sizes <- vapply(vectors, length, 0)
@@ -85,12 +85,14 @@ call_law <- function(law, kind, frame) {
   known <- Reduce(`&`, lapply(vectors, function(v) rep_len(!is.na(v), count)))
   varying <- own[names(vectors)[-1][sizes[-1] > 1]]
   kept <- function(value, name) encode_array(recycle(value, count)[known], name)
+  lower <- read_flag(arguments, "lower.tail", TRUE)
+  if (read_flag(arguments, "inclusive", FALSE) && !lower) kind <- "pvalue"
   values <- if (any(known)) {
     send(".law_values", list(
       law = law, kind = kind, x = kept(x, names(arguments)[1]),
       varying = Map(kept, varying, names(varying)),
       fixed = encode_arguments(law, own[setdiff(names(own), names(varying))]),
-      lower = read_flag(arguments, "lower.tail", TRUE),
+      lower = lower,
       log = read_flag(arguments, c("log", "log.p"), FALSE),
       digits = encode(arguments[["digits"]], "digits"),
       rng = if (kind != "r") 0

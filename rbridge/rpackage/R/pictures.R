@@ -60,7 +60,7 @@ draw_encoded <- function(picture, arguments) {
 }
 
 draw_picture <- function(name, frame) {
-  arguments <- expand_formula(arguments_in(frame))
+  arguments <- python_arguments(name, arguments_in(frame), frame)
   draw_encoded(name, encode_arguments(name, arguments))
 }
 

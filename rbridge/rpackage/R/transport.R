@@ -124,6 +124,7 @@ transport <- function(request) {
   }
 }
 
+#' @export
 report_progress <- function(listener, expr) {
   if (!is.null(listener) && !is.function(listener)) {
     refuse("listener must be a function of task, done and total")

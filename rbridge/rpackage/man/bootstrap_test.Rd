@@ -15,7 +15,8 @@ p-value is simulated, so \code{digits} adds nothing to it.
 \usage{
 bootstrap_test(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
                nan_policy = "omit", digits = NULL, statistic = "lrt",
-               n_resamples = 9999, rng = NULL, data = NULL)
+               n_resamples = 9999, rng = NULL, data = NULL, subset = NULL,
+               na.action = NULL, alternative = NULL)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -33,14 +34,22 @@ tests take only pairs.}
 \item{n_resamples}{The number of resamples, where anything is simulated.}
 \item{rng}{A seed. By default one is drawn from R's generator, so that \code{set.seed()}
 governs the result.}
-\item{data}{A data frame for a formula such as \code{cbind(a, b) ~ group}, given in place
-of the sample.}
+\item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
+1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
+\item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
+or row numbers.}
+\item{na.action}{With a formula, a function such as \code{na.fail}. By default
+\code{nan_policy} decides.}
+\item{alternative}{"greater" or "less", for all the columns or for each: another way to give
+\code{direction}.}
 }
 \value{
-An \code{htest} with a \code{plot} method. Beside the usual fields it has
-\code{precise_pvalue} (\code{bigq} or \code{mpfr}), \code{accuracy},
-\code{pvalue_interval}, \code{parameters}, \code{n_dropped}, \code{reject} and
-\code{notes}.
+An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
+fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
+\code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
+\code{reject}, \code{notes} and, for a test that judges each endpoint, the
+data frame \code{endpoints}.
 }
 \examples{
 two <- subset(diabetes(), group != "overt")

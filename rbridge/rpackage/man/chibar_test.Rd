@@ -18,7 +18,7 @@ and for two columns, and is simulated otherwise.
 chibar_test(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
             nan_policy = "omit", digits = NULL, cov = NULL,
             alternative = "greater", n_resamples = 9999, rng = NULL,
-            data = NULL)
+            data = NULL, subset = NULL, na.action = NULL)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -34,18 +34,24 @@ tests take only pairs.}
 \item{cov}{The known covariance of one row, or of one difference if paired. It must be
 given.}
 \item{alternative}{"greater", or "two-sided" for the alternative that all means moved the same
-way.}
+way. R's "less" and "two.sided" are taken too.}
 \item{n_resamples}{The number of resamples, where anything is simulated.}
 \item{rng}{A seed. By default one is drawn from R's generator, so that \code{set.seed()}
 governs the result.}
-\item{data}{A data frame for a formula such as \code{cbind(a, b) ~ group}, given in place
-of the sample.}
+\item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
+1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
+\item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
+or row numbers.}
+\item{na.action}{With a formula, a function such as \code{na.fail}. By default
+\code{nan_policy} decides.}
 }
 \value{
-An \code{htest} with a \code{plot} method. Beside the usual fields it has
-\code{precise_pvalue} (\code{bigq} or \code{mpfr}), \code{accuracy},
-\code{pvalue_interval}, \code{parameters}, \code{n_dropped}, \code{reject} and
-\code{notes}.
+An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
+fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
+\code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
+\code{reject}, \code{notes} and, for a test that judges each endpoint, the
+data frame \code{endpoints}.
 }
 \examples{
 x <- cbind(a = c(1.5, 0.5), b = c(-0.5, -0.5))

@@ -19,7 +19,7 @@ the rest are dependent, the weights are simulated.
 \usage{
 cone_test(estimate, cov = NULL, constraints = NULL, rhs = 0,
           n_equalities = 0, type = "A", df_error = NULL, digits = NULL,
-          n_resamples = 9999, rng = NULL)
+          n_resamples = 9999, rng = NULL, alternative = NULL)
 }
 \arguments{
 \item{estimate}{The estimate, perhaps with names. A fitted model (statsmodels; \code{lm} or
@@ -39,12 +39,15 @@ inequalities mean the same.}
 \item{n_resamples}{The number of resamples, where anything is simulated.}
 \item{rng}{A seed. By default one is drawn from R's generator, so that \code{set.seed()}
 governs the result.}
+\item{alternative}{"greater", as constraints that are numbers mean by default; or "less", which
+turns them all round.}
 }
 \value{
-An \code{htest} with a \code{plot} method. Beside the usual fields it has
-\code{precise_pvalue} (\code{bigq} or \code{mpfr}), \code{accuracy},
-\code{pvalue_interval}, \code{parameters}, \code{n_dropped}, \code{reject} and
-\code{notes}.
+An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
+fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
+\code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
+\code{reject}, \code{notes} and, for a test that judges each endpoint, the
+data frame \code{endpoints}.
 }
 \examples{
 fit <- lm(len ~ 0 + dose, transform(ToothGrowth, dose = factor(dose)))

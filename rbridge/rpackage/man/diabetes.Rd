@@ -21,8 +21,7 @@ Source: G. M. Reaven and R. G. Miller, Diabetologia 16 (1979), 17-24.
 diabetes()
 }
 \value{
-What the description says; many-digit numbers are \code{mpfr}, and exact ones
-\code{bigq}.
+Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
 }
 \examples{
 table(diabetes()$group)

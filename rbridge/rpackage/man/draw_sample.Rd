@@ -34,8 +34,7 @@ default 0.1.}
 governs the result.}
 }
 \value{
-What the description says; many-digit numbers are \code{mpfr}, and exact ones
-\code{bigq}.
+Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
 }
 \examples{
 set.seed(1)

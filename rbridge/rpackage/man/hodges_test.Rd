@@ -14,7 +14,8 @@ the rows whose H is as large.
 \usage{
 hodges_test(x, y = NULL, mu = 0, paired = FALSE, nan_policy = "omit",
             digits = NULL, method = "auto", n_resamples = 9999, rng = NULL,
-            angles = NULL, data = NULL)
+            data = NULL, angles = NULL, subset = NULL, na.action = NULL,
+            alternative = NULL)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -31,19 +32,26 @@ conservative beyond that. "exact" goes on to 1000 rows with ties, and
 \item{n_resamples}{The number of resamples, where anything is simulated.}
 \item{rng}{A seed. By default one is drawn from R's generator, so that \code{set.seed()}
 governs the result.}
+\item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
+1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
 \item{angles}{"degrees" or "radians" if x is one column of directions. Rounded cosines and
 sines would lose the ties between opposite directions.}
-\item{data}{A data frame for a formula such as \code{cbind(a, b) ~ group}, given in place
-of the sample.}
+\item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
+or row numbers.}
+\item{na.action}{With a formula, a function such as \code{na.fail}. By default
+\code{nan_policy} decides.}
+\item{alternative}{Only "two.sided", since this test has no direction.}
 }
 \value{
 H, and its p-value. With \code{y}, the rows are the differences x - y. Rows at
 \code{mu} are not counted in n.
 
-An \code{htest} with a \code{plot} method. Beside the usual fields it has
-\code{precise_pvalue} (\code{bigq} or \code{mpfr}), \code{accuracy},
-\code{pvalue_interval}, \code{parameters}, \code{n_dropped}, \code{reject} and
-\code{notes}.
+An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
+fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
+\code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
+\code{reject}, \code{notes} and, for a test that judges each endpoint, the
+data frame \code{endpoints}.
 }
 \references{
 Hodges, J. L. (1955). A bivariate sign test. Annals of Mathematical Statistics

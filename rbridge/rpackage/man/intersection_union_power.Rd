@@ -26,8 +26,7 @@ deviations.}
 "exact".}
 }
 \value{
-What the description says; many-digit numbers are \code{mpfr}, and exact ones
-\code{bigq}.
+Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
 }
 \examples{
 intersection_union_power(c(40, 2), c(0.19, 0.46), method = "rectangle")

@@ -22,10 +22,11 @@ intersection_union_pvalues(pvalues, method = "min", alpha = 0.05, n = NULL)
 \item{n}{The sizes of the samples, which only "lrt" needs.}
 }
 \value{
-An \code{htest} with a \code{plot} method. Beside the usual fields it has
-\code{precise_pvalue} (\code{bigq} or \code{mpfr}), \code{accuracy},
-\code{pvalue_interval}, \code{parameters}, \code{n_dropped}, \code{reject} and
-\code{notes}.
+An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
+fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
+\code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
+\code{reject}, \code{notes} and, for a test that judges each endpoint, the
+data frame \code{endpoints}.
 }
 \examples{
 intersection_union_pvalues(c(0.11, 0.15), method = "rectangle")

@@ -20,8 +20,7 @@ deviations.}
 \item{alpha}{The level of the test.}
 }
 \value{
-What the description says; many-digit numbers are \code{mpfr}, and exact ones
-\code{bigq}.
+Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
 }
 \examples{
 intersection_union_sample_size(c(0.4, 0.6), power = 0.8)

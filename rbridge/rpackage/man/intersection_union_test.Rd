@@ -19,7 +19,8 @@ test.
 \usage{
 intersection_union_test(..., mu = 0, direction = NULL, method = "min",
                         alpha = 0.05, digits = NULL, nan_policy = "omit",
-                        data = NULL)
+                        data = NULL, subset = NULL, na.action = NULL,
+                        alternative = NULL)
 }
 \arguments{
 \item{...}{One column of values for each sample; or one frame or mapping whose columns
@@ -34,14 +35,22 @@ to 1/4).}
 \item{digits}{The number of significant digits, each right to within one in the last, or
 "exact".}
 \item{nan_policy}{"omit" leaves out incomplete rows with a warning, and "raise" refuses them.}
-\item{data}{A data frame for a formula such as \code{cbind(a, b) ~ group}, given in place
-of the sample.}
+\item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
+1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
+\item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
+or row numbers.}
+\item{na.action}{With a formula, a function such as \code{na.fail}. By default
+\code{nan_policy} decides.}
+\item{alternative}{"greater" or "less", for all the columns or for each: another way to give
+\code{direction}.}
 }
 \value{
-An \code{htest} with a \code{plot} method. Beside the usual fields it has
-\code{precise_pvalue} (\code{bigq} or \code{mpfr}), \code{accuracy},
-\code{pvalue_interval}, \code{parameters}, \code{n_dropped}, \code{reject} and
-\code{notes}.
+An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
+fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
+\code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
+\code{reject}, \code{notes} and, for a test that judges each endpoint, the
+data frame \code{endpoints}.
 }
 \examples{
 intersection_union_test(extra ~ group, data = sleep)

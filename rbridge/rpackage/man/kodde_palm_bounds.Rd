@@ -21,6 +21,8 @@ kodde_palm_bounds(k)
 }
 \value{
 \code{lower, upper}: The two laws.
+
+Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
 }
 \references{
 Kodde, D. A. and Palm, F. C. (1986). Wald criteria for jointly testing

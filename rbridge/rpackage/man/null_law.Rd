@@ -8,11 +8,13 @@ A law with an observed value marked and its tail shaded
 A law with an observed value marked and its tail shaded.
 }
 \usage{
-null_law(law, observed = NULL)
+null_law(law, observed = NULL, ...)
 }
 \arguments{
 \item{law}{A law; or the result of a test, which brings its law and its statistic.}
 \item{observed}{The value to mark.}
+\item{...}{\code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim} and other
+graphical parameters.}
 }
 \value{
 It draws with base graphics, and returns the panels invisibly.

@@ -17,19 +17,21 @@ covariance goes to 20 dimensions; independent blocks, and correlations of the
 form lambda_i lambda_j, go to 500.
 }
 \usage{
-orthant_probability(cov, mean = 0, df = NULL, digits = NULL)
+orthant_probability(cov, digits = NULL, mean = 0, df = NULL)
 }
 \arguments{
 \item{cov}{A positive definite matrix. With \code{df} it is the t's scale matrix.}
+\item{digits}{The number of significant digits, each right to within one in the last, or
+"exact".}
 \item{mean}{One number, or one for each variable: the upper limits of the distribution
 function.}
 \item{df}{The degrees of freedom of a t, whole or not. By default the law is normal.}
-\item{digits}{The number of significant digits, each right to within one in the last, or
-"exact".}
 }
 \value{
 The probability: a float, or with \code{digits} a sympy number. "exact" needs
 a mean of zero.
+
+Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
 }
 \references{
 Koyama and Takemura, Calculation of orthant probabilities by the holonomic

@@ -20,7 +20,8 @@ _0^\{(pi-phi)/2\} exp(-c / (2 cos^2 u)) du) / pi.
 \usage{
 dchibarsq2(x, k, rho = 0, log = FALSE, digits = NULL)
 
-pchibarsq2(q, k, rho = 0, lower.tail = TRUE, log.p = FALSE, digits = NULL)
+pchibarsq2(q, k, rho = 0, lower.tail = TRUE, log.p = FALSE, digits = NULL,
+           inclusive = FALSE)
 
 qchibarsq2(p, k, rho = 0, lower.tail = TRUE, log.p = FALSE, digits = NULL)
 
@@ -34,14 +35,14 @@ directly.}
 \item{log, log.p}{Whether densities and probabilities are logarithms.}
 \item{digits}{The number of significant digits, as \code{mpfr}; or "exact", as \code{bigq}
 or a closed form in text.}
+\item{inclusive}{Whether the upper tail is P(X >= q), as a p-value is, rather than P(X > q).
+The two differ wherever the law has a point mass: a chi-bar-square statistic
+of 0 has the p-value 1. The lower tail always includes q.}
 \item{n}{The number of draws.}
 \item{k}{The number of coordinates.}
 \item{rho}{Their correlation, which may differ from 0 only for k = 2.}
 }
 \value{
-A law, with \code{pdf}, \code{cdf}, \code{sf}, \code{pvalue},
-\code{critical_value}, SciPy's other methods, and \code{digits} in each.
-
 The density, tail, quantile or draws, with arguments recycled as usual. NA
 gives NA.
 }

@@ -17,7 +17,7 @@ atom w_0 at zero.
 debarsq(x, weights, df_total, df = NULL, log = FALSE, digits = NULL)
 
 pebarsq(q, weights, df_total, df = NULL, lower.tail = TRUE, log.p = FALSE,
-        digits = NULL)
+        digits = NULL, inclusive = FALSE)
 
 qebarsq(p, weights, df_total, df = NULL, lower.tail = TRUE, log.p = FALSE,
         digits = NULL)
@@ -32,6 +32,9 @@ directly.}
 \item{log, log.p}{Whether densities and probabilities are logarithms.}
 \item{digits}{The number of significant digits, as \code{mpfr}; or "exact", as \code{bigq}
 or a closed form in text.}
+\item{inclusive}{Whether the upper tail is P(X >= q), as a p-value is, rather than P(X > q).
+The two differ wherever the law has a point mass: a chi-bar-square statistic
+of 0 has the p-value 1. The lower tail always includes q.}
 \item{n}{The number of draws.}
 \item{weights}{The weights, which sum to 1. Those from \code{chibar_weights} are recomputed
 when more digits are needed.}
@@ -41,9 +44,6 @@ if those are whole numbers, and otherwise 0, 1, 2 and so on. Weights that are
 named by whole numbers bring their own.}
 }
 \value{
-A law, with \code{pdf}, \code{cdf}, \code{sf}, \code{pvalue},
-\code{critical_value}, SciPy's other methods, and \code{digits} in each.
-
 The density, tail, quantile or draws, with arguments recycled as usual. NA
 gives NA.
 }

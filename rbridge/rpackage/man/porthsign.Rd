@@ -19,7 +19,8 @@ Theorem 2.2).
 \usage{
 dorthsign(x, n, m, log = FALSE, digits = NULL)
 
-porthsign(q, n, m, lower.tail = TRUE, log.p = FALSE, digits = NULL)
+porthsign(q, n, m, lower.tail = TRUE, log.p = FALSE, digits = NULL,
+          inclusive = FALSE)
 
 qorthsign(p, n, m, lower.tail = TRUE, log.p = FALSE, digits = NULL)
 
@@ -33,14 +34,14 @@ directly.}
 \item{log, log.p}{Whether densities and probabilities are logarithms.}
 \item{digits}{The number of significant digits, as \code{mpfr}; or "exact", as \code{bigq}
 or a closed form in text.}
+\item{inclusive}{Whether the upper tail is P(X >= q), as a p-value is, rather than P(X > q).
+The two differ wherever the law has a point mass: a chi-bar-square statistic
+of 0 has the p-value 1. The lower tail always includes q.}
 \item{nn}{The number of draws.}
 \item{n}{The number of rows.}
 \item{m}{How many of them have one positive and one negative entry.}
 }
 \value{
-A law, with \code{pmf}, \code{cdf}, \code{sf}, \code{pvalue},
-\code{critical_value}, SciPy's other methods, and \code{digits} in each.
-
 The density, tail, quantile or draws, with arguments recycled as usual. NA
 gives NA.
 }

@@ -10,10 +10,12 @@ Simulated power: a curve for each test, and a panel for each direction of
 shift.
 }
 \usage{
-power_curves(study)
+power_curves(study, ...)
 }
 \arguments{
 \item{study}{The result of \code{simulate_power}.}
+\item{...}{\code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim} and other
+graphical parameters.}
 }
 \value{
 It draws with base graphics, and returns the panels invisibly.

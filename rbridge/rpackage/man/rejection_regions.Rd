@@ -10,11 +10,13 @@ Where the min test, the likelihood-ratio test and Tests R and S reject, for
 two samples.
 }
 \usage{
-rejection_regions(n, alpha = 0.05)
+rejection_regions(n, alpha = 0.05, ...)
 }
 \arguments{
 \item{n}{The sizes of the two samples.}
 \item{alpha}{The level of the test.}
+\item{...}{\code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim} and other
+graphical parameters.}
 }
 \value{
 It draws with base graphics, and returns the panels invisibly.

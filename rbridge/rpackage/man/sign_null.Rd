@@ -12,7 +12,8 @@ reaches 1000 tied mixed rows in two columns, and 32 mixed rows in more.
 }
 \usage{
 sign_null(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
-          nan_policy = "omit", n_directions = NULL, data = NULL)
+          nan_policy = "omit", n_directions = NULL, data = NULL,
+          subset = NULL, na.action = NULL, alternative = NULL)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -25,8 +26,15 @@ tests take only pairs.}
 \item{nan_policy}{"omit" leaves out incomplete rows with a warning, and "raise" refuses them.}
 \item{n_directions}{The law of the maximum over this many fixed directions instead, as in
 \code{sign_test}.}
-\item{data}{A data frame for a formula such as \code{cbind(a, b) ~ group}, given in place
-of the sample.}
+\item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
+1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
+\item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
+or row numbers.}
+\item{na.action}{With a formula, a function such as \code{na.fail}. By default
+\code{nan_policy} decides.}
+\item{alternative}{"greater" or "less", for all the columns or for each: another way to give
+\code{direction}.}
 }
 \value{
 A law: a list of the functions \code{pmf} or \code{pdf}, \code{cdf},

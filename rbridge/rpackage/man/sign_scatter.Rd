@@ -11,7 +11,8 @@ S(theta) in every direction.
 }
 \usage{
 sign_scatter(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
-             nan_policy = "omit", data = NULL)
+             nan_policy = "omit", data = NULL, subset = NULL,
+             na.action = NULL, alternative = NULL, ...)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -22,8 +23,17 @@ tests take only pairs.}
 \code{mu}.}
 \item{paired}{Whether to test the differences x - y.}
 \item{nan_policy}{"omit" leaves out incomplete rows with a warning, and "raise" refuses them.}
-\item{data}{A data frame for a formula such as \code{cbind(a, b) ~ group}, given in place
-of the sample.}
+\item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
+1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
+\item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
+or row numbers.}
+\item{na.action}{With a formula, a function such as \code{na.fail}. By default
+\code{nan_policy} decides.}
+\item{alternative}{"greater" or "less", for all the columns or for each: another way to give
+\code{direction}.}
+\item{...}{\code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim} and other
+graphical parameters.}
 }
 \value{
 It draws with base graphics, and returns the panels invisibly.

@@ -13,8 +13,7 @@ and its columns of results.
 table_families()
 }
 \value{
-What the description says; many-digit numbers are \code{mpfr}, and exact ones
-\code{bigq}.
+Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
 }
 \examples{
 names(table_families())

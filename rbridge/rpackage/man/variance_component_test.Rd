@@ -39,10 +39,11 @@ Its accuracy is "asymptotic", or "conservative" with both bounds in
 \code{dropped}, the mixture's \code{weights} and \code{df}, and the usual
 chi-square test's \code{naive_df} and \code{naive_pvalue}.
 
-An \code{htest} with a \code{plot} method. Beside the usual fields it has
-\code{precise_pvalue} (\code{bigq} or \code{mpfr}), \code{accuracy},
-\code{pvalue_interval}, \code{parameters}, \code{n_dropped}, \code{reject} and
-\code{notes}.
+An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
+fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
+\code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
+\code{reject}, \code{notes} and, for a test that judges each endpoint, the
+data frame \code{endpoints}.
 }
 \references{
 Self and Liang (1987), Journal of the American Statistical Association 82,
