@@ -4,6 +4,7 @@ The rule is that of `labels`, except that labels with nothing in common are in o
 "before" and "after", and the rows may come from two parts of one frame.
 """
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
@@ -69,9 +70,14 @@ def column_order(own: Labels, wanted: Labels, what: str, paired: bool) -> list[i
 
 def _plainly_in_order(own: RowIndex, wanted: RowIndex) -> bool:
     """The usual cases, settled without making text of a million labels."""
-    if own.values.dtype.kind in "iu" and wanted.values.dtype.kind in "iu":
-        return np.array_equal(own.values, wanted.values) or not np.isin(own.values, wanted.values).any()
-    return False
+    if own.values.dtype != wanted.values.dtype:
+        return False
+    if own.values.dtype == object:
+        # Lists compare by identity first, which spares pandas' NA the question whether it equals itself.
+        with contextlib.suppress(TypeError):
+            return bool(own.values.tolist() == wanted.values.tolist())
+        return False
+    return np.array_equal(own.values, wanted.values) or not np.isin(own.values, wanted.values).any()
 
 
 def row_order(own: RowIndex | None, wanted: RowIndex | None, what: str, other: str) -> list[int] | None:

@@ -47,11 +47,19 @@ def _warn_of_rounding(lines: Lines, angles: Array, advice: str) -> None:
         )
 
 
+def _rough_column(integers: Array) -> Array:
+    """A column in floats, scaled to its largest entry, since the tests do not depend on units."""
+    try:
+        values = integers.astype(float)
+    except OverflowError:
+        values = np.asarray(integers / abs(integers).max(), float)
+    return np.asarray(values / max(1, np.abs(values).max()))
+
+
 def _line_angles(rows: Array, lines: Lines) -> Array:
-    """Each column is scaled to its largest entry, since the tests do not depend on units."""
-    examples = rows[lines.example]
-    x, y = (np.asarray(column / max(1, abs(column).max()), float) for column in examples.T)
-    points_down = (examples[:, 1] < 0) | ((examples[:, 1] == 0) & (x < 0))
+    x, y = (_rough_column(column)[lines.example] for column in rows.T)
+    # A tiny entry may have become a zero, but it has kept its sign.
+    points_down = np.signbit(y) | ((y == 0) & (x < 0))
     return np.asarray(np.arctan2(np.abs(y), np.where(points_down, -x, x)))
 
 
