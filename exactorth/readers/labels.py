@@ -10,7 +10,7 @@
 import numbers
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -107,11 +107,27 @@ def loose_key(text: str) -> str:
     return _SEPARATORS.sub(" ", folded).strip()
 
 
+def _name_in_r(text: str) -> str:
+    """What R's data frames make of a label: X.Intercept. of (Intercept)."""
+    start = "" if re.match(r"[^\W\d_]|\.(?!\d)", text) else "X"
+    return start + re.sub(r"[^\w.]", ".", label_key(text))
+
+
+def _keys_to_try(own: Labels, wanted: Labels) -> Iterator[Callable[[str], str]]:
+    yield label_key
+    yield loose_key
+    # Only a side that R could have made counts as R's spelling; a<0 and a>0 stay two labels. R's X1, X2 are a
+    # counter more often than they are the labels 1, 2.
+    sides = [side for side in (own, wanted) if not side.are_made_up]
+    if any(all(text == _name_in_r(text) for text in side.texts) for side in sides):
+        yield _name_in_r
+
+
 def same_labels_order(own: Labels, wanted: Labels) -> list[int] | None:
     """Where each wanted label stands in `own`, if the two are the same labels; otherwise None."""
     if not own.texts or len(own.texts) != len(wanted.texts):
         return None
-    for key in (label_key, loose_key):
+    for key in _keys_to_try(own, wanted):
         own_keys = list(map(key, own.texts))
         wanted_keys = list(map(key, wanted.texts))
         if own_keys == wanted_keys:
