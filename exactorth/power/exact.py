@@ -9,21 +9,22 @@ from typing import Any
 import numpy as np
 
 from exactorth import limits
+from exactorth.arithmetic.aliases import NumberLike, Value, VectorLike
 from exactorth.arithmetic.evaluation import evaluate
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precision import Digits, no_closed_form, read_digits
-from exactorth.arithmetic.reading import binary_fraction, read_count, read_level
+from exactorth.arithmetic.reading import binary_fraction, read_count
 from exactorth.arithmetic.roots import first_true
 from exactorth.distributions.student import lrt_cutoffs
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
 from exactorth.power.noncentral import PValueLaw
+from exactorth.power.sizes import read_effects, read_wanted_power
 from exactorth.procedures.endpoints.regions import read_method
-from exactorth.readers.labelled import Vector, read_entries, read_vector
+from exactorth.readers.labelled import read_entries
 
 _LEAST_FLOAT_LEVEL = 1e-100
-_MOST_POWER = 1 - Fraction(1, 10**9)
 
 
 def _rectangle_power(kit: Kit, laws: Sequence[PValueLaw], alpha: Fraction) -> Any:
@@ -65,9 +66,12 @@ def _power(kit: Kit, sizes: Sequence[int], effects: Sequence[Fraction], method: 
     laws = [PValueLaw(kit, size, effect) for size, effect in zip(sizes, effects, strict=True)]
     if method == "lrt":
         return math.prod(map(PValueLaw.beyond, laws, lrt_cutoffs(kit, sizes, kit.raw(alpha))))
-    paired = 0 if method == "min" else len(laws) // 2 * 2
-    limits.RECTANGLES.check(math.ceil(HALF / alpha) if paired else 0, "use a larger alpha, or the min test")
-    of_pair = _rectangle_power if method == "rectangle" else _smooth_power
+    if method == "min" or len(laws) == 1:
+        return math.prod(law.cdf(kit.raw(alpha)) for law in laws)
+    # Tests R and S take the samples in pairs, and an odd one alone.
+    limits.RECTANGLES.check(math.ceil(HALF / alpha), "use a larger alpha, or the min test")
+    paired = len(laws) // 2 * 2
+    of_pair = {"rectangle": _rectangle_power, "smooth": _smooth_power}[method]
     pairs = [of_pair(kit, laws[i : i + 2], alpha) for i in range(0, paired, 2)]
     return math.prod(pairs + [law.cdf(kit.raw(alpha)) for law in laws[paired:]])
 
@@ -80,20 +84,10 @@ def _float_power(sizes: Sequence[int], effects: Sequence[Fraction], method: str,
     return float(evaluate(lambda kit: _power(kit, sizes, effects, method, alpha), None))
 
 
-def _read_effects(effect: object) -> Vector[Fraction]:
-    effects = read_vector(effect, "effect")
-    if not effects:
-        raise InputError("effect is empty; give the mean over the standard deviation for each sample")
-    limits.MATRIX_SIZE.check(len(effects), "use fewer samples")
-    if max(map(abs, effects.values)) > 10**100:
-        raise InputError("an effect is past 1e100 standard deviations; check its units")
-    return effects
-
-
 def _read_design(n: object, effect: object) -> tuple[Sequence[int], Sequence[Fraction]]:
     """A size and an effect for each sample. The effects set the order of the samples, if there are several."""
     sizes = read_entries(n, "n", lambda size, name: read_count(size, name, 2))
-    effects = _read_effects(effect)
+    effects = read_effects(effect, "sample")
     if len(effects) == 1 and len(sizes) > 1:
         return sizes.values, effects.aligned(sizes.labels, len(sizes), "samples")
     return sizes.aligned(effects.labels, len(effects), "effects"), effects.values
@@ -101,11 +95,12 @@ def _read_design(n: object, effect: object) -> tuple[Sequence[int], Sequence[Fra
 
 @with_shared_parameters
 def intersection_union_power(
-    n: Any, effect: Any, *, method: str = "min", alpha: Any = 0.05, digits: Digits = None
-) -> Any:
+    n: VectorLike, effect: VectorLike, *, method: str = "min", alpha: NumberLike = 0.05, digits: Digits = None
+) -> Value:
     """The exact power of `intersection_union_test` for independent normal samples.
 
-    It is a sum of products of noncentral t probabilities, and for Test S one integral (Saikali and Berger 2002).
+    Each sample has a one-sample t test of its own mean against a threshold. For two arms with correlated endpoints,
+    use `coprimary_power`. The power is a sum of products of noncentral t probabilities, and for Test S one integral.
 
     Parameters
     ----------
@@ -116,6 +111,21 @@ def intersection_union_power(
     method
         "min", "lrt", "rectangle" or "smooth".
 
+    Returns
+    -------
+    The chance of rejection: a float, or with `digits` a sympy number.
+
+    References
+    ----------
+    Saikali and Berger (2002), More powerful tests for the sign testing problem, Journal of Statistical Planning and
+    Inference 107.
+
+    See Also
+    --------
+    intersection_union_sample_size, intersection_union_test, coprimary_power
+
+    Examples
+    --------
     >>> intersection_union_power([40, 2], [0.19, 0.46], method="rectangle", digits=7)
     0.07794778
     """
@@ -130,8 +140,14 @@ def intersection_union_power(
 
 
 @with_shared_parameters
-def intersection_union_sample_size(effect: Any, power: Any, *, method: str = "min", alpha: Any = 0.05) -> int:
+def intersection_union_sample_size(
+    effect: VectorLike, power: NumberLike, *, method: str = "min", alpha: NumberLike = 0.05
+) -> int:
     """The least common size of the samples at which `intersection_union_test` reaches a power.
+
+    The design is one sample for each effect, independent of the others, each with a one-sample t test against its
+    threshold. It is not a trial with two arms, which needs about twice as many in each arm: for that use
+    `coprimary_sample_size`, or on the command line `exactorth coprimary-sample-size`.
 
     Parameters
     ----------
@@ -142,13 +158,26 @@ def intersection_union_sample_size(effect: Any, power: Any, *, method: str = "mi
     method
         "min", "lrt", "rectangle" or "smooth".
 
+    Returns
+    -------
+    The size of each sample, at least 2.
+
+    References
+    ----------
+    Saikali and Berger (2002), More powerful tests for the sign testing problem, Journal of Statistical Planning and
+    Inference 107.
+
+    See Also
+    --------
+    intersection_union_power, coprimary_sample_size
+
+    Examples
+    --------
     >>> intersection_union_sample_size([0.5], 0.8)
     27
     """
-    (method, level), wanted = read_method(method, alpha), read_level(power, "power")
-    effects = _read_effects(effect).values
-    if wanted > _MOST_POWER:
-        raise InputError("power is within 1e-9 of 1, where the search cannot tell sizes apart; ask for less")
+    (method, level), wanted = read_method(method, alpha), read_wanted_power(power)
+    effects = read_effects(effect, "sample").values
     if min(effects) <= 0:
         raise InputError("every effect must be positive; otherwise the power stays below alpha at any size")
 
@@ -157,5 +186,6 @@ def intersection_union_sample_size(effect: Any, power: Any, *, method: str = "mi
 
     size = 2
     while not is_enough(size):
-        limits.SAMPLE_SIZE.check(size := 2 * size, "the effect is too small for this power")
+        size *= 2
+        limits.SAMPLE_SIZE.check(size, "the effect is too small for this power")
     return first_true(is_enough, size // 2 + 1, size)

@@ -58,10 +58,9 @@ class FacesBlock:
         self._angles: dict[Effort, list[Array]] = {}
 
     def _ladders_for(self, effort: Effort) -> Ladders:
-        arithmetic = (effort.dtype, effort.bits)
-        if arithmetic not in self._ladders:
-            self._ladders = {arithmetic: self._orthant.ladders(effort)}
-        return self._ladders[arithmetic]
+        if effort.arithmetic not in self._ladders:
+            self._ladders = {effort.arithmetic: self._orthant.ladders(effort)}
+        return self._ladders[effort.arithmetic]
 
     def outline(self, effort: Effort) -> Outline:
         ladder = self._ladders_for(effort).shifted

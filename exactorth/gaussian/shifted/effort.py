@@ -58,6 +58,11 @@ class Effort:
             return bits_for(self.digits) + _SPARE_BITS
         return _FLOAT_BITS
 
+    @property
+    def arithmetic(self) -> tuple[type, int]:
+        """Runs that share this can share their slopes."""
+        return self.dtype, self.bits
+
     @cached_property
     def density(self) -> Array:
         """φ(0), as an array of one number."""
@@ -77,6 +82,7 @@ class Effort:
 
 
 _IN_DOUBLES = (Effort(15, 14), Effort(17, 17), Effort(18, 21), Effort(19, 18, pieces=2))
+QUICKEST = _IN_DOUBLES[0]
 _IN_LONG_DOUBLES = tuple(Effort(digits, digits, dtype=np.longdouble) for digits in (19, 22, 25))
 _HAS_LONG_DOUBLES = np.finfo(np.longdouble).eps < np.finfo(float).eps
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.many_digits import elementwise, square_roots
-from exactorth.cones.covariance import float_correlations
 from exactorth.gaussian.shifted.one_factor import Coordinate, OneFactorBlock
 
 _MOST_DEFECT = 1e-9
@@ -43,9 +42,9 @@ def _defect(cov: Array, pivot: int, common: Fraction, own_variances: Array) -> f
 
 
 def one_factor(cov: Array, mean: Array) -> Factoring | None:
-    """For three coordinates or more."""
+    """For four coordinates or more."""
     # The largest loadings are those that rounding has harmed least.
-    pivot, second, third = np.argsort(-np.abs(float_correlations(cov)).sum(axis=1))[:3]
+    pivot, second, third = np.argsort(-(cov[0] ** 2) / cov.diagonal())[1:4]
     if cov[pivot, second] * cov[pivot, third] * cov[second, third] <= 0:
         return None
     common = cov[pivot, second] * cov[pivot, third] / cov[second, third]

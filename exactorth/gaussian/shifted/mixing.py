@@ -1,0 +1,82 @@
+"""Under any mean, the squared length of the projection on a cone is a mixture of central chi-squares.
+
+The projection lies in the face S if the part of the vector in the span of S lies in S, and the rest, which is
+independent of it, in the normal cone. With H_S the chance of the latter, the weight of χ²_n is
+
+    ω_n = Σ_S H_S h_{S, n - dim S},        h_{S,k} = exp(-r_S²/2) E[(μ'Y)^k / k!; Y in S],
+
+for a standard normal Y in the span of S. A weight can be negative. Integration by parts gives
+
+    (k + 1) h_{S,k+1} = r_S² h_{S,k-1} + Σ_{facets R of S} m φ(m) h_{R,k}.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from exactorth.arithmetic.aliases import Array
+from exactorth.gaussian.shifted.cones import BothSides, Cone
+from exactorth.gaussian.shifted.effort import Effort, Real, exponentials, root
+from exactorth.gaussian.shifted.ladders import Ladder, facet_count, squared_lengths
+from exactorth.gaussian.shifted.radial import face_curves, solid_angles
+from exactorth.gaussian.shifted.scales import Outline, normal_scales
+
+_STEPS_PER_TERM = 500
+"""What the loop over terms costs for each level, however few its faces."""
+
+
+def _series(ladder: Ladder, angles: Sequence[Array], count: int, effort: Effort) -> Iterator[Array]:
+    """h_{S,k} for k < count, with a row for each face, from the apex up."""
+    effort.check_work((facet_count(ladder) + _STEPS_PER_TERM * len(ladder)) * count)
+    below = effort.numbers(np.zeros((1, count)))
+    below[:, 0] = angles[0]
+    yield below
+    for level, squares, angle in zip(ladder, squared_lengths(ladder)[1:], angles[1:], strict=True):
+        factors = effort.density * level.slopes * level.counts * exponentials(-(level.slopes**2) / 2)
+        from_facets = level.sum_over_facets(factors, below).T
+        terms = [angle * exponentials(-squares / 2), from_facets[0]]
+        for k in range(1, count - 1):
+            terms.append((squares * terms[k - 1] + from_facets[k]) / (k + 1))
+        below = np.column_stack(terms)
+        yield below
+
+
+class Mixing:
+    """For one cone. What does not depend on the length of the mean is kept, for searches."""
+
+    def __init__(self, cone: Cone) -> None:
+        self._cone = cone
+        self._sides: dict[tuple[type, int], BothSides] = {}
+        self._angles: dict[Effort, tuple[list[Array], list[Array]]] = {}
+
+    def _sides_for(self, effort: Effort) -> BothSides:
+        if effort.arithmetic not in self._sides:
+            self._sides = {effort.arithmetic: self._cone.both_sides(effort)}
+        return self._sides[effort.arithmetic]
+
+    def steepest(self, effort: Effort) -> Real:
+        """r, the length of the mean in standard deviations."""
+        return root(squared_lengths(self._sides_for(effort).faces.shifted)[-1][0])
+
+    def weights(self, count: int, length: Real, effort: Effort) -> Array:
+        """ω_n for n < count, when the mean is `length` times as long. `count` must exceed the dimension."""
+        sides = self._sides_for(effort)
+        if effort not in self._angles:
+            self._angles[effort] = solid_angles(sides.faces.away, effort), solid_angles(sides.normal_cones.away, effort)
+        inner_angles, outer_angles = self._angles[effort]
+
+        # In each normal cone the rest of the mean may be far outside, by up to its whole length.
+        steepest, factor = self.steepest(effort) * length, effort.numbers([length])
+        scales = normal_scales(Outline(steepest, steepest), effort).stretched(factor[0])
+        curves = face_curves(sides.normal_cones.shifted, outer_angles, scales, effort)
+        chances = [outer_angles[0], *(level.values[:, -1].copy() for level in curves)]
+
+        # The series can cancel. A unit that differs from run to run keeps two runs from rounding alike, and agreeing.
+        unit = effort.numbers([1 + 1 / effort.order])
+        ladder = [replace(level, slopes=level.slopes * factor) for level in sides.faces.shifted]
+        series = _series(ladder, [angle * unit for angle in inner_angles], count, effort)
+        weights = effort.numbers(np.zeros(count))
+        for dimension, (terms, outer) in enumerate(zip(series, reversed(chances), strict=True)):
+            weights[dimension:] += outer @ terms[:, : count - dimension]
+        return np.asarray(weights / unit)

@@ -1,0 +1,51 @@
+"""Read `rho`: one correlation for every pair, or a matrix of them."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+import numpy as np
+
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.printing import short_text
+from exactorth.arithmetic.reading import is_listing, read_number, shown
+from exactorth.cones.covariance import check_positive_definite, read_symmetric
+from exactorth.errors import InputError
+from exactorth.readers.labelled import Matrix
+
+
+def is_matrix(rho: object) -> bool:
+    return is_listing(rho) or isinstance(rho, Mapping) or len(getattr(rho, "shape", ())) > 0
+
+
+def read_common_correlation(rho: object, count: int, noun: str) -> Fraction:
+    correlation = read_number(rho, "rho")
+    if not (abs(correlation) < 1 and correlation * (count - 1) > -1):
+        least = short_text(Fraction(-1, max(count - 1, 1)))
+        raise InputError(f"rho is {shown(rho)}; equal correlations of {count} {noun} need {least} < rho < 1")
+    return correlation
+
+
+def equal_correlations(rho: Fraction, count: int) -> Array:
+    correlations = np.full((count, count), rho)
+    np.fill_diagonal(correlations, Fraction(1))
+    return correlations
+
+
+def read_correlation_matrix(rho: object) -> Matrix:
+    """A diagonal that misses 1 only by rounding is taken as 1."""
+    matrix = read_symmetric(rho, "rho")
+    values = matrix.values
+    for i, entry in enumerate(values.diagonal(), 1):
+        if abs(entry - 1) > matrix.rounding:
+            raise InputError(
+                f"rho is not a correlation matrix: row {i}, column {i} is {short_text(entry, 12)}, and not 1"
+            )
+    np.fill_diagonal(values, Fraction(1))
+    if (np.abs(values) > 1).any():
+        i, j = np.argwhere(np.abs(values) > 1)[0]
+        raise InputError(
+            f"rho is not a correlation matrix: row {i + 1}, column {j + 1} is {short_text(values[i, j], 12)}, "
+            "outside -1 to 1"
+        )
+    check_positive_definite(values, "the correlation matrix rho")
+    return matrix

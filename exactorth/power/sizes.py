@@ -1,0 +1,84 @@
+"""The least sample size at which a power is reached."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from scipy import special
+
+from exactorth import limits
+from exactorth.arithmetic.reading import read_level
+from exactorth.errors import InputError, LimitError
+from exactorth.gaussian.shifted.effort import Real
+from exactorth.readers.labelled import Vector, read_vector
+
+_MOST_POWER = 1 - Fraction(1, 10**9)
+_DOUBT = 1e-11
+_DIGITS_IN_DOUBT = 25
+_MOST_GROWTH = 16
+_INTERPOLATIONS = 8
+"""After so many steps the search bisects, which is slower but sure."""
+
+
+def read_effects(effect: object, noun: str) -> Vector[Fraction]:
+    effects = read_vector(effect, "effect")
+    if not effects:
+        raise InputError(f"effect is empty; give one for each {noun}, in standard deviations")
+    limits.MATRIX_SIZE.check(len(effects), f"use fewer {noun}s")
+    if max(map(abs, effects.values)) > 10**100:
+        raise InputError("an effect is past 1e100 standard deviations; check its units")
+    return effects
+
+
+def read_wanted_power(power: object) -> Fraction:
+    wanted = read_level(power, "power")
+    if wanted > _MOST_POWER:
+        raise InputError("power is within 1e-9 of 1, where the search cannot tell sizes apart; ask for less")
+    return wanted
+
+
+def _normal_score(power: float) -> float:
+    return float(special.ndtri(min(max(power, 1e-300), 1 - 1e-16)))
+
+
+class SizeSearch:
+    """power_at(n, digits) may fall at first, but once it has begun to rise with n it must go on rising."""
+
+    def __init__(self, power_at: Callable[[int, int | None], Real], wanted: Fraction) -> None:
+        self._power_at, self._wanted = power_at, wanted
+        self._tried: dict[int, float] = {}
+
+    def is_enough(self, n: int) -> bool:
+        power = self._tried[n] = float(self._power_at(n, None))
+        if abs(power - self._wanted) < _DOUBT * self._wanted:
+            return self._power_at(n, _DIGITS_IN_DOUBT) >= self._wanted
+        return power >= self._wanted
+
+    def _interpolated(self) -> float:
+        """From the last two sizes. The normal score of the power is nearly a line in √n."""
+        (older, older_power), (last, last_power) = list(self._tried.items())[-2:]
+        rise = _normal_score(last_power) - _normal_score(older_power)
+        if rise * (last - older) <= 0:
+            return math.inf
+        share = (_normal_score(float(self._wanted)) - _normal_score(last_power)) / rise
+        return max(0, math.sqrt(last) + share * (math.sqrt(last) - math.sqrt(older))) ** 2
+
+    def least(self, guess: float) -> int:
+        """To be called once `is_enough(1)` has failed."""
+        most = limits.SAMPLE_SIZE.most
+        too_few, enough = 1, most + 1
+        while enough - too_few > 1:
+            n = max(too_few + 1, math.ceil(min(guess, enough - 1)))
+            if self.is_enough(n):
+                enough = n
+            else:
+                too_few = n
+            guess = min(self._interpolated(), _MOST_GROWTH * n)
+            if len(self._tried) > _INTERPOLATIONS:
+                guess = math.sqrt(too_few * enough)
+        if enough > most:
+            raise LimitError(
+                f"{limits.SAMPLE_SIZE.what}: the limit is {most:,}, where the power is only {self._tried[most]:.3g}; "
+                "the effect is too small for this power to be reached"
+            )
+        return enough
