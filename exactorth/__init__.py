@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from exactorth.errors import InputError as InputError
     from exactorth.errors import LimitError as LimitError
     from exactorth.errors import PrecisionError as PrecisionError
+    from exactorth.power.chibar import chibar_power as chibar_power
+    from exactorth.power.chibar import chibar_sample_size as chibar_sample_size
+    from exactorth.power.coprimary import coprimary_power as coprimary_power
+    from exactorth.power.coprimary import coprimary_sample_size as coprimary_sample_size
     from exactorth.power.exact import intersection_union_power as intersection_union_power
     from exactorth.power.exact import intersection_union_sample_size as intersection_union_sample_size
     from exactorth.power.samplers import draw_sample as draw_sample
@@ -72,6 +76,8 @@ _NAMES_BY_MODULE = {
     "distributions.sign": ("OrthantSign",),
     "distributions.two_sided": ("TwoSidedChiBarSquare",),
     "errors": ("ExactorthError", "ExactorthWarning", "InputError", "LimitError", "PrecisionError"),
+    "power.chibar": ("chibar_power", "chibar_sample_size"),
+    "power.coprimary": ("coprimary_power", "coprimary_sample_size"),
     "power.exact": ("intersection_union_power", "intersection_union_sample_size"),
     "power.samplers": ("draw_sample",),
     "power.simulation": ("simulate_power",),

@@ -18,9 +18,14 @@ _COMMANDS = {
     "test": ("tests", "Run a test on a file of data."),
     "weights": ("weights", "Chi-bar-square weights of a covariance matrix."),
     "levels": ("weights", "Level probabilities of order-restricted means."),
+    "orthant": ("probability", "The multivariate normal or t distribution function."),
     "power": ("power", "Simulate the power of tests."),
-    "exact-power": ("power", "Exact power of the intersection-union tests."),
-    "sample-size": ("power", "Sample size for the intersection-union tests."),
+    "coprimary-power": ("planning", "Exact power of a two-arm trial with several endpoints."),
+    "coprimary-sample-size": ("planning", "Sample size of a two-arm trial with several endpoints."),
+    "chibar-power": ("planning", "Exact power of the chi-bar-square test."),
+    "chibar-sample-size": ("planning", "Sample size for the chi-bar-square test."),
+    "exact-power": ("planning", "Exact power of intersection-union tests of one-sample means."),
+    "sample-size": ("planning", "Sample size for intersection-union tests of one-sample means."),
     "r": ("r", "Install, check and run the R package."),
 }
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141

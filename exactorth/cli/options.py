@@ -3,6 +3,7 @@
 import importlib.util
 import inspect
 import io
+import json
 import re
 import sys
 from collections.abc import Callable, Sequence
@@ -12,10 +13,11 @@ from typing import Any
 import click
 
 import exactorth
-from exactorth.writing import check_writable, write_atomically
+from exactorth.writing import check_writable, csv_text, write_atomically
 
 DATA_FORMATS = ("text", "csv", "json")
 TABLE_FORMATS = (*DATA_FORMATS, "markdown", "latex")
+COVARIANCE_FILE = "\nFILE holds the covariance, whole or as one triangle, with or without labels."
 _PICTURE_FORMATS = ("png", "pdf", "svg")
 _FLAGS = {"rng": "seed"}
 
@@ -104,6 +106,19 @@ def emit(text: str, output: str | None) -> None:
         sys.stdout.flush()
     else:
         write_atomically(output, text)
+
+
+def emit_number(name: str, value: object, format: str, output: str | None) -> None:
+    """A result that is one number. People see ten digits of a float, and programs all of them."""
+    plain = value if isinstance(value, int | float) else str(value)
+    if format == "json":
+        emit(json.dumps({name: plain}) + "\n", output)
+    elif format == "csv":
+        emit(csv_text([[name], [str(plain)]]), output)
+    elif isinstance(plain, float):
+        emit(f"{plain:.10g}\n", output)
+    else:
+        emit(f"{plain}\n", output)
 
 
 def save_figure(figure: Any, path: str) -> None:

@@ -8,7 +8,16 @@ import click
 
 import exactorth
 from exactorth.cli import files
-from exactorth.cli.options import DATA_FORMATS, description, emit, file_options, forwarded, given, output_options
+from exactorth.cli.options import (
+    COVARIANCE_FILE,
+    DATA_FORMATS,
+    description,
+    emit,
+    file_options,
+    forwarded,
+    given,
+    output_options,
+)
 from exactorth.writing import csv_text
 
 
@@ -89,8 +98,7 @@ _PROVE = click.Option(["--prove"], is_flag=True, help="Prove every digit, and ad
 weights = click.Command(
     "weights",
     callback=_weights,
-    help=description(exactorth.chibar_weights)
-    + "\nFILE holds the covariance, whole or as one triangle, with or without labels.",
+    help=description(exactorth.chibar_weights) + COVARIANCE_FILE,
     params=[
         click.Option(["--constraints"], help='Such as "a < b < c; d = 0", over the names in FILE or x1, x2 and so on.'),
         *forwarded(exactorth.chibar_weights, "digits", "method", "n_resamples", "rng"),

@@ -5,15 +5,35 @@ from typing import TYPE_CHECKING, Any
 
 from exactorth.arithmetic.reading import read_choice
 from exactorth.docstrings import with_shared_parameters
-from exactorth.plots import pictures
+from exactorth.plots import pictures, planning
+from exactorth.plots.curves import (
+    chibar_power_curve,
+    chibar_sample_size_curve,
+    coprimary_power_curve,
+    coprimary_sample_size_curve,
+)
 from exactorth.plots.drawing import draw
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["null_law", "panels", "power_curves", "rejection_regions", "sign_scatter"]
+__all__ = [
+    "chibar_power_curve",
+    "chibar_sample_size_curve",
+    "coprimary_power_curve",
+    "coprimary_sample_size_curve",
+    "null_law",
+    "panels",
+    "power_curves",
+    "rejection_regions",
+    "sign_scatter",
+]
 
 _PICTURES: dict[str, Callable[..., list[dict[str, Any]]]] = {
+    "chibar_power_curve": planning.chibar_power_curve,
+    "chibar_sample_size_curve": planning.chibar_sample_size_curve,
+    "coprimary_power_curve": planning.coprimary_power_curve,
+    "coprimary_sample_size_curve": planning.coprimary_sample_size_curve,
     "null_law": pictures.null_law,
     "power_curves": pictures.power_curves,
     "rejection_regions": pictures.rejection_regions,
@@ -80,7 +100,7 @@ def power_curves(study: Any) -> "Figure":
 
 
 def panels(picture: str, /, *args: Any, **kwargs: Any) -> list[dict[str, Any]]:
-    """One of the four pictures as plain data, for another graphics system. It needs no matplotlib.
+    """Any of the pictures as plain data, for another graphics system. It needs no matplotlib.
 
     A panel has a title, xlabel, ylabel, xlim, ylim and layers. A layer has x, y, a colour, a label and a
     kind: "line", "dashed", "points", "bars" or "area".

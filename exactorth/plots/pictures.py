@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -18,6 +18,7 @@ from exactorth.distributions.continuous import ContinuousLaw
 from exactorth.distributions.discrete import DiscreteLaw
 from exactorth.distributions.student import lrt_cutoffs
 from exactorth.errors import InputError
+from exactorth.plots.layers import BLUE, COLOURS, GREEN, GREY, RED, Layer, Panel, layer, panel
 from exactorth.procedures.endpoints.regions import read_method
 from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import prepare_signs
@@ -25,59 +26,28 @@ from exactorth.procedures.signs.statistics import classify
 from exactorth.readers.containers import take_apart
 from exactorth.readers.labelled import read_entries, read_vector
 from exactorth.tabulation.table import Table
-from exactorth.writing import printable
 
-Panel = dict[str, Any]
-
-# Okabe and Ito's palette, which stays distinct for colour-blind readers.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
-_BLUE, _RED, _GREEN, _GREY = _COLOURS[0], _COLOURS[1], _COLOURS[2], _COLOURS[-1]
 _LEAST_DRAWN_LEVEL = 1e-100
 _MOST_RECTANGLES = 500
 
 
-def _layer(kind: str, x: Iterable[Any], y: Iterable[Any], colour: str, label: str = "") -> dict[str, Any]:
-    return {
-        "kind": kind,
-        "x": list(map(float, x)),
-        "y": list(map(float, y)),
-        "colour": colour,
-        "label": printable(label),
-    }
-
-
-def _panel(title: str, xlabel: str, ylabel: str, layers: list[dict[str, Any]], **limits: Any) -> Panel:
-    layers = [layer for layer in layers if layer["x"]]
-    for axis in "xy":
-        values = [value for layer in layers for value in layer[axis]]
-        pad = (max(values) - min(values)) / 25 or 0.5
-        limits.setdefault(f"{axis}lim", [min(values) - pad, max(values) + pad])
-    return {
-        "title": printable(title),
-        "xlabel": printable(xlabel),
-        "ylabel": printable(ylabel),
-        "layers": layers,
-        **limits,
-    }
-
-
-def _discrete_layers(law: DiscreteLaw, mark: float) -> tuple[list[dict[str, Any]], float]:
+def _discrete_layers(law: DiscreteLaw, mark: float) -> tuple[list[Layer], float]:
     values = np.arange(law.ppf(1e-6), law.isf(1e-6) + 1)
     masses, tail = law.pmf(values), values >= mark
     return [
-        _layer("bars", values[part], masses[part], colour) for part, colour in ((~tail, _BLUE), (tail, _RED))
+        layer("bars", values[part], masses[part], colour) for part, colour in ((~tail, BLUE), (tail, RED))
     ], masses.max() * 1.3
 
 
-def _continuous_layers(law: ContinuousLaw, mark: float) -> tuple[list[dict[str, Any]], float]:
+def _continuous_layers(law: ContinuousLaw, mark: float) -> tuple[list[Layer], float]:
     atom = law.cdf(0)
     end = law.isf(0.005 * (1 - atom)) or 1
     end = max(end, mark * 1.15) if mark < 20 * end else end
     values = np.linspace(end / 400, end, 400)
     heights, tail = law.pdf(values), values >= mark
-    layers = [_layer("line", values, heights, _BLUE, f"density; P(0) = {atom:.3g}" if atom else "density")]
+    layers = [layer("line", values, heights, BLUE, f"density; P(0) = {atom:.3g}" if atom else "density")]
     if tail.any():
-        layers.append(_layer("area", [values[tail][0], *values[tail], end], [0, *heights[tail], 0], _RED))
+        layers.append(layer("area", [values[tail][0], *values[tail], end], [0, *heights[tail], 0], RED))
     return layers, float(heights[8:].max() * 1.3) or 1
 
 
@@ -98,15 +68,15 @@ def null_law(law: Any, observed: Any = None) -> list[Panel]:
     layers, top = _discrete_layers(law, mark) if isinstance(law, DiscreteLaw) else _continuous_layers(law, mark)
     if observed is not None:
         layers.append(
-            _layer(
+            layer(
                 "dashed",
                 [mark, mark],
                 [0, top],
-                _RED,
+                RED,
                 f"observed {short_text(mark, 4)}, p = {short_text(law.pvalue(mark), 3)}",
             )
         )
-    return [_panel(title, name, "probability" if isinstance(law, DiscreteLaw) else "density", layers, ylim=[0, top])]
+    return [panel(title, name, "probability" if isinstance(law, DiscreteLaw) else "density", layers, ylim=[0, top])]
 
 
 def sign_scatter(
@@ -134,18 +104,18 @@ def sign_scatter(
         )
     ]
     scatter = [
-        _layer("line", [-reach[0], reach[0]], [0, 0], _GREY),
-        _layer("line", [0, 0], [-reach[1], reach[1]], _GREY),
-        _layer("dashed", edge[:, 0], edge[:, 1], _GREEN, "edge of the best half-plane"),
-        _layer("points", points[counted, 0], points[counted, 1], _BLUE, "counted"),
-        _layer("points", points[~counted, 0], points[~counted, 1], _RED, "not counted"),
+        layer("line", [-reach[0], reach[0]], [0, 0], GREY),
+        layer("line", [0, 0], [-reach[1], reach[1]], GREY),
+        layer("dashed", edge[:, 0], edge[:, 1], GREEN, "edge of the best half-plane"),
+        layer("points", points[counted, 0], points[counted, 1], BLUE, "counted"),
+        layer("points", points[~counted, 0], points[~counted, 1], RED, "not counted"),
     ]
     steps = [
-        _layer("line", np.degrees(np.repeat(angles, 2)[1:-1]), np.repeat(counts, 2), _BLUE),
-        _layer("points", [np.degrees(theta)], [counts[best]], _GREEN, f"S = {counts[best]}"),
+        layer("line", np.degrees(np.repeat(angles, 2)[1:-1]), np.repeat(counts, 2), BLUE),
+        layer("points", [np.degrees(theta)], [counts[best]], GREEN, f"S = {counts[best]}"),
     ]
     return [
-        _panel(
+        panel(
             f"{len(rows)} rows, {mixed.sum()} mixed",
             labels[0],
             labels[1],
@@ -153,7 +123,7 @@ def sign_scatter(
             xlim=[-reach[0], reach[0]],
             ylim=[-reach[1], reach[1] * 1.4],
         ),
-        _panel(
+        panel(
             "Rows positive along each direction",
             "angle θ of the direction, degrees",
             "S(θ)",
@@ -197,11 +167,11 @@ def rejection_regions(n: Any, alpha: Any = 0.05) -> list[Panel]:
     shapes["lrt"] = [np.array([cutoffs, [cutoffs[0], far[1]], far, [far[0], cutoffs[1]]]).T]
     titles = {"min": "Min test", "lrt": "Likelihood-ratio test", "rectangle": "Test R", "smooth": "Test S"}
     return [
-        _panel(
+        panel(
             f"{title}, alpha = {level:g}",
             f"t of sample 1 (n = {sizes[0]})",
             f"t of sample 2 (n = {sizes[1]})",
-            [_layer("area", shape[0], shape[1], _BLUE) for shape in shapes[name]],
+            [layer("area", shape[0], shape[1], BLUE) for shape in shapes[name]],
             xlim=[0, far[0]],
             ylim=[0, far[1]],
         )
@@ -240,18 +210,18 @@ def power_curves(study: object) -> list[Panel]:
     panels = []
     for ray in dict.fromkeys(filter(None, rays)) or [""]:
         layers = []
-        for test, colour in zip(dict.fromkeys(tests.tolist()), itertools.cycle(_COLOURS)):
+        for test, colour in zip(dict.fromkeys(tests.tolist()), itertools.cycle(COLOURS)):
             chosen = np.flatnonzero((tests == test) & np.isin(rays, [ray, ""]))
             chosen = chosen[lengths[chosen].argsort()]
             layers += [
-                _layer("line", lengths[chosen], powers[chosen], colour, test),
-                _layer("points", lengths[chosen], powers[chosen], colour),
+                layer("line", lengths[chosen], powers[chosen], colour, test),
+                layer("points", lengths[chosen], powers[chosen], colour),
             ]
             layers += [
-                _layer("line", [lengths[i]] * 2, powers[i] + errors[i] * np.array([-2, 2]), colour) for i in chosen
+                layer("line", [lengths[i]] * 2, powers[i] + errors[i] * np.array([-2, 2]), colour) for i in chosen
             ]
         panels.append(
-            _panel(
+            panel(
                 f"Power along ({ray})" if ray else "Size",
                 "length of the shift",
                 "power, ± 2 standard errors",

@@ -114,8 +114,8 @@ class ChiBarPower:
         count = self._rank + math.ceil(terms)
         weights = self._weights(count, length, effort)
         if square <= widest:
-            return widened(weights @ self._tails(critical, count, True, effort))
-        power = widened(1 - weights @ self._tails(critical, count, False, effort))
+            return widened(np.dot(weights, self._tails(critical, count, True, effort)))
+        power = widened(1 - np.dot(weights, self._tails(critical, count, False, effort)))
         return power if effort.is_precise or power > _LEAST_BY_COMPLEMENT else math.nan
 
     def power(self, size: int | Fraction, digits: int | None) -> Real:
@@ -148,7 +148,7 @@ def read_design(
     cone = read_constraints(constraints, 0, 0, parameter_names(matrix.names, size))
     if not cone.rank:
         raise InputError("the constraints are all equalities, so the test has no alternative to have power against")
-    values = exact_product(cone.rows, np.append(means, Fraction(1)))
+    values = exact_product(cone.rows, np.array([*means, Fraction(1)]))
     given_equalities = cone.given_equalities(cone.row_covariance(matrix.values), values)
     return ChiBarPower(cone.cone_covariance(matrix.values), given_equalities, level, scale_df)
 

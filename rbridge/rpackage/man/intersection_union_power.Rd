@@ -9,8 +9,9 @@ samples
 The exact power of \code{intersection_union_test} for independent normal
 samples.
 
-It is a sum of products of noncentral t probabilities, and for Test S one
-integral (Saikali and Berger 2002).
+Each sample has a one-sample t test of its own mean against a threshold. For
+two arms with correlated endpoints, use \code{coprimary_power}. The power is a
+sum of products of noncentral t probabilities, and for Test S one integral.
 }
 \usage{
 intersection_union_power(n, effect, method = "min", alpha = 0.05,
@@ -26,7 +27,16 @@ deviations.}
 "exact".}
 }
 \value{
+The chance of rejection: a float, or with \code{digits} a sympy number.
+
 Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
+}
+\references{
+Saikali and Berger (2002), More powerful tests for the sign testing problem,
+Journal of Statistical Planning and Inference 107.
+}
+\seealso{
+\code{\link{intersection_union_sample_size}}, \code{\link{intersection_union_test}}, \code{\link{coprimary_power}}
 }
 \examples{
 intersection_union_power(c(40, 2), c(0.19, 0.46), method = "rectangle")

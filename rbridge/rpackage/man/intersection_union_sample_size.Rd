@@ -8,6 +8,12 @@ reaches a power
 \description{
 The least common size of the samples at which \code{intersection_union_test}
 reaches a power.
+
+The design is one sample for each effect, independent of the others, each with
+a one-sample t test against its threshold. It is not a trial with two arms,
+which needs about twice as many in each arm: for that use
+\code{coprimary_sample_size}, or on the command line \code{exactorth
+coprimary-sample-size}.
 }
 \usage{
 intersection_union_sample_size(effect, power, method = "min", alpha = 0.05)
@@ -20,7 +26,16 @@ deviations.}
 \item{alpha}{The level of the test.}
 }
 \value{
+The size of each sample, at least 2.
+
 Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
+}
+\references{
+Saikali and Berger (2002), More powerful tests for the sign testing problem,
+Journal of Statistical Planning and Inference 107.
+}
+\seealso{
+\code{\link{intersection_union_power}}, \code{\link{coprimary_sample_size}}
 }
 \examples{
 intersection_union_sample_size(c(0.4, 0.6), power = 0.8)

@@ -43,4 +43,5 @@ recurse over subsets of the coordinates.
 }
 \examples{
 orthant_probability(diag(5) + 1, digits = 30)
+orthant_probability(diag(3) + 1, mean = c(1, 2, -1), df = 7.5)
 }

@@ -1,0 +1,99 @@
+"""Curves of exact power, as plain data."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from exactorth.arithmetic.aliases import DataLike, NumberLike, VectorLike
+from exactorth.arithmetic.printing import short_text
+from exactorth.gaussian.shifted.effort import Real
+from exactorth.plots.layers import BLUE, GREY, RED, Panel, layer, panel
+from exactorth.power.chibar import read_design
+from exactorth.power.coprimary import Trial, read_arm_size, read_trial
+from exactorth.power.sizes import read_wanted_power
+
+_POINTS = 25
+_LEAST_SIZES = 10
+_GOALS = {"all": "Power on all endpoints", "any": "Power on some endpoint"}
+
+
+def _curve(title: str, xlabel: str, powers: dict[float, float], mark: float, name: str) -> list[Panel]:
+    places = sorted(powers)
+    layers = [
+        layer("dashed", [mark, mark, 0], [0, powers[mark], powers[mark]], GREY),
+        layer("line", places, [powers[place] for place in places], BLUE),
+        layer("points", [mark], [powers[mark]], RED, f"{name}: power {powers[mark]:.3f}"),
+    ]
+    return [panel(title, xlabel, "power", layers, xlim=[0, places[-1]], ylim=[0, 1.02])]
+
+
+def _size_curve(title: str, xlabel: str, power: Callable[[int, None], Real], n: int) -> list[Panel]:
+    """From 1 to twice the size that is marked. Power follows √n, and so do the points."""
+    roots = np.linspace(1, np.sqrt(max(2 * n, _LEAST_SIZES)), _POINTS)
+    sizes = {n, *(round(root**2) for root in roots.tolist())}
+    return _curve(title, xlabel, {size: float(power(size, None)) for size in sizes}, n, f"n = {n}")
+
+
+def _chibar_title(alpha: Fraction) -> str:
+    return f"Power of the chi-bar-square test, alpha = {short_text(alpha)}"
+
+
+def chibar_power_curve(
+    mean: VectorLike,
+    cov: DataLike,
+    constraints: DataLike | None = None,
+    *,
+    alpha: NumberLike = 0.05,
+    df_error: NumberLike | None = None,
+) -> list[Panel]:
+    design = read_design(mean, "mean", cov, constraints, alpha, df_error)
+    multiples = [Fraction(2 * k, _POINTS - 1) for k in range(_POINTS)]
+    powers = {float(multiple): float(design.power(multiple**2, None)) for multiple in multiples}
+    return _curve(_chibar_title(design.alpha), "multiple of the mean's distance from the null", powers, 1, "the mean")
+
+
+def chibar_sample_size_curve(
+    effect: VectorLike,
+    cov: DataLike,
+    constraints: DataLike | None = None,
+    *,
+    power: NumberLike = 0.8,
+    alpha: NumberLike = 0.05,
+) -> list[Panel]:
+    design = read_design(effect, "effect", cov, constraints, alpha, None)
+    n = design.least_size(read_wanted_power(power))
+    return _size_curve(_chibar_title(design.alpha), "observations", design.power, n)
+
+
+def _trial_curve(trial: Trial, n: int) -> list[Panel]:
+    title = f"{_GOALS[trial.goal]}, alpha = {short_text(trial.alpha)}"
+    xlabel = "size of each arm"
+    if trial.ratio != 1:
+        xlabel = f"size of the first arm; the second has {short_text(trial.ratio)} times as many"
+    return _size_curve(title, xlabel, trial.power, n)
+
+
+def coprimary_power_curve(
+    n: int,
+    effect: VectorLike,
+    rho: NumberLike | DataLike = 0,
+    *,
+    alpha: NumberLike = 0.025,
+    ratio: NumberLike = 1,
+    goal: str = "all",
+) -> list[Panel]:
+    return _trial_curve(read_trial(effect, rho, alpha, ratio, goal), read_arm_size(n))
+
+
+def coprimary_sample_size_curve(
+    effect: VectorLike,
+    rho: NumberLike | DataLike = 0,
+    *,
+    power: NumberLike = 0.8,
+    alpha: NumberLike = 0.025,
+    ratio: NumberLike = 1,
+    goal: str = "all",
+) -> list[Panel]:
+    trial = read_trial(effect, rho, alpha, ratio, goal)
+    return _trial_curve(trial, trial.least_size(read_wanted_power(power)))
