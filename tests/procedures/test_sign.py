@@ -9,8 +9,12 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from exactorth import InputError, LimitError, OrthantSign, sign_null, sign_test
-from exactorth.arrangements import cells
+from exactorth import ExactorthWarning, InputError, LimitError, OrthantSign, sign_null, sign_test
+from exactorth.arrangements import sign_vectors
+from exactorth.arrangements.cells import find_cells
+from exactorth.arrangements.reach import Reach
+from exactorth.arrangements.splitting import cells_by_splitting
+from exactorth.arrangements.vertices import cells_by_vertices
 from exactorth.distributions.hamming import distance_counts
 from tests.support import assert_digits, assert_rate, fraction, load, seeded
 
@@ -92,7 +96,7 @@ def test_any_columns_against_linear_programs(x):
 def test_the_two_searches_find_the_same_cells(x):
     mixed = x[(x > 0).any(axis=1) & (x < 0).any(axis=1)].astype(object)
     assume(len(mixed))
-    found = [sorted(search(mixed).ravel()) for search in (cells._cells_by_vertices, cells._cells_by_splitting)]
+    found = [sorted(search(mixed).ravel()) for search in (cells_by_vertices, cells_by_splitting)]
     assert found[0] == found[1]
 
 
@@ -164,13 +168,59 @@ def test_every_row_positive_is_always_exact(width):
 
 def test_too_many_cells_offer_fixed_directions():
     rows = np.random.default_rng(6).normal(0.3, 1, (100, 8))
-    with pytest.raises(LimitError, match="n_directions"):
-        sign_test(rows)
+    for method in ("exact", "monte-carlo"):
+        with pytest.raises(LimitError, match="n_directions"):
+            sign_test(rows, method=method)
     result = sign_test(rows, n_directions=200, rng=1)
     assert result.statistic_name == "S_fixed" and "200 fixed directions" in result.method
     assert attained(rows.tolist(), result.parameters["direction"]) == result.statistic
     with pytest.raises(LimitError, match="monte-carlo"):
         sign_test(mixed_sample(33, 3, 1), method="exact")
+
+
+@pytest.mark.parametrize(
+    ("shape", "count"), [((40, 10), 10_000), ((200, 5), 10_000), ((70, 6), 10_000), ((1200, 5), 1000)]
+)
+def test_the_default_turns_to_fixed_directions(shape, count):
+    rows = np.random.default_rng(6).normal(0.05, 1, shape)
+    with pytest.warns(ExactorthWarning, match=f"S_fixed, the maximum over {count} fixed"):
+        result = sign_test(rows, rng=1, n_resamples=99)
+    assert result == sign_test(rows, rng=1, n_resamples=99, n_directions=count)
+
+
+@pytest.mark.parametrize("decimals", [0, 1, 17])
+def test_cells_in_general_position_and_out_of_it(decimals):
+    rows = np.round(mixed_sample(12, 6, 3), decimals)
+    rows = np.array([[int(Fraction(str(value)) * 10**decimals) for value in row] for row in rows], object)
+    rows = rows[(rows > 0).any(axis=1) & (rows < 0).any(axis=1)]
+    expected = sorted(cells_by_splitting(rows).ravel())
+    # Units that are far apart take the doubtful vertices out of machine integers.
+    for units in ([1] * 6, [10**40, 1, 3, 10**9, 1, 7]):
+        assert sorted(cells_by_vertices(rows * np.array(units, object)).ravel()) == expected
+
+
+def test_the_cells_of_many_lines_follow_eulers_formula():
+    # In a triangle, lines in general position make 1 + lines + crossings regions.
+    rows = mixed_sample(150, 3, 4)
+    crossings = [np.cross(a, b) for a, b in itertools.combinations(rows, 2)]
+    inside = (np.abs(np.sign(crossings).sum(axis=1)) == 3).sum()
+    assert sign_test(rows, n_resamples=1).parameters["cells"] == 1 + 150 + inside
+
+
+def test_vectors_that_share_a_hash_stay_distinct(monkeypatch):
+    monkeypatch.setattr(sign_vectors, "_hashes", lambda vectors: vectors[:, 0])
+    vectors = np.array([[1, 2], [1, 3], [1, 2], [0, 3], [1, 3]], np.uint64)
+    assert sorted(sign_vectors.distinct(vectors).tolist()) == [[0, 3], [1, 2], [1, 3]]
+
+
+def test_bounds_on_neighbourhoods_lose_no_flip():
+    rows, rng = np.round(mixed_sample(70, 4, 5) * 9).astype(int), np.random.default_rng(5)
+    rows = np.vstack([rows, -rows[:9]]).astype(object)
+    arrangement = find_cells(rows[(rows > 0).any(axis=1) & (rows < 0).any(axis=1)])
+    sizes, sides = arrangement.planes.sizes, arrangement.sides(slice(None)).astype(float)
+    along = rng.binomial(sizes, 0.5, (200, len(sizes)))
+    best = (along @ sides.T + (sizes - along) @ (1 - sides.T)).max(axis=1)
+    assert Reach(arrangement).reached(along, best).all() and not Reach(arrangement).reached(along, best + 1).any()
 
 
 def test_fixed_directions_have_an_exact_flip_law():

@@ -1,6 +1,10 @@
-"""The mixed rows' contribution to S, in two columns by a sweep and in more by cells."""
+"""The mixed rows' contribution to S, in two columns by a sweep and in more by cells.
+
+A row is mixed if it has a positive and a negative entry. The others count for every direction, or for none.
+"""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +12,7 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arrangements.cells import Arrangement, find_cells, sampled_cells
 from exactorth.arrangements.lines import group_by_line, half_plane_counts
+from exactorth.arrangements.reach import Reach
 from exactorth.distributions.flip_counts import ListedCounts
 from exactorth.distributions.hamming import distance_counts
 from exactorth.distributions.sign import OrthantSign, SignLaw
@@ -32,95 +37,117 @@ def flip(rng: np.random.Generator, sizes: Array, count: int) -> Array:
     return rng.binomial(sizes, 0.5, (count, len(sizes)))
 
 
+def check_exact_law(m: int) -> None:
+    limits.EXACT_MIXED_ROWS.check(m, _SIMULATE)
+
+
 class MixedRows(ABC):
     sizes: Array
     """The rows on each distinct hyperplane."""
     cells: int
     best: int
+    """The most mixed rows that one direction makes positive."""
     bounding: Array
     """Rows whose products with a direction are all positive just in a cell that attains `best`."""
     is_quick: bool
     """Whether the exact law is fast enough to be the default."""
 
+    @property
+    def m(self) -> int:
+        return int(self.sizes.sum())
+
     @abstractmethod
     def law(self, n: int) -> SignLaw: ...
 
     @abstractmethod
-    def best_of(self, along: Array) -> Array:
-        """The contribution for each flip."""
+    def reached(self, along: Array, needed: Array) -> Array:
+        """Whether the contribution of each flip is at least what that flip needs."""
 
     def check_flips(self, count: int) -> None:  # noqa: B027
         """Refuse a simulation that is past a limit of this route's own."""
 
 
 class Sweep(MixedRows):
+    """Two columns: the direction turns through the quadrant, and passes the rows' lines one by one."""
+
     def __init__(self, rows: Array) -> None:
         lines = group_by_line(rows)
         counts = half_plane_counts(lines.up, lines.down)
-        cut = int(counts.argmax())
-        self.sizes, self.cells, self.best, self.tied = lines.sizes, len(counts), int(counts[cut]), lines.tied
-        # The lines passed at the cut count their upward rows, and the others their downward ones.
-        edges = [(rows[lines.example[j]], j < cut) for j in (cut - 1, cut) if 0 <= j < len(self.sizes)]
-        self.bounding = np.array([row if (row[1] > 0) == up else -row for row, up in edges], object).reshape(-1, 2)
+        passed = int(counts.argmax())
+        self.sizes = lines.sizes
+        self.cells = len(counts)
+        self.best = int(counts[passed])
+        self.tied = lines.tied
         self.is_quick = not self.tied or len(rows) <= QUICK_TIED_ROWS
+
+        # The best cell lies between two lines. The one passed counts its upward rows, and the next its downward ones.
+        bounding = []
+        if passed > 0:
+            bounding.append(_upward(rows[lines.example[passed - 1]]))
+        if passed < len(self.sizes):
+            bounding.append(-_upward(rows[lines.example[passed]]))
+        self.bounding = np.array(bounding, object).reshape(-1, 2)
 
     def law(self, n: int) -> SignLaw:
         if not self.tied:
-            return OrthantSign(n, len(self.sizes))
-        limits.TIED_ROWS.check(int(self.sizes.sum()), _SIMULATE)
+            return OrthantSign(n, self.m)
+        limits.TIED_ROWS.check(self.m, _SIMULATE)
         return SignLaw(n, ListedCounts(tied_walk_counts(self.sizes.tolist())))
 
-    def best_of(self, along: Array) -> Array:
-        return np.asarray(half_plane_counts(along, self.sizes - along).max(axis=-1))
+    def reached(self, along: Array, needed: Array) -> Array:
+        return np.asarray(half_plane_counts(along, self.sizes - along).max(axis=-1) >= needed)
+
+
+def _upward(row: Array) -> Array:
+    return row if row[1] > 0 else -row
 
 
 class Cells(MixedRows):
-    def __init__(self, arrangement: Arrangement) -> None:
-        self._arrangement = arrangement
-        self.sizes, self.cells = arrangement.sizes, len(arrangement.cells)
-        gains = arrangement.along - arrangement.against
-        counts = np.concatenate([arrangement.sides(block) @ gains for block in self._blocks()])
-        self.best = int(counts.max() + arrangement.against.sum())
-        sides = arrangement.sides(counts.argmax(axis=0, keepdims=True))[0].astype(int)
-        self.bounding = arrangement.normals * (2 * sides - 1).astype(object)[:, None]
-        self.is_quick = self.sizes.sum() <= _QUICK_MIXED_ROWS
+    """Any number of columns: the count is the same throughout a cell, so the maximum is over the cells."""
 
-    def _blocks(self) -> list[slice]:
-        return [slice(start, start + _CELL_BLOCK) for start in range(0, self.cells, _CELL_BLOCK)]
+    def __init__(self, arrangement: Arrangement) -> None:
+        planes = arrangement.planes
+        self._arrangement = arrangement
+        self.sizes = planes.sizes
+        self.cells = len(arrangement.cells)
+        self.is_quick = self.m <= _QUICK_MIXED_ROWS
+
+        counts = self._sum_over_sides(planes.along - planes.against) + planes.against.sum()
+        self.best = int(counts.max())
+        is_along = arrangement.sides(counts.argmax(axis=0, keepdims=True))[0] > 0
+        self.bounding = np.where(is_along[:, None], planes.normals, -planes.normals)
+
+    def _sum_over_sides(self, values: Array) -> Array:
+        """For each cell, the sum of the values of those hyperplanes whose normal points to its side."""
+        blocks = (slice(start, start + _CELL_BLOCK) for start in range(0, self.cells, _CELL_BLOCK))
+        return np.concatenate([self._arrangement.sides(block) @ values for block in blocks])
 
     def law(self, n: int) -> SignLaw:
         """A flip contributes m minus its Hamming distance to the nearest cell's sign vector."""
-        m = int(self.sizes.sum())
-        limits.EXACT_MIXED_ROWS.check(m, _SIMULATE)
+        check_exact_law(self.m)
+        # Each row is one bit of a corner of the cube, and the rows of a hyperplane are neighbouring bits.
         ends = 1 << np.cumsum(self.sizes)
-        group_bits = ends - (ends >> self.sizes)
-        corners = np.concatenate([self._arrangement.sides(block) @ group_bits for block in self._blocks()])
-        return SignLaw(n, ListedCounts(distance_counts(corners, m)[::-1]))
+        corners = self._sum_over_sides(ends - (ends >> self.sizes))
+        return SignLaw(n, ListedCounts(distance_counts(corners, self.m)[::-1]))
 
     def check_flips(self, count: int) -> None:
         limits.FLIP_WORK.check(count * self.cells * len(self.sizes), "lower n_resamples, or use n_directions")
 
-    def best_of(self, along: Array) -> Array:
-        # Sums of whole numbers are exact in single precision up to 2^24.
-        dtype = np.float32 if self.sizes.sum() < 2**24 else np.float64
-        gains = (2 * along.astype(int) - self.sizes).astype(dtype)
-        best = np.full(len(along), -np.inf, dtype)
-        for block in self._blocks():
-            sides = self._arrangement.sides(block).astype(dtype)
-            for start in range(0, len(gains), _CELL_BLOCK):
-                part = slice(start, start + _CELL_BLOCK)
-                np.maximum(best[part], (sides @ gains[part].T).max(axis=0), out=best[part])
-        return np.asarray(best.astype(int) + (self.sizes - along).sum(axis=1))
+    @cached_property
+    def _reach(self) -> Reach:
+        return Reach(self._arrangement)
+
+    def reached(self, along: Array, needed: Array) -> Array:
+        return self._reach.reached(along, needed)
 
 
-def mixed_rows(rows: Array, n_directions: int | None, must_be_exact: bool) -> tuple[int, MixedRows]:
-    """How many rows always count, and the rest of the statistic."""
-    always, is_mixed = classify(rows)
-    if rows.shape[1] == 2 and n_directions is None:
-        return int(always.sum()), Sweep(rows[is_mixed])
-    if must_be_exact:
-        limits.EXACT_MIXED_ROWS.check(int(is_mixed.sum()), _SIMULATE)
-    mixed = rows[is_mixed]
-    return int(always.sum()), Cells(
-        find_cells(mixed) if n_directions is None else sampled_cells(mixed, rows, n_directions)
-    )
+def over_all_directions(mixed: Array) -> MixedRows:
+    """The contribution to S. If the cells are too many, a LimitError comes before any search."""
+    if mixed.shape[1] == 2:
+        return Sweep(mixed)
+    return Cells(find_cells(mixed))
+
+
+def over_fixed_directions(mixed: Array, every_row: Array, n_directions: int) -> MixedRows:
+    """The contribution to S_fixed."""
+    return Cells(sampled_cells(mixed, every_row, n_directions))
