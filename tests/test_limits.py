@@ -25,7 +25,7 @@ def test_the_page_states_every_limit():
         lambda: eo.sign_test(np.broadcast_to(1.0, (10**9, 2))),
         lambda: eo.sign_test(range(10**10)),
         lambda: eo.sign_test(["1e-99999"] + ["1"] * 100_000),
-        lambda: eo.sign_test(NORMAL),
+        lambda: eo.sign_test(NORMAL, method="monte-carlo"),
         lambda: eo.sign_test(NORMAL, n_directions=10**12),
         lambda: eo.sign_test(np.round(NORMAL[:, :2]) + 0.5, method="exact"),
         lambda: eo.blumen_test(NORMAL[:50, :2], method="exact"),

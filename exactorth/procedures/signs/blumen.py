@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
 import flint
 import numpy as np
@@ -14,13 +14,24 @@ from exactorth.arithmetic.reading import binary_fraction, read_choice, read_gene
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
-from exactorth.procedures.pvalues import PValue, law_pvalue, rational_pvalue, resample_blocks, simulated_pvalue
+from exactorth.procedures.pvalues import (
+    DEFAULT_DIGITS,
+    PValue,
+    law_pvalue,
+    rational_pvalue,
+    resample_blocks,
+    simulated_pvalue,
+)
 from exactorth.procedures.result import TestResult
 from exactorth.procedures.signs.plane import prepare_plane
 from exactorth.procedures.signs.statistics import flip
 
+if TYPE_CHECKING:
+    import mpmath
+
 QUICK_ROWS = 20
 _BLOCK_LINES = 14
+_SPARE_DIGITS = 5
 _MOST_SIMULATED_LINES = 100_000
 
 
@@ -30,6 +41,7 @@ def doubled_ranks(sizes: Array) -> Array:
 
 
 def _spokes(sizes: Array) -> Array:
+    """The lines spread evenly over a half turn, as complex numbers of length 1."""
     return np.asarray(np.exp(0.5j * np.pi * doubled_ranks(sizes) / sizes.sum()))
 
 
@@ -43,8 +55,11 @@ class _Observed:
     """The observed statistic, and exact comparisons with it."""
 
     def __init__(self, net: Array, sizes: Array) -> None:
-        self.net, self.sizes, self.n = net, sizes, int(sizes.sum())
+        self.net = net
+        self.sizes = sizes
+        self.n = int(sizes.sum())
         self.value = float(blumen_statistic(net, sizes))
+        # Floats cannot order two statistics that are closer than this.
         self.doubt = 1e-13 * self.n
         self._settled: dict[bytes, bool] = {}
 
@@ -53,37 +68,44 @@ class _Observed:
         return not polynomial % flint.fmpz_poly.cyclotomic(4 * self.n)
 
     def _square(self, net: Array) -> flint.fmpz_poly:
+        """The squared length of the sum of the spokes, as a polynomial in that root, times a fixed power of it."""
         coefficients = np.zeros(2 * self.n, int)
         coefficients[doubled_ranks(self.sizes)] = net
         return flint.fmpz_poly(coefficients.tolist()) * flint.fmpz_poly(coefficients[::-1].tolist())
 
-    def _precise(self, mp: Any, net: Array) -> Any:
-        pairs = zip(net.tolist(), doubled_ranks(self.sizes).tolist(), strict=True)
-        return 2 * abs(mp.fsum(a * mp.expjpi(mp.mpf(rank) / (2 * self.n)) for a, rank in pairs)) ** 2 / self.n
+    def _precise(self, mp: "mpmath.MPContext", net: Array) -> "mpmath.mpf":
+        spokes = [mp.expjpi(mp.mpf(rank) / (2 * self.n)) for rank in doubled_ranks(self.sizes).tolist()]
+        return 2 * abs(mp.fdot(net.tolist(), spokes)) ** 2 / self.n
 
     def is_zero(self) -> bool:
         return self.value < self.doubt and self._is_zero(self._square(self.net))
 
     def to_digits(self, digits: int) -> Fraction:
-        return (
-            Fraction(0)
-            if self.is_zero()
-            else binary_fraction(converge(lambda mp: [self._precise(mp, self.net)], digits)[0])
-        )
+        if self.is_zero():
+            return Fraction(0)
+        (value,) = converge(lambda mp: [self._precise(mp, self.net)], digits)
+        return binary_fraction(value)
+
+    def _compare(self, net: Array) -> bool:
+        if self._is_zero(self._square(net) - self._square(self.net)):
+            return True
+        # The two differ, so enough digits show the sign of the difference.
+        (difference,) = converge(lambda mp: [self._precise(mp, net) - self._precise(mp, self.net)], 1)
+        return bool(difference > 0)
 
     def is_reached_by(self, net: Array) -> bool:
         net = net.astype(int)
-        if net.tobytes() not in self._settled:
-            self._settled[net.tobytes()] = self._is_zero(self._square(net) - self._square(self.net)) or bool(
-                converge(lambda mp: [self._precise(mp, net) - self._precise(mp, self.net)], 1)[0] > 0
-            )
-        return self._settled[net.tobytes()]
+        key = net.tobytes()
+        if key not in self._settled:
+            self._settled[key] = self._compare(net)
+        return self._settled[key]
 
     def count(self, nets: Array, ways: Array) -> int:
         """How many flips reach the observed statistic, where nets[i] stands for ways[i] of them."""
         gap = blumen_statistic(nets, self.sizes) - self.value
+        clearly_above = ways[gap > self.doubt].sum()
         close = np.flatnonzero(np.abs(gap) <= self.doubt)
-        return int(ways[gap > self.doubt].sum() + sum(ways[i] for i in close if self.is_reached_by(nets[i])))
+        return int(clearly_above + sum(ways[i] for i in close if self.is_reached_by(nets[i])))
 
 
 def all_flips(sizes: Array) -> tuple[Array, Array]:
@@ -97,13 +119,32 @@ def all_flips(sizes: Array) -> tuple[Array, Array]:
 
 def _exact_pvalue(observed: _Observed) -> PValue:
     limits.EXACT_BLUMEN_ROWS.check(observed.n, 'method="monte-carlo" simulates the flips')
-    (inner, inner_ways), outer = (all_flips(part) for part in np.split(observed.sizes, [_BLOCK_LINES]))
-    nets = np.zeros((len(inner), len(observed.sizes)))
-    nets[:, :_BLOCK_LINES], hits = inner, 0
-    for net, ways in zip(*outer, strict=True):
+    # All the flips of the first lines are taken at once, for each flip of the others.
+    inner_nets, inner_ways = all_flips(observed.sizes[:_BLOCK_LINES])
+    outer_nets, outer_ways = all_flips(observed.sizes[_BLOCK_LINES:])
+    nets = np.zeros((len(inner_nets), len(observed.sizes)))
+    nets[:, :_BLOCK_LINES] = inner_nets
+    hits = 0
+    for net, ways in zip(outer_nets, outer_ways, strict=True):
         nets[:, _BLOCK_LINES:] = net
         hits += observed.count(nets, inner_ways * ways)
     return rational_pvalue(Fraction(hits, 1 << observed.n))
+
+
+def _simulated_pvalue(observed: _Observed, n_resamples: int, rng: np.random.Generator) -> PValue:
+    hits = 0
+    for count in resample_blocks(n_resamples, len(observed.sizes)):
+        nets = 2.0 * flip(rng, observed.sizes, count) - observed.sizes
+        hits += observed.count(nets, np.ones(count, int))
+    return simulated_pvalue(hits, n_resamples)
+
+
+def _asymptotic_pvalue(observed: _Observed, digits: Digits) -> PValue:
+    if digits == "exact":
+        raise InputError('method="asymptotic" is not exact; leave out digits, or use method="exact"')
+    # B may be as large as 2n, and exp(-B/2) loses a digit for each digit of B before the point.
+    statistic = observed.to_digits((digits or DEFAULT_DIGITS) + len(str(observed.n)) + _SPARE_DIGITS)
+    return law_pvalue(ChiBarSquare([0, 0, 1]), statistic, digits, "asymptotic")
 
 
 def _default_method(sizes: Array, digits: Digits) -> str:
@@ -174,14 +215,10 @@ def blumen_test(
     if method == "exact":
         pvalue = _exact_pvalue(observed)
     elif method == "monte-carlo":
-        flips = (2.0 * flip(generator, sizes, count) - sizes for count in resample_blocks(n_resamples, len(sizes)))
-        pvalue = simulated_pvalue(sum(observed.count(nets, np.ones(len(nets), int)) for nets in flips), n_resamples)
+        pvalue = _simulated_pvalue(observed, n_resamples, generator)
         parameters["n_resamples"] = n_resamples
-    elif digits == "exact":
-        raise InputError('method="asymptotic" is not exact; leave out digits, or use method="exact"')
     else:
-        statistic = observed.to_digits((digits or 15) + len(str(observed.n)) + 5)
-        pvalue = law_pvalue(ChiBarSquare([0, 0, 1]), statistic, digits, "asymptotic")
+        pvalue = _asymptotic_pvalue(observed, digits)
     return pvalue.result(
         method="Blumen's bivariate sign test",
         statistic=0.0 if observed.is_zero() else observed.value,

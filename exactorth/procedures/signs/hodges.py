@@ -22,7 +22,9 @@ from exactorth.procedures.signs.statistics import QUICK_TIED_ROWS, flip
 def hodges_statistic(up: Array, down: Array) -> Array:
     """H for lines along the last axis."""
     counts = half_plane_counts(up, down)
-    return np.asarray(np.maximum(counts.max(axis=-1), counts[..., 0] + counts[..., -1] - counts.min(axis=-1)))
+    # The first and last half-planes are opposite, and the opposite of any other holds the rest of the rows too.
+    n = counts[..., 0] + counts[..., -1]
+    return np.asarray(np.maximum(counts.max(axis=-1), n - counts.min(axis=-1)))
 
 
 def _simulated_pvalue(sizes: Array, statistic: int, n_resamples: int, rng: np.random.Generator) -> PValue:
