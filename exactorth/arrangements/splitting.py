@@ -28,10 +28,12 @@ def _strategies(regrets: Array) -> Array:
 def _clear_outcomes(normals: Array, signs: Array) -> Array:
     """For each column of signs: 1 if it is a cell, -1 if it is not, and 0 if the game stays close.
 
-    Both players follow predictive regret matching (Farina, Kroer and Sandholm 2021).
+    Each player in turn favours what it regrets not having played, with the latest regret counted twice.
     """
-    outcomes, games = np.zeros(signs.shape[1], int), np.arange(signs.shape[1])
-    direction_regrets, row_regrets = np.zeros((normals.shape[1], len(games))), np.zeros(signs.shape)
+    outcomes = np.zeros(signs.shape[1], int)
+    games: Array = np.arange(len(outcomes))
+    direction_regrets: Array = np.zeros((normals.shape[1], len(games)))
+    row_regrets: Array = np.zeros(signs.shape)
     directions, rows = _strategies(direction_regrets), _strategies(row_regrets)
     for played in range(_ROUNDS):
         if played >= _ROUNDS_PER_GAME * len(games):

@@ -7,8 +7,9 @@ The exact law of the sign statistic S over all sign flips of this sample
 \description{
 The exact law of the sign statistic S over all sign flips of this sample.
 
-It has the methods of every law, so it gives critical values and plots. It
-reaches 1000 tied mixed rows in two columns, and 32 mixed rows in more.
+A row is mixed if it has a positive and a negative entry; with \code{paired},
+the rows are x - y. The law reaches 1000 tied mixed rows in two columns, and
+32 mixed rows in more.
 }
 \usage{
 sign_null(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
@@ -37,10 +38,21 @@ or row numbers.}
 \code{direction}.}
 }
 \value{
+It has the methods of every law, so it gives critical values and plots.
+
 A law: a list of the functions \code{pmf} or \code{pdf}, \code{cdf},
 \code{sf}, \code{logcdf}, \code{logsf}, \code{pvalue}, \code{ppf}, \code{isf},
 \code{critical_value}, \code{mean} and \code{var}, which all take
 \code{digits}, and \code{rvs}. It has a \code{plot} method.
+}
+\references{
+Larocque and Labarre (2002), "A one-sided conditionally distribution-free sign
+test for bivariate data", Les Cahiers du GERAD G-2002-55.
+}
+\seealso{
+\code{\link{sign_test}}: The test.
+
+\code{\link{OrthantSign}}: The law for untied rows in two columns, which needs no sample.
 }
 \examples{
 overt <- subset(diabetes(), group == "overt")

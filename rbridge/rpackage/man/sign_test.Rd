@@ -12,11 +12,15 @@ of columns.
 S is the largest number of rows with a*x > 0 over directions a >= 0 (Larocque
 and Labarre 2002). The p-value is the share of the 2^n sign flips of the rows
 whose S is as large, so it is exact with ties and needs only that each row is
-as likely as its negative. Rows at the origin are not counted in n.
+as likely as its negative. Rows at the origin are not counted in n. With
+\code{paired}, the rows are x - y.
 
-The result's parameters are n, the number m of mixed rows, the number of
-\code{cells} into which those cut the orthant, and a \code{direction} a that
-attains S once \code{mu} and \code{direction} are applied.
+A row is mixed if it has a positive and a negative entry. The mixed rows cut
+the directions into cells, which are searched one by one. That reaches 1258
+mixed rows in 3 columns, 276 in 4, 106 in 5, 55 in 6, 26 in 8 and 17 in 10.
+Beyond, the default takes the maximum over 10,000 fixed directions (1000 for
+more than 1000 mixed rows), with a warning. That statistic is called S_fixed,
+and its flip test is as valid.
 }
 \usage{
 sign_test(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
@@ -38,9 +42,10 @@ tests take only pairs.}
 \item{method}{"auto" is exact for untied rows in two columns, for ties among up to 300 mixed
 rows, and for up to 26 mixed rows in more columns; beyond that it is
 conservative in two columns and simulates in more. "exact" goes on to 1000 and
-32 rows, and "monte-carlo" simulates. S = n is always exact.}
-\item{n_directions}{Take the maximum over this many fixed directions only: another statistic, for
-when cells are too many.}
+32 rows, and "monte-carlo" simulates. The p-value of S = n is always exact.
+Only "auto" turns to fixed directions by itself.}
+\item{n_directions}{Take the maximum over this many fixed directions only, however few the cells
+are.}
 \item{n_resamples}{The number of resamples, where anything is simulated.}
 \item{rng}{A seed. By default one is drawn from R's generator, so that \code{set.seed()}
 governs the result.}
@@ -55,11 +60,24 @@ or row numbers.}
 \code{direction}.}
 }
 \value{
+Its parameters are n, the number m of mixed rows, the number of \code{cells}
+searched, and a \code{direction} a that attains the statistic once \code{mu}
+and \code{direction} are applied; for S_fixed also \code{n_directions}.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Larocque and Labarre (2002), "A one-sided conditionally distribution-free sign
+test for bivariate data", Les Cahiers du GERAD G-2002-55.
+}
+\seealso{
+\code{\link{sign_null}}: The statistic's whole law for a sample.
+
+\code{\link{hodges_test}}: Two columns, and a move in any direction.
 }
 \examples{
 overt <- subset(diabetes(), group == "overt")
