@@ -7,11 +7,14 @@ import click
 
 from exactorth.cli.options import split
 from exactorth.errors import InputError
+from exactorth.readers.columns import Column
+from exactorth.readers.documents import FileOptions
 from exactorth.readers.matrices import covariance_columns, estimate_values
-from exactorth.readers.samples import check_pairing, default_columns, numeric_columns, select_rows, split_groups
-from exactorth.readers.sheet import FileOptions, Sheet, read_sheet
+from exactorth.readers.roles import default_columns
+from exactorth.readers.samples import check_pairing, numeric_columns, observations, select_rows, split_groups
+from exactorth.readers.sheet import Sheet, read_sheet
 
-Columns = dict[str, list[str | None]]
+Columns = dict[str, Column]
 
 
 def take_file_options(options: dict[str, Any]) -> FileOptions:
@@ -22,8 +25,8 @@ def read_covariance(path: str, options: FileOptions) -> dict[str, list[str]]:
     return covariance_columns(read_sheet(path, options))
 
 
-def read_estimate(path: str, options: FileOptions) -> dict[str, str | None] | list[str | None]:
-    return estimate_values(read_sheet(path, options).rectangular())
+def read_estimate(path: str, options: FileOptions) -> dict[str, str] | list[str]:
+    return estimate_values(read_sheet(path, options))
 
 
 def beside(options: FileOptions) -> FileOptions:
@@ -64,29 +67,57 @@ def _find_columns(sheet: Sheet, text: str) -> list[int]:
     return found
 
 
-def take_selection(path: str, file_options: FileOptions, options: dict[str, Any]) -> Selection:
-    """Read the samples, removing the selection options from `options`."""
-    columns, conditions, group, levels = (options.pop(name) for name in ("columns", "where", "group", "levels"))
-    paired, partners = options.pop("paired", False), options.pop("paired_with", None)
-    if levels and not group:
-        raise InputError("--levels needs --group")
-    if (partners and group) or (paired and not (partners or group)):
-        raise InputError("pairs come either from --paired-with COLUMNS, or from --paired with --group")
-    whole = sheet = read_sheet(path, file_options).rectangular()
-    reserved = _find_columns(sheet, partners) if partners else []
-    subtracted = list(reserved)
-    for condition in conditions:
+@dataclass(frozen=True)
+class _Request:
+    """The selection options, as they were typed."""
+
+    columns: str | None
+    where: tuple[str, ...]
+    group: str | None
+    levels: str | None
+    paired: bool = False
+    paired_with: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.levels and not self.group:
+            raise InputError("--levels needs --group")
+        if (self.paired_with and self.group) or (self.paired and not (self.paired_with or self.group)):
+            raise InputError("pairs come either from --paired-with COLUMNS, or from --paired with --group")
+
+
+def _conditions(sheet: Sheet, where: tuple[str, ...]) -> list[tuple[int, str]]:
+    """The column and the value of each --where."""
+    conditions = []
+    for condition in where:
         name, equals, value = condition.partition("=")
         if not equals:
             raise InputError(f"--where is {condition!r}; write it like group=overt")
-        reserved.append(sheet.find(name.strip()))
-        sheet = select_rows(sheet, reserved[-1], value.removeprefix("="))
-    reserved += [sheet.find(group)] if group else []
-    chosen = _find_columns(sheet, columns) if columns else default_columns(whole, reserved)
-    if group:
-        parts = split_groups(sheet, reserved[-1], split(levels) if levels else None)
-        if paired and len(parts) == 2:
-            first, second = parts.values()
-            check_pairing(first, second, chosen)
-        return Selection([numeric_columns(part, chosen) for part in parts.values()], list(parts), paired)
-    return Selection([numeric_columns(sheet, part) for part in (chosen, subtracted) if part], None, bool(partners))
+        conditions.append((sheet.find(name.strip()), value.removeprefix("=")))
+    return conditions
+
+
+def _select(sheet: Sheet, request: _Request) -> Selection:
+    subtracted = _find_columns(sheet, request.paired_with) if request.paired_with else []
+    conditions = _conditions(sheet, request.where)
+    grouping = [sheet.find(request.group)] if request.group else []
+    reserved = [*subtracted, *grouping, *(column for column, _ in conditions)]
+    chosen = _find_columns(sheet, request.columns) if request.columns else default_columns(sheet, reserved)
+    for column, value in conditions:
+        sheet = select_rows(sheet, column, value)
+    if not grouping:
+        samples = [numeric_columns(sheet, columns) for columns in (chosen, subtracted) if columns]
+        return Selection(samples, None, paired=bool(subtracted))
+    groups = split_groups(sheet, grouping[0], split(request.levels) if request.levels else None)
+    if request.paired and len(groups) == 2:
+        first, second = groups.values()
+        check_pairing(first, second, chosen)
+    return Selection([numeric_columns(part, chosen) for part in groups.values()], list(groups), request.paired)
+
+
+def take_selection(path: str, file_options: FileOptions, options: dict[str, Any]) -> Selection:
+    """Read the samples, removing the selection options from `options`."""
+    request = _Request(**{field.name: options.pop(field.name) for field in fields(_Request) if field.name in options})
+    sheet = observations(read_sheet(path, file_options))
+    selection = _select(sheet, request)
+    sheet.account.close()
+    return selection

@@ -1,16 +1,12 @@
-"""From a path or standard input to text, or to the rows of a workbook."""
+"""From a path or standard input to bytes, and from bytes to text."""
 
 import codecs
-import io
 import os
-import re
 import sys
-import warnings
-import zipfile
-from typing import Any
 
 from exactorth import limits
-from exactorth.errors import ExactorthError, InputError, warn
+from exactorth.errors import InputError, warn
+from exactorth.readers.rows import SPLIT_IT
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,7 +15,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SPLIT_IT = "split the file"
+_UNREAD_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook (xls), or one with a password; save it as plain xlsx or CSV",
+    b"\x1f\x8b": "compressed by gzip, as R's rds and RData files are too; unpack it, or write it as CSV",
+    b"BZh91AY": "compressed by bzip2; unpack it",
+    b"\xfd7zXZ": "compressed by xz; unpack it",
+    b"PAR1\x15": "a Parquet file; write it as CSV",
+    b"ARROW1\0": "a Feather file; write it as CSV",
+    b"%PDF-": "a PDF; copy its table into a text file",
+}
 
 
 def read_bytes(path: str) -> bytes:
@@ -28,12 +32,12 @@ def read_bytes(path: str) -> bytes:
         if path == "-":
             data = sys.stdin.buffer.read(limits.FILE_BYTES.most + 1)
         else:
-            limits.FILE_BYTES.check(os.path.getsize(path), _SPLIT_IT)
+            limits.FILE_BYTES.check(os.path.getsize(path), SPLIT_IT)
             with open(path, "rb") as file:
                 data = file.read(limits.FILE_BYTES.most + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
-    limits.FILE_BYTES.check(len(data), _SPLIT_IT)
+    limits.FILE_BYTES.check(len(data), SPLIT_IT)
     return data
 
 
@@ -49,6 +53,9 @@ def _evident_encoding(data: bytes) -> str | None:
 
 
 def decode(data: bytes, name: str, encoding: str | None) -> str:
+    for signature, kind in _UNREAD_FORMATS.items():
+        if data.startswith(signature):
+            raise InputError(f"{name} is {kind}")
     known = encoding or _evident_encoding(data)
     try:
         text = data.decode(known or "utf-8")
@@ -61,62 +68,5 @@ def decode(data: bytes, name: str, encoding: str | None) -> str:
         if "\0" not in text:
             warn(f"{name} is not UTF-8 and was read as Windows-1252; if names look wrong, use --encoding")
     if "\0" in text:
-        raise InputError(f"{name} is not text or xlsx; save it as CSV or xlsx, or use --encoding")
+        raise InputError(f"{name} is not text, xlsx or a file of SPSS, Stata or SAS; save it as CSV, or use --encoding")
     return text.lstrip("\ufeff").rstrip("\x1a")
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
-
-
-def _cell_text(cell: Any) -> str:
-    if cell.value is None:
-        return ""
-    text = str(cell.value)
-    # A sheet that shows 0.017600 stores 0.0176, and the verifier needs the places that are shown.
-    shown = re.fullmatch(r"0\.(0+)", cell.number_format or "")
-    if shown and re.fullmatch(r"-?[0-9]+(\.[0-9]*)?", text):
-        whole, _, decimals = text.partition(".")
-        return f"{whole}.{decimals.ljust(len(shown[1]), '0')}"
-    return text
-
-
-def _sheet_rows(sheet: Any) -> list[list[str]]:
-    sheet.reset_dimensions()
-    rows, cells = [], 0
-    for row in sheet.iter_rows():
-        rows.append([_cell_text(cell) for cell in row])
-        limits.SAMPLE_CELLS.check(cells := cells + len(row), _SPLIT_IT)
-    width = max(map(len, rows), default=0)
-    limits.SAMPLE_CELLS.check(width * len(rows), _SPLIT_IT)
-    return [row + [""] * (width - len(row)) for row in rows]
-
-
-def _chosen_sheet(book: Any, name: str, wanted: str | None) -> list[list[str]]:
-    titles = ", ".join(repr(sheet.title) for sheet in book.worksheets)
-    if wanted is None:
-        filled = [rows for rows in map(_sheet_rows, book.worksheets) if any(map(any, rows))]
-        if len(filled) > 1:
-            raise InputError(f"{name} has several sheets ({titles}); choose one with --sheet")
-        return filled[0] if filled else []
-    by_name = {str(number): sheet for number, sheet in enumerate(book.worksheets, 1)}
-    by_name |= {sheet.title.strip().casefold(): sheet for sheet in book.worksheets}
-    if wanted.strip().casefold() not in by_name:
-        raise InputError(f"--sheet {wanted!r} is not in {name}, which has {titles}")
-    return _sheet_rows(by_name[wanted.strip().casefold()])
-
-
-def workbook_rows(data: bytes, name: str, sheet: str | None) -> list[list[str]]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            limits.FILE_BYTES.check(sum(part.file_size for part in archive.infolist()), _SPLIT_IT)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return _chosen_sheet(book, name, sheet)
-    except ExactorthError:
-        raise
-    except Exception as error:  # A damaged archive surfaces as any of a dozen unrelated types.
-        raise InputError(f"{name} is not a readable xlsx workbook ({error}); save it again") from None

@@ -1,76 +1,131 @@
 """An estimate or a covariance matrix from a sheet: with or without labels, whole or one triangle."""
 
+import itertools
+import re
 from dataclasses import replace
 
 from exactorth import limits
-from exactorth.errors import InputError
-from exactorth.readers.numerals import is_missing, is_numeral
-from exactorth.readers.sheet import Sheet, name_key
-from exactorth.readers.splitting import Line
+from exactorth.arithmetic.reading import decimal_parts, last_place, read_number
+from exactorth.errors import InputError, warn
+from exactorth.readers.labels import label_key, read_labels, refuse_partial_match, same_labels_order
+from exactorth.readers.numerals import is_missing, is_numeral, stands_for_number
+from exactorth.readers.rows import Line
+from exactorth.readers.sheet import Sheet
+
+_POSITION = re.compile(r"\[,?[0-9]+,?\]")
+"""What R prints for a row or column without a name."""
+_SMALLER = "use a smaller matrix"
 
 
-def _row_labels(sheet: Sheet) -> list[str] | None:
-    first = [row.cells[0] for row in sheet.rows]
-    are_words = not any(is_numeral(cell) or is_missing(cell) for cell in first)
+def _is_name(text: str) -> bool:
+    return bool(text) and not is_numeral(text) and not _POSITION.fullmatch(text)
+
+
+def _row_labels(sheet: Sheet, lines: list[Line]) -> list[str] | None:
+    first = [line.cells[0] for line in lines]
+    are_words = not any(stands_for_number(cell) or is_missing(cell) for cell in first)
     has_corner = sheet.names is not None and (not sheet.names[0] or first == sheet.names[1:])
     return first if are_words or has_corner else None
 
 
-def _in_columns_order(rows: list[Line], labels: list[str] | None, names: list[str] | None, source: str) -> list[Line]:
-    if not labels or not names:
-        return rows
-    row_keys, column_keys = list(map(name_key, labels)), list(map(name_key, names))
-    if row_keys != column_keys and len(set(row_keys)) == len(rows) and set(row_keys) == set(column_keys):
-        return [rows[row_keys.index(key)] for key in column_keys]
-    if row_keys != column_keys and set(row_keys) & set(column_keys):
-        raise InputError(f"the rows of {source} are {', '.join(labels)}, but its columns are {', '.join(names)}")
-    return rows
+def _check_distinct(names: list[str], source: str) -> None:
+    keys = list(map(label_key, names))
+    for name, key in zip(names, keys, strict=True):
+        if keys.count(key) > 1:
+            raise InputError(f"{source} gives the name {name!r} to several parameters or columns")
 
 
-def estimate_values(sheet: Sheet) -> dict[str, str | None] | list[str | None]:
+def estimate_values(sheet: Sheet) -> dict[str, str] | list[str]:
     """One row or one column of plain numerals, by name if they have names."""
-    labels = _row_labels(sheet)
+    limits.MATRIX_SIZE.check(max(len(sheet.rows), sheet.width - 1), _SMALLER)
+    sheet = sheet.rectangular()
+    lines = list(sheet.rows)
+    labels = _row_labels(sheet, lines)
     columns = range(labels is not None, sheet.width)
-    if len(sheet.rows) > 1 and len(columns) != 1:
+    if len(lines) > 1 and len(columns) != 1:
         raise InputError(f"{sheet.source} must hold the estimate as one row or one column")
-    values = [sheet.number(row, j) for row in sheet.rows for j in columns]
-    names = labels if len(sheet.rows) > 1 else sheet.names and sheet.names[columns.start :]
-    if not names or all(map(is_numeral, names)):
+    values = []
+    for line, column in itertools.product(lines, columns):
+        value = sheet.number(line, column)
+        if value is None:
+            raise InputError(f"{sheet.place(line.number, column)} is missing; every parameter needs its estimate")
+        values.append(value)
+    names = labels if len(lines) > 1 else (sheet.names or [])[columns.start :]
+    if not names or not any(map(_is_name, names)):
         return values
-    if len(set(names)) < len(names):
-        raise InputError(f"{sheet.source} gives one name to several parameters")
+    _check_distinct(names, sheet.source)
     return dict(zip(names, values, strict=True))
+
+
+def _in_columns_order(lines: list[Line], labels: list[str] | None, names: list[str] | None, source: str) -> list[Line]:
+    own, wanted = read_labels(labels or ()), read_labels(names or ())
+    order = same_labels_order(own, wanted)
+    if order is None:
+        refuse_partial_match(own, wanted, f"{source}, in its rows,", "its columns")
+        return lines
+    return [lines[i] for i in order]
+
+
+def _squared_off(lines: list[Line], skip: int, sheet: Sheet, has_names: bool) -> list[Line]:
+    """With empty cells where a triangle has none; `skip` columns hold the row labels."""
+    size = len(lines)
+    lengths = [len(line.cells) - skip for line in lines]
+    if lengths == list(range(size, 0, -1)):
+        return [Line(line.number, line.cells[:skip] + [""] * i + line.cells[skip:]) for i, line in enumerate(lines)]
+    if max(lengths) != size or (sheet.names and not has_names):
+        n_columns = max(lengths) if max(lengths) != size else sheet.width - skip
+        raise InputError(f"the matrix in {sheet.source} is not square: it has {size} rows and {n_columns} columns")
+    return [line.padded(size + skip) for line in lines]
+
+
+def _mirrored(lines: list[Line], skip: int, sheet: Sheet) -> list[list[str]]:
+    """The numerals row by row, with a missing triangle taken from the other."""
+    size = len(lines)
+    cells = [[sheet.number(line, j + skip) for j in range(size)] for line in lines]
+    pairs = list(itertools.combinations(range(size), 2))
+    is_triangle = all(cells[i][j] is None for i, j in pairs) or all(cells[j][i] is None for i, j in pairs)
+    matrix: list[list[str]] = [[] for _ in lines]
+    for i, j in itertools.product(range(size), repeat=2):
+        cell = cells[j][i] if is_triangle and cells[i][j] is None else cells[i][j]
+        if cell is None:
+            place = sheet.place(lines[i].number, j + skip)
+            raise InputError(f"{place} is missing; give the whole matrix or one whole triangle")
+        matrix[i].append(cell)
+    return matrix
+
+
+def _is_rounding_of(coarse: str, fine: str) -> bool:
+    """One digit is too little to go by: 0 and 1 are roundings of many numbers that nobody meant."""
+    parts = decimal_parts(coarse)
+    if parts is None or abs(parts[0]) < 10 or last_place(fine) >= last_place(coarse):
+        return False
+    return abs(read_number(coarse, "a cell") - read_number(fine, "a cell")) <= last_place(coarse) / 2
+
+
+def _symmetric_to_places(matrix: list[list[str]], source: str) -> None:
+    """R prints each column to its own number of places, so the two copies of an entry may differ by rounding."""
+    n_replaced = 0
+    for i, j in itertools.permutations(range(len(matrix)), 2):
+        coarse, fine = matrix[i][j], matrix[j][i]
+        if coarse != fine and _is_rounding_of(coarse, fine):
+            n_replaced += read_number(coarse, "a cell") != read_number(fine, "a cell")
+            matrix[i][j] = fine
+    if n_replaced:
+        warn(f"the matrix in {source} is symmetric only to the places printed; of two copies, the longer was used")
 
 
 def covariance_columns(sheet: Sheet) -> dict[str, list[str]]:
     """Plain numerals by column name; the columns are x1, x2 and so on if the file names none."""
-    size, labels = len(sheet.rows), _row_labels(sheet)
-    limits.MATRIX_SIZE.check(size, "use a smaller matrix")
+    size = len(sheet.rows)
+    limits.MATRIX_SIZE.check(size, _SMALLER)
+    lines = list(sheet.rows)
+    labels = _row_labels(sheet, lines)
     skip = int(labels is not None)
     names = sheet.names[-size:] if sheet.names and len(sheet.names) in (size, size + skip) else None
-    rows = _in_columns_order(sheet.rows, labels, names, sheet.source)
-    lengths = [len(row.cells) - skip for row in rows]
-    if lengths == list(range(size, 0, -1)):
-        rows = [Line(row.number, row.cells[:skip] + [""] * i + row.cells[skip:]) for i, row in enumerate(rows)]
-    elif max(lengths) != size or (sheet.names and not names):
-        columns = max(lengths) if max(lengths) != size else len(sheet.names or []) - skip
-        raise InputError(f"the matrix in {sheet.source} is not square: it has {size} rows and {columns} columns")
-    rows = [Line(row.number, row.cells + [""] * (size + skip - len(row.cells))) for row in rows]
-    named = replace(sheet, names=[""] * skip + names if names else None, rows=rows)
-    cells = [[named.number(row, j + skip) for j in range(size)] for row in rows]
-    is_triangle = any(
-        all(cells[i][j] is None for i in range(size) for j in range(size) if side * (i - j) > 0) for side in (1, -1)
-    )
-    columns_by_name: dict[str, list[str]] = {}
-    for j, name in enumerate(names or labels or [""] * size):
-        column = columns_by_name.setdefault(name if name and not is_numeral(name) else f"x{j + 1}", [])
-        if column:
-            raise InputError(f"{sheet.source} has several columns named {name!r}")
-        for i, row in enumerate(rows):
-            cell = cells[i][j] or (cells[j][i] if is_triangle else None)
-            if cell is None:
-                raise InputError(
-                    f"{named.place(row, j + skip)} is missing; give the whole matrix or one whole triangle"
-                )
-            column.append(cell)
-    return columns_by_name
+    lines = _squared_off(_in_columns_order(lines, labels, names, sheet.source), skip, sheet, names is not None)
+    matrix = _mirrored(lines, skip, replace(sheet, names=[""] * skip + names if names else None))
+    _symmetric_to_places(matrix, sheet.source)
+    given = names if names and any(map(_is_name, names)) else labels or [""] * size
+    titles = [name if _is_name(name) else f"x{j}" for j, name in enumerate(given, 1)]
+    _check_distinct(titles, sheet.source)
+    return {title: [row[j] for row in matrix] for j, title in enumerate(titles)}

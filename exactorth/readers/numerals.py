@@ -4,9 +4,18 @@ import re
 from collections.abc import Iterable
 
 from exactorth.errors import InputError
+from exactorth.readers.rows import Stored
 
-_MISSING = frozenset({"", ".", "na", "n/a", "nan", "null", "#n/a", "<na>"})
-_DASHES = str.maketrans("−–‒﹣－", "-----")
+UNCALCULATED = "#UNCALCULATED!"
+"""Stands in a workbook's cell whose formula has no stored result."""
+
+_MISSING = frozenset({"", ".", "na", "n/a", "nan", "null", "#n/a", "<na>", "#null!"})
+_FAILED_FORMULA = re.compile(r"#[A-Z/0]+[!?]")
+_PLAIN_CHARACTERS = str.maketrans(
+    "−–‒‐‑﹣－＋．，％０１２３４５６７８９", "-------+.,%0123456789", "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
+)
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_TIMES_TEN = re.compile(r"\s?[×x·*]\s?10(?:\^([+-]?[0-9]+)|([⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+))$")
 _EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
 _PLAIN = re.compile(rf"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}(?:/[0-9]+|%)?")
 _NUMERAL = re.compile(rf"[+-]?[.,]?[0-9][0-9.,]*{_EXPONENT}(?:/[0-9]+|%)?")
@@ -16,68 +25,98 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?"),
     ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]*)?"),
 }
-_OTHER = {".": ",", ",": "."}
+OTHER_MARK = {".": ",", ",": "."}
 
 
 def is_missing(cell: str) -> bool:
-    return len(cell) < 5 and cell.lower() in _MISSING
+    return len(cell) < 7 and cell.lower() in _MISSING
 
 
 def _tidy(cell: str) -> str:
-    cell = re.sub(r"\s+%$", "%", cell.translate(_DASHES)) if len(cell) < 50 else cell.translate(_DASHES)
+    """Without the typography that does not change a number."""
+    cell = cell.translate(_PLAIN_CHARACTERS)
+    if cell.endswith("%"):
+        cell = cell[:-1].rstrip() + "%"
+    cell = _TIMES_TEN.sub(lambda power: "e" + (power[1] or power[2].translate(_RAISED)), cell)
     return re.sub(r"[^0-9.,+-]", "", cell) if _SPACED_GROUPS.fullmatch(cell) else cell
-
-
-def is_numeral(cell: str) -> bool:
-    """Whether the cell is a number under some convention."""
-    return bool(_PLAIN.fullmatch(cell)) or any(_with_mark(_tidy(cell), mark) for mark in _OTHER)
 
 
 def _with_mark(cell: str, mark: str) -> str | None:
     """The plain form of a cell whose decimal mark is known; None if it is no number under that mark."""
     if not _NUMERAL.fullmatch(cell):
         return None
-    if _OTHER[mark] in cell:
+    if OTHER_MARK[mark] in cell:
         if not _GROUPED[mark].fullmatch(cell):
             return None
-        cell = cell.replace(_OTHER[mark], "")
+        cell = cell.replace(OTHER_MARK[mark], "")
     cell = cell.replace(",", ".")
     return cell if _PLAIN.fullmatch(cell) else None
+
+
+def _fitting_marks(cell: str) -> list[str]:
+    tidy = _tidy(cell)
+    return [mark for mark in OTHER_MARK if _with_mark(tidy, mark)]
+
+
+def is_numeral(cell: str) -> bool:
+    """Whether the cell is a number under some convention."""
+    return bool(_PLAIN.fullmatch(cell) or _fitting_marks(cell))
+
+
+def stands_for_number(cell: str) -> bool:
+    """Whether the cell is a number, or a workbook's formula that failed to give one."""
+    return is_numeral(cell) or (bool(_FAILED_FORMULA.fullmatch(cell)) and not is_missing(cell))
+
+
+def check_calculated(cell: str, place: str) -> None:
+    if cell == UNCALCULATED:
+        raise InputError(
+            f"{place} holds a formula that was never calculated; "
+            "open the workbook in a spreadsheet program, recalculate it and save it"
+        )
 
 
 class Numerals:
     """The convention of one file, from --decimal or from the cells that can be read only one way."""
 
     def __init__(self, cells: Iterable[str], decimal: str | None) -> None:
-        if decimal not in (None, ".", ","):
-            raise InputError(f'--decimal is {decimal!r}; it must be "." or ","')
-        self._mark: str | None = decimal or "."
-        self._grouping = decimal is not None
-        cells = list(cells)
-        if decimal is None and any("," in cell and is_numeral(cell) for cell in cells):
-            marks = set()
-            for cell in map(_tidy, set(cells)):
-                fitting = [mark for mark in _OTHER if _with_mark(cell, mark)]
-                if len(fitting) == 1:
-                    marks.add(fitting[0])
-                    self._grouping |= _OTHER[fitting[0]] in cell
-            self._mark = marks.pop() if len(marks) == 1 else None
+        self.mark: str | None = decimal or "."
+        """None if the cells show both marks, or neither beyond doubt."""
+        self._has_grouping = decimal is not None
+        typed = {cell for cell in cells if not isinstance(cell, Stored)}
+        if decimal is None and any("," in cell and is_numeral(cell) for cell in typed):
+            self._find_mark(typed)
 
-    def plain(self, cell: str) -> str | None:
-        """The cell with a decimal point and no grouping; None if it is not a number."""
-        if self._mark == "." and _PLAIN.fullmatch(cell):
+    def _find_mark(self, cells: Iterable[str]) -> None:
+        shown = set()
+        for cell in cells:
+            marks = _fitting_marks(cell)
+            if len(marks) == 1:
+                shown.add(marks[0])
+                self._has_grouping |= OTHER_MARK[marks[0]] in cell
+        self.mark = shown.pop() if len(shown) == 1 else None
+
+    def read(self, cell: str, place: str) -> str:
+        """A cell that is not missing, with a decimal point, no grouping, and its digits as written."""
+        if isinstance(cell, Stored):
+            return cell.value
+        if self.mark == "." and _PLAIN.fullmatch(cell):
             return cell
-        cell = _tidy(cell)
-        readings = {mark: _with_mark(cell, mark) for mark in _OTHER}
-        if readings["."] == readings[","]:
+        check_calculated(cell, place)
+        tidy = _tidy(cell)
+        readings = {mark: _with_mark(tidy, mark) for mark in OTHER_MARK}
+        if not any(readings.values()):
+            raise InputError(f"{place}: {cell[:50]!r} is not a finite number; correct it, or write NA if it is missing")
+        if readings["."] and readings["."] == readings[","]:
             return readings["."]
-        if self._mark and readings[self._mark] and (self._grouping or _OTHER[self._mark] not in cell):
-            return readings[self._mark]
-        if _EITHER_WAY.fullmatch(cell):
+        if self.mark and (self._has_grouping or OTHER_MARK[self.mark] not in tidy) and (plain := readings[self.mark]):
+            return plain
+        if _EITHER_WAY.fullmatch(tidy):
             raise InputError(
-                f"{cell!r} is ambiguous: it may mean {readings['.']} or {readings[',']}; "
+                f"{place}: {tidy!r} is ambiguous: it may mean {readings['.']} or {readings[',']}; "
                 'name the decimal mark with --decimal "." or --decimal ","'
             )
         raise InputError(
-            f"{cell!r} does not fit one decimal mark for the whole file; use one mark, and name it with --decimal"
+            f"{place}: {tidy[:50]!r} does not fit one decimal mark for the whole file; "
+            "use one mark, and name it with --decimal"
         )

@@ -1,119 +1,194 @@
-"""Choose the rows and columns of a sheet that a test is to use."""
+"""Choose the rows of a sheet that a test is to use, and give its columns as exact values."""
 
-import re
-import unicodedata
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 
+import numpy as np
+
+from exactorth import limits
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.reading import parse_number
 from exactorth.errors import InputError, warn
-from exactorth.readers.labels import warn_if_reordered
-from exactorth.readers.numerals import is_missing, is_numeral
-from exactorth.readers.sheet import Sheet, name_key
-from exactorth.readers.splitting import Line
+from exactorth.readers.account import listed
+from exactorth.readers.columns import Column
+from exactorth.readers.headers import holds_units
+from exactorth.readers.labels import label_key, loose_key
+from exactorth.readers.numerals import check_calculated, is_missing, is_numeral
+from exactorth.readers.roles import Role, role_of, roles_of, warn_of_labelled_values
+from exactorth.readers.rows import Stored
+from exactorth.readers.sheet import Sheet
+from exactorth.readers.summaries import without_summaries
+from exactorth.readers.summary_words import Wording, wording
 
-_IDENTIFIER = re.compile(
-    r"(.*[ .-])?(id|nr|index)|(subj|subject|patient|participant|case|obs|observation|row|record|sample|animal)"
-    r"[ .-]?(id|no\.?|num|number|names?)?|no\.|#|unnamed: 0|\.\.\.1|pid|usubjid"
-)
-_SURELY_A_COUNTER = 10
-
-
-def _looks_like_identifier(sheet: Sheet, column: int) -> bool:
-    name = name_key(sheet.names[column]) if sheet.names else None
-    cells = [row.cells[column] for row in sheet.rows]
-    if name == "" and column == 0:
-        return True
-    if not all(cell.isascii() and cell.isdigit() and len(cell) < 30 for cell in cells):
-        return False
-    if name and _IDENTIFIER.fullmatch(name):
-        return True
-    counts_up = [int(cell) - int(cells[0]) for cell in cells] == list(range(len(cells)))
-    return counts_up and sheet.width > 1 and (len(cells) >= _SURELY_A_COUNTER or name == "no")
+_MOST_HEADING_ROWS = 3
 
 
-def _holds_text(sheet: Sheet, column: int) -> bool:
-    """A column of numbers with a few bad cells is not text: those cells get an error."""
-    cells = [row.cells[column] for row in sheet.rows[:1000] if not is_missing(row.cells[column])]
-    return 2 * sum(map(is_numeral, cells)) < len(cells)
+def _without_ragged_summaries(sheet: Sheet) -> Sheet:
+    """A total often has fewer cells than the rows above it."""
+    ragged = np.flatnonzero(sheet.rows.lengths != sheet.width).tolist()
+    labelled = [row for row in ragged if wording(sheet.rows.line(row).filled[0]) is Wording.SURE]
+    return sheet.passing_over(labelled, "a total or another summary")
 
 
-def default_columns(sheet: Sheet, reserved: Sequence[int]) -> list[int]:
-    """Every column of measurements; a warning names each one that is passed over."""
-    chosen = []
-    for column in range(sheet.width):
-        if column in reserved or not (
-            any(row.cells[column] for row in sheet.rows) or (sheet.names and sheet.names[column])
-        ):
-            continue
-        if _looks_like_identifier(sheet, column):
-            if not sheet.names or sheet.names[column]:
-                warn(f"{sheet.label(column)} looks like an identifier and is not used; --columns can ask for it")
-        elif _holds_text(sheet, column):
-            warn(f"{sheet.label(column)} holds text and is not used")
-        else:
-            chosen.append(column)
-    if not chosen:
-        raise InputError(f"{sheet.source} has no column of numbers; check --delimiter, or name --columns")
-    return chosen
+def _without_repeated_headers(sheet: Sheet) -> Sheet:
+    """Files that were joined end to end have the header again and again."""
+    if not sheet.names or any(map(is_numeral, sheet.names)):
+        return sheet
+    last = sheet.width - 1
+    suspects = np.flatnonzero(sheet.texts(last) == sheet.names[last]).tolist()
+    repeats = [row for row in suspects if sheet.rows.texts[row].tolist() == sheet.names]
+    return sheet.passing_over(repeats, "a repetition of the header")
 
 
-def _loose_key(label: str) -> str:
-    return name_key(unicodedata.normalize("NFKC", label).rstrip("."))
+def _without_units(sheet: Sheet) -> Sheet:
+    """Rows just under the header that have words over all the columns of numbers."""
+    if not sheet.names:
+        return sheet
+    top = sheet.rows.head(_MOST_HEADING_ROWS + 1)
+    last = sheet.rows.line(len(sheet.rows) - 1)
+    numeric = [
+        j for j in range(sheet.width) if any(is_numeral(line.padded(sheet.width).cells[j]) for line in (*top, last))
+    ]
+    count = 0
+    for line in top[:-1]:
+        cells = line.padded(sheet.width).cells
+        if not holds_units([cells[j] for j in numeric]):
+            break
+        count += 1
+    return sheet.passing_over(range(count), "units or a second heading")
 
 
-def _rows_with(sheet: Sheet, column: int, value: str) -> list[Line]:
-    levels = dict.fromkeys(row.cells[column] for row in sheet.rows)
-    number = parse_number(value)
-    same = {value.strip()} & levels.keys() or {level for level in levels if name_key(level) == name_key(value)}
-    if number is not None:
-        same |= {level for level in levels if parse_number(level.replace(",", ".")) == number}
-    if not same:
-        known = ", ".join(map(repr, list(levels)[:10]))
-        raise InputError(f"no row of {sheet.source} has {value!r} in {sheet.label(column)}; it holds {known}")
+def observations(sheet: Sheet) -> Sheet:
+    """The rows that are observations, each with a cell in every column."""
+    sheet = _without_ragged_summaries(_without_units(sheet)).rectangular()
+    sheet = _without_repeated_headers(sheet)
+    sheet = without_summaries(sheet, roles_of(sheet))
+    if not len(sheet.rows):
+        raise InputError(f"{sheet.source} has no rows of observations")
+    return sheet
+
+
+@dataclass(frozen=True)
+class _Levels:
+    """The distinct labels of a column, in order of appearance, and which of them each row has."""
+
+    labels: list[str]
+    codes: Array
+    keys: list[object]
+    """Equal for labels that are the same: in another Unicode spelling, or the same number, as 1 and 1.0 are."""
+
+    def rows_with(self, keys: set[object]) -> Array:
+        return np.asarray(np.array([key in keys for key in self.keys], bool)[self.codes])
+
+
+def _key(label: str) -> object:
+    number = parse_number(label.value if isinstance(label, Stored) else label.replace(",", "."))
+    return label_key(label) if number is None else number
+
+
+def _levels(sheet: Sheet, column: int) -> _Levels:
+    cells = sheet.texts(column)
+    if sheet.rows.values is not None:
+        # Two numbers may show alike.
+        cells = cells + "\n" + sheet.rows.values[:, column]
+    seen: dict[str, int] = {}
+    codes = np.array([seen.setdefault(cell, len(seen)) for cell in cells.tolist()], int)
+    first_rows = np.unique(codes, return_index=True)[1].tolist()
+    labels = [sheet.rows.cell(row, column) for row in first_rows]
+    for row, label in zip(first_rows, labels, strict=True):
+        check_calculated(label, sheet.place(sheet.rows.numbers[row], column))
+    return _Levels(labels, codes, list(map(_key, labels)))
+
+
+def _keys_for(value: str, levels: _Levels, sheet: Sheet, column: int) -> set[object]:
+    """The levels that a user's value means. It may be a label, or the number behind one."""
+    value = value.strip()
+    pairs = list(zip(levels.labels, levels.keys, strict=True))
+    wanted = _key(value)
+    same = {key for label, key in pairs if label_key(label) == label_key(value)} or {wanted} & set(levels.keys)
     # Aa and aa may be two genotypes, or one group and a slip.
-    wanted = _loose_key(value)
-    if twins := [level for level in levels if level not in same and _loose_key(level) == wanted]:
+    twins = {label: key for label, key in pairs if key not in same and loose_key(label) == loose_key(value)}
+    if same and twins and not is_numeral(value):
         warn(f"in {sheet.label(column)}, rows with {', '.join(map(repr, twins))} are not counted as {value!r}")
-    return [row for row in sheet.rows if row.cells[column] in same]
+    if not same and (not twins or is_numeral(value)):
+        known = listed(map(repr, levels.labels), len(levels.labels))
+        raise InputError(f"no row of {sheet.source} has {value!r} in {sheet.label(column)}; it holds {known}")
+    return same or set(twins.values())
 
 
 def select_rows(sheet: Sheet, column: int, value: str) -> Sheet:
-    # The decimal mark belongs to the file, and the rows left out may be the ones that show it.
-    part = replace(sheet, rows=_rows_with(sheet, column, value))
-    vars(part)["numerals"] = sheet.numerals
-    return part
+    levels = _levels(sheet, column)
+    is_selected = levels.rows_with(_keys_for(value, levels, sheet, column))
+    sheet.account.settle(sheet.rows.numbers[~is_selected])
+    return sheet.take(is_selected)
 
 
-def split_groups(sheet: Sheet, column: int, levels: Sequence[str] | None) -> dict[str, Sheet]:
-    """The rows of each group, in the order given or else in order of appearance."""
-    labels = [row.cells[column] for row in sheet.rows]
-    if unlabelled := sum(map(is_missing, labels)):
-        warn(f"{unlabelled} row(s) with no value in {sheet.label(column)} were left out")
-    groups: dict[str, Sheet] = {}
-    owners: dict[int, str] = {}
-    for level in levels or [label for label in dict.fromkeys(labels) if not is_missing(label)]:
-        part = select_rows(sheet, column, level)
-        # 1 and 1.0 select the same rows.
-        owner = owners.setdefault(part.rows[0].number, level)
-        if levels and (owner != level or level in groups):
-            raise InputError(f"--levels {owner!r} and {level!r} are the same group; name each group once")
-        groups.setdefault(owner, part)
+def _found_groups(levels: _Levels, sheet: Sheet, column: int) -> dict[str, set[object]]:
+    names: dict[object, str] = {}
+    for label, key in zip(levels.labels, levels.keys, strict=True):
+        if not is_missing(label):
+            names.setdefault(key, label.value if isinstance(label, Stored) and label.has_places else label_key(label))
+    if not names:
+        raise InputError(f"{sheet.label(column)} of {sheet.source} is empty, so it makes no groups; check --group")
+    limits.FILE_GROUPS.check(len(names), f"check that {sheet.label(column)} holds the groups")
+    spellings: dict[str, list[str]] = {}
+    for name in names.values():
+        spellings.setdefault(name if is_numeral(name) else loose_key(name), []).append(name)
+    for twins in spellings.values():
+        if len(twins) > 1:
+            warn(f"in {sheet.label(column)}, {' and '.join(map(repr, twins))} are counted as different groups")
+    return {name: {key} for key, name in names.items()}
+
+
+def _named_groups(names: Sequence[str], levels: _Levels, sheet: Sheet, column: int) -> dict[str, set[object]]:
+    groups: dict[str, set[object]] = {}
+    for name in names:
+        keys = _keys_for(name, levels, sheet, column)
+        for earlier, earlier_keys in groups.items():
+            if keys & earlier_keys:
+                raise InputError(f"--levels {earlier!r} and {name!r} are the same group; name each group once")
+        groups[name] = keys
     return groups
 
 
+def split_groups(sheet: Sheet, column: int, names: Sequence[str] | None) -> dict[str, Sheet]:
+    """The rows of each group, in the order given or else in order of appearance."""
+    levels = _levels(sheet, column)
+    groups = _named_groups(names, levels, sheet, column) if names else _found_groups(levels, sheet, column)
+    gaps = {key for label, key in zip(levels.labels, levels.keys, strict=True) if is_missing(label)}
+    asked_for = set().union(*groups.values())
+    unlabelled = sheet.rows.take(levels.rows_with(gaps - asked_for))
+    sheet.account.report(unlabelled.numbers, unlabelled, f"having no value in {sheet.label(column)}")
+    if names:
+        sheet.account.settle(sheet.rows.numbers[~levels.rows_with(asked_for)])
+    return {name: sheet.take(levels.rows_with(keys)) for name, keys in groups.items()}
+
+
 def check_pairing(first: Sheet, second: Sheet, analysed: Sequence[int]) -> None:
+    """Rows are paired in order, as --paired says. Warn where the rows' own labels pair them otherwise."""
     for column in range(first.width):
-        if column not in analysed and (_looks_like_identifier(first, column) or _holds_text(first, column)):
-            one, other = ([row.cells[column] for row in part.rows] for part in (first, second))
-            warn_if_reordered(one, other, f"the second group's {first.label(column)}")
+        if column in analysed or role_of(first, column) is Role.EMPTY:
+            continue
+        one, other = (list(map(_key, part.texts(column).tolist())) for part in (first, second))
+        are_labels = len(set(one)) == len(one) == len(other) == len(set(other))
+        if role_of(first, column) is Role.MEASUREMENT or not are_labels or one == other or not set(one) & set(other):
+            continue
+        difference = "the same labels in another order" if set(one) == set(other) else "partly other labels"
+        warn(f"rows are paired by position, but the second group's {first.label(column)} has {difference}; sort by it")
 
 
-def numeric_columns(sheet: Sheet, columns: Sequence[int]) -> dict[str, list[str | None]]:
-    """Plain numerals by column name, with None where missing."""
-    data = {}
+def numeric_columns(sheet: Sheet, columns: Sequence[int]) -> dict[str, Column]:
+    """The exact columns by name, as every test takes them."""
+    data: dict[str, Column] = {}
     for column in columns:
-        name = sheet.names[column] if sheet.names and sheet.names[column] else f"column {column + 1}"
-        name = f"{name} (column {column + 1})" if name in data else name
-        data[name] = [sheet.number(row, column) for row in sheet.rows]
+        name = sheet.name(column) or f"column {column + 1}"
+        if name in data:
+            name = f"{name} (column {column + 1})"
+        data[name] = sheet.column(column)
+        if data[name].missing.all():
+            raise InputError(
+                f"{sheet.label(column)} of {sheet.source} is empty in the rows used; choose other --columns"
+            )
+        warn_of_labelled_values(sheet, column)
+    sheet.account.settle(sheet.rows.numbers)
     return data

@@ -1,220 +1,226 @@
-"""A file as a header and rows of text cells."""
+"""A file as a header and rows of cells, and its columns as exact values."""
 
-import itertools
-import os
 import re
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
-from exactorth.errors import InputError, warn
-from exactorth.readers.decoding import decode, is_workbook, read_bytes, workbook_rows
-from exactorth.readers.numerals import Numerals, is_missing, is_numeral
-from exactorth.readers.splitting import SPACES, Line, split
+import numpy as np
 
-_LOOK_AHEAD = 200
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.reading import decimal_parts, read_number
+from exactorth.errors import InputError
+from exactorth.readers.account import Account, listed
+from exactorth.readers.bulk import Decimals, read_decimals, shapes
+from exactorth.readers.columns import Column, from_decimals, read_table
+from exactorth.readers.documents import FileOptions, read_document
+from exactorth.readers.headers import HeaderSearch, count_footnotes, has_row_names, unwrapped
+from exactorth.readers.labels import label_key, loose_key
+from exactorth.readers.numerals import Numerals, is_missing
+from exactorth.readers.rows import Document, Line, Rows
 
-
-@dataclass(frozen=True)
-class FileOptions:
-    """What settles an ambiguous file; None means that the reader finds out."""
-
-    decimal: str | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    header: bool | None = None
-
-
-def name_key(name: str) -> str:
-    """Names match whatever their letter case, and spaces match underscores."""
-    return re.sub(r"[\s_]+", " ", name).strip().casefold()
+_NO_MARK = "\0"
+"""Where a file's decimal mark is in doubt, only whole numbers are read in bulk."""
 
 
 @dataclass(frozen=True)
 class Sheet:
-    source: str
+    """Rows leave a sheet only by `passing_over` or at the user's wish, and its account knows of each."""
+
+    account: Account
     names: list[str] | None
-    rows: list[Line]
-    decimal: str | None
+    rows: Rows
+    numerals: Numerals
+    """The decimal mark belongs to the whole file, and rows that are left out may be the ones that show it."""
+    _decimals: dict[int, Decimals] = field(default_factory=dict, repr=False)
 
-    @cached_property
+    @property
+    def source(self) -> str:
+        return self.account.source
+
+    @property
     def width(self) -> int:
-        return len(self.names) if self.names else max(len(row.cells) for row in self.rows)
+        return len(self.names) if self.names else self.rows.width
 
-    @cached_property
-    def numerals(self) -> Numerals:
-        return Numerals((cell for row in self.rows for cell in row.cells), self.decimal)
+    def name(self, column: int) -> str:
+        return self.names[column] if self.names and column < len(self.names) else ""
 
     def label(self, column: int) -> str:
-        named = self.names and column < len(self.names) and self.names[column]
-        return f"column {named!r}" if named else f"column {column + 1}"
+        return f"column {self.name(column)!r}" if self.name(column) else f"column {column + 1}"
 
-    def place(self, row: Line, column: int) -> str:
-        return f"{self.source}, line {row.number}, {self.label(column)}"
+    def place(self, line_number: int, column: int) -> str:
+        return f"{self.source}, line {line_number}, {self.label(column)}"
 
     def find(self, wanted: str) -> int:
         """The column with this name, or else with this position, counted from 1."""
         names = self.names or []
-        found = [j for j, name in enumerate(names) if name == wanted]
-        found = found or [j for j, name in enumerate(names) if name_key(name) == name_key(wanted)]
-        if len(found) > 1:
-            raise InputError(f"{self.source} has several columns named {wanted!r}; give one by its position")
-        if found:
-            return found[0]
+        for key in (label_key, loose_key):
+            found = [j for j, name in enumerate(names) if key(name) == key(wanted)]
+            if len(found) > 1:
+                raise InputError(f"{self.source} has several columns named {wanted!r}; give one by its position")
+            if found:
+                return found[0]
         if re.fullmatch(r"[0-9]{1,9}", wanted.strip()) and 1 <= int(wanted) <= self.width:
             return int(wanted) - 1
         known = ", ".join(repr(name) for name in names if name) or f"1 to {self.width}, with no names"
         raise InputError(f"{self.source} has no column {wanted!r}; its columns are {known}")
 
-    def number(self, row: Line, column: int) -> str | None:
+    def take(self, rows: Array) -> "Sheet":
+        """These rows, by position or by a mask. The caller accounts for the others."""
+        decimals = {column: read.take(rows) for column, read in self._decimals.items()}
+        return replace(self, rows=self.rows.take(rows), _decimals=decimals)
+
+    def passing_over(self, rows: Array | Sequence[int], reason: str) -> "Sheet":
+        """Without the rows at these positions, which a warning names."""
+        if not len(rows):
+            return self
+        is_kept = np.ones(len(self.rows), bool)
+        is_kept[rows] = False
+        self.account.report(self.rows.numbers[~is_kept], self.rows.take(~is_kept), reason)
+        return self.take(is_kept)
+
+    def texts(self, column: int) -> Array:
+        return self.rows.texts[:, column]
+
+    def number(self, line: Line, column: int) -> str | None:
         """A cell as a plain numeral, with its digits as written; None if it is missing."""
-        cell = row.cells[column]
+        cell = line.cells[column]
+        return None if is_missing(cell) else self.numerals.read(cell, self.place(line.number, column))
+
+    def decimals(self, column: int) -> Decimals:
+        """The column's ordinary numerals. Any other cell is left unread."""
+        if column not in self._decimals:
+            cells, mark = self.texts(column), self.numerals.mark or _NO_MARK
+            if self.rows.values is not None:
+                stored = self.rows.values[:, column]
+                cells = np.where(stored == "", cells, np.strings.replace(stored, ".", mark))
+            self._decimals[column] = read_decimals(cells, mark)
+        return self._decimals[column]
+
+    def _remaining_numeral(self, row: int, column: int) -> str | None:
+        cell = self.rows.cell(row, column)
         if is_missing(cell):
             return None
-        try:
-            plain = self.numerals.plain(cell)
-        except InputError as error:
-            raise InputError(f"{self.place(row, column)}: {error}") from None
-        if plain is None:
-            raise InputError(f"{self.place(row, column)}: {cell[:50]!r} is not a finite number")
-        return plain
+        place = self.place(self.rows.numbers[row], column)
+        numeral = self.numerals.read(cell, place)
+        if numeral.endswith("%"):
+            raise InputError(f"{place}: {cell!r} may mean {numeral[:-1]} or a hundredth of that; remove the % signs")
+        return numeral
+
+    def column(self, column: int) -> Column:
+        """The exact values of a column, in which every cell must be a number or missing."""
+        read = self.decimals(column)
+        mantissas, places = read.mantissas.copy(), read.places.copy()
+        missing = np.zeros(len(self.rows), bool)
+        ratios: dict[int, Fraction] = {}
+        for row in np.flatnonzero(~read.is_read).tolist():
+            numeral = self._remaining_numeral(row, column)
+            if numeral is None:
+                missing[row] = True
+            elif parts := decimal_parts(numeral):
+                mantissas[row], places[row] = parts[0], -parts[1]
+            else:
+                ratios[row] = read_number(numeral, self.place(self.rows.numbers[row], column))
+        decimals = from_decimals(mantissas, places, missing)
+        if not ratios:
+            return decimals
+        values = [ratios.get(row, value) for row, value in enumerate(decimals.fractions())]
+        return replace(read_table(values, self.label(column)).columns[0], missing=missing)
 
     def rectangular(self) -> "Sheet":
         """This sheet with a cell in every column of every row."""
-        rows = [self._filled_out(row) if len(row.cells) != self.width else row for row in self.rows]
-        return replace(self, rows=rows)
-
-    def _filled_out(self, row: Line) -> Line:
-        """Where columns are lined up with spaces, the position of each cell tells which ones are empty."""
-        model = next((r.spans for r in self.rows if r.spans and len(r.cells) == self.width), None)
-        if model and row.spans and len(row.cells) < self.width:
-            under = [[j for j, (a, b) in enumerate(model) if a < end and start < b] for start, end in row.spans]
-            places = [columns[0] for columns in under if len(columns) == 1]
-            lined_up = any(b[0] - a[1] > 1 for spans in (model, row.spans) for a, b in itertools.pairwise(spans))
-            if lined_up and len(set(places)) == len(row.cells):
-                cells = dict(zip(places, row.cells, strict=True))
-                return Line(row.number, [cells.get(j, "") for j in range(self.width)])
-        raise InputError(
-            f"{self.source} is ragged: line {row.number} has {len(row.cells)} cells, and the table has "
-            f"{self.width} columns; write NA for a missing value, or check --delimiter and --decimal"
-        )
-
-
-def _without_empty_margins(lines: list[Line]) -> list[Line]:
-    lines = [line for line in lines if any(line.cells)]
-    if not lines:
-        return lines
-    width = max(map(_extent, lines))
-    start = 0
-    while not any(line.cells[start] for line in lines):
-        start += 1
-    if start or any(len(line.cells) > width for line in lines):
-        return [Line(line.number, line.cells[start:width], line.spans) for line in lines]
-    return lines
+        is_whole = self.rows.lengths == self.width
+        if is_whole.all():
+            return replace(self, rows=self.rows.between(0, self.width))
+        model = self.rows.line(int(is_whole.argmax()))
+        texts = self.rows.texts[:, : self.width].copy()
+        for row in np.flatnonzero(~is_whole).tolist():
+            line = self.rows.line(row)
+            # Where spaces line the columns up, the position of each cell tells which ones are empty.
+            lined_up = line.under(model) if len(line.cells) < len(model.cells) == self.width else None
+            if lined_up is None:
+                raise InputError(
+                    f"{self.source} is ragged: line {line.number} has {len(line.cells)} cells, and the table has "
+                    f"{self.width} columns; write NA for a missing value, or check --delimiter and --decimal"
+                )
+            texts[row] = lined_up.cells
+        rows = Rows(texts, np.full(len(texts), self.width), self.rows.numbers)
+        return replace(self, rows=rows, _decimals={})
 
 
-def _extent(line: Line) -> int:
-    extent = len(line.cells)
-    while not line.cells[extent - 1]:
-        extent -= 1
-    return extent
+def _without_margins(rows: Rows) -> Rows:
+    filled_columns = rows.filled_columns
+    return rows.between(filled_columns[0], filled_columns[-1] + 1)
 
 
-def _body_start(lines: list[Line]) -> tuple[int, int]:
-    """The first line with numbers and no text where the lines below have numbers, and the table's width."""
-    sample = lines[:_LOOK_AHEAD]
-    below = sample[len(sample) // 2 :]
-    width = max(map(_extent, below))
-    columns = [[line.cells[j] for line in below if j < len(line.cells)] for j in range(width)]
-    numeric = [2 * sum(map(is_numeral, cells)) > sum(not is_missing(c) for c in cells) for cells in columns]
-    for index, line in enumerate(sample):
-        cells = [c for c, wanted in zip(line.cells, numeric, strict=False) if wanted and not is_missing(c)]
-        if cells and all(map(is_numeral, cells)):
-            return index, width
-    return min(1, len(lines) - 1), width
+def _numerals(rows: Rows, decimal: str | None) -> Numerals:
+    typed = rows.texts.ravel() if rows.values is None else rows.texts[rows.values == ""]
+    # Only a comma can put the mark in doubt.
+    is_in_doubt = decimal is None and (np.strings.find(typed, ",") >= 0).any()
+    return Numerals(shapes(typed) if is_in_doubt else (), decimal)
 
 
-def _header_index(above: list[Line], width: int, spaced: bool, numbered: bool) -> int | None:
-    """Which of the lines above the numbers is the header; the lines before it are a title."""
-    full = [i for i, line in enumerate(above) if _extent(line) >= width]
-    # R's write.table leaves out the name of its column of row names.
-    short = [i for i, line in enumerate(above) if len(line.cells) == line.filled == width - 1]
-    # A line that starts with a number is a row of data with a bad cell, which must get its own error.
-    levelled = [i for i in full if not is_numeral(above[i].cells[0]) and any(map(is_numeral, above[i].cells))]
-    if numbered and levelled:
-        return levelled[-1]
-    if spaced:
-        wordy = [i for i in sorted(full + short) if not any(map(is_numeral, above[i].cells))]
-        return max(wordy or full, default=None)
-    after_gap = [i for i in full if i and above[i].number > above[i - 1].number + 1]
-    wordy = [i for i in after_gap + full if not any(map(is_numeral, above[i].cells))]
-    return next(iter(wordy or full or short[::-1]), None)
+def _only_table(document: Document) -> Rows:
+    tables = [table for table in document.tables if len(table)]
+    if len(tables) > 1:
+        starts = listed((table.numbers[0] for table in tables), len(tables))
+        raise InputError(f"{document.source} holds {len(tables)} tables, at lines {starts}; keep one")
+    if not tables or not tables[0].is_filled.any():
+        raise InputError(f"{document.source} is empty")
+    return tables[0]
 
 
-def _has_row_names(rows: list[Line]) -> bool:
-    """Row names are distinct words, or whole numbers."""
-    labels = [row.cells[0] for row in rows]
-    return len(set(labels)) == len(labels) and all(label.isdigit() or not is_numeral(label) for label in labels)
-
-
-def _numbered_header(lines: list[Line], source: str) -> bool:
-    """pandas names unnamed columns 0, 1, 2, which could also be data."""
-    first = lines[0].cells
-    if len(first) > 1 and first == ["", *map(str, range(len(first) - 1))]:
-        return all(line.cells[0] for line in lines[1:])
-    others = [cell for line in lines[1:_LOOK_AHEAD] for cell in line.cells if is_numeral(cell)]
-    if first == list(map(str, range(len(first)))) and others and all("." in cell for cell in others):
-        raise InputError(f"line {lines[0].number} of {source} may be names or data; use --header or --no-header")
-    return False
-
-
-def _find_header(lines: list[Line], source: str, delimiter: str, options: FileOptions) -> tuple[int | None, int]:
-    """The index of the header, if there is one, and of the first row of data."""
-    if options.header is False:
-        return None, 0
-    start, width = _body_start(lines)
-    if start == 0:
-        return (0, 1) if options.header or _numbered_header(lines, source) else (None, 0)
-    index = _header_index(lines[:start], width, delimiter == SPACES, bool(options.header))
-    if index is not None and _extent(lines[index]) == 1 and width == 2 and not _has_row_names(lines[start:]):
-        index = None
-    lone_name = len(lines[start - 1].cells) == 1 and (index is None or len(lines[index].cells) == 1)
-    may_be_one_column = delimiter == "," and width == 2 and lone_name and not options.delimiter
-    if may_be_one_column and all(is_numeral(",".join(line.cells)) for line in lines[start:]):
-        raise InputError(
-            f"{source}, line {lines[start].number}: {','.join(lines[start].cells)!r} may be one number or "
-            'two; use --decimal "," for one column, or --delimiter "," for two'
-        )
-    if index is None:
-        return (start, start + 1) if options.header else (None, start)
-    if options.header is None and any(map(is_numeral, lines[index].cells)):
-        warn(f"line {lines[index].number} of {source} was taken as the header; if it is data, use --no-header")
-    return index, index + 1
-
-
-def read_sheet(path: str | os.PathLike[str], options: FileOptions) -> Sheet:
-    """Read CSV, TSV, columns separated by spaces, or xlsx; "-" is standard input."""
-    path = os.fspath(path)
-    return parse_sheet(read_bytes(path), "standard input" if path == "-" else path, options)
-
-
-def parse_sheet(data: bytes, source: str, options: FileOptions) -> Sheet:
-    if is_workbook(data):
-        rows = workbook_rows(data, source, options.sheet)
-        lines, delimiter = [Line(i, [cell.strip() for cell in row]) for i, row in enumerate(rows, 1)], ""
+def _empty_rows(document: Document, whole: Rows, body: Rows) -> Array:
+    """The numbers of empty rows among the others, which may be cases. A blank line is one only in a single column."""
+    if body.width == 1:
+        is_blank = np.ones(body.numbers[-1] + 1, bool)
+        is_blank[body.numbers] = False
+        numbers = np.setdiff1d(np.flatnonzero(is_blank), [remark.number for remark in document.remarks])
     else:
-        lines, delimiter = split(decode(data, source, options.encoding), source, options.delimiter, options.decimal)
-    lines = _without_empty_margins(lines)
-    if not lines:
-        raise InputError(f"{source} is empty")
-    header, start = _find_header(lines, source, delimiter, options)
-    if start == len(lines):
-        raise InputError(f"{source} has a header and no rows")
-    table = _without_empty_margins(lines[start if header is None else header :])
-    if header is None:
-        return Sheet(source, None, table, options.decimal)
-    names, rows_below = table[0].cells, table[1:]
-    widths = [len(row.cells) for row in rows_below]
-    if max(widths) == widths[-1] == len(names) + 1 and _has_row_names(rows_below):
+        numbers = whole.numbers[~whole.are_filled_rows]
+    return np.asarray(numbers[(numbers > body.numbers[0]) & (numbers < body.numbers[-1])])
+
+
+def _header_and_body(
+    rows: Rows, document: Document, options: FileOptions, account: Account
+) -> tuple[list[str] | None, Rows]:
+    start, has_header = 0, False
+    if options.header is not False:
+        search = HeaderSearch(document.source, document.delimiter, bool(options.delimiter), bool(options.header))
+        start, has_header = search.find(rows)
+    account.pass_over(rows.head(start), "a title")
+    table = _without_margins(rows.take(slice(start, None)))
+    if not has_header:
+        return None, table
+    header, body = table.line(0), table.take(slice(1, None))
+    account.settle([header.number])
+    if not len(body):
+        raise InputError(f"{document.source} has a header and no rows")
+    names = list(map(str, header.cells))
+    if body.lengths.max() == body.lengths[-1] == len(names) + 1 and has_row_names(body):
         names = ["", *names]
-    return Sheet(source, names, rows_below, options.decimal)
+    return names, body
+
+
+def sheet_of(document: Document, options: FileOptions) -> Sheet:
+    """The one table of a document, without its title, comments and footnotes."""
+    whole = _only_table(document)
+    if document.names is not None:
+        return Sheet(Account(document.source, whole.numbers), document.names, whole, _numerals(whole, options.decimal))
+    is_filled = whole.are_filled_rows
+    rows = _without_margins(whole if is_filled.all() else whole.take(is_filled))
+    end = len(rows) - count_footnotes(rows)
+    footnotes, rows = list(rows.take(slice(end, None))), rows.take(slice(end))
+    rows = unwrapped(rows) or rows
+    outside = np.array([line.number for line in (*document.remarks, *footnotes)], int)
+    account = Account(document.source, np.concatenate([rows.numbers, outside]))
+    account.pass_over(document.remarks, "text outside the table" if document.is_marked_up else "a comment")
+    names, body = _header_and_body(rows, document, options, account)
+    account.pass_over(footnotes, "a footnote")
+    empty = _empty_rows(document, whole, body)
+    account.report(empty, (Line(number, []) for number in empty), "empty")
+    return Sheet(account, names, body, _numerals(body, options.decimal))
+
+
+def read_sheet(path: str, options: FileOptions) -> Sheet:
+    return sheet_of(read_document(path, options), options)

@@ -1,92 +1,168 @@
-"""Split text into cells, finding the delimiter."""
+"""Split text into cells, finding the delimiter and the comments."""
 
 import csv
-import io
 import re
 import threading
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 
 from exactorth import limits
-from exactorth.errors import InputError
-from exactorth.readers.numerals import is_numeral
+from exactorth.errors import InputError, warn
+from exactorth.readers.account import counted, listed
+from exactorth.readers.numerals import is_missing, is_numeral
+from exactorth.readers.rows import SPACED_CELL, SPLIT_IT, Document, Line, Rows, RowsBuilder
 
 SPACES = " "
 _NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
 _CANDIDATES = ("\t", ";", ",", "|", SPACES)
-_SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|\S+')
+_DECLARATION = re.compile(r'"?sep=(.)"?[;,\s]*')
+_COMMENT = re.compile(r"#(#|\s|[A-Za-z]+ |$)")
+_RULE = re.compile(r"[ +]*+[-=_─━═]{3}[-=_─━═ |+┼]*+")
 _SAMPLE_LINES = 200
+_NO_FIT = -2.0
 _FIELD_LIMIT_TURN = threading.Lock()
 
 
-@dataclass(slots=True)
-class Line:
-    number: int
-    cells: list[str]
-    spans: list[tuple[int, int]] | None = None
-    """Where each cell stands, if cells are separated by spaces."""
-
-    @property
-    def filled(self) -> int:
-        return len(self.cells) - self.cells.count("")
-
-
-def _split_on_spaces(lines: list[str]) -> list[Line]:
-    rows = []
-    for number, line in enumerate(lines, 1):
-        found = list(_SPACED_CELL.finditer(line.expandtabs()))
-        cells = [m[0] if m[1] is None else m[1].replace('""', '"').strip() for m in found]
-        rows.append(Line(number, cells, [m.span() for m in found]))
-    return rows
-
-
-def _split_with(lines: list[str], delimiter: str) -> list[Line]:
-    if delimiter == SPACES:
-        return _split_on_spaces(lines)
-    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
+@contextmanager
+def _long_fields() -> Iterator[None]:
+    """An exact fraction can be longer than the csv module allows by default."""
     with _FIELD_LIMIT_TURN:
-        # An exact fraction can be longer than the csv module allows by default.
         before = csv.field_size_limit(limits.FILE_BYTES.most)
         try:
-            return [Line(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+            yield
         finally:
             csv.field_size_limit(before)
 
 
-def _fit(lines: list[str], delimiter: str) -> float:
+def _spaced_cells(line: str) -> list[str]:
+    if '"' not in line:
+        return line.split()
+    return [cell[0] if cell[1] is None else cell[1].replace('""', '"') for cell in SPACED_CELL.finditer(line)]
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    """The cells of one line by itself."""
+    if delimiter == SPACES:
+        return _spaced_cells(line)
+    with _long_fields():
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+
+
+def _fit(lines: Sequence[str], delimiter: str) -> float:
     """The share of cells that are numbers, less that of cells with a likelier delimiter still inside."""
-    rows = [row.cells for row in _split_with(lines, delimiter) if row.filled]
-    if 2 * sum(len(row) > 1 for row in rows[len(rows) // 2 :]) < len(rows[len(rows) // 2 :]):
-        rows = rows if 2 * sum(len(row) > 1 for row in rows) >= len(rows) else []
+    rows = [row for row in (_cells(line, delimiter) for line in lines) if any(row)]
+    # A title may take up the upper half, and footnotes the lower.
+    with_numbers = [row for row in rows if any(map(is_numeral, row))]
+    parts = (rows, rows[len(rows) // 2 :], with_numbers)
+    if not any(part and 2 * sum(len(row) > 1 for row in part) >= len(part) for part in parts):
+        return _NO_FIT
     cells = [cell for row in rows for cell in row if cell]
-    if not cells:
-        return -2
     return sum(is_numeral(cell) - ("\t" in cell or ";" in cell) for cell in cells) / len(cells)
 
 
-def _detect(lines: list[str], decimal: str | None) -> str:
-    sample = [line for line in lines[: 10 * _SAMPLE_LINES] if line.strip()][:_SAMPLE_LINES]
+def _detect(lines: Sequence[str], decimal: str | None) -> str:
+    sample = [line for line in lines[: 10 * _SAMPLE_LINES] if line.strip() and not _COMMENT.match(line)]
+    sample = sample[:_SAMPLE_LINES]
     fits = {delimiter: _fit(sample, delimiter) for delimiter in _CANDIDATES}
     if decimal == "," and not any('"' in line for line in sample):
         del fits[","]
     best = max(fits, key=lambda delimiter: fits[delimiter])
-    return best if fits[best] > -2 else "\t"
+    return best if fits[best] > _NO_FIT else "\t"
 
 
-def split(text: str, name: str, delimiter: str | None, decimal: str | None) -> tuple[list[Line], str]:
-    """The lines as cells, and the delimiter. Lines such as "# text" are comments."""
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    declared = re.fullmatch(r'"?sep=(.)"?[;,\s]*', lines[0])
-    if declared:
-        lines[0] = ""
-    if "#" in text:
-        lines = ["" if re.match(r"#(#| \w|[A-Za-z]+ |$)", line) else line for line in lines]
-    if delimiter is None:
-        delimiter = declared[1] if declared else _detect(lines, decimal)
-    delimiter = _NAMES.get(delimiter.lower(), delimiter)
+def _is_shaped_like(cells: Sequence[str], model: Sequence[str]) -> bool:
+    """Whether a line has numbers, or missing values, wherever a row of the table has numbers."""
+    if len(cells) != len(model):
+        return False
+    numeric = [cell for cell, example in zip(cells, model, strict=True) if is_numeral(example)]
+    return any(map(is_numeral, numeric)) and all(is_numeral(cell) or is_missing(cell) for cell in numeric)
+
+
+def _comment_numbers(lines: Sequence[str], name: str, delimiter: str) -> list[int]:
+    """A line such as "# text" is a comment, unless it is a row whose label happens to start so."""
+    marked = [number for number, line in enumerate(lines, 1) if line[:1] == "#" and _COMMENT.match(line)]
+    if not marked:
+        return []
+    others = (line for line in lines[: 10 * _SAMPLE_LINES] if not _COMMENT.match(line))
+    split = [_cells(line, delimiter) for line in others]
+    model = max(reversed(split), key=lambda cells: sum(map(is_numeral, cells)), default=[])
+    rows = [number for number in marked if _is_shaped_like(_cells(lines[number - 1], delimiter), model)]
+    if rows:
+        warn(
+            f"in {name}, {counted(len(rows), 'line')} read as data in spite of a leading #: "
+            f"line {listed(rows, len(rows))}; to leave a row out, delete it"
+        )
+    return sorted(set(marked) - set(rows))
+
+
+def _check_quotation(lines: Sequence[str], first: int, last: int, name: str, delimiter: str) -> None:
+    """A quoted cell may run over several lines, but not to the end of the file, nor over whole rows."""
+    # The lines of a real cell, with the rest of its row, are seldom both as wide as a row and numeric before it.
+    n_delimiters = max(line.count(delimiter) for line in lines[max(0, first - 2) : first])
+    swallowed = (line.replace('"', "").split(delimiter) for line in lines[first:last])
+    holds_rows = any(
+        len(cells) > n_delimiters > 0 and any(is_numeral(cell.strip()) for cell in cells[:n_delimiters])
+        for cells in swallowed
+    )
+    if last > len(lines) or holds_rows:
+        raise InputError(
+            f"{name}, line {first}: a quotation mark opens a cell and is not closed on that line, "
+            "so the rows below would vanish into it; close the quotation or remove the mark"
+        )
+
+
+def _split_on_spaces(lines: Sequence[str]) -> Rows:
+    builder = RowsBuilder(with_stored=False)
+    for number, line in enumerate(lines, 1):
+        if cells := _spaced_cells(line):
+            builder.add(number, cells)
+    return replace(builder.build(), typed=lines)
+
+
+def _split_on_delimiter(lines: Sequence[str], name: str, delimiter: str) -> Rows:
+    def ended_lines() -> Iterator[str]:
+        for line in lines:
+            yield line + "\n"
+        yield "\n"  # Only a quotation that is never closed takes this in.
+
+    builder = RowsBuilder(with_stored=False)
+    reader = csv.reader(ended_lines(), delimiter=delimiter, skipinitialspace=True)
+    first = 1
+    with _long_fields():
+        for cells in reader:
+            last = reader.line_num
+            if last > first:
+                _check_quotation(lines, first, last, name, delimiter)
+            if cells:
+                builder.add(first, cells)
+            first = last + 1
+    return builder.build()
+
+
+def _read_delimiter(given: str) -> str:
+    delimiter = _NAMES.get(given.lower(), given)
     if len(delimiter) != 1 or delimiter in '"\r\n\0':
         raise InputError(f'--delimiter is {delimiter!r}; give one character, "tab" or "space"')
-    limits.SAMPLE_CELLS.check(text.count(delimiter) if delimiter != SPACES else len(lines), "split the file")
+    return delimiter
+
+
+def split(lines: list[str], name: str, delimiter: str | None, decimal: str | None) -> Document:
+    """One table, with its comments as remarks. Lines that are not part of it are blanked in `lines`."""
+    limits.SAMPLE_CELLS.check(len(lines), SPLIT_IT)
+    if declared := _DECLARATION.fullmatch(lines[0]):
+        lines[0] = ""
+        delimiter = declared[1] if delimiter is None else delimiter
+    for index, is_rule in enumerate(map(_RULE.fullmatch, lines)):
+        if is_rule:
+            lines[index] = ""
+    delimiter = _detect(lines, decimal) if delimiter is None else _read_delimiter(delimiter)
+    comments = []
+    for number in _comment_numbers(lines, name, delimiter):
+        comments.append(Line(number, [lines[number - 1].rstrip(delimiter + " ")]))
+        lines[number - 1] = ""
     try:
-        return _split_with(lines, delimiter), delimiter
+        rows = _split_on_spaces(lines) if delimiter == SPACES else _split_on_delimiter(lines, name, delimiter)
     except csv.Error as error:
         raise InputError(f"{name} cannot be split into cells: {error}") from None
+    return Document(name, [rows], comments, delimiter)

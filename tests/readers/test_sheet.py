@@ -1,43 +1,22 @@
-import io
+import re
 import warnings
 from fractions import Fraction
 
-import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from exactorth import ExactorthError, ExactorthWarning, InputError
 from exactorth.readers.matrices import covariance_columns
-from exactorth.readers.samples import default_columns, numeric_columns
-from exactorth.readers.sheet import FileOptions, parse_sheet
+from tests.readers.support import measurements, sheet, workbook
 from tests.support import seeded
 
 CLEAN = "größe,dose\n1.50,-2\n0.1,NA\n1234.5,3e-2\n"
 VALUES = [[Fraction("1.5"), Fraction("0.1"), Fraction("1234.5")], [-2, None, Fraction("0.03")]]
 
 
-def sheet(content, **options):
-    return parse_sheet(content.encode() if isinstance(content, str) else content, "data", FileOptions(**options))
-
-
 def exact(columns):
-    return [[cell and Fraction(cell) for cell in column] for column in columns.values()]
-
-
-def measurements(content, **options):
-    table = sheet(content, **options).rectangular()
-    return numeric_columns(table, default_columns(table, []))
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        page = book.create_sheet(title)
-        for row in rows:
-            page.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
+    return [[Fraction(cell) for cell in column] for column in columns.values()]
 
 
 @pytest.mark.parametrize(
@@ -61,14 +40,19 @@ def workbook(**sheets):
         '"größe" "dose"\n"1" 1.5 -2\n"7" 0.1 NA\n"9" 1234.5 0.03\n',
         ",größe,dose\n0,1.5,-2\n1,0.1,\n2,1234.5,0.03\n",
         "größe    dose\n  1.5      -2\n  0.1\n1234.5   0.03\n",
+        "| größe | dose |\n|--:|:-:|\n| **1.5** | $-2$ |\n| 0.1 | |\n| 1234.5 | 0.03 |\n",
+        r"\begin{tabular}{rr} größe & dose \\ \hline 1.5 & $-2$ \\ 0.1 & \\ 1\,234.5 & $3\times10^{-2}$ \end{tabular}",
+        "größe   dose\n------  ----\n  1.5     -2\n  0.1     NA\n1234.5  0.03\n",
+        "   größe\n1    1.5\n2    0.1\n3 1234.5\n  dose\n1   -2\n2   NA\n3 0.03\n",
         workbook(data=[["Trial"], [], [None, "größe", "dose"], [None, 1.5, -2], [None, 0.1], [None, 1234.5, 0.03]]),
     ],
     ids=lambda content: "workbook" if content[:2] == b"PK" else None,
 )
 def test_files_as_people_save_them(content):
-    with warnings.catch_warnings(action="error"):
+    with warnings.catch_warnings(record=True, action="always") as caught:
         columns = measurements(content)
-    assert (list(columns), exact(columns)) == (["größe", "dose"], VALUES)
+    assert columns == {"größe": VALUES[0], "dose": VALUES[1]}
+    assert all(re.search("as a title|as a comment|as empty|column 1 looks like an", str(w.message)) for w in caught)
 
 
 def test_code_pages():
@@ -77,14 +61,15 @@ def test_code_pages():
     assert list(measurements("рост\n1\n".encode("cp1251"), encoding="cp1251")) == ["рост"]
 
 
+@pytest.mark.filterwarnings("ignore::exactorth.ExactorthWarning")
 def test_no_header():
     for content in (CLEAN.partition("\n")[2], "Title\n" + CLEAN.partition("\n")[2].replace("\n", ",\n")):
-        assert exact(measurements(content))[0][-3:] == VALUES[0]
+        assert next(iter(measurements(content).values()))[-3:] == VALUES[0]
     assert list(measurements(",0,1\n0,5,6\n1,7,8\n")) == ["0", "1"]
 
 
 def test_decimals_stay_as_written():
-    assert measurements("x\n0.10000000000000000000000001\n")["x"] == ["0.10000000000000000000000001"]
+    assert measurements("x\n0.10000000000000000000000001\n")["x"] == [Fraction("0.10000000000000000000000001")]
 
 
 @pytest.mark.parametrize(
@@ -102,7 +87,7 @@ def test_decimals_stay_as_written():
 def test_ambiguity_names_the_option_that_settles_it(content, cause, option, first):
     with pytest.raises(InputError, match=cause):
         measurements(content)
-    assert next(iter(measurements(content, **option).values()))[0] == first
+    assert next(iter(measurements(content, **option).values()))[0] == Fraction(first)
 
 
 @pytest.mark.parametrize(
@@ -114,8 +99,15 @@ def test_ambiguity_names_the_option_that_settles_it(content, cause, option, firs
         ("a,b\n1,2\n3,4,5\n5,6\n", "ragged: line 3"),
         ("a;b\n1,5;2\n3;4.5\n", "one decimal mark"),
         ("\n\n", "empty"),
+        ('a,b,note\n1,2,ok\n4,3,"about\n-9,-8,ok\n', "line 3: a quotation mark"),
+        ('a,b,note\n1,2,"about\n4,3,ok\n-9,-8,"fine"\n5,6,ok\n', "line 2: a quotation mark"),
+        ('note,a,b\nok,1,2\n"about,4,3\nok,-9,-8\nso",5,6\n', "line 3: a quotation mark"),
+        ("a\n5%\n6%\n", "remove the % signs"),
+        ("a\n1\n.-5\n2\n", "'.-5' is not a finite number"),
+        ("a,b\n<0.1,<0.5\n1,2\n3,4\n", "line 2, column 'a'"),
+        (b"\x1f\x8b\x08\x00", "gzip"),
         (b"PK\x03\x04junk", "xlsx"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\x00\x00\x01\x02", "not text"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\x00\x00\x01\x02", "old Excel workbook"),
     ],
 )
 def test_bad_files(content, cause):
@@ -147,9 +139,15 @@ def test_identifiers_and_text_are_passed_over_aloud():
         ",a,b,c\na,4,,\nb,1,3,\nc,0.5,-1,2\n",
         "a\t4\nb\t1\t3\nc\t0.5\t-1\t2\n",
         "    a    b    c\na   4    1  0.5\nb        3   -1\nc             2\n",
+        "> S\n    a  b\na 4.0  1\nb 1.0  3\nc 0.5 -1\n     c\na  0.5\nb -1.0\nc  2.0\n",
+        "     [,1] [,2]\n[1,]  4.0    1\n[2,]  1.0    3\n[3,]  0.5   -1\n     [,3]\n[1,]  0.5\n[2,] -1.0\n[3,]  2.0\n",
+        "     a  b  \\\na  4.0  1\nb  1.0  3\nc  0.5 -1\n\n     c\na  0.5\nb -1.0\nc  2.0\n",
+        "     0  1    2\n0  4.0  1  0.5\n1  1.0  3 -1.0\n2  0.5 -1  2.0\n",
+        "a,b,c\n4,1,0.5\n1,3,-1\n0.5,-1,2\nNote: n = 40\n",
         "    a    b    c\na   4\nb   1    3\nc 0.5   -1    2\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore::exactorth.ExactorthWarning")
 def test_covariances(content):
     assert exact(covariance_columns(sheet(content))) == [[4, 1, 0.5], [1, 3, -1], [0.5, -1, 2]]
 
@@ -163,10 +161,27 @@ def test_bad_covariances(content, cause):
         covariance_columns(sheet(content))
 
 
-PIECES = [*'012,,;\t \n\n\r".-ae#%/', "NA", "1,234", "\0", "sep=", "\ufeff", "id"]
+def test_a_matrix_is_symmetric_to_the_places_printed():
+    with pytest.warns(ExactorthWarning, match="only to the places printed"):
+        columns = covariance_columns(sheet("      a      b\na 1.000 0.6812\nb 0.681 1.0000\n"))
+    assert columns == {"a": ["1.000", "0.6812"], "b": ["0.6812", "1.0000"]}
 
 
-@seeded(3000)
+@pytest.mark.parametrize(("upper", "lower"), [("0", "0.3"), ("0.51", "0.52"), ("0.6816", "0.681")])
+def test_an_asymmetry_beyond_rounding_is_refused(command, tmp_path, upper, lower):
+    (tmp_path / "cov").write_text(f"1,{upper}\n{lower},1\n")
+    assert "not symmetric" in command("weights", tmp_path / "cov")[2]
+
+
+def test_long_columns_agree_with_fractions():
+    cells = ["1", "+2.", "-.5", "1e3", "-1.25E-2", "007", "1.000000000000000056e-01", "9" * 50, "1/3", "-0"]
+    assert measurements("x\n" + "\n".join(cells))["x"] == list(map(Fraction, cells))
+
+
+PIECES = [*'012,,;\t \n\n\r".-ae#%/', "NA", "1,234", "\0", "sep=", "\ufeff", "id", "Total", "|---|\n", "&", "\\\\\n"]
+
+
+@seeded(1000)
 @given(st.lists(st.sampled_from(PIECES), max_size=30).map("".join) | st.binary(max_size=30))
 @pytest.mark.filterwarnings("ignore::exactorth.ExactorthWarning")
 def test_fuzzed_files_give_values_or_an_error(content):

@@ -1,0 +1,58 @@
+"""From a file of any kind to its tables. The content, not the name, tells the kind."""
+
+import os
+from dataclasses import dataclass
+
+from exactorth.arithmetic.reading import shown
+from exactorth.errors import InputError, warn
+from exactorth.readers.decoding import decode, read_bytes
+from exactorth.readers.latex import is_latex, read_latex
+from exactorth.readers.markdown import is_markdown, read_markdown
+from exactorth.readers.rows import Document
+from exactorth.readers.splitting import split
+from exactorth.readers.stat_files import read_stat_file, stat_format
+from exactorth.readers.workbooks import is_workbook, read_workbook
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """What settles an ambiguous file; None means that the reader finds out."""
+
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    header: bool | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("decimal", "delimiter", "encoding", "sheet"):
+            if not isinstance(getattr(self, name), str | None):
+                raise InputError(f"{name} is {shown(getattr(self, name))}; give it as text")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'--decimal is {self.decimal!r}; it must be "." or ","')
+
+
+def source_name(path: str) -> str:
+    return "standard input" if path == "-" else path
+
+
+def parse_document(data: bytes, source: str, options: FileOptions) -> Document:
+    if is_workbook(data):
+        return read_workbook(data, source, options.sheet)
+    if options.sheet is not None:
+        warn(f"--sheet is not used, since {source} is not a workbook")
+    if kind := stat_format(data):
+        return read_stat_file(kind, data, source, options.encoding)
+    text = decode(data, source, options.encoding).replace("\r\n", "\n").replace("\r", "\n")
+    if options.delimiter is None and is_latex(text):
+        return read_latex(text, source)
+    lines = text.split("\n")
+    if options.delimiter in (None, "|") and "|" in text and is_markdown(lines):
+        return read_markdown(lines, source)
+    return split(lines, source, options.delimiter, options.decimal)
+
+
+def read_document(path: str | os.PathLike[str], options: FileOptions) -> Document:
+    """The path "-" is standard input."""
+    path = os.fspath(path)
+    return parse_document(read_bytes(path), source_name(path), options)

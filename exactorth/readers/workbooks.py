@@ -1,0 +1,181 @@
+"""One sheet of an xlsx workbook. Its numbers stay numbers."""
+
+import io
+import math
+import warnings
+import zipfile
+from dataclasses import dataclass, field
+from typing import IO, TYPE_CHECKING
+from xml.parsers import expat
+
+from exactorth import limits
+from exactorth.errors import ExactorthError, InputError, warn
+from exactorth.readers.account import listed
+from exactorth.readers.labels import loose_key
+from exactorth.readers.number_formats import DIGITS_KEPT, shown_numeral
+from exactorth.readers.numerals import UNCALCULATED
+from exactorth.readers.rows import SPLIT_IT, Document, Rows, RowsBuilder, Stored
+
+if TYPE_CHECKING:
+    from openpyxl.reader.excel import ExcelReader
+
+_TRUE = ("1", "true")
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
+@dataclass
+class _Survey:
+    """What openpyxl's streaming reader does not tell, from a pass over the sheet's XML. All counts start at 1."""
+
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: list[range] = field(default_factory=list)
+    results: dict[tuple[int, int], str] = field(default_factory=dict)
+    """The stored result of each formula that should give a number, by row and column; "" if there is none."""
+    _row: int = 0
+    _column: int = 0
+    _cell: dict[str, str] = field(default_factory=dict)
+    _tag: str = ""
+
+    def read(self, xml: IO[bytes]) -> None:
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = self._start
+        parser.CharacterDataHandler = self._characters
+        parser.ParseFile(xml)
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._tag = tag.rpartition(":")[2]
+        if self._tag == "c":
+            self._column, self._cell = self._column + 1, attributes
+            if "r" in attributes:
+                self._column = _column_number(attributes["r"].rstrip("0123456789"))
+        elif self._tag == "f" and self._cell.get("t", "n") == "n" and self._column:
+            self.results[self._row, self._column] = ""
+        elif self._tag == "row":
+            self._row, self._column = int(float(attributes.get("r", self._row + 1))), 0
+            if attributes.get("hidden") in _TRUE:
+                self.hidden_rows.add(self._row)
+        elif self._tag == "col" and attributes.get("hidden") in _TRUE:
+            self.hidden_columns.append(range(int(attributes["min"]), int(attributes["max"]) + 1))
+        elif self._tag in ("extLst", "conditionalFormatting", "dataValidations"):
+            self._column = 0  # The formulas in these belong to no cell.
+
+    def _characters(self, text: str) -> None:
+        if self._tag == "v" and (self._row, self._column) in self.results:
+            self.results[self._row, self._column] += text.strip()
+
+    def uncalculated(self, asks_for_calculation: bool) -> set[tuple[int, int]]:
+        """Programs that cannot calculate store no result, or store 0 and ask the next reader to calculate."""
+        if asks_for_calculation and set(self.results.values()) <= {"", "0"}:
+            return set(self.results)
+        return {place for place, result in self.results.items() if not result}
+
+
+def _column_number(letters: str) -> int:
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number
+
+
+def _cell(value: object, number_format: str | None) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        return str(value)
+    plain = repr(value).removesuffix(".0")
+    shown = shown_numeral(value, number_format or "General")
+    if shown is not None:
+        return Stored(shown, plain, has_places=True)
+    if value == int(value):
+        # It may have been typed as 9.000.
+        return Stored(plain, plain, has_places=False)
+    return Stored(f"{value:.{DIGITS_KEPT}g}", plain, has_places=True)
+
+
+@dataclass(frozen=True)
+class _Page:
+    title: str
+    rows: Rows
+    survey: _Survey
+
+
+def _read_page(reader: "ExcelReader", title: str) -> _Page:
+    survey = _Survey()
+    part = next(relation.target for entry, relation in reader.parser.find_sheets() if entry.name == title)
+    with reader.archive.open(part) as xml:
+        survey.read(xml)
+    asks_for_calculation = b'fullCalcOnLoad="1"' in reader.archive.read(reader.parser.workbook_part_name)
+    uncalculated = survey.uncalculated(asks_for_calculation)
+    sheet = reader.wb[title]
+    sheet.reset_dimensions()
+    builder = RowsBuilder(with_stored=True)
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        cells = [
+            UNCALCULATED if (number, column) in uncalculated else _cell(cell.value, cell.number_format)
+            for column, cell in enumerate(row, 1)
+        ]
+        builder.add(number, cells)
+    rows = builder.build()
+    rows.lengths[:] = rows.width
+    return _Page(title, rows, survey)
+
+
+def _chosen_page(reader: "ExcelReader", name: str, wanted: str | None) -> _Page | None:
+    titles: list[str] = [sheet.title for sheet in reader.wb.worksheets]
+    known = ", ".join(map(repr, titles))
+    if wanted is None:
+        pages = (_read_page(reader, title) for title in titles)
+        filled = (page for page in pages if page.rows.is_filled.any())
+        first = next(filled, None)
+        if next(filled, None):
+            raise InputError(f"{name} has several sheets ({known}); choose one with --sheet")
+        return first
+    by_key = {str(number): title for number, title in enumerate(titles, 1)}
+    by_key |= {loose_key(title): title for title in titles}
+    chosen = wanted if wanted in titles else by_key.get(loose_key(wanted))
+    if chosen is None:
+        raise InputError(f"--sheet {wanted!r} is not in {name}, which has {known}")
+    return _read_page(reader, chosen)
+
+
+def _warn_of_hidden(page: _Page, name: str) -> None:
+    from openpyxl.utils import get_column_letter
+
+    rows = sorted(page.survey.hidden_rows.intersection(page.rows.numbers[page.rows.are_filled_rows].tolist()))
+    columns = [
+        get_column_letter(number)
+        for number in (page.rows.filled_columns + 1).tolist()
+        if any(number in hidden for hidden in page.survey.hidden_columns)
+    ]
+    for kind, hidden in (("rows", rows), ("columns", columns)):
+        if hidden:
+            warn(
+                f"{name} has hidden {kind} ({listed(hidden, len(hidden))}), which are used like the others; "
+                "to leave them out, delete them"
+            )
+
+
+def read_workbook(data: bytes, name: str, sheet: str | None) -> Document:
+    from openpyxl.reader.excel import ExcelReader
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            limits.FILE_BYTES.check(sum(part.file_size for part in archive.infolist()), SPLIT_IT)
+            if "[Content_Types].xml" not in archive.namelist():
+                raise InputError(f"{name} is a zip archive or an OpenDocument file, not xlsx; save it as xlsx or CSV")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)
+            reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
+            reader.read()
+            page = _chosen_page(reader, name, sheet)
+    except (ExactorthError, MemoryError):
+        raise
+    except Exception as error:  # A damaged archive surfaces as any of a dozen unrelated types.
+        raise InputError(f"{name} is not a readable xlsx workbook ({error}); save it again") from None
+    if page is None:
+        return Document(name, [])
+    _warn_of_hidden(page, name)
+    return Document(name, [page.rows])
