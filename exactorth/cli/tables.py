@@ -55,7 +55,7 @@ for _name, _family in exactorth.table_families().items():
                     click.Option([flag(key)], help=f"The one {key} of a file that does not state it.")
                     for key in _family["parameters"]
                 ),
-                *forwarded(exactorth.verify_table, "tolerance", "jobs", "scheduler"),
+                *forwarded(exactorth.verify_table, "tolerance", "ignore", "jobs", "scheduler", lists=["ignore"]),
                 *file_options(header=False),
                 *output_options(TABLE_FORMATS),
             ],

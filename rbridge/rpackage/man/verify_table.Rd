@@ -7,23 +7,23 @@ Check every entry of a table against values that are proved where they can be
 \description{
 Check every entry of a table against values that are proved where they can be.
 
-The result has a row for each entry: its parameters, \code{printed},
-\code{correct}, \code{error} (printed minus correct), \code{verdict} ("right"
-or "wrong"), \code{proved}, \code{truncated} (wrong only by cutting off
-instead of rounding) and \code{column}. A \code{size} or \code{lower} beside
-the critical value is checked too, and gets its own row if wrong.
+Every number in the table is checked or read as a parameter. A column or row
+that can be neither is refused, and a warning names whatever else is passed
+over.
 }
 \usage{
 verify_table(family, source, tolerance = NULL, jobs = 1, scheduler = NULL,
              decimal = NULL, delimiter = NULL, encoding = NULL,
-             sheet = NULL, ...)
+             sheet = NULL, ..., ignore = NULL)
 }
 \arguments{
 \item{family}{A family of \code{critical_table}.}
-\item{source}{A path (CSV, TSV, spaces, xlsx or JSON), a table or a data frame. It is long,
-or wide with alpha across the top; gaps are allowed.}
+\item{source}{A path, a table, a data frame or a list of rows by name. A file may be CSV,
+TSV, columns separated by spaces, xlsx, JSON, Markdown or LaTeX. The table is
+long, or wide with alpha across the top; gaps are allowed.}
 \item{tolerance}{The largest error that is right; by default half a unit of each entry's last
-printed place.}
+printed place. Entries that are numbers and not text get the most places that
+any of them has.}
 \item{jobs}{The number of processes to use.}
 \item{scheduler}{The address of a Dask scheduler to send the work to.}
 \item{decimal}{The file's decimal mark, where that is ambiguous.}
@@ -31,9 +31,23 @@ printed place.}
 \item{encoding}{The file's encoding, if it is neither Unicode nor Windows-1252.}
 \item{sheet}{The sheet of a workbook that has several.}
 \item{...}{Parameters that the table does not state, such as n = 40.}
+\item{ignore}{The headings of columns to leave unchecked.}
 }
 \value{
+A row for each entry: its parameters, \code{printed}, \code{correct},
+\code{error} (printed minus correct), \code{verdict} ("right" or "wrong"),
+\code{proved}, \code{truncated} (wrong only by cutting off instead of
+rounding) and \code{column}. A \code{size} or \code{lower} beside the critical
+value is checked too, and gets its own row if it is wrong.
+
 A data frame. Exact columns are \code{bigq}, and many-digit ones \code{mpfr}.
+}
+\references{
+Johansson, F. (2017). Arb: efficient arbitrary-precision midpoint-radius
+interval arithmetic. IEEE Transactions on Computers 66, 1281-1292.
+}
+\seealso{
+\code{\link{critical_table}}, \code{\link{table_families}}
 }
 \examples{
 printed <- data.frame(k = 2, alpha = 0.05, critical_value = "5.530868")

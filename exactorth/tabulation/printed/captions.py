@@ -1,0 +1,85 @@
+"""The prose around a table. It may state a parameter, and it must not hide a row."""
+
+from collections.abc import Collection, Sequence
+
+from exactorth.errors import InputError
+from exactorth.readers.account import quoted
+from exactorth.readers.rows import Line
+from exactorth.tabulation.declaration import Grid
+from exactorth.tabulation.grids import read_values
+from exactorth.tabulation.printed.blocks import Block, looks_like_a_row
+from exactorth.tabulation.printed.vocabulary import Statement, Vocabulary, can_read, has_digit, value_text
+
+
+def option(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+class Captions:
+    """What the prose has stated so far. A value holds until a later caption gives another."""
+
+    def __init__(self, vocabulary: Vocabulary, source: str, fixed: Grid) -> None:
+        self._vocabulary, self._source, self._fixed = vocabulary, source, fixed
+        self.values: dict[str, Sequence[object]] = {}
+        self.notes: list[str] = []
+
+    def named_in(self, block: Block) -> set[str]:
+        """The parameters that are given, or that a caption speaks of, up to this block."""
+        statements = (statement for line in block.captions for statement in self._vocabulary.statements(line.text))
+        return {*self._fixed, *self.values, *(one.name for one in statements if not one.is_one_of_several)}
+
+    def _refusal(self, line: Line, fault: str) -> InputError:
+        return InputError(f"{self._source}, line {line.number}: {quoted(line.text)} {fault}")
+
+    def _relevant(self, line: Line, in_table: Collection[str]) -> dict[str, Sequence[object]]:
+        """The values in a line, of the parameters that the table itself does not state."""
+        if looks_like_a_row(line):
+            raise self._refusal(line, "looks like a row, but is not part of the table; put it in, or delete it")
+        found: dict[str, Sequence[object]] = {}
+        statements = list(self._vocabulary.statements(line.text))
+        for statement in statements:
+            if statement.name not in self._vocabulary.parameters:
+                self._check_unknown(statement, line, {*in_table, *(other.name for other in statements)})
+            elif statement.name not in in_table:
+                values = self._read(statement, line)
+                if statement.is_one_of_several or found.setdefault(statement.name, values) != values:
+                    raise self._refusal(line, f"gives several values of {statement.name}; give it a column")
+        if has_digit(line.text) and not found and line.text not in self._vocabulary.family.note:
+            self.notes.append(f"line {line.number} is outside the table, and was not checked: {quoted(line.text)}")
+        return found
+
+    def _read(self, statement: Statement, line: Line) -> Sequence[object]:
+        try:
+            return read_values(self._vocabulary.parameters[statement.name], value_text(statement.value))
+        except InputError as error:
+            raise self._refusal(line, f"is not understood: {error}") from None
+
+    def _check_unknown(self, statement: Statement, line: Line, stated: Collection[str]) -> None:
+        """A name that the family lacks may be the author's for a parameter that would otherwise get its default."""
+        given = {*stated, *self._fixed, *self.values}
+        for name, parameter in self._vocabulary.parameters.items():
+            if name not in given and can_read(parameter, statement.value):
+                raise self._refusal(line, f"states {statement.name}, which may mean {name}; give {option(name)}")
+
+    def read_before(self, block: Block, in_table: Collection[str]) -> None:
+        restated: dict[str, Sequence[object]] = {}
+        for line in block.captions:
+            found = self._relevant(line, in_table)
+            if block.is_section and has_digit(line.text) and not found:
+                raise self._refusal(line, "stands among the rows, but is neither a row nor a parameter's value")
+            for name, values in found.items():
+                if self._fixed.get(name, values) != values:
+                    raise self._refusal(line, f"states another {name} than the one given")
+                if restated.setdefault(name, values) != values:
+                    raise self._refusal(line, f"states another {name} than the text above it; delete one")
+                self.notes.append(f"{name} was taken from line {line.number}: {quoted(line.text)}")
+        self.values |= restated
+
+    def read_after(self, footnotes: Sequence[Line], in_table: Collection[str]) -> None:
+        """A footnote may speak of some entries only, so its value is not taken, but it must agree."""
+        for line in footnotes:
+            for name, values in self._relevant(line, in_table).items():
+                if {**self.values, **self._fixed}.get(name) != values:
+                    raise self._refusal(
+                        line, f"states {name} below the table; if it holds for all, give {option(name)}"
+                    )

@@ -1,0 +1,97 @@
+"""The cells of a printed table: numbers with their places, gaps, footnote marks and runs."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+
+from exactorth.arithmetic.reading import decimal_parts, read_number
+from exactorth.readers.numerals import Numerals, is_missing, is_numeral, stands_for_number
+from exactorth.readers.rows import Stored
+
+DOUBLE_DIGITS = 15
+"""The significant digits that every double holds."""
+
+_GAP = re.compile(r"[-–—−*.…·]+")
+_SIGNS = "*∗†‡§¶"
+_MARKS = re.compile(rf"^[{_SIGNS}]+|(?:\s?(?:[{_SIGNS}ᵃᵇᶜᵈᵉᶠ]|\^[a-z{_SIGNS}](?:,[a-z])*|\^?[(\[][a-z][)\]]))++$")
+_NUMBERED_MARK = re.compile(r"([+−-]?[0-9]*[.,][0-9]+%?)(?:\^[0-9]|[¹²³⁴⁵⁶⁷⁸⁹])")
+"""After a whole number, a raised digit could as well be a power."""
+_POWER_OF_TEN = re.compile(r"10(?:\^[−-]|⁻)")
+_RUN = re.compile(r"(?<=[0-9])\s*(?:[-–—]+|\sto\s)\s*(?=[0-9.])")
+_BRACKETED = re.compile(r"(\S+)\s*\((\S+)\)")
+_INFINITY = ("inf", "infinity", "∞", "+∞")
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A printed number, as a plain numeral."""
+
+    text: str
+    has_places: bool
+    """Whether the text shows to how many places the number is meant."""
+
+    @property
+    def places(self) -> int:
+        parts = decimal_parts(self.text)
+        return max(0, -parts[1]) if parts else 0
+
+    @property
+    def n_digits(self) -> int:
+        return len(Decimal(self.text).as_tuple().digits)
+
+    def with_places(self, places: int) -> "Figure":
+        """With the zeros that a float has lost, as far as a double could have held them."""
+        sign, digits, exponent = Decimal(self.text).as_tuple()
+        n_zeros = max(0, min(places + int(exponent), DOUBLE_DIGITS - len(digits)))
+        padded = Decimal((sign, digits + (0,) * n_zeros, int(exponent) - n_zeros))
+        return Figure(format(padded, "e" if "e" in self.text else "f"), has_places=True)
+
+
+def is_gap(cell: str) -> bool:
+    return is_missing(cell) or bool(_GAP.fullmatch(cell))
+
+
+def unmarked(cell: str) -> str:
+    """Without the marks that point to a footnote."""
+    if isinstance(cell, Stored) or is_gap(cell):
+        return cell
+    text = _MARKS.sub("", cell).strip()
+    if numbered := _NUMBERED_MARK.fullmatch(text):
+        return numbered[1]
+    return "1×" + text if _POWER_OF_TEN.match(text) else text
+
+
+def run_ends(cell: str) -> list[str]:
+    """The two ends of a run such as 7-18, or else the cell alone."""
+    ends = _RUN.split(cell)
+    return ends if len(ends) == 2 and all(map(is_numeral, ends)) else [cell]
+
+
+def with_bracketed(cell: str) -> list[str]:
+    """The two numbers of a cell such as 26 (0.04), or else the cell alone."""
+    found = _BRACKETED.fullmatch(cell)
+    parts = list(map(unmarked, found.groups())) if found else []
+    return parts if parts and all(map(is_numeral, parts)) else [cell]
+
+
+def is_infinity(cell: str) -> bool:
+    return cell.lower() in _INFINITY
+
+
+def is_number_like(cell: str) -> bool:
+    text = unmarked(cell)
+    return stands_for_number(text) or is_infinity(text) or len(run_ends(text)) > 1 or len(with_bracketed(text)) > 1
+
+
+def read_figure(cell: str, numerals: Numerals, place: str) -> Figure:
+    """A workbook's number counts as it is shown, not as it is stored."""
+    is_shown = isinstance(cell, Stored) and is_numeral(cell)
+    text = str(cell) if is_shown else numerals.read(cell, place)
+    if text.endswith("%"):
+        read_number(text[:-1] + "e-2", place)
+        text = format(Decimal(text[:-1] + "e-2"), "f")
+    read_number(text, place)
+    if isinstance(cell, Stored):
+        return Figure(text, cell.has_places)
+    # A bare 0 would pass for any probability below one half.
+    return Figure(text, has_places=text != "0")

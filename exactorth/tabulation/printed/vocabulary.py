@@ -1,0 +1,166 @@
+"""What the headings and captions of a table say, in the terms of its family."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from exactorth.errors import ExactorthError
+from exactorth.readers.labels import loose_key
+from exactorth.readers.numerals import is_numeral
+from exactorth.readers.rows import Stored
+from exactorth.tabulation.declaration import Family, Parameter
+from exactorth.tabulation.grids import read_values
+from exactorth.tabulation.printed.figures import is_gap, is_infinity, is_number_like, run_ends, unmarked
+
+_OTHER_NAMES = {
+    "alpha": ("α", "level", "significance", "significance level", "level of significance", "sig level"),
+    "rho": ("ρ", "ϱ", "correlation", "corr", "common correlation"),
+    "df": ("ν", "d f", "degrees of freedom"),
+    "n_min": ("nmin",),
+    "critical_value": ("critical values", "critical", "cv", "upper", "upper bound"),
+    "lower": ("lower bound",),
+    "size": ("exact size", "actual size", "attained size"),
+}
+_BEFORE_A_LEVEL = ("", "x", "p", "a", "l", "level", "levels", "at", "point", "points")
+"""Words that may stand beside a value across the top without changing it. R puts an X before any number."""
+_NUMBER = r"[+−-]?[.,]?[0-9]+(?:[.,/x×][0-9]+)?(?:[eE][+-]?[0-9]+)?(?:\s?%)?"
+_AMONG_WORDS = re.compile(rf"(?P<before>[^0-9]*?)[\s=_<≤:(]*(?P<number>{_NUMBER})\)?(?P<after>[^0-9]*)")
+_EQUATION = re.compile(
+    rf"(?<![\w-])(?P<name>[^\W\d]\w*)\s*=\s*(?P<value>{_NUMBER}|∞|[^\W\d]+)"
+    r"(?P<more>(?:[(–-]|\s*(?:,|and|or|to)\s*)[0-9.…]+(?![0-9.]*\s?%))?"
+)
+_CORRELATION = re.compile(rf"(?:ρ|\brho|\bcorrelations?)\s*(?:of|is|are|:|equal to)?\s*({_NUMBER})", re.IGNORECASE)
+_CORNER = re.compile(r"([^\\/]*)[\\/]([^\\/]*)")
+
+
+def has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
+
+
+def value_text(cell: str) -> str:
+    """The value of a parameter, as `read_values` takes it. None has thousands, so a comma is a decimal mark."""
+    if isinstance(cell, Stored):
+        return cell.value
+    if is_infinity(cell):
+        return "inf"
+    return ":".join(run_ends(cell)).replace(",", ".").replace("−", "-").lower()
+
+
+def can_read(parameter: Parameter, cell: str) -> bool:
+    try:
+        read_values(parameter, value_text(cell))
+    except ExactorthError:
+        return False
+    return True
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What one cell of a heading says."""
+
+    parameter: str | None = None
+    """A parameter that it names, without a value."""
+    across: str | None = None
+    """In a corner such as "k \\ alpha", the parameter along the top."""
+    quantity: str | None = None
+    value: str | None = None
+    """A value, without the name of its parameter."""
+    stated: Mapping[str, str] = field(default_factory=dict)
+    """Parameters with their values."""
+
+    def __bool__(self) -> bool:
+        return bool(self.parameter or self.across or self.quantity or self.value or self.stated)
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A parameter's value in a caption. The name may be none of the family's."""
+
+    name: str
+    value: str
+    is_one_of_several: bool = False
+
+
+class Vocabulary:
+    def __init__(self, family: Family) -> None:
+        self.family = family
+        self.parameters = {parameter.name: parameter for parameter in family.parameters}
+        self._parameter_names = self._names(list(self.parameters))
+        self._quantity_names = self._names([quantity.name for quantity in family.quantities])
+
+    @staticmethod
+    def _names(own: list[str]) -> dict[str, str]:
+        others = {loose_key(other): name for name in own for other in _OTHER_NAMES.get(name, ())}
+        return others | {loose_key(name): name for name in own}
+
+    def parameter_named(self, text: str) -> str | None:
+        """The name may come twice, as in "significance level (α)"."""
+        key = loose_key(text)
+        twice = re.fullmatch(r"(.+?),? \(?(\w+)\)?", key)
+        if twice and twice[1] in self._parameter_names:
+            name = self._parameter_names[twice[1]]
+            if name == self._parameter_names.get(twice[2]):
+                return name
+        return self._parameter_names.get(key)
+
+    def quantity_named(self, text: str) -> str | None:
+        return self._quantity_names.get(loose_key(text))
+
+    def parameter_with_word(self, word: str) -> str | None:
+        """The parameter that has this word among its values, as order has "tree"."""
+        if is_number_like(word) or is_gap(word) or word.lower() == "yeh":
+            return None
+        return next((name for name, parameter in self.parameters.items() if can_read(parameter, word)), None)
+
+    def _value_among_words(self, text: str) -> Meaning:
+        """Such as "α = 0.05", "X0.05", "5% level" or "size (0.05)"."""
+        found = _AMONG_WORDS.fullmatch(text)
+        if not found:
+            return Meaning()
+        words, number = loose_key(f"{found['before']} {found['after']}"), found["number"]
+        name = self.parameter_named(words)
+        is_bound = "<" in text or "≤" in text
+        if name and can_read(self.parameters[name], number) and (name == "alpha" or not is_bound):
+            return Meaning(stated={name: number})
+        if words in _BEFORE_A_LEVEL or name == "alpha":
+            return Meaning(value=number)
+        quantity = self.quantity_named(words.removesuffix(" at"))
+        return Meaning(quantity=quantity, value=number) if quantity else Meaning()
+
+    def _equations(self, text: str) -> Meaning:
+        """Such as "order = tree" or "n = 40, m = 3"."""
+        equations = [_EQUATION.fullmatch(part) for part in re.split(r"[,;]\s+", text)]
+        stated = {
+            self.parameter_named(found["name"]): found["value"] for found in equations if found and not found["more"]
+        }
+        known = {name: value for name, value in stated.items() if name}
+        return Meaning(stated=known) if len(known) == len(equations) else Meaning()
+
+    def meaning(self, cell: str) -> Meaning:
+        text = unmarked(cell)
+        if is_gap(text):
+            return Meaning()
+        if is_numeral(text) or is_infinity(text) or len(run_ends(text)) > 1:
+            return Meaning(value=text)
+        named = Meaning(parameter=self.parameter_named(text), quantity=self.quantity_named(text))
+        if named:
+            return named
+        if (corner := _CORNER.fullmatch(text)) and not has_digit(text):
+            return Meaning(parameter=self.parameter_named(corner[1]), across=self.parameter_named(corner[2]))
+        if name := self.parameter_with_word(text):
+            return Meaning(stated={name: text})
+        return self._value_among_words(text) or self._equations(text)
+
+    def statements(self, caption: str) -> Iterator[Statement]:
+        """Such as "n = 40", "a correlation of 0.5" or "tree order"."""
+        for found in _EQUATION.finditer(caption):
+            name = self.parameter_named(found["name"])
+            if name or has_digit(found["value"]):
+                yield Statement(name or found["name"], found["value"], bool(found["more"]))
+        for found in _CORRELATION.finditer(caption):
+            yield Statement("rho", found[1])
+        words = re.findall(r"\w+", caption)
+        for word, following in zip(words, [*words[1:], ""], strict=False):
+            name = self.parameter_named(following)
+            if (name or len(words) == 1) and (owner := self.parameter_with_word(word)) and name in (None, owner):
+                yield Statement(owner, word)

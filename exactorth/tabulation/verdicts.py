@@ -1,0 +1,121 @@
+"""Judge printed numbers against values that are proved where they can be."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from exactorth import limits
+from exactorth.arithmetic.aliases import Value
+from exactorth.arithmetic.precision import Digits, decimal_size
+from exactorth.arithmetic.printing import plain_number
+from exactorth.arithmetic.reading import last_place, read_number
+from exactorth.errors import InputError
+from exactorth.tabulation import entries
+from exactorth.tabulation.declaration import Enclosure, Quantity, Setting
+from exactorth.tabulation.printed.reading import Claim
+
+_SPARE_DIGITS = 6
+_LEAST_DIGITS = 15
+_MORE_DIGITS = (20, 60)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The fields are the columns of the verifier's table."""
+
+    printed: str
+    correct: Value
+    error: Value
+    verdict: str
+    proved: bool
+    truncated: bool
+
+
+@dataclass(frozen=True)
+class Question:
+    """A claim, with the value of the family's last parameter that it is made for."""
+
+    last: object
+    claim: Claim
+    tolerance: Fraction | None
+
+    @property
+    def printed(self) -> Fraction:
+        return read_number(self.claim.figure.text, self.claim.place)
+
+    @property
+    def unit(self) -> Fraction:
+        return last_place(self.claim.figure.text)
+
+    @property
+    def allowance(self) -> Fraction:
+        return self.unit / 2 if self.tolerance is None else self.tolerance
+
+    @property
+    def digits(self) -> int:
+        """Enough for the correct value's own rounding to be small beside the allowance."""
+        size = abs(self.printed)
+        if not size:
+            return _LEAST_DIGITS
+        finest = min((step for step in (self.unit, self.tolerance) if step), default=size)
+        return max(_LEAST_DIGITS, decimal_size(size / finest) + _SPARE_DIGITS)
+
+    def _verdict(self, correct: Value, interval: Enclosure, is_right: bool, proved: bool) -> Verdict:
+        low, high = interval
+        error = self.printed - (low + high) / 2
+        lacks_places = self.tolerance is None and not self.claim.figure.has_places
+        if is_right and error and lacks_places:
+            raise InputError(
+                f"{self.claim.place}: {self.claim.figure.text} does not say to how many places it is meant, and no "
+                "other entry does; give a tolerance, or the entries as text with their places"
+            )
+        shown_error = plain_number(error) if low < high or error.denominator == 1 else float(error)
+        is_truncated = not is_right and 0 < -error < self.unit
+        text = self.claim.figure.text
+        return Verdict(text, correct, shown_error, "right" if is_right else "wrong", proved, is_truncated)
+
+    def _interval(self, correct: Value) -> Enclosure:
+        interval = entries.enclosure(correct)
+        assert interval is not None, "only rational and many-digit values are judged"
+        return interval
+
+    def judge(self, correct: Value, proved: bool) -> Verdict | None:
+        """None if the edge of the allowance lies within the correct value's own rounding."""
+        low, high = self._interval(correct)
+        least, most = self.printed - self.allowance, self.printed + self.allowance
+        is_right = least <= low and high <= most
+        if not is_right and high >= least and low <= most:
+            return None
+        return self._verdict(correct, (low, high), is_right, proved)
+
+    def on_the_edge(self, correct: Value) -> Verdict:
+        """The value is taken to lie exactly on the edge, which is right but which nothing proves."""
+        return self._verdict(correct, self._interval(correct), is_right=True, proved=False)
+
+
+def _close_call(quantity: Quantity, setting: Setting, question: Question, digits: int) -> Verdict:
+    """An exact value settles it where there is one, and otherwise more digits do."""
+    try:
+        is_rational = hasattr(quantity.compute(setting, [question.last], "exact")[0], "denominator")
+    except InputError:
+        is_rational = False
+    attempts: list[Digits] = ["exact"] if is_rational else [digits + more for more in _MORE_DIGITS]
+    for count in attempts:
+        values = quantity.compute(setting, [question.last], count)
+        proved = entries.prove(quantity, setting, [question.last], values, count)
+        if verdict := question.judge(values[0], proved[0]):
+            return verdict
+    return question.on_the_edge(values[0])
+
+
+def verdicts(quantity: Quantity, setting: Setting, questions: Sequence[Question]) -> list[Verdict]:
+    """The questions share all parameters but the last, and so one law."""
+    lasts = [question.last for question in questions]
+    digits = max(question.digits for question in questions)
+    limits.DIGITS.check(digits, "verify fewer digits")
+    values = quantity.compute(setting, lasts, digits)
+    proved = entries.prove(quantity, setting, lasts, values, digits)
+    return [
+        question.judge(value, is_proved) or _close_call(quantity, setting, question, digits)
+        for question, value, is_proved in zip(questions, values, proved, strict=True)
+    ]
