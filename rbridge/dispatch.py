@@ -71,6 +71,9 @@ def _remembered_call(request: bytes) -> Any:
 
 def _recipe(content: Mapping[str, Any]) -> Any:
     """R holds a law or weights as the call that made them, which outlives any worker and any release."""
+    if content["name"].endswith("_test"):
+        # A result is made again only for its picture, and need not stay in memory with its data.
+        return _call(content["name"], content["arguments"])
     value = _remembered_call(pickle.dumps((content["name"], content["arguments"])))
     return value if content.get("item") is None else value[content["item"] - 1]
 

@@ -1,8 +1,8 @@
 """Write the R package's wrappers, help pages and NAMESPACE from the Python definitions: python -m rbridge.generator.
 
 In the R files that are written by hand, the line `#' @export` before a function exports it, and
-`#' @exportS3Method package::generic` registers it as a method. Methods of base R's generics for the package's own
-classes need neither.
+`#' @exportS3Method package::generic` registers it as a method: of the class in its name, or of the classes that
+follow on that line. Methods of base R's generics for the package's own classes need neither.
 """
 
 import hashlib
@@ -22,7 +22,7 @@ _NOT_WRAPPED = ("report_progress", "panels")
 """The first is written by hand; the second feeds the pictures, which R draws itself."""
 _IMPORTS = ("importFrom(gmp, as.bigq)", "importClassesFrom(Rmpfr, mpfr)")
 """With both loaded from the start, the numbers of a saved result are numbers in a new session too."""
-_DEFINITION = re.compile(r"^(?:#' @(export\w*) ?(\S*)\n)?`?([^\s`#]+)`? <- function", re.MULTILINE)
+_DEFINITION = re.compile(r"^(?:#' @(export\w*) ?(\S*)(.*)\n)?`?([^\s`#]+)`? <- function", re.MULTILINE)
 _DIGEST_LENGTH = 12
 
 
@@ -50,9 +50,11 @@ def _quoted(name: str) -> str:
 
 def _handwritten_directives() -> Iterator[str]:
     sources = "".join(path.read_text() for path in sorted((PACKAGE / "R").glob("*.R")))
-    for tag, generic, name in _DEFINITION.findall(sources):
+    for tag, generic, classes, name in _DEFINITION.findall(sources):
         if tag == "export":
             yield f"export({name})"
+        elif classes:
+            yield from (f"S3method({_quoted(generic)}, {class_name}, {name})" for class_name in classes.split())
         elif tag == "exportS3Method":
             class_name = name.removeprefix(generic.rpartition(":")[2] + ".")
             yield f"S3method({_quoted(generic)}, {class_name})"

@@ -24,6 +24,7 @@ _REWRITINGS = (
     (rf"\{{((?:{_HIDDEN}: {_ENTRY}(?:, )?)+)\}}", r"c(\1)"),
     (rf"(?<=[( ]){_HIDDEN}: (?={_ENTRY}[,)])", f"{_HIDDEN} = "),
     (r"(?<=\d)\.(?=[,)])", ""),
+    (r",\s\s+", ", "),
     (rf"--(decimal|delimiter|encoding|sheet|tolerance) (?={_HIDDEN}|\d)", r"\1="),
     (r"--(decimal|delimiter|encoding|sheet|tolerance)\b", r"\1"),
     (r"\b([a-z_]+)=(?=[^\s=])", r"\1 = "),

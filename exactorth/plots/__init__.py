@@ -63,6 +63,8 @@ def sign_scatter(
 ) -> "Figure":
     """The two columns of `sign_test` with the best half-plane, beside the count S(θ) in every direction.
 
+    A number beside a point says how many rows lie on it.
+
     >>> len(plots.sign_scatter([[1, 2], [3, -1], [-2, 1], [-1, -1]]).axes)
     2
     """
@@ -103,7 +105,7 @@ def panels(picture: str, /, *args: Any, **kwargs: Any) -> list[dict[str, Any]]:
     """Any of the pictures as plain data, for another graphics system. It needs no matplotlib.
 
     A panel has a title, xlabel, ylabel, xlim, ylim and layers. A layer has x, y, a colour, a label and a
-    kind: "line", "dashed", "points", "bars" or "area".
+    kind: "line", "dashed", "points", "bars", "area" or "text", which also has `texts`.
 
     >>> plots.panels("null_law", Hodges(3))[0]["layers"][0]["y"]
     [0.25, 0.75]

@@ -18,6 +18,9 @@ def _draw_layer(axes: Any, layer: dict[str, Any]) -> None:
     x, y, style = (layer["x"], layer["y"], {"color": layer["colour"], "label": _literal(layer["label"]) or None})
     if layer["kind"] == "bars":
         axes.bar(x, y, **style) if len(x) < 200 else axes.fill_between(x, y, step="mid", **style)
+    elif layer["kind"] == "text":
+        for text, *place in zip(layer["texts"], x, y, strict=True):
+            axes.annotate(_literal(text), place, (4, 2), textcoords="offset points", color=layer["colour"], size=8)
     elif layer["kind"] == "area":
         axes.fill(x, y, alpha=0.55, linewidth=0.5, **style)
     else:

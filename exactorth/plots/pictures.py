@@ -79,6 +79,13 @@ def null_law(law: Any, observed: Any = None) -> list[Panel]:
     return [panel(title, name, "probability" if isinstance(law, DiscreteLaw) else "density", layers, ylim=[0, top])]
 
 
+def _tie_counts(points: Array) -> Layer:
+    """How many rows lie on each point that holds more than one."""
+    distinct, counts = np.unique(points, axis=0, return_counts=True)
+    tied = counts > 1
+    return layer("text", distinct[tied, 0], distinct[tied, 1], "#000000") | {"texts": list(map(str, counts[tied]))}
+
+
 def sign_scatter(
     x: Any, y: Any = None, *, mu: Any = 0, direction: Any = None, paired: bool = False, nan_policy: str = "omit"
 ) -> list[Panel]:
@@ -109,6 +116,7 @@ def sign_scatter(
         layer("dashed", edge[:, 0], edge[:, 1], GREEN, "edge of the best half-plane"),
         layer("points", points[counted, 0], points[counted, 1], BLUE, "counted"),
         layer("points", points[~counted, 0], points[~counted, 1], RED, "not counted"),
+        _tie_counts(points),
     ]
     steps = [
         layer("line", np.degrees(np.repeat(angles, 2)[1:-1]), np.repeat(counts, 2), BLUE),

@@ -9,6 +9,7 @@ from exactorth.arithmetic.printing import parameter_text
 from exactorth.arithmetic.reading import as_list, read_number
 from exactorth.errors import InputError
 from exactorth.tabulation.declaration import Family, Grid, Parameter, Setting
+from exactorth.tabulation.families import FAMILIES
 from exactorth.tabulation.families.common import YEH_LEVELS
 
 _ADVICE = "make the table in parts"
@@ -69,7 +70,9 @@ def read_values(parameter: Parameter, given: object) -> list[Any]:
 def read_grid(family: Family, grid: Mapping[str, object]) -> Grid:
     known = {parameter.name: parameter for parameter in family.parameters}
     given = {name: values for name, values in grid.items() if values is not None}
-    for name in given.keys() - known.keys():
+    # None may stand for a parameter of another family, so that one call serves several.
+    of_any_family = {parameter.name for other in FAMILIES.values() for parameter in other.parameters}
+    for name in (given.keys() - known.keys()) | (grid.keys() - of_any_family):
         raise InputError(f"the family {family.name!r} has no parameter {name!r}; it takes {', '.join(known)}")
     return {name: read_values(known[name], values) for name, values in given.items()}
 

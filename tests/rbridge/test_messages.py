@@ -8,7 +8,7 @@ from rbridge.messages import in_r_spelling
     [
         ("a sign test takes y only with paired=True", "a sign test takes y only with paired = TRUE"),
         ('digits is None; use method="exact"', 'digits is NULL; use method = "exact"'),
-        ("alpha is array([0.1, 2. ]), not in [0, 1]", "alpha is c(0.1, 2), not in [0, 1]"),
+        ("alpha is array([0.1,  2. ]), not in [0, 1]", "alpha is c(0.1, 2), not in [0, 1]"),
         ("type is ['A', 'B']; use shape=(2, 3)", "type is c('A', 'B'); use shape = c(2, 3)"),
         ("k is {'a': 1, 'b': False}", "k is c('a' = 1, 'b' = FALSE)"),
         ('use --decimal "," or check --delimiter', 'use decimal = "," or check delimiter'),

@@ -13,7 +13,7 @@ decode <- function(value) {
     binary = Rmpfr::mpfr(parts$text, parts$bits, base = 2),
     array = shaped(parts$values, parts$shape),
     frame = new_frame(parts),
-    table = new_frame(parts, "exactorth_table"),
+    table = new_frame(lapply(parts, with_right_digits), "exactorth_table"),
     weights = new_weights(parts),
     htest = new_htest(parts),
     law = structure(parts, class = "exactorth_law"),
@@ -32,7 +32,7 @@ new_frame <- function(columns, class = NULL) {
 }
 
 new_weights <- function(parts) {
-  weights <- parts$values
+  weights <- with_right_digits(parts$values)
   if (inherits(weights, "bigq")) {
     # gmp keeps its numbers as bytes, which names would not fit.
     class(weights) <- c("exactorth_weights", "bigq")
@@ -60,6 +60,8 @@ new_htest <- function(parts) {
     p.value = if (is.null(parts$pvalue)) NA_real_ else parts$pvalue,
     estimate = estimate
   )
-  rest <- setdiff(names(parts), c(names(usual), "pvalue"))
-  structure(c(usual, parts[rest]), class = c("exactorth_test", "htest"))
+  rest <- setdiff(names(parts), c(names(usual), "pvalue", "has_null_law"))
+  structure(c(usual, parts[rest]),
+    class = c("exactorth_test", "htest"), has_null_law = parts$has_null_law
+  )
 }

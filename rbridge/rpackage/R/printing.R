@@ -1,17 +1,10 @@
-format_mpfr <- function(x, ...) {
-  Rmpfr::formatMpfr(x, ...)
-}
+# How tables, weights, laws and tests print.
 
-# An mpfr number prints a digit or two more than it was computed to.
-format_exact <- function(values) {
-  if (!inherits(values, "mpfr")) {
-    return(as.character(values))
-  }
-  digits <- pmax(round(Rmpfr::getPrec(values) / log2(10) - 1), 1)
-  vapply(seq_along(values), function(i) {
-    Rmpfr::formatMpfr(values[i], digits = digits[i], drop0trailing = FALSE)
-  }, "")
-}
+# What print() hands on to the method of each element of a list.
+printing_options <- c(
+  "digits", "quote", "na.print", "print.gap", "right", "max", "width",
+  "useSource"
+)
 
 format_exact_columns <- function(table) {
   new_frame(lapply(unclass(table), function(column) {
@@ -20,10 +13,13 @@ format_exact_columns <- function(table) {
 }
 
 format.exactorth_table <- function(x, ...) {
+  check_dots(list(...), names(formals(format.default)), "format")
   format(structure(format_exact_columns(x), row.names = row.names(x)), ...)
 }
 
 print.exactorth_table <- function(x, ...) {
+  known <- c(printing_options, "row.names", names(formals(format.default)))
+  check_dots(list(...), known, "print")
   print(structure(format_exact_columns(x), row.names = row.names(x)), ...)
   invisible(x)
 }
@@ -35,10 +31,15 @@ names.exactorth_weights <- function(x) {
   if (length(attr(x, "df")) == length(x)) as.character(attr(x, "df"))
 }
 
-print.exactorth_weights <- function(x, ...) {
-  values <- if (is.numeric(x)) as.vector(x) else noquote(format_exact(x))
-  print(stats::setNames(values, names(x)), ...)
-  if (!is.null(recipe_of(x)) && is.numeric(x)) {
+print.exactorth_weights <- function(x, digits = NULL, ...) {
+  check_dots(list(...), printing_options, "print")
+  values <- if (is.double(x)) {
+    as.vector(x)
+  } else {
+    noquote(if (isS4(x)) format(x, digits) else format_exact(x))
+  }
+  print(stats::setNames(values, names(x)), digits = digits, ...)
+  if (!is.null(recipe_of(x)) && is.double(x)) {
     error <- format(attr(x, "error"), digits = 2)
     cat(attr(x, "method"), " weights; error ", error, "\n", sep = "")
   }
@@ -49,6 +50,7 @@ print.exactorth_weights <- function(x, ...) {
 }
 
 print.exactorth_law <- function(x, ...) {
+  check_dots(list(...), printing_options, "print")
   cat(strwrap(attr(x, "description"), exdent = 2), sep = "\n")
   cat(strwrap(paste("methods:", toString(names(x))), exdent = 2), sep = "\n")
   invisible(x)
@@ -62,11 +64,25 @@ precise_text <- function(value) {
   text
 }
 
-print.exactorth_test <- function(x, ...) {
+# The count of variables is called p, which beside a p-value reads as one.
+shown_parameters <- function(parameters) {
+  if (length(parameters)) {
+    names(parameters) <- sub("^p$", "dimension", names(parameters))
+  }
+  # One format for all would print a count as 10.00 beside a level of 0.05.
+  if (length(parameters)) as.list(parameters)
+}
+
+print.exactorth_test <- function(x, digits = getOption("digits"), ...) {
+  check_dots(list(...), c(printing_options, "prefix"), "print")
   usual <- unclass(x)
+  usual$parameter <- shown_parameters(x[["parameter"]])
   usual$alternative <- encodeString(x$alternative)
   if (is.na(x$p.value)) usual$p.value <- NULL
-  print(structure(usual, class = "htest"), ...)
+  print(structure(usual, class = "htest"), digits = digits, ...)
+  if (!is.null(x[["endpoints"]])) {
+    print_endpoints(x$endpoints, digits)
+  }
   lines <- c(
     paste("null hypothesis:", x$null_hypothesis),
     paste("accuracy:", x$accuracy),
@@ -79,8 +95,18 @@ print.exactorth_test <- function(x, ...) {
     if (!is.null(x$reject)) {
       paste0("decision: ", if (!x$reject) "do not ", "reject the null")
     },
+    if (isTRUE(x$n_dropped > 0)) {
+      paste("left out:", x$n_dropped, "incomplete row(s)")
+    },
     if (length(x$notes)) paste("note:", x$notes)
   )
   cat(strwrap(encodeString(lines), exdent = 2), "", sep = "\n")
   invisible(x)
+}
+
+print_endpoints <- function(endpoints, digits) {
+  is_filled <- vapply(endpoints, function(column) !all(is.na(column)), NA)
+  columns <- lapply(unclass(endpoints)[is_filled], as_doubles)
+  print(new_frame(columns), digits = max(3, digits - 3), row.names = FALSE)
+  cat("\n")
 }

@@ -1,5 +1,4 @@
-# One worker for each R process id. A fork keeps its parent's entry untouched,
-# since collecting that handle would kill the parent's worker.
+# One worker for each R process id. A fork leaves its parent's entry untouched.
 workers <- new.env()
 state <- new.env()
 
@@ -8,8 +7,7 @@ state <- new.env()
   if (!nzchar(Sys.getenv("PROCESSX_NOTIFY_OLD_SIGCHLD"))) {
     Sys.setenv(PROCESSX_NOTIFY_OLD_SIGCHLD = "true")
   }
-  # Rmpfr's own method is found only while that package is attached.
-  registerS3method("format", "mpfr", format_mpfr)
+  register_mpfr_methods()
   reg.finalizer(workers, function(e) stop_worker(), onexit = TRUE)
 }
 
@@ -40,6 +38,9 @@ start_worker <- function() {
   dir.create(folder)
   process <- processx::process$new(
     python, c("-E", "-P", "-m", "rbridge.worker", folder),
+    # After a failed start, processx's own cleanup would signal process group 0,
+    # which is R's. stop_worker() and the worker's watch on R do that job.
+    cleanup = FALSE,
     stdin = "|", stdout = "|", stderr = file.path(folder, "log"),
     env = c(
       "current",

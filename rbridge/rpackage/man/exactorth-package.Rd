@@ -4,6 +4,8 @@
 \alias{plot.exactorth_test}
 \alias{plot.exactorth_law}
 \alias{plot.exactorth_table}
+\alias{plot.exactorth_weights}
+\alias{tidy.exactorth_test}
 \title{Exact one-sided multivariate tests}
 \description{
 Tests of whether a treatment improved some of several endpoints
@@ -18,11 +20,21 @@ results are \code{bigq}, and those with \code{digits = N} are \code{mpfr}, of
 which the first N digits are right: show them with
 \code{format(x, digits = N)}. Both are accepted as input.
 }
+\section{Tables}{
+A table is a data frame whose exact columns are \code{bigq} and whose many-digit
+ones are \code{mpfr}. They keep their digits in dplyr, tibble,
+\code{knitr::kable} and \code{write.csv}. \code{broom::tidy} turns a test into a
+row, or into a row for each endpoint. Any result can be kept with
+\code{saveRDS}.
+}
 \section{Pictures}{
-\code{plot()} draws a law, with \code{observed} marked; the power curves of a
-study; and for a test its null law, the rejection regions of an
-intersection-union test, or the scatter of a two-column sign test
-(\code{which = "law"} draws its law instead).
+\code{plot()} draws a law, with \code{observed} marked; weights; a table; and a
+test. For a test, \code{which} chooses among \code{"scatter"} (a two-column sign
+test), \code{"regions"} (an intersection-union test of two samples),
+\code{"forest"} (a test of each endpoint), \code{"law"} (the null law) and
+\code{"pvalues"}; the default is the first that the result has. It takes
+\code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim}, \code{col} and
+other graphical parameters.
 }
 \section{Conditions}{
 Errors have class \code{exactorth_error} and one of

@@ -8,6 +8,8 @@ S(theta) in every direction
 \description{
 The two columns of \code{sign_test} with the best half-plane, beside the count
 S(theta) in every direction.
+
+A number beside a point says how many rows lie on it.
 }
 \usage{
 sign_scatter(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,

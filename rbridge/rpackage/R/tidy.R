@@ -1,0 +1,48 @@
+# A result as a data frame, in broom's terms.
+
+#' @exportS3Method generics::tidy exactorth_test
+tidy_test <- function(x, ...) {
+  check_dots(list(...), character(), "tidy")
+  numbers <- if (is.null(x[["endpoints"]])) whole_test(x) else each_endpoint(x)
+  tidied <- data.frame(numbers,
+    method = x$method, alternative = x$alternative, check.names = FALSE
+  )
+  if (requireNamespace("tibble", quietly = TRUE)) {
+    tidied <- tibble::as_tibble(tidied)
+  }
+  tidied
+}
+
+whole_test <- function(x) {
+  parameters <- as.list(x[["parameter"]])
+  if (length(parameters) == 1) names(parameters) <- "parameter"
+  test <- list(statistic = unname(x$statistic), p.value = x$p.value)
+  c(named_estimates(x), test[lengths(test) == 1], parameters)
+}
+
+# estimate for one; otherwise estimate.glucose, or estimate1 without a name.
+named_estimates <- function(x) {
+  estimates <- as.list(x[["estimate"]])
+  if (length(estimates) == 1) {
+    names(estimates) <- "estimate"
+  } else if (length(estimates)) {
+    labels <- paste0(".", names(estimates))
+    names(estimates) <- paste0("estimate", sub("^.column ", "", labels))
+  }
+  estimates
+}
+
+each_endpoint <- function(x) {
+  columns <- lapply(unclass(x$endpoints), as_doubles)
+  renamed <- c(
+    endpoint = "term", se = "std.error", pvalue = "p.value",
+    adjusted_pvalue = "adj.p.value"
+  )
+  known <- names(columns) %in% names(renamed)
+  names(columns)[known] <- renamed[names(columns)[known]]
+  c(columns, overall.p.value = x$p.value)
+}
+
+as_doubles <- function(column) {
+  if (is_exact(column)) as.numeric(column) else column
+}
