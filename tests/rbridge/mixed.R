@@ -89,6 +89,14 @@ smaller <- lm(distance ~ offset(age), gaps, weights = w)
 expect_ratio(vct(larger, smaller)$statistic, lr(larger, smaller), 1e-9)
 expect_law(vct(larger, smaller), 1:2)
 
+# Variables that are in no data frame.
+size <- Orthodont$distance
+years <- Orthodont$age
+child <- Orthodont$Subject
+larger <- lme(size ~ years, random = ~ years | child)
+smaller <- gls(size ~ years)
+expect_ratio(vct(larger, smaller)$statistic, lr(larger, smaller), 1e-9)
+
 # A model for the residuals must be the same in both.
 serial <- by_ml(~ 1 | Subject, correlation = corAR1(), weights = varIdent(form = ~ 1 | Sex))
 smaller <- gls(growth, Orthodont, corAR1(form = ~ 1 | Subject), varIdent(form = ~ 1 | Sex), method = "ML")

@@ -164,12 +164,22 @@ quadrature_loglik <- function(fit) {
 
 # nlme -------------------------------------------------------------------------
 
+# A fit without `data` took its variables from where its formula was written.
+find_nlme_data <- function(fit) {
+  formula <- stats::formula(fit)
+  if (!is.null(fit$call$data)) {
+    return(eval(fit$call$data, environment(formula)))
+  }
+  effects <- lapply(fit$modelStruct$reStruct, stats::formula)
+  variables <- all.vars(nlme::asOneFormula(formula, effects))
+  as.data.frame(mget(variables, environment(formula), inherits = TRUE))
+}
+
 # nlme keeps no design, so it is made again from the rows that were used.
 nlme_rows <- function(fit, role) {
   data <- fit[["data"]]
   if (is.null(data)) {
-    home <- environment(stats::formula(fit))
-    data <- tryCatch(eval(fit$call$data, home), error = function(error) NULL)
+    data <- tryCatch(find_nlme_data(fit), error = function(error) NULL)
   }
   if (!is.data.frame(data)) {
     refuse("the data of ", role, " cannot be found; fit it with data = ")
