@@ -1,33 +1,38 @@
 """The shortest decimal of each float in an array, without printing each one."""
 
-from decimal import Decimal
-
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.double_double import product_and_error
 
 _EXACT_POWERS = np.array([float(10**k) for k in range(23)])
-
-
-def _halves(values: Array) -> tuple[Array, Array]:
-    """Veltkamp's split into two parts whose products are exact."""
-    spread = values * (2.0**27 + 1)
-    high = spread - (spread - values)
-    return high, values - high
+_WORTH_ARRAYS = 200
+"""Fewer floats are printed sooner than the steps on arrays are set up."""
 
 
 def _nearest_integer(values: Array, scale: Array) -> tuple[Array, Array]:
-    """The integer nearest values * scale and the distance to it, by Dekker's exact product."""
-    product = values * scale
-    (a, b), (c, d) = _halves(values), _halves(scale)
+    """The integer nearest values * scale, and the distance to it."""
+    product, error = product_and_error(values, scale)
     rounded = np.rint(product)
-    rest = (product - rounded) + (((a * c - product) + a * d + b * c) + b * d)
+    rest = (product - rounded) + error
     carry = np.rint(rest)
     return rounded.astype(np.int64) + carry.astype(np.int64), np.abs(rest - carry)
 
 
+def _by_printing(value: float) -> tuple[int, int]:
+    """The mantissa and the places of one float."""
+    digits, _, exponent = repr(value).partition("e")
+    whole, _, fraction = digits.partition(".")
+    fraction = fraction.rstrip("0")
+    return int(whole + fraction), len(fraction) - int(exponent or 0)
+
+
 def shortest_decimals(values: Array) -> tuple[Array, Array]:
     """Integer arrays m and k such that repr(values[i]) means m[i] / 10**k[i]. Values are finite doubles."""
+    if 0 < len(values) < _WORTH_ARRAYS:
+        mantissas, places = np.array([_by_printing(value) for value in values.tolist()], np.int64).T
+        return mantissas, places
+
     mantissas = np.zeros(len(values), np.int64)
     places = np.zeros(len(values), np.int64)
     size = np.abs(values)
@@ -48,8 +53,7 @@ def shortest_decimals(values: Array) -> tuple[Array, Array]:
         mantissas[done], places[done], settled[done] = integers[found], tried[found], True
         waiting, tried = waiting[~found & ~doubtful], tried[~found & ~doubtful] + 1
     for i in np.flatnonzero(~settled):
-        negative, digits, exponent = Decimal(repr(float(values[i]))).as_tuple()
-        mantissas[i], places[i] = (-1) ** negative * int("".join(map(str, digits))), -int(exponent)
+        mantissas[i], places[i] = _by_printing(float(values[i]))
     for step in (8, 8, 4, 2, 1):
         padded = (mantissas % 10**step == 0) & (mantissas != 0)
         mantissas[padded] //= 10**step

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.double_double import DoubleDouble
 
 
 def elementwise(function: Callable[..., object], values: ArrayLike) -> Array:
@@ -16,15 +17,18 @@ def elementwise(function: Callable[..., object], values: ArrayLike) -> Array:
 def square_roots(values: Array) -> Array:
     if values.dtype == object:
         return elementwise(gmpy2.sqrt, values)
-    return np.asarray(np.sqrt(values))
+    return np.asanyarray(np.sqrt(values))
 
 
 def rounded_to(precise: Array, dtype: type) -> Array:
-    """gmpy2 floats as doubles or long doubles; for `object`, as they are."""
+    """gmpy2 floats as doubles, long doubles or double-doubles; for `object`, as they are."""
     if dtype is object:
         return precise
     high = precise.astype(float)
     if dtype is np.float64:
         return high
+    low = (precise - high).astype(float)
+    if dtype is DoubleDouble:
+        return DoubleDouble.of(high, low)
     # NumPy converts to a long double by way of a double.
-    return np.asarray(high.astype(dtype) + (precise - high).astype(float))
+    return np.asarray(high.astype(dtype) + low)

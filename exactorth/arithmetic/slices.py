@@ -16,7 +16,7 @@ import gmpy2
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.many_digits import elementwise
+from exactorth.arithmetic.double_double import DoubleDouble, high_and_low
 
 Slices: TypeAlias = list[Array]
 
@@ -72,7 +72,9 @@ def sliced(parts: Sequence[Array], count: int) -> Slices:
 
 
 def parts_of(precise: Array, count: int) -> list[Array]:
-    """Float arrays that add up to an array of gmpy2 floats, to the precision of `count` slices."""
+    """Float arrays that add up to gmpy2 floats or double-doubles, to the precision of `count` slices."""
+    if isinstance(precise, DoubleDouble):
+        return list(high_and_low(precise))
     parts = [precise.astype(float)]
     for _ in range(math.ceil((count - 1) * _WIDTH / _DOUBLE_BITS)):
         precise = precise - parts[-1].astype(object)
@@ -82,7 +84,7 @@ def parts_of(precise: Array, count: int) -> list[Array]:
 
 def to_precise(parts: Sequence[Array]) -> Array:
     """The sum as gmpy2 floats."""
-    return total([elementwise(gmpy2.mpfr, parts[0]), *(part.astype(object) for part in parts[1:])])
+    return total([np.array(gmpy2.mpfr(0)), *parts])
 
 
 def _tails(slices: Slices) -> Slices:
@@ -95,6 +97,18 @@ def product(left: Slices, right: Slices, multiply: Callable[[Array, Array], Arra
     exact = [total([multiply(left[i], right[k - i]) for i in range(k + 1)]) for k in range(len(left) - 1)]
     rest = total([multiply(tail, part) for tail, part in zip(_tails(left), right, strict=True)])
     return [*exact, rest]
+
+
+def sliced_product(left: Slices, right: Slices, multiply: Callable[[Array, Array], Array] = np.multiply) -> Slices:
+    """The slices of a product. Its parts fall in size as slices do, so it is enough to carry from each to the next."""
+    carried, *lower = product(left, right, multiply)
+    slices = []
+    for index, part in enumerate(lower):
+        head = _rounded(carried + part, _unit(index))
+        carried -= head
+        carried += part
+        slices.append(head)
+    return [*slices, carried]
 
 
 def quotient(dividend: Slices, divisor: Slices) -> Slices:
@@ -143,5 +157,5 @@ def exp_of_minus(parts: Sequence[Array]) -> Slices:
     series[0] += 1
     series[-1] += small * small * (1 / 2 - small * (1 / 6 - small / 24))
     for factor in factors:
-        series = sliced(product(factor, series), count)
+        series = sliced_product(factor, series)
     return series

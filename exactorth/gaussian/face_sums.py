@@ -62,6 +62,10 @@ class FaceSum(ABC):
         """How far the values are from an identity that they must meet, if there is one."""
         return 0.0
 
+    def precise_type(self, bits: int) -> type:
+        """The fastest type in which `ladders` can work to this many bits."""
+        return object
+
     def grid(self, steepest: float, working: int) -> Grid:
         """A grid that is good for about `working` digits."""
         return Grid.standard(steepest, working, max(working, _LEAST_ORDER))
@@ -103,8 +107,8 @@ class FaceSum(ABC):
         tick, angles = self._ticker(task, len(sizes)), []
         with mapper_for(self.faces) as mapper:
             for ladder in self._ladders_at(FLOAT_BITS, self._type_for_slopes()[0], float, mapper):
-                grids = [Grid.standard(steepness(ladder), digits, order) for digits, order in sizes]
-                angles.append([angles_in_doubles(ladder, grid, mapper, tick) for grid in grids])
+                grids = tuple(Grid.standard(steepness(ladder), digits, order) for digits, order in sizes)
+                angles.append(angles_in_doubles(ladder, grids, mapper, tick))
                 del ladder
         return [self.total(on_one_grid) for on_one_grid in zip(*angles, strict=True)]
 
@@ -125,8 +129,9 @@ class FaceSum(ABC):
     def _pass_in_slices(self, working: int) -> list[Array]:
         bits = gmpy2.get_context().precision - SPARE_BITS
         tick, angles = self._ticker(f"weights to {working} digits"), []
+        precise = self.precise_type(bits + self._condition_bits)
         with mapper_for(self.faces) as mapper:
-            for ladder in self._ladders_at(bits + SPARE_BITS, object, object, mapper):
+            for ladder in self._ladders_at(bits + SPARE_BITS, precise, precise, mapper):
                 grids = tuple(self.grid(steepness(ladder), digits) for digits in (working, working + 2))
                 angles.append(angles_in_slices(ladder, grids, bits, mapper, tick))
         return [self.total(on_one_grid) for on_one_grid in zip(*angles, strict=True)]

@@ -21,6 +21,7 @@ import numpy as np
 from scipy import sparse
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.double_double import DoubleDouble, high_and_low
 
 _DENSE_CELLS = 2_000
 
@@ -65,5 +66,8 @@ Ladder: TypeAlias = list[Level]
 
 def steepness(ladder: Ladder) -> float:
     """The greatest q, which is that of the whole cone. It is a gmpy2 float where the ladder is, and cannot overflow."""
-    greatest: float = ladder[-1].squares[0] ** 0.5
+    squares = ladder[-1].squares
+    if isinstance(squares, DoubleDouble):
+        squares, _ = high_and_low(squares)
+    greatest: float = squares[0] ** 0.5
     return greatest

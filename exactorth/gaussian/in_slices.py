@@ -1,7 +1,7 @@
 """The recursion over faces in sliced doubles, for up to about forty digits.
 
 Slices hold a fixed number of places, so each face's G is kept over a power of two near its own angle. Small
-angles then have as many digits as large ones. Two grids run side by side, which halves the calls to NumPy.
+angles then have as many digits as large ones.
 """
 
 import functools
@@ -14,12 +14,12 @@ from scipy.linalg import block_diag
 
 from exactorth.arithmetic import slices
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.slices import Slices, parts_of, power_of_two_above, product, sliced
+from exactorth.arithmetic.slices import Slices, parts_of, power_of_two_above, product, sliced, sliced_product
 from exactorth.gaussian.faces import Ladder, Level
-from exactorth.gaussian.panels import Grid, as_matrix
+from exactorth.gaussian.panels import Grid, SideBySide, as_matrix
 from exactorth.gaussian.threads import Mapper
 
-_BLOCK_CELLS = 1 << 14
+_BLOCK_CELLS = 1 << 13
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class _Step:
             self.half_squares = _Scaled.of(np.concatenate([grid.nodes(bits).half_squares for grid in grids]), count)
             matrices = [_integration(grid, count, bits) for grid in grids]
         self.count, self.size = count, len(self.half_squares.scale)
+        self.grids = SideBySide(grids)
         self.to_onward = [block_diag(*(matrix[k][:, :-1] for matrix in matrices)) for k in range(count)]
         self.to_whole = [block_diag(*(matrix[k][:, -1:] for matrix in matrices)) for k in range(count)]
 
@@ -60,9 +61,6 @@ class _Step:
         parts = product(self.half_squares.slices, [part[faces, None] for part in squares.slices])
         scale = squares.scale[faces, None] * self.half_squares.scale
         return slices.exp_of_minus([part * scale for part in parts])
-
-    def _integral(self, integrand: Slices, matrix: Slices) -> list[Array]:
-        return product(matrix, integrand, lambda columns, rows: rows @ columns)
 
     def __call__(
         self, level: Level, factors: _Scaled, squares: _Scaled, below: Slices, above: _Scaled, faces: slice
@@ -73,13 +71,14 @@ class _Step:
             return np.asarray(level.matrix(faces, row_factors, len(values)) @ values)
 
         own_factors = [part[level.entries(faces)] for part in factors.slices]
-        combined = sliced(product(own_factors, below, over_facets), self.count)
+        combined = sliced_product(own_factors, below, over_facets)
         decay = self._decay(squares, faces)
-        integrand = sliced(product(decay, combined), self.count)
+        integrand = sliced_product(decay, combined)
 
-        angles = self._integral(integrand, self.to_whole)
+        angles = product(integrand, self.to_whole, np.matmul)
         size = power_of_two_above(slices.total(angles)[:, -1:])
-        onward = sliced([part / size for part in self._integral(integrand, self.to_onward)], self.count)
+        onward_parts = product(integrand, self.to_onward, self.grids.product)
+        onward = sliced([part / size for part in onward_parts], self.count)
         for target, part in zip(above.slices, slices.quotient(onward, decay), strict=True):
             target[faces] = part
         above.scale[faces] = size[:, 0] * factors.scale[faces]
@@ -100,14 +99,15 @@ def _factors(level: Level, scale_below: Array, count: int) -> _Scaled:
 def angles_in_slices(
     ladder: Ladder, grids: tuple[Grid, ...], bits: int, mapper: Mapper, tick: Callable[[int], None]
 ) -> list[list[Array]]:
-    """For each grid, the angles of the faces of each dimension. The ladder and the angles are gmpy2 floats."""
+    """For each grid, the angles of the faces of each dimension, as gmpy2 floats."""
     count = slices.count_for(bits)
     step = _step_for(grids, count, slices.bits_in(count) + 16)
     below = _Scaled(sliced([np.ones((1, step.size))], count), np.ones(1))
     angles = [np.full((1, len(grids)), gmpy2.mpfr(1))]
-    for level in ladder:
+    halves = np.empty((2, count, max(map(len, ladder)), step.size))
+    for dimension, level in enumerate(ladder):
         factors, squares = _factors(level, below.scale, count), _Scaled.of(level.squares, count)
-        above = _Scaled(list(np.empty((count, len(level), step.size))), np.empty(len(level)))
+        above = _Scaled(list(halves[dimension % 2, :, : len(level)]), np.empty(len(level)))
         blocks = level.blocks(max(1, _BLOCK_CELLS // step.size))
         found = []
         for parts in mapper(functools.partial(step, level, factors, squares, below.slices, above), blocks):

@@ -1,7 +1,9 @@
 """The grid that all faces share, and indefinite integrals on its panels of Gauss-Legendre nodes."""
 
 import functools
+import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import flint
@@ -162,3 +164,19 @@ class Grid:
             half_squares = (scale * elementwise(gmpy2.sinh, u)) ** 2 / 2
             measure = elementwise(gmpy2.cosh, u) * (scale * length / gmpy2.sqrt(2 * gmpy2.const_pi()))
         return Nodes(half_squares, measure, rule)
+
+
+class SideBySide:
+    """Several grids whose nodes follow one another in each row, so that one call to NumPy serves them all."""
+
+    def __init__(self, grids: Sequence[Grid]) -> None:
+        ends = list(itertools.accumulate((grid.size for grid in grids), initial=0))
+        self.size = ends[-1]
+        self._spans = [slice(start, end) for start, end in itertools.pairwise(ends)]
+
+    def product(self, rows: Array, matrix: Array) -> Array:
+        """rows @ matrix, for a matrix with one block on its diagonal for each grid."""
+        result = np.empty_like(rows)
+        for span in self._spans:
+            np.matmul(rows[:, span], matrix[span, span], out=result[:, span])
+        return result

@@ -110,7 +110,10 @@ def _block(start: _Swept, low: int, stored: type, high_mask: int) -> list[tuple[
     pieces: list[tuple[Array, Array]] = []
     for (masks, _), places in zip(_subsets_by_size(low), all_places, strict=True):
         slopes = swept.tilt.take(places) / square_roots(-swept.diagonal.take(places))
-        pieces.append((slopes.astype(stored, copy=False), swept.squares[masks].astype(stored, copy=False)))
+        squares = swept.squares[masks]
+        if stored is float:
+            slopes, squares = slopes.astype(float, copy=False), squares.astype(float, copy=False)
+        pieces.append((slopes, squares))
     return pieces
 
 

@@ -70,7 +70,8 @@ def test_parameters_print_exactly(value):
     assert Fraction(parameter_text(value)) == value
 
 
-def test_shortest_decimals_agree_with_repr():
+@pytest.mark.parametrize("step", [1, 701], ids=["long", "short"])
+def test_shortest_decimals_agree_with_repr(step):
     rng = np.random.default_rng(1)
     powers = np.concatenate([2.0 ** np.arange(-60, 60), [float(f"1e{k}") for k in range(-25, 25)]])
     values = np.concatenate(
@@ -83,6 +84,6 @@ def test_shortest_decimals_agree_with_repr():
             np.nextafter(powers, np.inf),
             [0.0, -0.0, 5e-324, 1.7976931348623157e308, 0.1 + 0.2],
         ]
-    )
+    )[::-step]
     for value, mantissa, places in zip(values.tolist(), *shortest_decimals(values), strict=True):
         assert Decimal(repr(value)) == Decimal(f"{mantissa}e{-places}")

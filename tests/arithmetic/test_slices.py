@@ -33,6 +33,13 @@ def test_products(count):
 
 
 @COUNTS
+def test_the_slices_of_a_product_multiply_again_without_loss(count):
+    left, right = drawn(count, 200, 7), drawn(count, 200, 8)
+    square = slices.sliced_product(slices.sliced_product(left, right), slices.sliced_product(right, left))
+    assert_within_bits(exactly(square), (exactly(left) * exactly(right)) ** 2, slices.bits_in(count) - 5)
+
+
+@COUNTS
 def test_a_quotient_restores_its_dividend_however_small_the_divisor(count):
     sizes = 2.0 ** -np.arange(0, 600, 7)
     divisor = slices.sliced([part * sizes for part in drawn(count, len(sizes), 3)], count)

@@ -60,7 +60,7 @@ if (arguments[1] == "kudo") {
   cat(time, format(weights, digits = 17))
 } else if (arguments[1] == "cone") {
   cov <- input()
-  estimate <- sqrt(diag(cov)) * seq(-0.5, 1.5, length.out = nrow(cov))
+  estimate <- sqrt(diag(cov)) * seq(-0.25, 0.5, length.out = nrow(cov))
   # Each call has a covariance of its own, in full doubles as a fit gives it, so that nothing can be remembered.
   varied <- function(turn) (cov + diag(nrow(cov)) * turn / 100) / 7
   ours <- function(turn) exactorth::cone_test(estimate, varied(turn), diag(nrow(cov)))$p.value

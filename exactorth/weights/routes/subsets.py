@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from exactorth.arithmetic import double_double
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import exact_inverse
 from exactorth.gaussian.face_sums import FaceSum
@@ -18,6 +19,9 @@ from exactorth.gaussian.refinement import Estimate, parity_defect
 from exactorth.gaussian.subsets import subset_condition, subset_ladder
 from exactorth.gaussian.threads import Mapper
 from exactorth.weights.routes.route import QUICK_DIMENSIONS, Route, by_quadrature
+
+_WORTH_DOUBLE_DOUBLES = 8
+"""In fewer dimensions the arrays are so short that gmpy2's floats are faster."""
 
 
 class _Orthant(FaceSum):
@@ -34,6 +38,11 @@ class _Orthant(FaceSum):
 
     def total(self, angles: Sequence[list[Array]]) -> Array:
         return angles[0][-1]
+
+    def precise_type(self, bits: int) -> type:
+        if bits <= double_double.BITS and self.dimension >= _WORTH_DOUBLE_DOUBLES:
+            return double_double.DoubleDouble
+        return object
 
 
 class _KudoSum(_Orthant):
