@@ -26,9 +26,13 @@ def test_the_manifest_lists_every_table():
 @pytest.mark.parametrize("name", MANIFEST)
 def test_a_shipped_table_passes_and_one_changed_digit_fails(name, tmp_path):
     entry = MANIFEST[name]
-    report = verify_table(entry["family"], files.FOLDER / name)
-    assert report["verdict"] == ["right"] * entry["entries"] and sum(report["proved"]) == entry["entries_proved"]
     header, *rows = csv.reader((files.FOLDER / name).read_text().splitlines())
+    assert len(rows) == entry["entries"] == entry["entries_proved"]
+    # Dunnett's table takes a minute whole, which is left to `python -m tables.generate --check`.
+    sample = rows[::47] if name == "dunnett.csv" else rows
+    (tmp_path / name).write_text(files.as_csv([dict(zip(header, row, strict=True)) for row in sample]))
+    report = verify_table(entry["family"], tmp_path / name)
+    assert report["verdict"] == ["right"] * len(sample) and all(report["proved"])
     row = rows[len(rows) // 5]
     for column in {"critical_value", "size", "lower", "probability"} & set(header):
         changed = dict(zip(header, row, strict=True))

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.precision import Digits, read_digits
 from exactorth.arithmetic.printing import number_text
 from exactorth.arithmetic.reading import read_flag
@@ -20,12 +21,14 @@ _FLOAT_DIGITS = 15
 """A float prints this many digits back unchanged, so every digit of a table of floats is right."""
 
 
-def _as_float(value: Any) -> Any:
+def _as_float(value: Value) -> Value:
     """A many-digit value becomes the float that prints its digits, unless no float is that large or small."""
     if not getattr(value, "is_Float", False):
         return value
     rounded = float(number_text(value))
-    return rounded if not value or 1e-307 < rounded < math.inf else value
+    if not value or 1e-307 < abs(rounded) < math.inf:
+        return rounded
+    return value
 
 
 def _rows(name: str, setting: Setting, lasts: Sequence[Any], digits: Digits, prove: bool) -> list[dict[str, Any]]:
@@ -38,7 +41,9 @@ def _rows(name: str, setting: Setting, lasts: Sequence[Any], digits: Digits, pro
             proved = list(map(min, proved, entries.prove(quantity, setting, lasts, values, count)))
         for row, value in zip(rows, values, strict=True):
             row[quantity.name] = _as_float(value) if digits is None else value
-    return [row | {"proved": verdict} for row, verdict in zip(rows, proved, strict=True)] if prove else rows
+    if not prove:
+        return rows
+    return [row | {"proved": verdict} for row, verdict in zip(rows, proved, strict=True)]
 
 
 @with_shared_parameters
@@ -54,13 +59,25 @@ def critical_table(
     ----------
     family
         "sign" (n, m), "hodges" (n), "one-sided" (k, rho), "two-sided" (k, rho), "bounds" (k), "perlman" (n, p),
-        "order" (order, shape, k), "level-probabilities" (order, shape, k, levels) or "intersection-union"
-        (method, n, n_min).
+        "order" (order, shape, k), "level-probabilities" (order, shape, k, levels), "intersection-union"
+        (method, n, n_min) or "dunnett" (k, df, rho).
     prove
         Add a column `proved`: whether each entry was proved in ball arithmetic or in integers.
     grid
         The family's parameters and `alpha`: each a value, several, or text such as "2:15" or "0:0.9:0.1".
+        A shape is written "2x3".
 
+    Returns
+    -------
+    Table
+        A row for each combination of the parameters.
+
+    See Also
+    --------
+    table_families, verify_table
+
+    Examples
+    --------
     >>> critical_table("two-sided", k="2:3", alpha=[0.05, 0.01], digits=8)
     Critical values of Yeh's two-sided chi-bar-square; alpha across the top
     <BLANKLINE>
@@ -76,6 +93,17 @@ def critical_table(
 def table_families() -> dict[str, dict[str, Any]]:
     """For each family of `critical_table`: its title, what its parameters mean, and its columns of results.
 
+    Returns
+    -------
+    dict
+        By the family's name: `title`, `parameters` (a sentence for each) and `results`.
+
+    See Also
+    --------
+    critical_table, verify_table
+
+    Examples
+    --------
     >>> list(table_families()["perlman"]["parameters"])
     ['n', 'p', 'alpha']
     """

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.precision import Digits
 from exactorth.arithmetic.printing import number_text, plain_number
 from exactorth.arithmetic.reading import last_place, read_number
@@ -16,30 +17,37 @@ _MOST_TASKS = 200
 _CONFIRMING_DIGITS = 10
 
 
-def enclosure(value: Any) -> Enclosure | None:
+def enclosure(value: Value) -> Enclosure | None:
     """The rounding interval of a many-digit value, or an exact value twice; None for a closed form."""
-    if hasattr(value, "denominator"):
-        return read_number(value, "value"), read_number(value, "value")
-    if not value.is_Float:
+    if hasattr(value, "denominator") or not value:
+        exact = read_number(value, "value")
+        return exact, exact
+    if not getattr(value, "is_Float", False):
         return None
     text = number_text(value)
-    middle, half = read_number(text, "value"), last_place(text) / 2 if value else Fraction(0)
+    middle, half = read_number(text, "value"), last_place(text) / 2
     return middle - half, middle + half
 
 
+def _confirm(quantity: Quantity, intervals: Sequence[Enclosure | None], finer: Sequence[Value]) -> None:
+    """Each value must lie within one unit of its last digit from the same value at a higher precision."""
+    for (low, high), value in zip(filter(None, intervals), finer, strict=True):
+        half_unit = (high - low) / 2
+        if not low - half_unit <= read_number(value, "value") <= high + half_unit:
+            raise PrecisionError(f"{quantity.name} differs between two precisions; please report this table")
+
+
 def prove(
-    quantity: Quantity, setting: Setting, lasts: Sequence[Any], values: Sequence[Any], digits: Digits
+    quantity: Quantity, setting: Setting, lasts: Sequence[object], values: Sequence[Value], digits: Digits
 ) -> list[bool]:
     """Which values are proved. Those that cannot be are computed again at a higher precision."""
     intervals = list(map(enclosure, values))
-    proved = [i is not None and quantity.encloses(setting, last, i) for last, i in zip(lasts, intervals, strict=True)]
+    proved = [
+        interval is not None and quantity.encloses(setting, last, interval)
+        for last, interval in zip(lasts, intervals, strict=True)
+    ]
     if isinstance(digits, int) and not all(proved):
-        for interval, again in zip(
-            intervals, quantity.compute(setting, lasts, digits + _CONFIRMING_DIGITS), strict=True
-        ):
-            low, high = interval or (0, 0)
-            if not low - (high - low) / 2 <= read_number(again, "value") <= high + (high - low) / 2:
-                raise PrecisionError(f"{quantity.name} differs between two precisions; please report this table")
+        _confirm(quantity, intervals, quantity.compute(setting, lasts, digits + _CONFIRMING_DIGITS))
     return proved
 
 

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.printing import short_text
 from exactorth.tabulation.declaration import Family
 from exactorth.tabulation.families import FAMILIES
@@ -14,11 +15,13 @@ _DECIMALS = 6
 _SIZE_DIGITS = 3
 
 
-def _entry_text(column: str, value: Any) -> str:
+def _entry_text(column: str, value: Value) -> str:
     if column == "size":
         return short_text(value, _SIZE_DIGITS)
     if isinstance(value, float) and value:
-        return f"{value:.{_DECIMALS}f}" if 1e-3 <= value < 1e6 else f"{value:.{_DECIMALS - 1}e}"
+        if 1e-3 <= abs(value) < 1e6:
+            return f"{value:.{_DECIMALS}f}"
+        return f"{value:.{_DECIMALS - 1}e}"
     return cell_text(column, value)
 
 

@@ -16,7 +16,7 @@ from flint import acb, arb, ctx, fmpq, fmpz
 from exactorth.arithmetic.precision import ball_precision
 from exactorth.cones.lattice import face_lattice
 from exactorth.errors import LimitError, PrecisionError
-from exactorth.gaussian.proved.balls import Proof, rational
+from exactorth.gaussian.proved.balls import Proof, ends, rational
 from exactorth.gaussian.proved.dunnett import largest_t_tail
 from exactorth.gaussian.proved.weights import equal_proof, lattice_proof, stirling_weights
 
@@ -31,14 +31,26 @@ _HALF = Fraction(1, 2)
 _RATIONAL_ANGLES = {_HALF: fmpq(2, 3), -_HALF: fmpq(1, 3)}
 
 
+def first_precision(bits: int) -> int:
+    """Comfortably more than `bits`, and a round number, so that a table's entries share their weights and series."""
+    return 64 * (2 + bits // 64)
+
+
+def narrow_value(tail: Tail, x: Fraction, bits: int) -> Fraction:
+    """The tail at x, if the current precision gives `bits` bits of it."""
+    found = arb(tail(rational(x)))
+    if found.rel_accuracy_bits() < bits:
+        raise PrecisionError("the tail is too small for this precision")
+    return ends(found).low
+
+
 def _settles(interval: tuple[Fraction, Fraction], claim: Callable[[], bool]) -> bool:
     """A comparison of balls is true only if it is certain, so precision rises until it is."""
     low, high = interval
     needed = 0
     if high > low:
         needed = math.ceil(max(high, -low) / (high - low)).bit_length()
-    # A round number of bits lets a table's entries share their weights.
-    bits = 64 * (2 + needed // 64)
+    bits = first_precision(needed)
     for doubling in range(_DOUBLINGS):
         try:
             with ball_precision(bits << doubling):
@@ -187,7 +199,13 @@ def student_tail(n: int, other: int) -> Tail:
 
 
 def dunnett_tail(k: int, df: Fraction | float, rho: Fraction) -> Tail:
-    return lambda c: largest_t_tail(k, df, rho, Fraction(int(c.numerator), int(c.denominator)))
+    def tail(c: fmpq) -> Ball:
+        # At zero the tail is one minus the last weight, which may be rational.
+        if c == 0:
+            return 1 - equal_weights(k, rho)()[-1]
+        return largest_t_tail(k, df, rho, Fraction(int(c.numerator), int(c.denominator)))
+
+    return tail
 
 
 @functools.lru_cache(maxsize=256)

@@ -10,14 +10,15 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike, NumberLike, Precise, Value, VectorLike
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, bits_for, no_closed_form, read_digits, to_digits
-from exactorth.arithmetic.reading import nonfinite, read_positive
+from exactorth.arithmetic.reading import nonfinite, read_flag, read_positive
 from exactorth.cones.covariance import read_covariance_matrix
 from exactorth.docstrings import with_shared_parameters
-from exactorth.errors import PrecisionError
+from exactorth.errors import InputError, PrecisionError
 from exactorth.gaussian.shifted.effort import Real
 from exactorth.gaussian.shifted.factoring import one_factor
 from exactorth.readers.labelled import read_vector
 from exactorth.weights.plan import best_plan
+from exactorth.weights.proving import check_orthant_closed_form, proved_orthant
 from exactorth.weights.routes.route import QUICK_DIMENSIONS
 from exactorth.weights.shifted import lower_tail
 from exactorth.weights.structure import independent_blocks
@@ -86,7 +87,7 @@ def _probability(cov: Array, mean: Array, df: Fraction | None, digits: int | Non
 
 @with_shared_parameters
 def orthant_probability(
-    cov: DataLike, *, mean: VectorLike = 0, df: NumberLike | None = None, digits: Digits = None
+    cov: DataLike, *, mean: VectorLike = 0, df: NumberLike | None = None, digits: Digits = None, prove: bool = False
 ) -> Value:
     """P(Z + mean ≥ 0) for Z ~ N(0, cov), which is the multivariate normal distribution function at `mean`.
 
@@ -103,6 +104,8 @@ def orthant_probability(
         One number, or one for each variable: the upper limits of the distribution function.
     df
         The degrees of freedom of a t, whole or not. By default the law is normal.
+    prove
+        Whether to prove every digit in ball arithmetic. It is for the normal law, to 18 general dimensions.
 
     Returns
     -------
@@ -129,8 +132,15 @@ def orthant_probability(
     digits, scale_df = read_digits(digits), read_df(df, "df")
     matrix = read_covariance_matrix(cov)
     means = np.array(read_vector(mean, "mean").aligned(matrix.labels, len(matrix.values), "variables"))
-    if digits != "exact":
-        return as_result(_probability(matrix.values, means, scale_df, digits), digits)
-    if means.any():
-        raise no_closed_form("a probability with a mean")
-    return _closed_form(matrix.values)
+    if read_flag(prove, "prove") and scale_df is not None:
+        raise InputError("prove is for the normal law only; leave out df or prove")
+    if digits == "exact":
+        if means.any():
+            raise no_closed_form("a probability with a mean")
+        form = _closed_form(matrix.values)
+        if prove:
+            check_orthant_closed_form(matrix.values, means, form)
+        return form
+    if prove:
+        return as_result(proved_orthant(matrix.values, means, digits), digits)
+    return as_result(_probability(matrix.values, means, scale_df, digits), digits)

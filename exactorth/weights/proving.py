@@ -20,17 +20,17 @@ from exactorth.arithmetic.precision import (
     ball_precision,
     bits_for,
     decimal_size,
-    to_digits,
     to_rational,
     working_precision,
 )
 from exactorth.arithmetic.printing import number_text
-from exactorth.arithmetic.reading import binary_fraction, nearest_float, read_number
+from exactorth.arithmetic.reading import binary_fraction, read_number
 from exactorth.errors import PrecisionError
 from exactorth.gaussian.proved.balls import Interval, Proof, ends
-from exactorth.gaussian.proved.orthants import equal_orthant_proof, orthant_proof
+from exactorth.gaussian.proved.orthants import orthant_proof
 from exactorth.gaussian.proved.weights import equal_proof, general_proof, lattice_proof, stirling_weights
 from exactorth.gaussian.refinement import Estimate
+from exactorth.gaussian.shifted.effort import Real
 from exactorth.weights.plan import Plan, best_plan
 from exactorth.weights.routes.arcsines import Arcsines
 from exactorth.weights.routes.equal import EqualCorrelations
@@ -163,15 +163,14 @@ def proved_by_blocks(cov: Array, rank: int, digits: Digits) -> Weights:
 
 
 def _orthant_proof(block: Array, mean: Array, bits: int) -> Proof:
-    route = None if mean.any() else structured_route(block)
-    if rational := _rational_weights(route):
-        return Proof.of_closed_form(lambda: [arb(rational[-1])])
-    if isinstance(route, Arcsines):
-        return Proof.of_closed_form(lambda: general_proof(block).enclose()[-1:])
-    proof = orthant_proof(block, mean, bits)
-    if isinstance(route, EqualCorrelations):
-        return min(proof, equal_orthant_proof(route.size, route.rho), key=lambda candidate: candidate.work(bits))
-    return proof
+    route = structured_route(block)
+    if not mean.any():
+        if rational := _rational_weights(route):
+            return Proof.of_closed_form(lambda: [arb(rational[-1])])
+        if isinstance(route, Arcsines):
+            return Proof.of_closed_form(lambda: general_proof(block).enclose()[-1:])
+    rho = route.rho if isinstance(route, EqualCorrelations) else None
+    return orthant_proof(block, mean, rho, bits)
 
 
 def _orthant_ball(cov: Array, mean: Array, digits: Digits) -> arb:
@@ -182,15 +181,13 @@ def _orthant_ball(cov: Array, mean: Array, digits: Digits) -> arb:
         return math.prod((factor for [factor] in factors), start=arb(1))
 
 
-def proved_orthant(cov: Array, mean: Array, digits: int | None) -> Value:
-    """P(Z + mean ≥ 0) for an exact positive definite covariance and an exact mean."""
+def proved_orthant(cov: Array, mean: Array, digits: int | None) -> Real:
+    """P(Z + mean ≥ 0) for an exact positive definite covariance and an exact mean, proved beyond `digits` digits."""
     mantissa, exponent = _orthant_ball(cov, mean, digits).mid().man_exp()
     # A far tail can be too small for a fraction.
     with working_precision(mantissa.bit_length()) as context:
-        value = context.ldexp(int(mantissa), int(exponent))
-    if digits is None:
-        return nearest_float(value)
-    return to_digits(value, digits)
+        value: Real = context.ldexp(int(mantissa), int(exponent))
+    return value
 
 
 def check_orthant_closed_form(cov: Array, mean: Array, form: Precise) -> None:

@@ -48,6 +48,10 @@ SHIFTED = REFERENCE["one_factor"][0]
 KNOWN = {
     "subsets": (lambda: subset_proof(simple_order(5)), Fraction(1, 720)),
     "equal": (lambda: equal_proof(6, Fraction(1, 2)), Fraction(1, 7)),
+    "equal series": (
+        lambda: series.equal_series_proof(4, Fraction(0), Fraction(-2)),
+        oracle.ncdf(-oracle.sqrt(2)) ** 4,
+    ),
     "lattice": (square_cone, Fraction(1, 6)),
     "series": (lambda: series.series_proof(*one_factor_case(SHIFTED)), SHIFTED["probability"]),
     "one factor": (lambda: one_factor.one_factor_proof(*one_factor_case(SHIFTED)), SHIFTED["probability"]),

@@ -38,6 +38,7 @@ PROVABLE = {
     "perlman": {"n": "2,40,5000", "p": "1,3"},
     "order": {"order": "simple,tree", "k": "2,10,20", "alpha": "0.95,0.9,0.05"},
     "level-probabilities": {"order": "simple,tree", "k": "2:5"},
+    "dunnett": {"k": "1,4", "df": "1,7.5,inf", "alpha": "0.05,1e-6"},
     "intersection-union": {"n": "2,40", "alpha": "0.4,0.05,1e-9"},
 }
 
@@ -200,6 +201,10 @@ def test_grids():
         ("sign", {"n": "9:2"}, "rising"),
         ("two-sided", {"k": 3, "rho": 0.5}, "k = 2"),
         ("one-sided", {"k": 3, "rho": -0.5}, "rho"),
+        ("dunnett", {"k": 3}, "needs df"),
+        ("dunnett", {"k": 3, "df": 0}, "positive"),
+        ("dunnett", {"k": 3, "df": 9, "rho": -0.5}, "rho"),
+        ("dunnett", {"k": 3, "df": 9, "digits": "exact"}, "no closed form"),
         ("order", {}, "needs k"),
         ("order", {"order": "matrix", "k": 4}, "needs shape"),
         ("order", {"order": "tree", "shape": "2x2"}, "shape goes with"),

@@ -1,5 +1,6 @@
 """`prove` through the public functions."""
 
+import itertools
 import json
 import math
 from fractions import Fraction
@@ -10,13 +11,21 @@ import sympy
 from click.testing import CliRunner
 from scipy.linalg import block_diag
 
-from exactorth import ChiBarSquare, InputError, LimitError, chibar_weights, level_probabilities
+from exactorth import (
+    ChiBarSquare,
+    InputError,
+    LimitError,
+    PrecisionError,
+    chibar_weights,
+    level_probabilities,
+    orthant_probability,
+)
 from exactorth.cli.main import command_line
 from exactorth.gaussian.face_sums import FaceSum
 from tests.support import assert_digits, big, load, oracle
 
-CONES = load("cones.json")
-REFERENCES = [*load("chibar_weights.json"), {"name": "proved, 7", "digits": 30, **load("proofs.json")["proved"]}]
+CONES, PROOFS = load("cones.json"), load("proofs.json")
+REFERENCES = [*load("chibar_weights.json"), {"name": "proved, 7", "digits": 30, **PROOFS["proved"]}]
 
 
 def assert_encloses(weights, truths, slack=0):
@@ -127,6 +136,45 @@ def test_a_nearly_singular_matrix_narrows_to_each_weights_own_digits():
     assert_parities(weights)
 
 
+@pytest.mark.parametrize("case", PROOFS["orthant"])
+def test_an_orthant_with_a_mean(case):
+    found = orthant_probability(case["cov"], mean=case["mean"], prove=True)
+    assert found == pytest.approx(case["probability"], abs=1e-13, rel=0)
+
+
+@pytest.mark.parametrize("case", PROOFS["one_factor"])
+def test_an_orthant_with_one_factor(case):
+    loadings = [Fraction(loading) for loading in case["loadings"]]
+    cov = [[1 if i == j else a * b for j, b in enumerate(loadings)] for i, a in enumerate(loadings)]
+    assert_digits(orthant_probability(cov, mean=case["mean"], digits=29, prove=True), case["probability"], 29)
+
+
+def test_the_sign_patterns_of_a_shifted_normal_sum_to_one():
+    # Two patterns have equal correlations and means, and the others take the general series.
+    cov, mean = 7 * np.eye(4, dtype=int) - 1, np.full(4, 5)
+    patterns = map(np.array, itertools.product((1, -1), repeat=4))
+    parts = [orthant_probability(cov * np.outer(s, s), mean=mean * s, digits=25, prove=True) for s in patterns]
+    assert abs(sum(map(big, parts)) - 1) < 1e-24
+
+
+@pytest.mark.parametrize(
+    ("cov", "mean", "truth"),
+    [
+        (np.eye(200) + 1, 0, Fraction(1, 201)),
+        (np.diag([4, 9]), [-2000, 3], oracle.ncdf(-1000) * oracle.ncdf(1)),
+        ([[4, 1, -1], [1, 3, 1], [-1, 1, 5]], [10**9, 10**9, -5], oracle.ncdf(-oracle.sqrt(5))),
+        ([[2, -1, 0], [-1, 2, -1], [0, -1, 2]], 0, Fraction(1, 24)),
+        ([[2, -1], [-1, 2]], 0, Fraction(1, 6)),
+    ],
+)
+def test_orthants_with_closed_forms(cov, mean, truth):
+    assert_digits(orthant_probability(cov, mean=mean, digits=20, prove=True), truth, 20)
+
+
+def test_an_exact_orthant():
+    assert orthant_probability(np.eye(9) + 1, digits="exact", prove=True) == Fraction(1, 10)
+
+
 def test_unproved_weights_say_so():
     weights = chibar_weights([[2, 1], [1, 2]])
     assert (weights.proved, weights.enclosures) == (False, None)
@@ -146,6 +194,10 @@ def test_proved_weights_make_a_law():
         (lambda: chibar_weights(np.diag(range(1, 21)) + 1, prove=True), LimitError, "leave out prove"),
         (lambda: chibar_weights(np.diag(range(1, 40)) + 1, prove=True), LimitError, "the limit is"),
         (lambda: chibar_weights(np.diag(range(1, 13)) + 1, digits=5000, prove=True), LimitError, "fewer digits"),
+        (lambda: orthant_probability(np.eye(2), df=5, prove=True), InputError, "normal law only"),
+        (lambda: orthant_probability(np.eye(2), mean=-40, prove=True), PrecisionError, "too small for a float"),
+        (lambda: orthant_probability(60 * np.eye(30) - 1, mean=range(30), prove=True), LimitError, "leave out prove"),
+        (lambda: orthant_probability(5 * np.eye(4) - 1, mean=-(10**6), prove=True), LimitError, "leave out prove"),
         (lambda: level_probabilities(range(1, 60), prove=True), LimitError, "leave out prove"),
     ],
 )
@@ -170,4 +222,5 @@ def test_the_commands(tmp_path):
         "2,1/4,0.25,0.25",
         "3,1/24,1/24,1/24",
     ]
+    assert "0.3333333333" in run("orthant", str(tmp_path / "cov.csv"), "--digits", "10")
     assert "proved" in run("levels", "--groups", "5", "--order", "tree").splitlines()[0]

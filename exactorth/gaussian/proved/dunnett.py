@@ -13,9 +13,8 @@ from flint import arb, ctx
 from exactorth import limits
 from exactorth.arithmetic.precision import ball_precision
 from exactorth.gaussian.proved.balls import as_probability, ball, normal_cdf, up_to, work_of
-from exactorth.gaussian.proved.cones import equal_levels, inverse_correlation
-from exactorth.gaussian.proved.moments import cone_moments, solid_angles, spare_bits, steps_per_term
-from exactorth.gaussian.proved.series import remainder, taylor_coefficients, terms_for
+from exactorth.gaussian.proved.moments import spare_bits, steps_per_term
+from exactorth.gaussian.proved.series import equal_coefficients, equal_square, remainder, terms_for
 
 
 class _NormalMaximum:
@@ -24,18 +23,13 @@ class _NormalMaximum:
     def __init__(self, k: int, rho: Fraction, bits: int) -> None:
         # Φ(-reach) is below 2^-bits, since 2 log 2 < 3/2.
         self.reach = math.isqrt(3 * bits // 2) + 1
-        self.square = k / (1 + (k - 1) * rho)
+        self.square = equal_square(k, rho)
         largest = self.square * self.reach**2
         last = terms_for(largest, bits)
         working = bits + spare_bits(k)
         limits.PROOF_WORK.check(work_of(steps_per_term(k, k) * last, working), "use a smaller k or a larger rho")
         with ball_precision(working):
-            levels = list(equal_levels(k, inverse_correlation(k, rho)))
-            moments = cone_moments(levels, solid_angles(levels), last)
-            # The levels' form has the right direction, and this gives it the length q.
-            [cone] = levels[-1]
-            scale = (ball(self.square) / cone.square).sqrt()
-            self.coefficients = [term * scale**n for n, term in enumerate(taylor_coefficients(moments))]
+            self.coefficients = equal_coefficients(k, rho, last)
             self.error = remainder(largest, last)
             self.beyond = up_to(k * normal_cdf(arb(-self.reach)))
             """It holds 1 - F(x) for x > reach, and F(x) for x < -reach."""

@@ -2,12 +2,13 @@
 
 from exactorth.arithmetic.reading import read_choice
 from exactorth.tabulation.declaration import Family
+from exactorth.tabulation.families.dunnett import DUNNETT
 from exactorth.tabulation.families.mixtures import BOUNDS, ONE_SIDED, PERLMAN, TWO_SIDED
 from exactorth.tabulation.families.orders import LEVEL_PROBABILITIES, ORDER
 from exactorth.tabulation.families.signs import HODGES, SIGN
 from exactorth.tabulation.families.student import INTERSECTION_UNION
 
-_ALL = (SIGN, HODGES, ONE_SIDED, TWO_SIDED, BOUNDS, PERLMAN, ORDER, LEVEL_PROBABILITIES, INTERSECTION_UNION)
+_ALL = (SIGN, HODGES, ONE_SIDED, TWO_SIDED, BOUNDS, PERLMAN, ORDER, LEVEL_PROBABILITIES, INTERSECTION_UNION, DUNNETT)
 FAMILIES = {family.name: family for family in _ALL}
 
 

@@ -1,4 +1,4 @@
-"""The families whose critical values are for t statistics."""
+"""The family of cut-offs for each sample's t in the intersection-union tests."""
 
 from collections.abc import Sequence
 from fractions import Fraction
