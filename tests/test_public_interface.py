@@ -55,10 +55,9 @@ def r_interface():
 
 def column_interface():
     tables = {"power": exactorth.simulate_power("sign", n=3, n_sim=1, rng=1)}
+    values = {"n": 3, "k": 2, "p": 1, "rho": 0, "df": 5}
     for family, facts in exactorth.table_families().items():
-        grid = {
-            name: value for name, value in {"n": 3, "k": 2, "p": 1, "rho": 0}.items() if name in facts["parameters"]
-        }
+        grid = {name: value for name, value in values.items() if name in facts["parameters"]}
         tables[family] = exactorth.critical_table(family, **grid)
     tables["verify"] = exactorth.verify_table("hodges", tables["hodges"])
     for name, table in tables.items():

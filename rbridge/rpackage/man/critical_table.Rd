@@ -18,8 +18,8 @@ critical_table(family, digits = NULL, prove = FALSE, jobs = 1,
 \arguments{
 \item{family}{"sign" (n, m), "hodges" (n), "one-sided" (k, rho), "two-sided" (k, rho),
 "bounds" (k), "perlman" (n, p), "order" (order, shape, k),
-"level-probabilities" (order, shape, k, levels) or "intersection-union"
-(method, n, n_min).}
+"level-probabilities" (order, shape, k, levels), "intersection-union" (method,
+n, n_min) or "dunnett" (k, df, rho).}
 \item{digits}{The number of significant digits, each right to within one in the last, or
 "exact".}
 \item{prove}{Add a column \code{proved}: whether each entry was proved in ball arithmetic
@@ -27,10 +27,15 @@ or in integers.}
 \item{jobs}{The number of processes to use.}
 \item{scheduler}{The address of a Dask scheduler to send the work to.}
 \item{...}{The family's parameters and \code{alpha}: each a value, several, or text such
-as "2:15" or "0:0.9:0.1".}
+as "2:15" or "0:0.9:0.1". A shape is written "2x3".}
 }
 \value{
+A row for each combination of the parameters.
+
 A data frame. Exact columns are \code{bigq}, and many-digit ones \code{mpfr}.
+}
+\seealso{
+\code{\link{table_families}}, \code{\link{verify_table}}
 }
 \examples{
 critical_table("two-sided", k = 2:3, alpha = c(0.05, 0.01), digits = 20)

@@ -17,7 +17,7 @@ covariance goes to 20 dimensions; independent blocks, and correlations of the
 form lambda_i lambda_j, go to 500.
 }
 \usage{
-orthant_probability(cov, digits = NULL, mean = 0, df = NULL)
+orthant_probability(cov, digits = NULL, mean = 0, df = NULL, prove = FALSE)
 }
 \arguments{
 \item{cov}{A positive definite matrix. With \code{df} it is the t's scale matrix.}
@@ -26,6 +26,8 @@ orthant_probability(cov, digits = NULL, mean = 0, df = NULL)
 \item{mean}{One number, or one for each variable: the upper limits of the distribution
 function.}
 \item{df}{The degrees of freedom of a t, whole or not. By default the law is normal.}
+\item{prove}{Whether to prove every digit in ball arithmetic. It is for the normal law, to
+18 general dimensions.}
 }
 \value{
 The probability: a float, or with \code{digits} a sympy number. "exact" needs

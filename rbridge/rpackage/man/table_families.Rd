@@ -13,7 +13,13 @@ and its columns of results.
 table_families()
 }
 \value{
+By the family's name: \code{title}, \code{parameters} (a sentence for each)
+and \code{results}.
+
 Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
+}
+\seealso{
+\code{\link{critical_table}}, \code{\link{verify_table}}
 }
 \examples{
 names(table_families())
