@@ -11,6 +11,22 @@ _LISTENER: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("list
 def report_progress(listener: Callable[[str, int, int], None] | None) -> Iterator[None]:
     """Within the block, long computations call listener(task, done, total) as they advance.
 
+    Parameters
+    ----------
+    listener
+        A function of the task's name, the steps done and the steps in all. None silences an outer listener.
+
+    Returns
+    -------
+    context manager
+        It applies to the current thread only.
+
+    See Also
+    --------
+    critical_table, simulate_power, chibar_weights
+
+    Examples
+    --------
     >>> seen = []
     >>> with report_progress(lambda task, done, total: seen.append((done, total))):
     ...     table = critical_table("sign", n=3, alpha=0.2)

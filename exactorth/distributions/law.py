@@ -2,14 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sized
+from collections.abc import Callable, Sequence, Sized
 from fractions import Fraction
 from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.aliases import Array, Seed, VectorLike
 from exactorth.arithmetic.evaluation import evaluate
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import Digits, read_digits
@@ -76,35 +76,35 @@ def _unwrap(values: Array) -> Any:
 class Law(ABC):
     """Each method takes a number or an array, and `digits`: omitted, a count, or "exact"."""
 
-    def cdf(self, x: Any, *, digits: Digits = None) -> Any:
+    def cdf(self, x: VectorLike, *, digits: Digits = None) -> Any:
         """P(X ≤ x)."""
         return self._probability(x, "<=", digits)
 
-    def sf(self, x: Any, *, digits: Digits = None) -> Any:
+    def sf(self, x: VectorLike, *, digits: Digits = None) -> Any:
         """P(X > x)."""
         return self._probability(x, ">", digits)
 
-    def pvalue(self, x: Any, *, digits: Digits = None) -> Any:
+    def pvalue(self, x: VectorLike, *, digits: Digits = None) -> Any:
         """P(X ≥ x)."""
         return self._probability(x, ">=", digits)
 
-    def logsf(self, x: Any, *, digits: Digits = None) -> Any:
+    def logsf(self, x: VectorLike, *, digits: Digits = None) -> Any:
         """log P(X > x), finite far beyond the point where `sf` underflows."""
         return self._log_probability(x, ">", "<=", digits)
 
-    def logcdf(self, x: Any, *, digits: Digits = None) -> Any:
+    def logcdf(self, x: VectorLike, *, digits: Digits = None) -> Any:
         """log P(X ≤ x), finite far beyond the point where `cdf` underflows."""
         return self._log_probability(x, "<=", ">", digits)
 
-    def ppf(self, q: Any, *, digits: Digits = None) -> Any:
+    def ppf(self, q: VectorLike, *, digits: Digits = None) -> Any:
         """The least x with P(X ≤ x) ≥ q."""
         return self._quantile(q, False, digits)
 
-    def isf(self, q: Any, *, digits: Digits = None) -> Any:
+    def isf(self, q: VectorLike, *, digits: Digits = None) -> Any:
         """The least x with P(X > x) ≤ q."""
         return self._quantile(q, True, digits)
 
-    def critical_value(self, alpha: Any, *, digits: Digits = None) -> Any:
+    def critical_value(self, alpha: VectorLike, *, digits: Digits = None) -> Any:
         """The least c with P(X ≥ c) ≤ alpha."""
         cells = _as_array(alpha, "alpha")
         levels = [read_level(cell) for cell in cells.flat]
@@ -120,7 +120,7 @@ class Law(ABC):
         law = self._accurate_to(digits := read_digits(digits))
         return evaluate(lambda kit: law._moments(kit, digits is None)[1], digits)
 
-    def rvs(self, size: Any = None, random_state: Any = None, *, rng: Any = None) -> Any:
+    def rvs(self, size: int | Sequence[int] | None = None, random_state: Seed = None, *, rng: Seed = None) -> Any:
         """Random draws. `rng`, or SciPy's name `random_state`, is a seed or a NumPy Generator."""
         if rng is not None and random_state is not None:
             raise InputError("rng and random_state are two names for one argument; give only one")

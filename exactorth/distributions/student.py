@@ -21,7 +21,7 @@ _LONGEST_STEP = 2.0**-10
 """A longer first step means that the guess in doubles failed, and a bracket is safer."""
 
 
-def t_pvalue(kit: Kit, df: int, ratio: Fraction, negative: bool = False) -> Any:
+def t_pvalue(kit: Kit, df: int | Fraction, ratio: Fraction, negative: bool = False) -> Any:
     """P(T ≥ t) for t = ±√(df · ratio)."""
     if ratio == 0:
         return HALF

@@ -16,6 +16,14 @@ _FORMAT_BY_SUFFIX = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": 
 class Table(Sequence[Mapping[str, Any]]):
     """Read-only rows, each a mapping from column name to value. `table["name"]` is a whole column.
 
+    To keep a table, use `write` or `to_dict`. A pickle is no storage format: it may not open in a later release.
+
+    See Also
+    --------
+    critical_table, verify_table, simulate_power
+
+    Examples
+    --------
     >>> table = critical_table("sign", n=6, m=[0, 6], alpha=0.2)
     >>> table.columns
     ('n', 'm', 'alpha', 'critical_value', 'size')

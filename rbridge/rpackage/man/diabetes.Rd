@@ -8,20 +8,25 @@ groups
 \description{
 The diabetes measurements of Reaven and Miller (1979): 145 adults in three
 groups.
-
-The columns are \code{rw} (relative weight), \code{fpg} (fasting plasma
-glucose), \code{glucose} and \code{insulin} (areas under the curves of an oral
-glucose tolerance test), \code{sspg} (steady-state plasma glucose) and
-\code{group} ("normal", "chemical" or "overt"). It is a structured array in
-Python, and a data frame in R.
-
-Source: G. M. Reaven and R. G. Miller, Diabetologia 16 (1979), 17-24.
 }
 \usage{
 diabetes()
 }
 \value{
+A structured array in Python, and a data frame in R. The columns are \code{rw}
+(relative weight), \code{fpg} (fasting plasma glucose), \code{glucose} and
+\code{insulin} (areas under the curves of an oral glucose tolerance test),
+\code{sspg} (steady-state plasma glucose) and \code{group} ("normal",
+"chemical" or "overt").
+
 Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
+}
+\references{
+Reaven, G. M. and Miller, R. G. (1979). An attempt to define the nature of
+chemical diabetes using a multidimensional analysis. Diabetologia 16, 17-24.
+}
+\seealso{
+\code{\link{sign_test}}, \code{\link{wang_mcdermott_test}}
 }
 \examples{
 table(diabetes()$group)
