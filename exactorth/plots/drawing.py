@@ -46,6 +46,8 @@ def draw(panels: list[dict[str, Any]]) -> "Figure":
             ylim=panel["ylim"],
             **{key: _literal(panel[key]) for key in ("title", "xlabel", "ylabel")},
         )
+        if "yticks" in panel:
+            axes.set_yticks(range(1, len(panel["yticks"]) + 1), list(map(_literal, panel["yticks"])))
         axes.spines[["top", "right"]].set_visible(False)
         if any(layer["label"] for layer in panel["layers"]):
             axes.legend(fontsize="small")
