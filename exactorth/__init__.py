@@ -29,16 +29,20 @@ if TYPE_CHECKING:
     from exactorth.power.exact import intersection_union_sample_size as intersection_union_sample_size
     from exactorth.power.samplers import draw_sample as draw_sample
     from exactorth.power.simulation import simulate_power as simulate_power
+    from exactorth.procedures.closed import closed_test as closed_test
+    from exactorth.procedures.endpoints.coprimary import min_test as min_test
     from exactorth.procedures.endpoints.intersection_union import (
         intersection_union_pvalues as intersection_union_pvalues,
     )
     from exactorth.procedures.endpoints.intersection_union import intersection_union_test as intersection_union_test
+    from exactorth.procedures.endpoints.max_t import max_t_test as max_t_test
+    from exactorth.procedures.endpoints.sums import lauter_test as lauter_test
+    from exactorth.procedures.endpoints.sums import obrien_test as obrien_test
     from exactorth.procedures.means.bootstrap import bootstrap_test as bootstrap_test
     from exactorth.procedures.means.bootstrap import modified_bootstrap_test as modified_bootstrap_test
     from exactorth.procedures.means.chibar import chibar_test as chibar_test
     from exactorth.procedures.means.normal import follmann_test as follmann_test
     from exactorth.procedures.means.normal import hotelling_test as hotelling_test
-    from exactorth.procedures.means.normal import min_test as min_test
     from exactorth.procedures.means.normal import perlman_test as perlman_test
     from exactorth.procedures.means.normal import perlman_wu_test as perlman_wu_test
     from exactorth.procedures.means.normal import sen_tsai_test as sen_tsai_test
@@ -88,10 +92,13 @@ _NAMES_BY_MODULE = {
     "procedures.models.mixed.components": ("variance_component_test",),
     "procedures.signs.hodges": ("hodges_test",),
     "procedures.endpoints.intersection_union": ("intersection_union_pvalues", "intersection_union_test"),
+    "procedures.endpoints.coprimary": ("min_test",),
+    "procedures.endpoints.max_t": ("max_t_test",),
+    "procedures.endpoints.sums": ("lauter_test", "obrien_test"),
+    "procedures.closed": ("closed_test",),
     "procedures.means.normal": (
         "follmann_test",
         "hotelling_test",
-        "min_test",
         "perlman_test",
         "perlman_wu_test",
         "sen_tsai_test",

@@ -2,7 +2,8 @@
 
 import inspect
 import re
-from collections.abc import Callable
+import textwrap
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -13,6 +14,11 @@ _SHARED = {
     "mu": "The centre under the null hypothesis: one number, or one for each column.",
     "direction": "+1 or -1 for each column: the side on which it is expected to differ from `mu`.",
     "paired": "Whether to test the differences x - y.",
+    "covariates": (
+        "Variables to adjust two samples for by least squares, such as a baseline or a centre: names of\n"
+        "    columns, or a table with the rows of x and then those of y. Text and categorical columns are factors.\n"
+        "    In Python also a pair of tables, one for each sample."
+    ),
     "nan_policy": '"omit" leaves out incomplete rows with a warning, and "raise" refuses them.',
     "digits": 'The number of significant digits, each right to within one in the last, or "exact".',
     "n_resamples": "The number of resamples, where anything is simulated.",
@@ -35,6 +41,20 @@ def _cut_at_next_section(text: str) -> tuple[str, str]:
     found = _SECTION_OR_EXAMPLE.search(text)
     place = found.start() if found else len(text)
     return text[:place], text[place:]
+
+
+def listing(**lists: Iterable[str]) -> Callable[[Function], Function]:
+    """Fill each {name} that opens a line of a parameter's description with a list of names kept elsewhere."""
+
+    def fill(function: Function) -> Function:
+        text = inspect.cleandoc(function.__doc__ or "")
+        for name, entries in lists.items():
+            lines = textwrap.wrap(", ".join(entries), 110, break_on_hyphens=False)
+            text = text.replace(f"{{{name}}}", "\n    ".join(lines))
+        function.__doc__ = text or None
+        return function
+
+    return fill
 
 
 def with_shared_parameters(function: Function) -> Function:

@@ -65,6 +65,7 @@ OWN = {
     "blumen_test": PLANE,
     "hodges_test": PLANE,
     "chibar_sample_size": {"effect": named(0.2, 0.9, 1.1)},
+    "closed_test": {"test": "chibar"},
     "combine_evidence": lambda: {"tables": [call_of("goric")()] * 2},
     "coprimary_power": {"n": 20, "rho": CORRELATIONS},
     "coprimary_sample_size": {"rho": CORRELATIONS},

@@ -1,5 +1,6 @@
 """Turn a command's file and its selection options into the arguments of a function."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -8,6 +9,7 @@ import click
 from exactorth.cli.options import split
 from exactorth.errors import InputError
 from exactorth.readers.columns import Column
+from exactorth.readers.covariates import CovariateCells, covariate_cells, has_levels
 from exactorth.readers.documents import FileOptions
 from exactorth.readers.matrices import covariance_columns, estimate_values
 from exactorth.readers.roles import default_columns
@@ -48,11 +50,20 @@ def selection_options(takes_pairs: bool) -> list[click.Parameter]:
     ]
 
 
+def covariate_options() -> list[click.Parameter]:
+    return [
+        click.Option(["--covariates"], help="Columns to adjust two groups for. A column of text is a factor."),
+        click.Option(["--factors"], help="Further covariates whose numbers are codes, such as those of centres."),
+    ]
+
+
 @dataclass(frozen=True)
 class Selection:
     samples: list[Columns]
     groups: list[str] | None
     paired: bool
+    covariates: list[CovariateCells] | None = None
+    """For each group."""
 
 
 def _find_columns(sheet: Sheet, text: str) -> list[int]:
@@ -77,12 +88,16 @@ class _Request:
     levels: str | None
     paired: bool = False
     paired_with: str | None = None
+    covariates: str | None = None
+    factors: str | None = None
 
     def __post_init__(self) -> None:
         if self.levels and not self.group:
             raise InputError("--levels needs --group")
         if (self.paired_with and self.group) or (self.paired and not (self.paired_with or self.group)):
             raise InputError("pairs come either from --paired-with COLUMNS, or from --paired with --group")
+        if (self.covariates is not None or self.factors is not None) and (self.paired or not self.group):
+            raise InputError("covariates adjust the difference of two independent groups; give --group, not pairs")
 
 
 def _conditions(sheet: Sheet, where: tuple[str, ...]) -> list[tuple[int, str]]:
@@ -96,12 +111,27 @@ def _conditions(sheet: Sheet, where: tuple[str, ...]) -> list[tuple[int, str]]:
     return conditions
 
 
+def _covariate_columns(sheet: Sheet, request: _Request) -> dict[int, bool]:
+    """The position of each covariate, and whether it is a factor."""
+    named = [] if request.covariates is None else _find_columns(sheet, request.covariates)
+    coded = [] if request.factors is None else _find_columns(sheet, request.factors)
+    return {column: column in coded or has_levels(sheet, column) for column in [*named, *coded]}
+
+
+def _check_one_use(sheet: Sheet, covariates: Iterable[int], others: Sequence[int]) -> None:
+    for column in covariates:
+        if column in others:
+            raise InputError(f"{sheet.label(column)} is a covariate, so it cannot also be an endpoint or the group")
+
+
 def _select(sheet: Sheet, request: _Request) -> Selection:
     subtracted = _find_columns(sheet, request.paired_with) if request.paired_with else []
     conditions = _conditions(sheet, request.where)
     grouping = [sheet.find(request.group)] if request.group else []
-    reserved = [*subtracted, *grouping, *(column for column, _ in conditions)]
+    covariates = _covariate_columns(sheet, request)
+    reserved = [*subtracted, *grouping, *covariates, *(column for column, _ in conditions)]
     chosen = _find_columns(sheet, request.columns) if request.columns else default_columns(sheet, reserved)
+    _check_one_use(sheet, covariates, [*chosen, *grouping])
     for column, value in conditions:
         sheet = select_rows(sheet, column, value)
     if not grouping:
@@ -111,7 +141,9 @@ def _select(sheet: Sheet, request: _Request) -> Selection:
     if request.paired and len(groups) == 2:
         first, second = groups.values()
         check_pairing(first, second, chosen)
-    return Selection([numeric_columns(part, chosen) for part in groups.values()], list(groups), request.paired)
+    samples = [numeric_columns(part, chosen) for part in groups.values()]
+    cells = [covariate_cells(part, covariates) for part in groups.values()] if covariates else None
+    return Selection(samples, list(groups), request.paired, cells)
 
 
 def take_selection(path: str, file_options: FileOptions, options: dict[str, Any]) -> Selection:

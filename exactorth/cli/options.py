@@ -35,6 +35,11 @@ def description(function: Callable[..., Any]) -> str:
     return re.split(r"\n(?:Parameters\n-|>>> )", inspect.getdoc(function) or "")[0].replace("`", "")
 
 
+def _switch(name: str, text: str, default: bool) -> click.Parameter:
+    on, off = flag(name), flag(f"no_{name}")
+    return click.Option([f"{on}/{off}", name], default=default, help=f"{text} Default: {on if default else off}.")
+
+
 def forwarded(function: Callable[..., Any], *names: str, lists: Sequence[str] = ()) -> list[click.Parameter]:
     """An option for each of these arguments that the function has, explained by its docstring."""
     parameters, options = inspect.signature(function).parameters, []
@@ -43,6 +48,9 @@ def forwarded(function: Callable[..., Any], *names: str, lists: Sequence[str] = 
         text = " ".join(text.replace("`", "").split()).partition(" In Python also")[0]
         default = parameters[name].default
         is_required = default is inspect.Parameter.empty
+        if isinstance(default, bool):
+            options.append(_switch(name, text, default))
+            continue
         options.append(
             click.Option(
                 [flag(_FLAGS.get(name, name)), name],

@@ -28,33 +28,29 @@ from exactorth.writing import csv_text
 
 test = ListingGroup("test", help='Run a test on a file whose rows are observations; "-" is standard input.')
 
-_FORWARDED = (
-    "mu",
-    "direction",
-    "method",
-    "alternative",
-    "statistic",
-    "alpha",
-    "n_directions",
-    "angles",
-    "nan_policy",
-    "digits",
-    "n_resamples",
-    "rng",
-)
+_FROM_FILES = ("x", "y", "samples", "paired", "covariates", "pvalues", "estimate", "cov", "constraints")
+"""Every other argument of a test becomes an option of the same name."""
+_OF_MATRIX_CONSTRAINTS = ("rhs", "n_equalities")
 _LISTS = ("mu", "direction", "n")
-_COV = click.Option(["--cov"], metavar="FILE", required=True, help="The file of the covariance matrix.")
+_COV_HELP = "The file of the covariance matrix."
+
+
+def _csv_cell(value: object) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_csv_cell, value))
+    if isinstance(value, bool):
+        return json.dumps(value)
+    return "" if value is None else str(value)
 
 
 def _csv(result: dict[str, Any]) -> str:
-    def cell(value: Any) -> str:
-        if isinstance(value, list):
-            return ",".join(map(cell, value))
-        return "" if value is None else json.dumps(value) if isinstance(value, bool) else str(value)
-
-    row = {key: value for key, value in result.items() if key != "parameters"} | result["parameters"]
-    row["notes"] = " ".join(row["notes"])
-    return csv_text([list(row), list(map(cell, row.values()))])
+    """One row. Each column of the table of endpoints is one cell at its end."""
+    row = {key: value for key, value in result.items() if key not in ("parameters", "endpoints")}
+    row |= result["parameters"] | {"notes": " ".join(result["notes"])}
+    for endpoint in result["endpoints"] or ():
+        for name, value in endpoint.items():
+            row.setdefault(name if name == "endpoint" else f"endpoint_{name}", []).append(value)
+    return csv_text([list(row), list(map(_csv_cell, row.values()))])
 
 
 def _report(result: exactorth.TestResult, format: str, output: str | None) -> None:
@@ -65,34 +61,34 @@ def _report(result: exactorth.TestResult, format: str, output: str | None) -> No
 def _test_samples(
     function: Callable[..., Any], file: str, format: str, output: str | None, plot: str | None = None, **options: Any
 ) -> None:
-    reading, scatter = files.take_file_options(options), options.pop("picture", None)
+    reading, picture = files.take_file_options(options), options.pop("picture", None)
     selection = files.take_selection(file, reading, options)
     if selection.groups and len(selection.groups) != 2:
         raise exactorth.InputError(
             f"this test compares two groups, and there are {', '.join(selection.groups)}; choose two with --levels"
         )
-    if "cov" in options:
+    if options.get("cov") is not None:
         options["cov"] = files.read_covariance(options["cov"], files.beside(reading))
+    options["covariates"] = selection.covariates
     result = function(*selection.samples, paired=selection.paired, **given(options))
     if selection.groups:
-        result = dataclasses.replace(
-            result, notes=(*result.notes, "x is the group {!r}, and y is {!r}.".format(*selection.groups))
-        )
+        note = "x is the group {!r}, and y is {!r}.".format(*selection.groups)
+        result = dataclasses.replace(result, notes=(*result.notes, note))
     _report(result, format, output)
-    if (
-        plot
-        and function is exactorth.sign_test
-        and (scatter == "scatter" or (not scatter and len(result.columns) == 2))
-    ):
+    if not plot:
+        return
+    if function is exactorth.sign_test and picture is None and len(result.columns) == 2:
+        picture = "scatter"
+    if picture == "scatter":
         shared = given({key: options[key] for key in ("mu", "direction")})
         save_figure(exactorth.plots.sign_scatter(*selection.samples, paired=selection.paired, **shared), plot)
-    elif plot:
+    else:
         save_figure(exactorth.plots.null_law(result), plot)
 
 
 def _test_intersection_union(file: str, format: str, output: str | None, plot: str | None, **options: Any) -> None:
     selection = files.take_selection(file, files.take_file_options(options), options)
-    samples = selection.samples[0]
+    samples: Any = selection.samples[0]
     if selection.groups:
         if len(samples) > 1:
             raise exactorth.InputError(
@@ -124,11 +120,9 @@ def _test_cone(
 
 def _add(function: Callable[..., Any], callback: Callable[..., None], *params: click.Parameter) -> None:
     name = function.__name__.removesuffix("_test").replace("_", "-")
-    options = [
-        *params,
-        *forwarded(function, *_FORWARDED, "type", "df_error", "n", lists=_LISTS),
-        *output_options(DATA_FORMATS),
-    ]
+    arguments = inspect.signature(function).parameters
+    own = [argument for argument in arguments if argument not in (*_FROM_FILES, *_OF_MATRIX_CONSTRAINTS)]
+    options = [*params, *forwarded(function, *own, lists=_LISTS), *output_options(DATA_FORMATS)]
     test.add_command(click.Command(name, callback=callback, params=options, help=description(function)))
 
 
@@ -137,7 +131,13 @@ def _sample_options(function: Callable[..., Any]) -> list[click.Parameter]:
     if function is exactorth.sign_test:
         help = "What --plot draws. Default: the scatter for two columns."
         options.append(click.Option(["--picture"], type=click.Choice(["scatter", "law"]), help=help))
-    return options + [_COV] * ("cov" in inspect.signature(function).parameters)
+    arguments = inspect.signature(function).parameters
+    if "covariates" in arguments:
+        options += files.covariate_options()
+    if "cov" in arguments:
+        # A closed test needs the covariance for some of its global tests only.
+        options.append(click.Option(["--cov"], metavar="FILE", required="test" not in arguments, help=_COV_HELP))
+    return options
 
 
 for _function in (getattr(exactorth, name) for name in dir(exactorth) if name.endswith("_test")):
@@ -155,7 +155,7 @@ _add(
     exactorth.cone_test,
     _test_cone,
     *file_options(),
-    _COV,
+    click.Option(["--cov"], metavar="FILE", required=True, help=_COV_HELP),
     click.Option(
         ["--constraints"],
         required=True,

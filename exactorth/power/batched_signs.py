@@ -30,7 +30,7 @@ def _lines(rows: Array, used: Array) -> tuple[Array, Array, Array]:
 
 
 def sign_pvalues(batch: Batch) -> Array:
-    pvalues = np.full((len(batch.shifts), batch.count), np.nan)
+    pvalues = batch.undecided()
     if batch.design.sampler.width > 2:
         return pvalues
     for found, rows in zip(pvalues, batch.shifted(), strict=True):
@@ -58,24 +58,29 @@ def _blumen_statistics(batch: Batch) -> Array:
     return np.where(tied, np.nan, blumen_statistic(2.0 * up - 1, np.ones(up.shape[2], int)))
 
 
-def asymptotic_blumen_pvalues(batch: Batch) -> Array:
-    return np.asarray(np.exp(-_blumen_statistics(batch) / 2))
-
-
 @functools.lru_cache(1)
 def _blumen_law(n: int) -> Array:
     sizes = np.ones(n, int)
     return np.sort(blumen_statistic(all_flips(sizes)[0], sizes))
 
 
-def blumen_pvalues(batch: Batch) -> Array:
-    observed, n, draws = (_blumen_statistics(batch) - _SAME_BLUMEN, batch.design.sizes[0], batch.design.n_resamples)
-    if n <= QUICK_ROWS:
-        return np.where(np.isnan(observed), np.nan, 1 - np.searchsorted(_blumen_law(n), observed) / 2**n)
+def _simulated_blumen_pvalues(batch: Batch, observed: Array) -> Array:
+    n, draws = batch.design.sizes[0], batch.design.n_resamples
     rng, sizes, hits = batch.stream("blumen"), np.ones(n, int), np.zeros(observed.shape)
     for i in range(batch.count):
         for count in resample_blocks(draws, n):
-            hits[:, i] += (blumen_statistic(2.0 * flip(rng, sizes, count) - 1, sizes) >= observed[:, i, None]).sum(
-                axis=1
-            )
-    return np.where(np.isnan(observed), np.nan, (1 + hits) / (1 + draws))
+            flipped = blumen_statistic(2.0 * flip(rng, sizes, count) - 1, sizes)
+            hits[:, i] += (flipped >= observed[:, i, None]).sum(axis=1)
+    return (1 + hits) / (1 + draws)
+
+
+def blumen_pvalues(batch: Batch, method: str = "auto") -> Array:
+    statistics, n = _blumen_statistics(batch), batch.design.sizes[0]
+    if method == "asymptotic":
+        return np.asarray(np.exp(-statistics / 2))
+    reached = statistics - _SAME_BLUMEN
+    if n <= QUICK_ROWS:
+        pvalues = 1 - np.searchsorted(_blumen_law(n), reached) / 2**n
+    else:
+        pvalues = _simulated_blumen_pvalues(batch, reached)
+    return np.where(np.isnan(statistics), np.nan, pvalues)

@@ -2,10 +2,11 @@
 
 import json
 import os
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 from exactorth.errors import InputError
+from exactorth.power.tallies import Counts, Tally
 from exactorth.readers.decoding import read_bytes
 from exactorth.writing import check_writable, write_atomically
 
@@ -13,51 +14,84 @@ _FORMAT = "exactorth-checkpoint"
 _VERSION = 1
 
 
-@dataclass
-class Tally:
-    entropy: int
-    block_size: int
-    blocks_done: int
-    rejections: list[list[int]]
-    """For each test and shift, over the blocks done."""
+def _is_count(value: object) -> bool:
+    return type(value) is int and value >= 0
 
 
-def save(path: str | os.PathLike[str], study: dict[str, Any], tally: Tally) -> None:
-    content = {"format": _FORMAT, "version": _VERSION, "study": study, **asdict(tally), "entropy": str(tally.entropy)}
-    write_atomically(path, json.dumps(content, indent=1) + "\n")
+def _is_sound(tally: Tally, fresh: Tally) -> bool:
+    if not all(map(_is_count, (tally.entropy, tally.block_size, tally.blocks_done))):
+        return False
+    if not 0 < tally.block_size <= 100 * fresh.block_size or tally.blocks_done > tally.n_blocks:
+        return False
+    counts, shape = tally.counts, list(map(len, fresh.counts.rejections))
+    for table in (counts.rejections, counts.refusals):
+        if list(map(len, table)) != shape or not all(_is_count(count) for row in table for count in row):
+            return False
+    if len(counts.reasons) != len(shape) or not all(isinstance(text, str | None) for text in counts.reasons):
+        return False
+    if not all(isinstance(text, str) for text in counts.warnings):
+        return False
+    counted = zip(counts.rejections, counts.refusals, strict=True)
+    most = max(sum(pair) for rows in counted for pair in zip(*rows, strict=True))
+    return most <= min(tally.n_sim, tally.blocks_done * tally.block_size)
 
 
-def _is_sound(tally: Tally, fresh: Tally, n_sim: int) -> bool:
-    counts = [tally.entropy, tally.block_size, tally.blocks_done, *(c for row in tally.rejections for c in row)]
-    return (
-        all(type(count) is int and count >= 0 for count in counts)
-        and list(map(len, tally.rejections)) == list(map(len, fresh.rejections))
-        and 0 < tally.block_size <= 100 * fresh.block_size
-        and (tally.blocks_done - 1) * tally.block_size < n_sim
-        and max(counts[3:]) <= min(n_sim, tally.blocks_done * tally.block_size)
-    )
+@dataclass(frozen=True)
+class Checkpoint:
+    path: str | os.PathLike[str]
+    study: Mapping[str, object]
+    """What must be the same for the counts to be carried on."""
 
+    def save(self, tally: Tally) -> None:
+        content = {
+            "format": _FORMAT,
+            "version": _VERSION,
+            "study": self.study,
+            "entropy": str(tally.entropy),
+            "block_size": tally.block_size,
+            "blocks_done": tally.blocks_done,
+            **vars(tally.counts),
+        }
+        write_atomically(self.path, json.dumps(content, indent=1) + "\n")
 
-def resume(path: str | os.PathLike[str], study: dict[str, Any], fresh: Tally, is_seeded: bool) -> Tally:
-    """The stored tally of this study, or the fresh one if there is no file. Another study's file is left alone."""
-    check_writable(path)
-    if not os.path.exists(path) or not os.path.getsize(path):
-        return fresh
-    data, name = read_bytes(os.fspath(path)), os.fspath(path)
-    damaged = InputError(f"{name} is not a checkpoint, or is damaged; name another file")
-    try:
+    def _check_same(self, changed: list[str]) -> None:
+        if changed:
+            name, what = os.fspath(self.path), ", ".join(changed)
+            raise InputError(f"{name} is the checkpoint of a study with another {what}; name another file")
+
+    def _stored_tally(self, data: bytes, fresh: Tally, is_seeded: bool, uncounted: Counts) -> Tally | None:
+        """None if the file is not a sound checkpoint."""
         stored = json.loads(data)
-        kind, version = stored["format"], stored["version"]
-        if kind == _FORMAT and version == _VERSION:
-            tally = Tally(int(stored["entropy"]), stored["block_size"], stored["blocks_done"], stored["rejections"])
-            changed = [key for key, value in json.loads(json.dumps(study)).items() if stored["study"][key] != value]
-            is_sound = bool(changed) or _is_sound(tally, fresh, study["n_sim"])
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise damaged from None
-    if kind == _FORMAT and version != _VERSION:
-        raise InputError(f"{name} is a checkpoint of version {version}; upgrade exactorth to resume it")
-    if kind != _FORMAT or not is_sound:
-        raise damaged
-    if changed := changed + ["seed"] * (is_seeded and tally.entropy != fresh.entropy):
-        raise InputError(f"{name} is the checkpoint of a study with another {', '.join(changed)}; name another file")
-    return tally
+        if stored["format"] != _FORMAT:
+            return None
+        if stored["version"] != _VERSION:
+            name = os.fspath(self.path)
+            raise InputError(f"{name} is a checkpoint of version {stored['version']}; upgrade exactorth to resume it")
+        entropy = int(stored["entropy"])
+        changed = [key for key, value in json.loads(json.dumps(self.study)).items() if stored["study"][key] != value]
+        if is_seeded and entropy != fresh.entropy:
+            changed.append("seed")
+        self._check_same(changed)
+        optional = {key: stored.get(key, value) for key, value in vars(uncounted).items() if key != "rejections"}
+        counts = Counts(stored["rejections"], **optional)
+        tally = Tally(fresh.n_sim, entropy, stored["block_size"], stored["blocks_done"], counts)
+        return tally if _is_sound(tally, fresh) else None
+
+    def resume(self, fresh: Tally, is_seeded: bool, uncounted: Counts) -> Tally:
+        """The stored tally of this study, or the fresh one if there is no file. Another study's file is left alone.
+
+        `uncounted` supplies what a file that holds only rejections lacks.
+        """
+        check_writable(self.path)
+        name = os.fspath(self.path)
+        if not os.path.exists(name) or not os.path.getsize(name):
+            return fresh
+        try:
+            tally = self._stored_tally(read_bytes(name), fresh, is_seeded, uncounted)
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
+            tally = None
+        if tally is None:
+            raise InputError(f"{name} is not a checkpoint, or is damaged; name another file")
+        return tally

@@ -1,11 +1,9 @@
-"""The tests that a power study can run, and what each needs of the design."""
+"""A declared test, or the user's own, as it runs in a power study."""
 
 import inspect
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any, Literal
 
 import numpy as np
 
@@ -13,67 +11,155 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.reading import read_choice, shown
 from exactorth.errors import InputError
-from exactorth.power import batched_means as means
-from exactorth.power import batched_signs as signs
+from exactorth.power import batched_endpoints, batched_means, batched_signs
 from exactorth.power.batch import Batch, Design
+from exactorth.procedures.catalogue import TESTS, Declaration, name_of
+from exactorth.procedures.closed import CLOSED_TESTS, closed_test
 from exactorth.procedures.endpoints.intersection_union import intersection_union_test
-from exactorth.procedures.endpoints.regions import METHODS, read_method
-from exactorth.procedures.means import normal, rules
+from exactorth.procedures.endpoints.max_t import max_t_test
+from exactorth.procedures.endpoints.regions import read_method
+from exactorth.procedures.endpoints.sums import obrien_test
 from exactorth.procedures.means.bootstrap import bootstrap_test, modified_bootstrap_test
 from exactorth.procedures.means.chibar import chibar_test
 from exactorth.procedures.signs.blumen import blumen_test
 from exactorth.procedures.signs.hodges import hodges_test
 from exactorth.procedures.signs.sign import sign_test
 
+DECLARED = TESTS | CLOSED_TESTS
+
+_SHORTCUTS: dict[object, Callable[..., Array]] = {
+    sign_test: batched_signs.sign_pvalues,
+    hodges_test: batched_signs.hodges_pvalues,
+    blumen_test: batched_signs.blumen_pvalues,
+    chibar_test: batched_means.chibar_pvalues,
+    bootstrap_test: batched_means.bootstrap_pvalues,
+    modified_bootstrap_test: batched_means.modified_bootstrap_pvalues,
+    max_t_test: batched_endpoints.max_t_pvalues,
+    obrien_test: lambda batch, statistic: batched_endpoints.rank_sum_pvalues(batch),
+    intersection_union_test: batched_endpoints.intersection_union_pvalues,
+}
+"""Faster ways for declared tests that have no rule; each takes a batch and the declared options. None is required."""
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    pvalues: Array
+    """Shaped (shifts, samples), with NaN for a sample that the test refused."""
+    reason: str | None
+    """Why it refused the first of those."""
+
 
 @dataclass(frozen=True)
 class Contender:
-    single: Callable[..., Any]
-    batched: Callable[[Batch], Array] | None = None
-    kind: Literal["signs", "plane", "means", "known", "columns", "custom"] = "means"
+    """What all tests in a study have in common."""
 
-    def check(self, name: str, design: Design) -> None:
+    name: str
+
+    def check(self, design: Design) -> None:
         """Refuse a design that the test does not fit."""
-        width, groups = design.sampler.width, 1 + (design.second_size is not None)
-        if self.kind == "plane" and width != 2:
-            raise InputError(f"the test {name!r} needs two columns, and the study has {width}")
-        if groups == 2 and self.kind in ("signs", "plane", "columns"):
-            raise InputError(f"the test {name!r} takes no second sample; leave out n_y")
-        if len(set(design.sizes)) > 1 and self.kind != "columns":
+        if len(set(design.sizes)) > 1:
             raise InputError(
-                f"the test {name!r} needs whole rows; only the intersection-union tests take an n for each column"
+                f"the test {self.name!r} needs whole rows; only the intersection-union tests take an n for each column"
             )
-        needed = {"means": width + groups, "columns": 2}.get(self.kind, 1)
-        if min(design.sizes) + (design.second_size or 0) < needed:
-            raise InputError(f"too few rows: the test {name!r} needs at least {needed} for {width} columns")
-        if self.kind == "columns":
-            read_method(name.rpartition("-")[2], design.alpha)
-        if self.kind == "known" or name in ("wang-mcdermott", "sen-tsai"):
-            limits.GENERAL_DIMENSIONS.check(width, f"the weights of {name!r} would be simulated anew for each sample")
 
-    def _single_pvalue(self, batch: Batch, sample: list[Array], rng: np.random.Generator) -> float:
-        design = batch.design
-        offered: dict[str, Any] = {"rng": rng, "n_resamples": design.n_resamples} if self.batched else {"rng": rng}
-        if self.kind == "known":
-            offered["cov"] = design.sampler.correlations
-        if self.kind == "columns":
-            sample, offered = ([c[:n] for c, n in zip(sample[0].T, design.sizes, strict=True)], {"alpha": design.alpha})
-        accepted = inspect.signature(self.single).parameters
-        return _as_pvalue(self.single(*sample, **{key: value for key, value in offered.items() if key in accepted}))
+    def batched(self, batch: Batch) -> Array:
+        """The p-values that are known without the single test, and NaN for the others."""
+        return batch.undecided()
 
-    def pvalues(self, name: str, batch: Batch) -> Array:
-        """Shaped (shifts, samples). The single test takes what the batched form leaves."""
+    def single(self, design: Design, sample: list[Array], rng: np.random.Generator) -> object:
+        raise NotImplementedError
+
+    def outcomes(self, batch: Batch) -> Outcomes:
+        """Only the single test refuses a sample, so a study refuses just what a user's call would."""
         with np.errstate(all="ignore"):
-            pvalues = self.batched(batch) if self.batched else np.full((len(batch.shifts), batch.count), np.nan)
+            pvalues = self.batched(batch)
+        reason = None
         for shift, replication in np.argwhere(np.isnan(pvalues)):
-            rng = batch.stream(f"{name} {replication}")
-            pvalues[shift, replication] = self._single_pvalue(batch, batch.sample(shift, replication), rng)
-        return pvalues
+            rng = batch.stream(f"{self.name} {replication}")
+            try:
+                outcome = self.single(batch.design, batch.sample(shift, replication), rng)
+            except InputError as refusal:
+                reason = reason or str(refusal)
+            else:
+                pvalues[shift, replication] = _as_pvalue(outcome)
+        return Outcomes(pvalues, reason)
 
 
-def _as_pvalue(outcome: Any) -> float:
+@dataclass(frozen=True)
+class OwnTest(Contender):
+    function: Callable[..., object]
+
+    def single(self, design: Design, sample: list[Array], rng: np.random.Generator) -> object:
+        if "rng" in inspect.signature(self.function).parameters:
+            return self.function(*sample, rng=rng)
+        return self.function(*sample)
+
+
+@dataclass(frozen=True)
+class DeclaredTest(Contender):
+    """It holds only its name, which is all that need be sent to a worker."""
+
+    @property
+    def _declared(self) -> Declaration:
+        return DECLARED[self.name]
+
+    def _check_rows(self, design: Design) -> None:
+        needs, sizes, width = self._declared.needs, design.group_sizes, design.sampler.width
+        if needs.inverse and sum(sizes) < width + len(sizes):
+            raise InputError(
+                f"too few rows: the test {self.name!r} needs at least {width + len(sizes)} for {width} columns"
+            )
+        if needs.variances and min(sizes) < 2:
+            raise InputError(f"too few rows: the test {self.name!r} needs at least 2 in each sample")
+
+    def check(self, design: Design) -> None:
+        declared, width = self._declared, design.sampler.width
+        if declared.needs.two_columns and width != 2:
+            raise InputError(f"the test {self.name!r} needs two columns, and the study has {width}")
+        if declared.needs.one_sample and design.second_size is not None:
+            raise InputError(f"the test {self.name!r} takes no second sample; leave out n_y")
+        if declared.needs.separate_columns:
+            read_method(declared.options["method"], design.alpha)
+        else:
+            super().check(design)
+        self._check_rows(design)
+        if declared.needs.weights:
+            advice = f"the weights of {self.name!r} would be simulated anew for each sample"
+            limits.GENERAL_DIMENSIONS.check(width, advice)
+        if declared.function is closed_test:
+            limits.CLOSED_ENDPOINTS.check(width, "use max-t, whose steps are a closed test")
+
+    def _may_be_refused(self, batch: Batch) -> Array:
+        if self._declared.needs.inverse:
+            return batch.may_be_singular
+        if self._declared.needs.variances:
+            return batch.may_lack_variance
+        return np.zeros(batch.count, bool)
+
+    def batched(self, batch: Batch) -> Array:
+        declared, doubtful = self._declared, self._may_be_refused(batch)
+        if declared.rule is not None:
+            pvalues = batched_means.rule_pvalues(batch, declared.rule, doubtful)
+        elif declared.function in _SHORTCUTS:
+            pvalues = _SHORTCUTS[declared.function](batch, **declared.options)
+        else:
+            return batch.undecided()
+        return np.where(doubtful, np.nan, pvalues)
+
+    def single(self, design: Design, sample: list[Array], rng: np.random.Generator) -> object:
+        declared = self._declared
+        if declared.needs.separate_columns:
+            columns = [column[:size] for column, size in zip(sample[0].T, design.sizes, strict=True)]
+            return declared.run(*columns, alpha=design.alpha)
+        cov = design.sampler.correlations if declared.needs.known_covariance else None
+        return declared.run(*sample, rng=rng, n_resamples=design.n_resamples, cov=cov)
+
+
+def _as_pvalue(outcome: object) -> float:
+    """A decision stands as a p-value of 0 or 1."""
     value = getattr(outcome, "pvalue", outcome)
-    value = getattr(outcome, "reject", None) if value is None else value
+    if value is None:
+        value = getattr(outcome, "reject", None)
     if isinstance(value, bool | np.bool_):
         return float(not value)
     try:
@@ -85,43 +171,12 @@ def _as_pvalue(outcome: Any) -> float:
     return number
 
 
-CONTENDERS = {
-    "sign": Contender(sign_test, signs.sign_pvalues, "signs"),
-    "hodges": Contender(hodges_test, signs.hodges_pvalues, "plane"),
-    "blumen": Contender(blumen_test, signs.blumen_pvalues, "plane"),
-    "blumen-asymptotic": Contender(partial(blumen_test, method="asymptotic"), signs.asymptotic_blumen_pvalues, "plane"),
-    "chibar": Contender(chibar_test, means.chibar_pvalues, "known"),
-    "chibar-two-sided": Contender(partial(chibar_test, alternative="two-sided"), means.two_sided_pvalues, "known"),
-    "hotelling": Contender(normal.hotelling_test, partial(means.rule_pvalues, rules.HOTELLING)),
-    "perlman": Contender(normal.perlman_test, partial(means.rule_pvalues, rules.PERLMAN)),
-    "perlman-wu": Contender(normal.perlman_wu_test, partial(means.rule_pvalues, rules.PERLMAN_WU)),
-    "wang-mcdermott": Contender(normal.wang_mcdermott_test, partial(means.rule_pvalues, rules.WANG_MCDERMOTT)),
-    "sen-tsai": Contender(normal.sen_tsai_test, partial(means.rule_pvalues, rules.SEN_TSAI)),
-    "follmann": Contender(normal.follmann_test, partial(means.rule_pvalues, rules.FOLLMANN)),
-    "tang": Contender(normal.tang_test, partial(means.rule_pvalues, rules.TANG)),
-    "min": Contender(normal.min_test, partial(means.rule_pvalues, rules.MIN)),
-    "bootstrap": Contender(bootstrap_test, partial(means.bootstrap_pvalues, "lrt")),
-    "bootstrap-uit": Contender(partial(bootstrap_test, statistic="uit"), partial(means.bootstrap_pvalues, "uit")),
-    "modified-bootstrap": Contender(modified_bootstrap_test, means.modified_bootstrap_pvalues),
-} | {
-    f"intersection-union-{method}": Contender(
-        partial(intersection_union_test, method=method), partial(means.intersection_union_pvalues, method), "columns"
-    )
-    for method in METHODS
-}
-
-
-def read_test(test: Any) -> tuple[str, Callable[..., Any] | None]:
-    """A test's name, and the function if it is the user's own."""
-    if callable(test):
-        if not any(test is known for known in (intersection_union_test, *(c.single for c in CONTENDERS.values()))):
-            return getattr(test, "__name__", "custom"), test
-        test = test.__name__
-    if isinstance(test, str):
-        test = test.strip().lower().replace("_", "-").removesuffix("-test")
-        test = "intersection-union-min" if test == "intersection-union" else test
-    return read_choice(test, "test", CONTENDERS), None
-
-
-def contender(name: str, custom: Callable[..., Any] | None) -> Contender:
-    return CONTENDERS[name] if custom is None else Contender(custom, kind="custom")
+def read_test(test: object) -> Contender:
+    if test is closed_test:
+        test = "closed"
+    name = name_of(test)
+    if callable(name):
+        return OwnTest(getattr(name, "__name__", "custom"), name)
+    if isinstance(name, str) and name.startswith("closed"):
+        return DeclaredTest(read_choice(name, "test", CLOSED_TESTS))
+    return DeclaredTest(read_choice(name, "test", [*TESTS, "closed"]))

@@ -3,169 +3,166 @@
 import math
 import os
 import time
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.reading import (
-    as_list,
-    nearest_float,
-    read_count,
-    read_generator,
-    read_level,
-    read_resamples,
-)
-from exactorth.docstrings import with_shared_parameters
-from exactorth.errors import InputError
+from exactorth.arithmetic.aliases import DataLike, NumberLike, Seed, VectorLike
+from exactorth.arithmetic.reading import read_count, read_generator, read_level, read_resamples
+from exactorth.docstrings import listing, with_shared_parameters
+from exactorth.errors import warn
 from exactorth.parallel import run_tasks
-from exactorth.power import checkpoints
-from exactorth.power.batch import Batch, Design
-from exactorth.power.contenders import contender, read_test
-from exactorth.power.samplers import custom_sample, read_sampler
-from exactorth.readers.labelled import read_entries, read_rows
-from exactorth.readers.labels import Labels
+from exactorth.power.batch import Design
+from exactorth.power.checkpoints import Checkpoint
+from exactorth.power.contenders import Contender
+from exactorth.power.designs import read_shifts, read_sizes, read_tests, read_width
+from exactorth.power.samplers import read_sampler
+from exactorth.power.tallies import Counts, Tally, count_block, no_counts
+from exactorth.procedures.catalogue import TESTS
 from exactorth.tabulation.table import Table
 from exactorth.tabulation.writers import View, cell_text
 
-NamedTests = Sequence[tuple[str, Callable[..., Any] | None]]
+TestLike: TypeAlias = str | Callable[..., object]
 
 _BLOCK_CELLS = 1 << 17
 _LARGEST_BLOCK = 1000
 _LEAST_BLOCKS = 40
 _SECONDS_BETWEEN_SAVES = 1.0
-_LARGEST_SHIFT = 1e100
-_ALLOCATOR_PRIMER_BYTES = 1 << 24
+_UNCOUNTED_WARNING = (
+    "the checkpoint was begun by a release that did not count refused samples, and may have taken them for "
+    "rejections; if the distribution can give constant or collinear columns, start again with a new file"
+)
 
 
-def _read_tests(test: Any) -> NamedTests:
-    if isinstance(test, Mapping):
-        tests = [(str(label), function) for label, function in test.items()]
-        if not all(callable(function) for _, function in tests):
-            raise InputError("a mapping of tests goes from labels to functions")
-    else:
-        tests = [
-            read_test(part)
-            for entry in as_list(test)
-            for part in (entry.split(",") if isinstance(entry, str) else [entry])
-        ]
-    if not tests:
-        raise InputError("test is empty; name at least one")
-    return tests
-
-
-def _read_shifts(shift: object) -> tuple[list[tuple[float, ...]], Labels]:
-    """The shifts, and the labels of their columns."""
-    vectors, labels = read_rows(shift, "shift")
-    shifts = [tuple(map(nearest_float, vector)) for vector in vectors]
-    if not shifts or not all(shifts) or max(abs(value) for vector in shifts for value in vector) > _LARGEST_SHIFT:
-        raise InputError("each shift must have a number for each column, none of them past 1e100")
-    return shifts, labels
-
-
-def _read_sizes(n: object, labels: Labels) -> list[int]:
-    """One size, or one for each column of the shifts."""
-    sizes = read_entries(n, "n", lambda size, name: read_count(size, name, 1))
-    if not sizes:
-        raise InputError("n is empty; give the number of rows")
-    if labels.texts and sizes.labels.texts:
-        return list(sizes.aligned(labels, len(labels.texts), "columns of shift"))
-    return list(sizes.values)
-
-
-def _width(p: Any, sizes: Sequence[int], shifts: Sequence[Sequence[float]], distribution: Any) -> int:
-    stated = {len(vector) for vector in (sizes, *shifts)} - {1}
-    if p is not None:
-        stated.add(read_count(p, "p", 1))
-    if callable(distribution):
-        stated.add(custom_sample(distribution, np.random.default_rng(0), max(sizes), None).shape[1])
-    if len(stated) > 1:
-        raise InputError(f"p, n, shift and the distribution disagree on the number of columns: {sorted(stated)}")
-    return stated.pop() if stated else 2
-
-
-def _entropy(rng: Any) -> int:
+def _fresh_tally(design: Design, n_tests: int, n_sim: int, rng: Seed) -> Tally:
     generator = read_generator(rng)
-    return int(rng) if isinstance(rng, int | np.integer) else int.from_bytes(generator.bytes(16))
+    entropy = int(rng) if isinstance(rng, int | np.integer) else int.from_bytes(generator.bytes(16))
+    # The block size is part of what a seed means, so it depends on the samples alone.
+    block_size = max(1, min(_LARGEST_BLOCK, _BLOCK_CELLS // design.cells, math.ceil(n_sim / _LEAST_BLOCKS)))
+    return Tally(n_sim, entropy, block_size, 0, no_counts(n_tests, len(design.shifts)))
 
 
-def _rejections(design: Design, tests: NamedTests, entropy: int, index: int, count: int) -> list[list[int]]:
-    # Until it has freed one large block, glibc hands each round's arrays back to the system, which can double the time.
-    np.empty(_ALLOCATOR_PRIMER_BYTES, np.uint8)
-    batch = Batch(design, entropy, index, count)
-    return [
-        (contender(name, custom).pvalues(name, batch) <= design.alpha).sum(axis=1).tolist() for name, custom in tests
-    ]
+def _identity(design: Design, tests: Sequence[Contender], n_sim: int) -> dict[str, object]:
+    """The study, as its checkpoint records it."""
+    return {
+        "tests": [test.name for test in tests],
+        "distribution": design.sampler.name,
+        "parameter": design.sampler.parameter,
+        "rho": design.sampler.rho,
+        "n": design.sizes,
+        "n_y": design.second_size,
+        "shifts": design.shifts,
+        "alpha": design.alpha,
+        "n_sim": n_sim,
+        "n_resamples": design.n_resamples,
+    }
+
+
+def _remaining_counts(
+    design: Design, tests: Sequence[Contender], tally: Tally, jobs: int, scheduler: str | None
+) -> Iterator[Counts]:
+    blocks = range(tally.blocks_done, tally.n_blocks)
+    tasks = [(design, tests, tally.entropy, index, tally.size_of(index)) for index in blocks]
+    return run_tasks("power", count_block, tasks, jobs, scheduler)
+
+
+def _completed(start: Tally, blocks: Iterator[Counts], checkpoint: Checkpoint | None) -> Tally:
+    """Add the blocks to the tally, saving it on the way and however the run ends."""
+    tally, saved = start, -math.inf
+    try:
+        for counts in blocks:
+            tally = tally.with_block(counts)
+            if checkpoint is not None and time.monotonic() - saved > _SECONDS_BETWEEN_SAVES:
+                checkpoint.save(tally)
+                saved = time.monotonic()
+    finally:
+        if checkpoint is not None and tally is not start:
+            checkpoint.save(tally)
+    return tally
+
+
+def _give_warnings(tests: Sequence[Contender], tally: Tally) -> None:
+    counts = tally.counts
+    for message in counts.warnings:
+        warn(message)
+    for test, refusals, reason in zip(tests, counts.refusals, counts.reasons, strict=True):
+        if any(refusals):
+            warn(
+                f"the test {test.name!r} refused {sum(refusals):,} of {tally.n_sim * len(refusals):,} samples, "
+                f"which are counted in n_refused and not as rejections; the first time: {reason}"
+            )
 
 
 def _view(table: Table) -> View:
     first = table[0]
     settings = ", ".join(f"{key} = {cell_text(key, first[key])}" for key in ("n", "rho", "alpha"))
-    body = [[row["test"], cell_text("shift", row["shift"]), f"{row['power']:.4f}", f"{row['se']:.4f}"] for row in table]
     title = f"Simulated power: {first['distribution']}, {settings}, {first['n_sim']} replications"
-    return View(title, ["test", "shift", "power", "se"], body, 2)
+    extra = [name for name in ("n_refused",) if name in first]
+    body = []
+    for row in table:
+        cells = [row["test"], cell_text("shift", row["shift"]), f"{row['power']:.4f}", f"{row['se']:.4f}"]
+        body.append(cells + [str(row[name]) for name in extra])
+    return View(title, ["test", "shift", "power", "se", *extra], body, 2)
 
 
-def _run(
-    design: Design,
-    tests: NamedTests,
-    n_sim: int,
-    tally: checkpoints.Tally,
-    save: Callable[[], None],
-    jobs: Any,
-    scheduler: str | None,
-) -> None:
-    """Add the remaining blocks to the tally, in order, saving it on the way and however the run ends."""
-    size, saved = tally.block_size, -math.inf
-    blocks = range(tally.blocks_done, -(-n_sim // size))
-    tasks = [(design, tests, tally.entropy, index, min(size, n_sim - index * size)) for index in blocks]
-    try:
-        for index, found in zip(blocks, run_tasks("power", _rejections, tasks, jobs, scheduler), strict=True):
-            # One step, so that an interruption cannot come between the two.
-            vars(tally).update(blocks_done=index + 1, rejections=np.add(tally.rejections, found).tolist())
-            if time.monotonic() - saved > _SECONDS_BETWEEN_SAVES:
-                save()
-                saved = time.monotonic()
-    finally:
-        if tally.blocks_done > blocks.start:
-            save()
+def _table(design: Design, sizes: Sequence[int], tests: Sequence[Contender], tally: Tally) -> Table:
+    sampler, n_sim, counts = design.sampler, tally.n_sim, tally.counts
+    label = sampler.name if sampler.parameter is None else f"{sampler.name}({sampler.parameter:g})"
+    setting: dict[str, object] = {"distribution": label, "n": sizes[0] if len(sizes) == 1 else tuple(sizes)}
+    if design.second_size is not None:
+        setting["n_y"] = design.second_size
+    setting["rho"] = sampler.rho
+    any_refused = np.any(counts.refusals)
+    rows = []
+    for test, rejections, refusals in zip(tests, counts.rejections, counts.refusals, strict=True):
+        for shift, hits, n_refused in zip(design.shifts, rejections, refusals, strict=True):
+            row = {"test": test.name, **setting, "shift": shift, "alpha": design.alpha, "n_sim": n_sim}
+            row |= {"power": hits / n_sim, "se": math.sqrt(hits * (n_sim - hits) / n_sim**3)}
+            if any_refused:
+                row["n_refused"] = n_refused
+            rows.append(row)
+    return Table(rows, _view)
 
 
 @with_shared_parameters
+@listing(tests=TESTS)
 def simulate_power(
-    test: Any,
-    distribution: Any = "normal",
+    test: TestLike | Sequence[TestLike] | Mapping[str, Callable[..., object]],
+    distribution: str | Callable[[np.random.Generator, int], DataLike] = "normal",
     *,
-    n: Any,
-    shift: Any = 0,
-    rho: Any = 0,
+    n: VectorLike,
+    shift: VectorLike | DataLike = 0,
+    rho: NumberLike = 0,
     p: int | None = None,
     n_y: int | None = None,
-    alpha: Any = 0.05,
+    alpha: NumberLike = 0.05,
     n_sim: int = 10_000,
     n_resamples: int = 9999,
-    df: Any = None,
-    contamination: Any = None,
-    shape: Any = None,
-    rng: Any = None,
+    df: NumberLike | None = None,
+    contamination: NumberLike | None = None,
+    shape: NumberLike | None = None,
+    rng: Seed = None,
     jobs: int = 1,
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Table:
     """The share of simulated samples in which each test rejects, at each shift.
 
-    The result has a row for each test and shift, with `power` and its standard error `se`. All tests and shifts
-    see the same samples, and one seed gives one answer however the work is spread. A test rejects at p ≤ alpha.
+    All tests and shifts see the same samples, and one seed gives one answer however the work is spread. A test
+    rejects at p ≤ alpha. A sample that a test refuses, say for a constant column, is not a rejection.
 
     Parameters
     ----------
     test
-        One or more of sign, hodges, blumen, blumen-asymptotic, chibar, chibar-two-sided, hotelling, perlman,
-        perlman-wu, wang-mcdermott, sen-tsai, follmann, tang, min, bootstrap, bootstrap-uit, modified-bootstrap,
-        and intersection-union-min, -lrt, -rectangle and -smooth. The chibar tests take the correlation matrix
-        as the known covariance. In Python also a function of the sample that returns a p-value, a decision or
-        a result, and is given `rng` if it has that argument; or a mapping from labels to such functions.
+        One or more of:
+        {tests}.
+        Also closed, or closed-lauter and the like, for a closed test, which rejects if it claims any endpoint.
+        The chibar tests take the correlation matrix as the known covariance. In Python also a function of the
+        sample that returns a p-value, a decision or a result, and is given `rng` if it has that argument; or a
+        mapping from labels to such functions.
     distribution
         A distribution of `draw_sample`. In Python also a function (rng, n) that returns n rows.
     n
@@ -182,76 +179,50 @@ def simulate_power(
         A file that records progress; an interrupted study resumes from it and ends with the same numbers.
         The stored seed is used, and a whole number `rng` must equal it.
 
+    Returns
+    -------
+    Table
+        A row for each test and shift, with `power` and its standard error `se`. If any samples were refused there
+        is a warning, and a last column `n_refused`.
+
+    See Also
+    --------
+    coprimary_power, chibar_power, intersection_union_power : Exact power.
+    draw_sample : One sample of a study's distribution.
+
+    Examples
+    --------
     >>> study = simulate_power(["sign", "perlman"], n=40, shift=[[0, 0], [0.3, 0.3]], n_sim=1000, rng=1)
     >>> study.columns
     ('test', 'distribution', 'n', 'rho', 'shift', 'alpha', 'n_sim', 'power', 'se')
     """
-    tests, count = _read_tests(test), read_count(n_sim, "n_sim", 1)
-    shifts, labels = _read_shifts(shift)
-    sizes = _read_sizes(n, labels)
-    second = None if n_y is None else read_count(n_y, "n_y", 1)
+    tests, count = read_tests(test), read_count(n_sim, "n_sim", 1)
+    shifts, labels = read_shifts(shift)
+    sizes = read_sizes(n, labels)
+    second_size = None if n_y is None else read_count(n_y, "n_y", 1)
     limits.REPLICATIONS.check(count, "lower n_sim")
     limits.STUDY_ROWS.check(len(tests) * len(shifts), "run the study in parts")
     limits.SAMPLE_CELLS.check(max(sizes), "lower n")
-    width = _width(p, sizes, shifts, distribution)
+    width = read_width(p, sizes, shifts, distribution)
     sampler = read_sampler(distribution, width, rho, df=df, contamination=contamination, shape=shape)
-    cells = (max(sizes) + (second or 0)) * width
-    limits.SAMPLE_CELLS.check(cells * len(shifts), "lower n, or use fewer shifts")
-    full_shifts = tuple(vector * (width // len(vector)) for vector in shifts)
-    level = float(read_level(alpha))
+    limits.SAMPLE_CELLS.check((max(sizes) + (second_size or 0)) * width * len(shifts), "lower n, or use fewer shifts")
     design = Design(
-        sampler, tuple(sizes) * (width // len(sizes)), second, full_shifts, level, read_resamples(n_resamples)
+        sampler=sampler,
+        sizes=tuple(sizes) * (width // len(sizes)),
+        second_size=second_size,
+        shifts=tuple(vector * (width // len(vector)) for vector in shifts),
+        alpha=float(read_level(alpha)),
+        n_resamples=read_resamples(n_resamples),
     )
-    for name, custom in tests:
-        contender(name, custom).check(name, design)
+    for contender in tests:
+        contender.check(design)
 
-    # The block size is part of what a seed means, so it depends on the samples alone.
-    block_size = max(1, min(_LARGEST_BLOCK, _BLOCK_CELLS // cells, -(-count // _LEAST_BLOCKS)))
-    tally = checkpoints.Tally(_entropy(rng), block_size, 0, [[0] * len(shifts) for _ in tests])
-    label = sampler.name if sampler.parameter is None else f"{sampler.name}({sampler.parameter:g})"
-    study: dict[str, Any] = {
-        "tests": [name for name, _ in tests],
-        "distribution": sampler.name,
-        "parameter": sampler.parameter,
-        "rho": sampler.rho,
-    }
-    study |= {
-        "n": design.sizes,
-        "n_y": second,
-        "shifts": full_shifts,
-        "alpha": level,
-        "n_sim": count,
-        "n_resamples": design.n_resamples,
-    }
+    tally, file = _fresh_tally(design, len(tests), count, rng), None
     if checkpoint is not None:
-        tally = checkpoints.resume(checkpoint, study, tally, is_seeded=isinstance(rng, int | np.integer))
-    _run(
-        design,
-        tests,
-        count,
-        tally,
-        lambda: None if checkpoint is None else checkpoints.save(checkpoint, study, tally),
-        jobs,
-        scheduler,
-    )
-
-    common = {
-        "distribution": label,
-        "n": sizes[0] if len(sizes) == 1 else tuple(sizes),
-        **({"n_y": second} if second else {}),
-        "rho": sampler.rho,
-    }
-    rows = (
-        {
-            "test": name,
-            **common,
-            "shift": vector,
-            "alpha": level,
-            "n_sim": count,
-            "power": hits / count,
-            "se": math.sqrt(hits * (count - hits) / count**3),
-        }
-        for (name, _), found in zip(tests, tally.rejections, strict=True)
-        for vector, hits in zip(full_shifts, found, strict=True)
-    )
-    return Table(rows, _view)
+        file = Checkpoint(checkpoint, _identity(design, tests, count))
+        # The built-in distributions are continuous, so only the user's own give samples to refuse.
+        uncounted = replace(tally.counts, warnings=[] if sampler.custom is None else [_UNCOUNTED_WARNING])
+        tally = file.resume(tally, isinstance(rng, int | np.integer), uncounted)
+    tally = _completed(tally, _remaining_counts(design, tests, tally, jobs, scheduler), file)
+    _give_warnings(tests, tally)
+    return _table(design, sizes, tests, tally)

@@ -1,31 +1,56 @@
 """The one result type that every test returns."""
 
+import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, TypeAlias
 
+from exactorth.arithmetic.aliases import Precise
 from exactorth.arithmetic.printing import number_text, short_text
 from exactorth.distributions.law import Law
 from exactorth.frozen import FrozenDict
+from exactorth.tabulation.table import Table
 from exactorth.writing import printable
 
+Json: TypeAlias = "str | int | float | list[Json] | dict[str, Json] | None"
+
 _WIDTH = 100
+_LABEL_WIDTH = 13
 _LONGEST_FRACTION = 60
 
 
-def _for_json(value: Any) -> Any:
+def _for_json(value: object) -> Json:
     if value is None or isinstance(value, str | int | float):
         return value
+    if isinstance(value, Table):
+        return [{name: _cell_for_json(cell) for name, cell in row.items()} for row in value]
     if isinstance(value, Mapping):
         return {key: _for_json(entry) for key, entry in value.items()}
-    return [_for_json(entry) for entry in value] if isinstance(value, Sequence) else number_text(value)
+    if isinstance(value, Sequence):
+        return [_for_json(entry) for entry in value]
+    return number_text(value)
 
 
-def _for_people(value: Any) -> str:
+def _cell_for_json(cell: object) -> Json:
+    """JSON has no infinity, which a bound from very few rows may be."""
+    if isinstance(cell, float) and math.isinf(cell):
+        return str(cell)
+    return _for_json(cell)
+
+
+def _for_people(value: object) -> str:
     if isinstance(value, str):
         return value
-    return f"({', '.join(map(_for_people, value))})" if isinstance(value, Sequence) else short_text(value)
+    if isinstance(value, Sequence):
+        return f"({', '.join(map(_for_people, value))})"
+    return short_text(value)
+
+
+def _labelled(label: str, text: str) -> str:
+    line = f"{label + ':':<{_LABEL_WIDTH}}{printable(text)}"
+    indent = " " * _LABEL_WIDTH
+    return textwrap.fill(line, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -41,7 +66,7 @@ class TestResult:
     precise_pvalue
         A sympy Rational where the law is rational, otherwise a Float to `digits`; None if simulated.
     accuracy
-        "exact", "conservative", "monte-carlo" or "asymptotic".
+        "exact", "conservative", "monte-carlo", "asymptotic" or "approximate".
     pvalue_interval
         A 99% interval for simulation error, or the bounds over an unknown covariance.
     parameters
@@ -54,7 +79,13 @@ class TestResult:
         The decision, where the test takes `alpha`.
     null_law
         The statistic's law under the null hypothesis, where the p-value is its tail.
+    endpoints
+        Where the test speaks of each endpoint, a Table with `endpoint`, `estimate`, `se`, `statistic`, `pvalue`,
+        `adjusted_pvalue` and `bound`. Estimates and bounds are in the data's units. A bound is a lower one, or an
+        upper one where `direction` is -1; a positive statistic is an improvement either way.
 
+    Examples
+    --------
     >>> result = sign_test([[1, 2], [3, -1], [2, 2], [-1, 4]])
     >>> result.statistic, result.precise_pvalue, result.accuracy
     (4, 3/16, 'exact')
@@ -65,10 +96,10 @@ class TestResult:
     __test__ = False
 
     method: str
-    statistic: Any
+    statistic: int | float
     statistic_name: str
     pvalue: float | None
-    precise_pvalue: Any
+    precise_pvalue: "Precise | None"
     accuracy: str
     pvalue_interval: tuple[float, float] | None = None
     parameters: Mapping[str, Any]
@@ -80,6 +111,7 @@ class TestResult:
     columns: tuple[str, ...] | None = None
     notes: tuple[str, ...] = ()
     null_law: Law | None = field(default=None, compare=False)
+    endpoints: Table | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", FrozenDict(self.parameters))
@@ -90,34 +122,43 @@ class TestResult:
 
     def _pvalue_text(self) -> str:
         precise = self.precise_pvalue
+        if precise is None:
+            return short_text(self.pvalue)
+        full = number_text(precise)
+        if precise.is_Float:
+            return full
         # A float underflows to zero, and the precise value does not.
-        text = short_text(self.pvalue if precise is None or self.pvalue else precise)
-        if precise is not None:
-            full = number_text(precise)
-            if not precise.is_Rational:
-                text = full if precise.is_Float else f"{text} = {full}"
-            elif "/" in full and len(full) <= _LONGEST_FRACTION:
-                text += f" = {full}"
-        return f"{text} ({self.accuracy})"
+        short = short_text(self.pvalue or precise)
+        if precise.is_Rational and ("/" not in full or len(full) > _LONGEST_FRACTION):
+            return short
+        return f"{short} = {full}"
+
+    def _lines(self) -> Iterator[str]:
+        if self.columns:
+            yield _labelled("columns", ", ".join(self.columns))
+        yield _labelled("null", self.null_hypothesis)
+        yield _labelled("alternative", self.alternative)
+        yield _labelled("statistic", f"{self.statistic_name} = {_for_people(self.statistic)}")
+        if self.parameters:
+            settings = (f"{key} = {_for_people(value)}" for key, value in self.parameters.items())
+            yield _labelled("parameters", ", ".join(settings))
+        if self.estimate:
+            yield _labelled("estimate", _for_people(self.estimate))
+        if self.pvalue is not None:
+            yield _labelled("p-value", f"{self._pvalue_text()} ({self.accuracy})")
+        if self.pvalue_interval:
+            yield _labelled("p-value in", f"[{', '.join(map(short_text, self.pvalue_interval))}]")
+        if self.reject is not None:
+            yield _labelled("decision", "reject the null" if self.reject else "do not reject the null")
+        if self.n_dropped:
+            yield _labelled("left out", f"{self.n_dropped} incomplete row{'s' * (self.n_dropped > 1)}")
+        for note in self.notes:
+            yield _labelled("note", note)
 
     def __str__(self) -> str:
-        lines = {
-            "columns": self.columns and ", ".join(self.columns),
-            "null": self.null_hypothesis,
-            "alternative": self.alternative,
-            "statistic": f"{self.statistic_name} = {_for_people(self.statistic)}",
-            "parameters": ", ".join(f"{key} = {_for_people(value)}" for key, value in self.parameters.items()),
-            "estimate": self.estimate and _for_people(self.estimate),
-            "p-value": self.pvalue is not None and self._pvalue_text(),
-            "p-value in": self.pvalue_interval and f"[{_for_people(self.pvalue_interval)[1:-1]}]",
-            "decision": self.reject is not None and ("reject" if self.reject else "do not reject") + " the null",
-            "left out": self.n_dropped and f"{self.n_dropped} incomplete row{'s' * (self.n_dropped > 1)}",
-        }
-        entries = [(label, text) for label, text in lines.items() if text] + [("note", n) for n in self.notes]
-        wrapper = textwrap.TextWrapper(
-            _WIDTH, subsequent_indent=" " * 13, break_long_words=False, break_on_hyphens=False
-        )
-        body = [wrapper.fill(f"{label + ':':<13}{printable(str(text))}") for label, text in entries]
-        return "\n".join([self.method, "", *body])
+        paragraphs = [self.method, "\n".join(self._lines())]
+        if self.endpoints is not None:
+            paragraphs.append(str(self.endpoints))
+        return "\n\n".join(paragraphs)
 
     __repr__ = __str__

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,6 +12,7 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.printing import parameter_text, short_text
 from exactorth.arithmetic.reading import nearest_float, parse_number, read_choice, read_flag, read_number, shown
 from exactorth.errors import InputError, warn
+from exactorth.procedures.covariates import Covariates, Variable, design_matrix, read_arms
 from exactorth.readers.columns import Column, ExactTable, read_table
 from exactorth.readers.containers import column_label
 from exactorth.readers.labelled import read_entries, read_vector
@@ -37,6 +38,7 @@ class Sample:
     n_dropped: int
     labels: Labels = NO_LABELS
     """What the labels of a further argument, such as a covariance, must match."""
+    covariates: Covariates | None = None
 
     @property
     def width(self) -> int:
@@ -45,15 +47,32 @@ class Sample:
     def label(self, column: int) -> str:
         return column_label(self.names, column)
 
+    @property
+    def titles(self) -> tuple[str, ...]:
+        """The columns' names, or else their numbers."""
+        return tuple((self.names and self.names[j]) or f"column {j + 1}" for j in range(self.width))
+
+    def check_two_rows_each(self) -> None:
+        for name, group in zip("xy", self.groups, strict=False):
+            if len(group) < 2:
+                kind = "each arm needs" if len(self.groups) == 2 else "this test needs"
+                raise InputError(f"too few rows: {name} has only one row that is complete, and {kind} at least 2")
+
+    def covariate_notes(self) -> tuple[str, ...]:
+        if self.covariates is None:
+            return ()
+        return (f"Adjusted by least squares for {self.covariates.description}, with the same slopes in both groups.",)
+
     def _subject(self, centre: str) -> str:
         """What the hypotheses are about, such as "the mean of x - y"."""
+        if self.covariates is not None:
+            return f"the adjusted {centre} of x minus that of y"
         if len(self.groups) == 2:
             return f"the {centre} of x minus that of y"
         return f"the {centre} of x - y" if self.paired else f"the {centre}"
 
     def _sides(self, relation: str) -> str:
-        names = self.names or [self.label(j) for j in range(self.width)]
-        return sides_text(names, self.direction, self.mu, relation)
+        return sides_text(self.titles, self.direction, self.mu, relation)
 
     def _fields(self, null: str, alternative: str) -> dict[str, Any]:
         return {"null_hypothesis": null, "alternative": alternative, "columns": self.names, "n_dropped": self.n_dropped}
@@ -72,6 +91,12 @@ class Sample:
         """Those fields for the alternative that every endpoint is better."""
         return self._fields(
             f"for {self._subject('mean')}, at least one of {self._sides('<=')}", f"all of {self._sides('>')}"
+        )
+
+    def any_better(self, centre: str) -> dict[str, Any]:
+        """Those fields for the alternative that one endpoint at least is better, whatever the others do."""
+        return self._fields(
+            f"for {self._subject(centre)}, all of {self._sides('<=')}", f"at least one of {self._sides('>')}"
         )
 
     def origin_notes(self, used: int) -> tuple[str, ...]:
@@ -132,9 +157,19 @@ def _complete_rows(table: ExactTable, name: str, nan_policy: str) -> Array:
     return np.asarray(~missing.any(axis=1))
 
 
-def _read_second(y: object, first: ExactTable, paired: bool) -> ExactTable:
+def _without_missing_covariates(kept: Sequence[Array], variables: Sequence[Variable], nan_policy: str) -> list[Array]:
+    complete, first_size = np.concatenate(kept), len(kept[0])
+    for variable in variables:
+        if nan_policy == "raise" and variable.missing.any():
+            row = int(variable.missing.argmax())
+            place = f"row {row + 1} of x" if row < first_size else f"row {row - first_size + 1} of y"
+            raise InputError(f'{variable.label} is missing for {place}; fill it in, or use nan_policy="omit"')
+        complete &= ~variable.missing
+    return np.split(complete, [first_size])
+
+
+def _matched(second: ExactTable, first: ExactTable, paired: bool) -> ExactTable:
     """The second sample, with its columns in the order of the first."""
-    second = read_table(y, "y")
     if second.width != first.width:
         raise InputError(f"x has {first.width} columns and y has {second.width}; they need the same columns")
     if paired and second.n_rows != first.n_rows:
@@ -164,13 +199,25 @@ def _count_dropped(kept: Sequence[Array]) -> int:
     return n_dropped
 
 
-def prepare(x: object, y: object, mu: object, direction: object, paired: object, nan_policy: object) -> Sample:
+def _read_tables(x: object, y: object, paired: bool, covariates: object) -> tuple[list[ExactTable], list[Variable]]:
+    if covariates is None:
+        first = read_table(x, "x")
+        return ([first] if y is None else [first, _matched(read_table(y, "y"), first, paired)]), []
+    if y is None or paired:
+        raise InputError("covariates adjust the difference of two independent samples; give x and y, not paired")
+    arms = read_arms(x, y, covariates)
+    return [arms.x, _matched(arms.y, arms.x, paired)], arms.variables
+
+
+def prepare(
+    x: object, y: object, mu: object, direction: object, paired: object, nan_policy: object, covariates: object = None
+) -> Sample:
     policy = read_choice(nan_policy, "nan_policy", ("omit", "raise"))
     is_paired = read_flag(paired, "paired")
     if is_paired and y is None:
         raise InputError("paired is true, but there is no y; give the other member of each pair as y")
-    first = read_table(x, "x")
-    tables = [first] if y is None else [first, _read_second(y, first, is_paired)]
+    tables, variables = _read_tables(x, y, is_paired, covariates)
+    first = tables[0]
     thresholds = read_thresholds(mu, direction, shared_by(*(table.labels for table in tables)), first.width)
 
     kept = [_complete_rows(table, name, policy) for table, name in zip(tables, "xy", strict=False)]
@@ -179,6 +226,8 @@ def prepare(x: object, y: object, mu: object, direction: object, paired: object,
         if partners is not None:
             tables[1], kept[1] = tables[1].with_rows(partners), kept[1][partners]
         kept = [kept[0] & kept[1]]
+    if variables:
+        kept = _without_missing_covariates(kept, variables, policy)
     n_dropped = _count_dropped(kept)
 
     groups = tuple(np.empty((rows.sum(), first.width), object) for rows in kept)
@@ -188,7 +237,7 @@ def prepare(x: object, y: object, mu: object, direction: object, paired: object,
         for group, rows, column in zip(groups, kept, numerators, strict=True):
             group[:, j] = column[rows] if side > 0 else -column[rows]
         denominators.append(denominator)
-    return Sample(
+    sample = Sample(
         groups=groups,
         denominators=tuple(denominators),
         names=first.names,
@@ -198,6 +247,10 @@ def prepare(x: object, y: object, mu: object, direction: object, paired: object,
         n_dropped=n_dropped,
         labels=thresholds.labels,
     )
+    if not variables:
+        return sample
+    sample.check_two_rows_each()
+    return replace(sample, covariates=design_matrix(variables, kept))
 
 
 def prepare_signs(

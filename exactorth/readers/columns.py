@@ -12,6 +12,7 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.decimals import shortest_decimals
 from exactorth.arithmetic.reading import decimal_parts, in_double_precision, nonfinite, read_number
 from exactorth.errors import InputError
+from exactorth.readers.categories import Category
 from exactorth.readers.containers import Cells, column_label, take_apart
 from exactorth.readers.labels import Labels, read_labels
 from exactorth.readers.pairing import RowIndex
@@ -94,7 +95,7 @@ def _from_texts(cells: Array) -> Column | None:
     return from_decimals(mantissas, -powers.astype(int), missing)
 
 
-def _is_missing(cell: object) -> bool:
+def is_missing(cell: object) -> bool:
     if cell is None or type(cell).__name__ in ("NAType", "MaskedConstant"):
         return True
     special = nonfinite(cell)
@@ -109,7 +110,7 @@ def _cell_value(cell: object, place: str) -> Fraction:
 
 
 def _from_objects(cells: Array, label: str) -> Column:
-    missing = np.array([_is_missing(cell) for cell in cells], bool)
+    missing = np.array([is_missing(cell) for cell in cells], bool)
     values = [
         Fraction(0) if is_gap else _cell_value(cell, f"row {i}, {label}")
         for i, (cell, is_gap) in enumerate(zip(cells, missing, strict=True), 1)
@@ -122,12 +123,15 @@ def _from_objects(cells: Array, label: str) -> Column:
     return Column(np.array(integers, object), denominator, missing)
 
 
-def _read_column(cells: Array, label: str) -> Column:
+def read_column(cells: Array, label: str) -> Column:
     """Columns of one plain type are read as a whole, and the rest cell by cell."""
     if cells.dtype.kind in "UT":
         cells = cells.astype(object)
     if cells.dtype == object:
         kinds = set(map(type, cells))
+        if Category in kinds:
+            column_type = next(cell.column_type for cell in cells if isinstance(cell, Category))
+            raise InputError(f"{label} holds {column_type} values, not numbers; leave it out or convert it")
         if kinds <= {int}:
             return _from_integers(cells)
         if kinds <= {float, np.float64, type(None)}:
@@ -153,7 +157,7 @@ def exact_table(cells: Cells, name: str) -> ExactTable:
         raise InputError(f"{name} is empty: it has no rows")
     limits.SAMPLE_CELLS.check(len(cells.columns) * cells.n_rows, "use fewer rows or columns")
     names = cells.labels.names
-    columns = [_read_column(column, f"{column_label(names, j)} of {name}") for j, column in enumerate(cells.columns)]
+    columns = [read_column(column, f"{column_label(names, j)} of {name}") for j, column in enumerate(cells.columns)]
     return ExactTable(columns, cells.labels, cells.index)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import ExactorthError, InputError
+from exactorth.readers.categories import Category
 from exactorth.readers.labels import Labels, read_labels
 from exactorth.readers.pairing import RowIndex
 
@@ -100,12 +101,20 @@ def frame_parts(data: object, name: str) -> FrameParts | None:
     return None
 
 
+def _categories(series: "Series", column_type: str) -> Array:
+    cells = np.array([Category(str(label), column_type) for label in series.to_list()], object)
+    cells[series.is_null().to_numpy()] = None
+    return cells
+
+
 def series_cells(series: "Series", label: str) -> Array:
     """The cells in a NumPy type that loses nothing. Single precision stays so, since it prints differently."""
     with _blaming(label):
         dtype = series.dtype
-        if dtype.is_temporal() or dtype.is_nested() or dtype in (nw.Categorical, nw.Enum):
-            native_type = getattr(series.to_native(), "dtype", dtype)
+        native_type = getattr(series.to_native(), "dtype", dtype)
+        if dtype in (nw.Categorical, nw.Enum):
+            return _categories(series, str(native_type))
+        if dtype.is_temporal() or dtype.is_nested():
             raise InputError(f"{label} holds {native_type} values, not numbers; leave it out or convert it")
         if dtype.is_float() or dtype in (nw.Object, nw.Unknown):
             return np.asarray(series.to_numpy())

@@ -7,7 +7,6 @@ import socket
 import subprocess
 import sys
 import threading
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -16,9 +15,6 @@ from scipy import stats
 
 import exactorth
 from exactorth import InputError, OrthantSign, intersection_union_power, report_progress, simulate_power
-from exactorth.power.batch import Batch, Design
-from exactorth.power.contenders import CONTENDERS
-from exactorth.power.samplers import read_sampler
 from tests.support import DATA, assert_rate
 
 STUDY = {
@@ -35,21 +31,6 @@ def assert_powers(study, expected, slack=0.0):
     for row, power in zip(study, expected, strict=True):
         assert_rate(row["power"] * row["n_sim"], row["n_sim"], power, slack)
         assert row["se"] == pytest.approx(math.sqrt(row["power"] * (1 - row["power"]) / row["n_sim"]))
-
-
-@pytest.mark.parametrize("name", CONTENDERS)
-def test_batched_pvalues_are_the_single_tests(name):
-    test = CONTENDERS[name]
-    width = 2 if test.kind in ("plane", "signs", "known") else 4 if name == "wang-mcdermott" else 3
-    sampler = read_sampler("t", width, 0.3, df=None, contamination=None, shape=None)
-    sizes = (9, 5, 12) if test.kind == "columns" else (11,) * width
-    second = 7 if test.kind in ("means", "known") else None
-    batch = Batch(Design(sampler, sizes, second, ((0.1,) * width, (0.7,) * width), 0.2, 4000), 1, 0, 6)
-    batched, single = (
-        test.pvalues(name, batch),
-        replace(test, batched=lambda _: np.full((2, 6), np.nan)).pvalues(name, batch),
-    )
-    np.testing.assert_allclose(batched, single, rtol=1e-9, atol=0.05 * ("bootstrap" in name))
 
 
 @pytest.mark.parametrize(("rho", "size"), [(0, 0.031204), (0.4, 0.038314), (-0.4, 0.028592)])

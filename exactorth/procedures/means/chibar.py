@@ -1,12 +1,12 @@
 """Tests of a mean vector for normal data whose covariance is known."""
 
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.aliases import Array, DataLike, Seed, VectorLike
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, decimal_size, read_digits, working_precision
 from exactorth.arithmetic.reading import binary_fraction, nearest_float, read_choice, read_generator, read_resamples
@@ -15,6 +15,9 @@ from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.distributions.two_sided import TwoSidedChiBarSquare
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
+from exactorth.procedures.covariates import CovariatesLike
+from exactorth.procedures.means.least_squares import least_squares
+from exactorth.procedures.means.rules import Verdict
 from exactorth.procedures.means.summary import Summary, exact_mean
 from exactorth.procedures.pvalues import (
     PValue,
@@ -25,8 +28,10 @@ from exactorth.procedures.pvalues import (
     weights_for_test,
 )
 from exactorth.procedures.result import TestResult
-from exactorth.procedures.samples import prepare
+from exactorth.procedures.samples import Sample, prepare
 from exactorth.weights.chibar import cone_weights
+
+_SYMBOL = "chi-bar-square"
 
 
 def two_sided_statistic(summary: Summary) -> Array:
@@ -34,7 +39,7 @@ def two_sided_statistic(summary: Summary) -> Array:
 
 
 def _reversed(summary: Summary) -> Summary:
-    return Summary(-summary.mean, summary.scatter, summary.sizes)
+    return replace(summary, mean=-summary.mean)
 
 
 def two_sided_law(cov: Array, digits: Digits) -> TwoSidedChiBarSquare | None:
@@ -52,84 +57,131 @@ def two_sided_law(cov: Array, digits: Digits) -> TwoSidedChiBarSquare | None:
 
 def _simulated_two_sided(cov: Array, statistic: Fraction, n_resamples: int, rng: np.random.Generator) -> PValue:
     """The p-value lies between the one-sided tail and twice that."""
-    size, rounded = len(cov), float_correlations(cov)
+    size = len(cov)
+    rounded = float_correlations(cov)
     limits.PROJECTION_WORK.check(100 * n_resamples * size**3, "lower n_resamples")
     values, vectors = np.linalg.eigh(rounded)
+    root = vectors * np.sqrt(np.abs(values))
     hits = 0
     for count in resample_blocks(n_resamples, 2 * size**2):
-        draws = (vectors * np.sqrt(np.abs(values))) @ rng.standard_normal((size, count))
+        draws = root @ rng.standard_normal((size, count))
         stack = np.broadcast_to(rounded[..., None], (size, size, count))
         with np.errstate(all="ignore"):
-            # A draw that rounding leaves undecided counts against rejection.
-            hits += int((~(two_sided_statistic(Summary(draws, stack, (1,))) < nearest_float(statistic))).sum())
+            is_below = two_sided_statistic(Summary(draws, stack, (1,))) < nearest_float(statistic)
+        # A draw that rounding leaves undecided counts against rejection.
+        hits += count - int(is_below.sum())
     if size > limits.GENERAL_DIMENSIONS.most:
         return simulated_pvalue(hits, n_resamples)
     one_sided = ChiBarSquare(cone_weights(cov, size)).pvalue(nearest_float(statistic))
     return simulated_pvalue(hits, n_resamples, (one_sided, min(1.0, 2 * one_sided)))
 
 
+def read_known_covariance(cov: DataLike | None, sample: Sample) -> Array:
+    """The covariance of the sample's columns, as `direction` has turned them."""
+    if cov is None:
+        raise InputError("cov is missing; give the known covariance, or use wang_mcdermott_test if it is unknown")
+    sides = np.array(sample.direction, object)
+    return np.asarray(read_covariance_matrix(cov).aligned_square(sample.labels, sample.width) * np.outer(sides, sides))
+
+
+def _known_summary(sample: Sample, known: Array) -> Summary:
+    """A summary in which the known covariance stands for the sums of products."""
+    if sample.covariates is not None:
+        return replace(least_squares(sample), scatter=known[..., None])
+    mean = exact_mean(sample.groups, sample.denominators)
+    return Summary(mean[:, None], known[..., None], tuple(map(len, sample.groups)))
+
+
+def _one_sided(summary: Summary, digits: Digits, n_resamples: int, rng: Seed) -> Verdict:
+    statistic = Fraction(summary.explained[0])
+    weights = weights_for_test(summary.scatter[..., 0], summary.width, digits, n_resamples, rng)
+    pvalue = mixture_pvalue(ChiBarSquare, weights, weights.df, statistic, digits)
+    return Verdict(_SYMBOL, statistic, pvalue, summary.size_parameters() | {"weights": weights})
+
+
+def _two_sided(summary: Summary, digits: Digits, n_resamples: int, rng: Seed) -> Verdict:
+    statistic = Fraction(two_sided_statistic(summary)[0])
+    known = summary.scatter[..., 0]
+    law = two_sided_law(known, digits)
+    if law is not None:
+        return Verdict(_SYMBOL, statistic, law_pvalue(law, statistic, digits), summary.size_parameters())
+    if digits is not None:
+        raise InputError("the two-sided law of three or more correlated columns is simulated; leave out digits")
+    draws = read_resamples(n_resamples)
+    pvalue = _simulated_two_sided(known, statistic, draws, read_generator(rng))
+    return Verdict(_SYMBOL, statistic, pvalue, summary.size_parameters() | {"n_resamples": draws})
+
+
 @with_shared_parameters
 def chibar_test(
-    x: Any,
-    y: Any = None,
+    x: DataLike,
+    y: DataLike | None = None,
     *,
-    mu: Any = 0,
-    direction: Any = None,
+    mu: VectorLike = 0,
+    direction: VectorLike | None = None,
     paired: bool = False,
     nan_policy: str = "omit",
     digits: Digits = None,
-    cov: Any = None,
+    cov: DataLike | None = None,
     alternative: str = "greater",
     n_resamples: int = 9999,
-    rng: Any = None,
+    rng: Seed = None,
+    covariates: CovariatesLike = None,
 ) -> TestResult:
     """Chi-bar-square test that at least one mean improved, for normal data with a known covariance.
 
     The statistic is n m' cov⁻¹ m, where m is the point of the orthant nearest the mean (Kudô 1963). The
     two-sided test takes the larger of that and the same for the opposite orthant (Yeh 1968); its law is known
-    for independent columns and for two columns, and is simulated otherwise.
+    for independent columns and for two columns, and is simulated otherwise. For two samples the mean is that of x
+    minus that of y, and n is n1 n2 / (n1 + n2).
 
     Parameters
     ----------
     cov
-        The known covariance of one row, or of one difference if paired. It must be given.
+        The known covariance of one row, or of one difference if paired; with covariates, of one row given
+        its covariates. It must be given.
     alternative
         "greater", or "two-sided" for the alternative that all means moved the same way.
 
+    Returns
+    -------
+    TestResult
+        `estimate` is the mean restricted to the orthant, or to the nearer of the two orthants.
+
+    References
+    ----------
+    Kudô (1963), Biometrika 50, 403-418.
+
+    See Also
+    --------
+    wang_mcdermott_test : For an unknown covariance.
+
+    Examples
+    --------
     >>> result = chibar_test([[1.5, -0.5], [0.5, -0.5]], cov=[[1, 0], [0, 1]], digits="exact")
     >>> result.statistic, result.precise_pvalue
     (2.0, erfc(1)/2 + exp(-1)/4)
     """
-    digits, alternative = (read_digits(digits), read_choice(alternative, "alternative", ("greater", "two-sided")))
-    if cov is None:
-        raise InputError("cov is missing; give the known covariance, or use wang_mcdermott_test if it is unknown")
-    sample = prepare(x, y, mu, direction, paired, nan_policy)
-    sides = np.array(sample.direction, object)
-    known = read_covariance_matrix(cov).aligned_square(sample.labels, sample.width) * np.outer(sides, sides)
-    summary = Summary(
-        exact_mean(sample.groups, sample.denominators)[:, None], known[..., None], tuple(map(len, sample.groups))
-    )
-    parameters, statistic, estimate = (summary.size_parameters(), Fraction(summary.explained[0]), summary.restricted)
-    if alternative == "greater":
-        parameters["weights"] = weights = weights_for_test(known, sample.width, digits, n_resamples, rng)
-        pvalue = mixture_pvalue(ChiBarSquare, weights, weights.df, statistic, digits)
+    digits = read_digits(digits)
+    is_two_sided = read_choice(alternative, "alternative", ("greater", "two-sided")) == "two-sided"
+    sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
+    summary = _known_summary(sample, read_known_covariance(cov, sample))
+    estimate, notes = summary.restricted, sample.covariate_notes()
+    if is_two_sided:
+        title = "Two-sided chi-bar-square test (Yeh)"
+        verdict = _two_sided(summary, digits, n_resamples, rng)
+        if verdict.statistic > summary.explained[0]:
+            estimate = -_reversed(summary).restricted
     else:
-        opposite = _reversed(summary)
-        if opposite.explained[0] > statistic:
-            statistic, estimate = opposite.explained[0], -opposite.restricted
-        if (law := two_sided_law(known, digits)) is not None:
-            pvalue = law_pvalue(law, statistic, digits)
-        elif digits is None:
-            parameters["n_resamples"] = read_resamples(n_resamples)
-            pvalue = _simulated_two_sided(known, statistic, parameters["n_resamples"], read_generator(rng))
-        else:
-            raise InputError("the two-sided law of three or more correlated columns is simulated; leave out digits")
-    return pvalue.result(
-        method="Chi-bar-square test" if alternative == "greater" else "Two-sided chi-bar-square test (Yeh)",
-        statistic=nearest_float(statistic),
-        statistic_name="chi-bar-square",
-        parameters=parameters,
+        title = "Chi-bar-square test"
+        verdict = _one_sided(summary, digits, n_resamples, rng)
+        notes += summary.outside_notes()
+    return verdict.pvalue.result(
+        method=title,
+        statistic=nearest_float(verdict.statistic),
+        statistic_name=verdict.symbol,
+        parameters=verdict.parameters,
         estimate=sample.in_data_units(estimate[:, 0].tolist()),
-        notes=summary.outside_notes() if alternative == "greater" else (),
-        **sample.some_better("mean", or_all_worse=alternative == "two-sided"),
+        notes=notes,
+        **sample.some_better("mean", or_all_worse=is_two_sided),
     )

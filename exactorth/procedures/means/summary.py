@@ -3,23 +3,18 @@
 Arrays hold a stack of samples on their last axis: Fractions for one exact test, floats for many resamples.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import flint
 import numpy as np
 
-from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import diagonals, solve_stack
-from exactorth.cones.covariance import dependent_row
 from exactorth.cones.projection import orthant_multipliers
-from exactorth.errors import InputError
-from exactorth.procedures.samples import Sample
 
-_ROUNDING_VARIANCE = Fraction(1, 10**26)
 OUTSIDE_NOTE = (
     "The sample mean lies outside the orthant of the alternative: at least one endpoint moved the wrong way. "
     "A small p-value is evidence against the null, not that all endpoints improved; for the alternative "
@@ -34,6 +29,9 @@ class Summary:
     mean: Array
     scatter: Array
     sizes: tuple[int, ...]
+    n_covariates: int = 0
+    imbalance: Fraction = Fraction(0)
+    """What the covariates' difference between the groups adds to 1 / weight."""
 
     @property
     def width(self) -> int:
@@ -41,19 +39,23 @@ class Summary:
 
     @property
     def df(self) -> int:
-        return sum(self.sizes) - len(self.sizes)
+        return sum(self.sizes) - len(self.sizes) - self.n_covariates
 
     @property
     def df_error(self) -> int:
         return self.df - self.width + 1
 
     @property
-    def weight(self) -> Any:
-        weight = 1 / sum(Fraction(1, size) for size in self.sizes)
-        return weight if self.mean.dtype == object else float(weight)
+    def weight(self) -> Array:
+        """The variance of one row over that of the mean, in the arithmetic of the arrays."""
+        weight = 1 / sum((Fraction(1, size) for size in self.sizes), self.imbalance)
+        return np.array(weight, self.mean.dtype)
 
     def shifted(self, shift: Array) -> "Summary":
         return replace(self, mean=self.mean + shift)
+
+    def of_columns(self, columns: Sequence[int]) -> "Summary":
+        return replace(self, mean=self.mean[list(columns)], scatter=self.scatter[np.ix_(columns, columns)])
 
     @cached_property
     def length(self) -> Array:
@@ -67,7 +69,9 @@ class Summary:
     @cached_property
     def restricted(self) -> Array:
         """The point of the orthant nearest the mean."""
-        return np.asarray((self.mean + (self.scatter * self._multipliers).sum(axis=1)) * (self._multipliers == 0))
+        moved = self.mean + (self.scatter * self._multipliers).sum(axis=1)
+        # Where a constraint binds, rounding must not leave a trace that would count as positive.
+        return np.asarray(moved * (self._multipliers == 0))
 
     @cached_property
     def positives(self) -> Array:
@@ -110,7 +114,8 @@ class Summary:
     @property
     def nearest_edge(self) -> Array:
         """The mean, moved to the nearest point at which one coordinate is zero."""
-        column, stack = self.signed_ratios.argmin(axis=0), np.arange(self.mean.shape[1])
+        column = self.signed_ratios.argmin(axis=0)
+        stack = np.arange(self.mean.shape[1])
         step = self.mean[column, stack] / self.scatter[column, column, stack]
         return np.asarray(self.mean - step * self.scatter[:, column, stack])
 
@@ -120,56 +125,35 @@ class Summary:
         return np.asarray(self.scatter + self.weight * self.mean * self.mean[:, None])
 
     def outside_notes(self) -> tuple[str, ...]:
-        return (OUTSIDE_NOTE,) * bool((self.mean < 0).any())
+        return (OUTSIDE_NOTE,) if (self.mean < 0).any() else ()
 
-    def size_parameters(self) -> dict[str, Any]:
+    def size_parameters(self) -> dict[str, object]:
         return {"n": self.sizes[0] if len(self.sizes) == 1 else self.sizes, "p": self.width}
 
 
-def exact_mean(groups: tuple[Array, ...], denominators: tuple[int, ...]) -> Array:
+def exact_mean(groups: Sequence[Array], denominators: Sequence[int]) -> Array:
     """The mean of one group, or the first group's minus the second's."""
-    means = [group.sum(axis=0) * Fraction(1, len(group)) for group in groups]
-    return np.asarray((means[0] - sum(means[1:])) / np.array(denominators, object))
+    first, *others = (group.sum(axis=0) * Fraction(1, len(group)) for group in groups)
+    return np.asarray((first - sum(others)) / np.array(denominators, object))
 
 
-def exact_summary(groups: tuple[Array, ...], denominators: tuple[int, ...]) -> Summary:
-    units, scatter = np.array(denominators, object), np.zeros((len(denominators),) * 2, object)
-    for group in groups:
-        rows, sums = flint.fmpz_mat(*group.shape, group.ravel().tolist()), group.sum(axis=0)
-        products = np.array([int(entry) for entry in (rows.transpose() * rows).entries()], object)
-        scatter += products.reshape(scatter.shape) - np.outer(sums, sums) * Fraction(1, len(group))
-    scatter /= np.outer(units, units)
-    return Summary(exact_mean(groups, denominators)[:, None], scatter[..., None], tuple(map(len, groups)))
+def _centred_products(group: Array) -> Array:
+    n, width = group.shape
+    rows = flint.fmpz_mat(n, width, group.ravel().tolist())
+    products = np.array([int(entry) for entry in (rows.transpose() * rows).entries()], object)
+    sums = group.sum(axis=0)
+    return np.asarray(products.reshape(width, width) - np.outer(sums, sums) * Fraction(1, n))
 
 
-def summarise(sample: Sample, advice: str = "leave one of them out") -> Summary:
-    """The exact summary of a sample whose covariance can be inverted."""
-    limits.NORMAL_COLUMNS.check(sample.width, "use fewer columns")
-    rows, needed = sum(map(len, sample.groups)), sample.width + len(sample.groups)
-    if rows < needed:
-        first_lost = sample.label(max(0, rows - len(sample.groups)))
-        raise InputError(
-            f"too few rows: {sample.width} columns need at least {needed} complete rows, and there are {rows}; "
-            f"add rows, or leave out {first_lost} and those after it"
-        )
-    summary = exact_summary(sample.groups, sample.denominators)
-    scatter = summary.scatter[..., 0]
-    column = dependent_row(scatter)
-    if column is not None and scatter[column, column] == 0:
-        raise InputError(f"{sample.label(column)} is constant, so it has no variance; leave it out")
-    if column is not None:
-        raise InputError(f"{sample.label(column)} is collinear with the columns before it; {advice}")
-    if (column := _collinear_up_to_rounding(scatter)) is not None:
-        raise InputError(f"{sample.label(column)} is collinear with the columns before it, up to rounding; {advice}")
-    return summary
+def exact_summary(groups: Sequence[Array], denominators: Sequence[int]) -> Summary:
+    """The summary of groups of integers, each column of which is to be divided by its denominator."""
+    units = np.array(denominators, object)
+    scatter = sum(map(_centred_products, groups)) / np.outer(units, units)
+    mean = exact_mean(groups, denominators)
+    return Summary(mean[:, None], scatter[..., None], tuple(map(len, groups)))
 
 
-def _collinear_up_to_rounding(scatter: Array) -> int | None:
-    """A column computed from others in floats differs from their combination only by noise in its last digits."""
-    return dependent_row(scatter - np.diag(scatter.diagonal() * _ROUNDING_VARIANCE))
-
-
-def float_summary(groups: list[Array]) -> Summary:
+def float_summary(groups: Sequence[Array]) -> Summary:
     """The summary of float groups shaped (stack, rows, columns)."""
     means = [group.mean(axis=1, keepdims=True) for group in groups]
     residuals = [group - mean for group, mean in zip(groups, means, strict=True)]

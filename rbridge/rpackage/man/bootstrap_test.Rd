@@ -8,8 +8,7 @@ Bootstrap test that at least one mean improved
 Bootstrap test that at least one mean improved.
 
 Centred rows are resampled, each group apart, and the p-value is (1 + #\{U* >=
-U\}) / (B + 1) (Minhajuddin et al.). A resample whose covariance is singular
-counts as reaching U, and \code{n_singular} says how many there were. The
+U\}) / (B + 1). For two samples the mean is that of x minus that of y. The
 p-value is simulated, so \code{digits} adds nothing to it.
 }
 \usage{
@@ -45,11 +44,22 @@ or row numbers.}
 \code{direction}.}
 }
 \value{
+A resample whose covariance is singular counts as reaching U, and
+\code{n_singular} says how many there were.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Minhajuddin, Frawley, Schucany and Woodward (2007), Journal of Statistical
+Planning and Inference 137, 2302-2315.
+}
+\seealso{
+\code{\link{max_t_test}}: With permutations it assumes no normality either, and says which endpoints
+improved.
 }
 \examples{
 two <- subset(diabetes(), group != "overt")

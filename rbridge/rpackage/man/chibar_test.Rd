@@ -12,13 +12,14 @@ known covariance.
 The statistic is n m' cov^-1 m, where m is the point of the orthant nearest
 the mean (Kudo 1963). The two-sided test takes the larger of that and the same
 for the opposite orthant (Yeh 1968); its law is known for independent columns
-and for two columns, and is simulated otherwise.
+and for two columns, and is simulated otherwise. For two samples the mean is
+that of x minus that of y, and n is n1 n2 / (n1 + n2).
 }
 \usage{
 chibar_test(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
             nan_policy = "omit", digits = NULL, cov = NULL,
             alternative = "greater", n_resamples = 9999, rng = NULL,
-            data = NULL, subset = NULL, na.action = NULL)
+            data = NULL, covariates = NULL, subset = NULL, na.action = NULL)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -31,8 +32,8 @@ tests take only pairs.}
 \item{nan_policy}{"omit" leaves out incomplete rows with a warning, and "raise" refuses them.}
 \item{digits}{The number of significant digits, each right to within one in the last, or
 "exact".}
-\item{cov}{The known covariance of one row, or of one difference if paired. It must be
-given.}
+\item{cov}{The known covariance of one row, or of one difference if paired; with
+covariates, of one row given its covariates. It must be given.}
 \item{alternative}{"greater", or "two-sided" for the alternative that all means moved the same
 way. R's "less" and "two.sided" are taken too.}
 \item{n_resamples}{The number of resamples, where anything is simulated.}
@@ -40,18 +41,31 @@ way. R's "less" and "two.sided" are taken too.}
 governs the result.}
 \item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
 1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
-\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.
+\code{cbind(a, b) ~ group + baseline} adjusts for covariates.}
+\item{covariates}{Variables to adjust two samples for by least squares, such as a baseline or a
+centre: names of columns, or a table with the rows of x and then those of y.
+Text and categorical columns are factors.}
 \item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
 or row numbers.}
 \item{na.action}{With a formula, a function such as \code{na.fail}. By default
 \code{nan_policy} decides.}
 }
 \value{
+\code{estimate} is the mean restricted to the orthant, or to the nearer of the
+two orthants.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Kudo (1963), Biometrika 50, 403-418.
+}
+\seealso{
+\code{\link{wang_mcdermott_test}}: For an unknown covariance.
 }
 \examples{
 x <- cbind(a = c(1.5, 0.5), b = c(-0.5, -0.5))

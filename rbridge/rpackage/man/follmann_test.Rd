@@ -7,14 +7,16 @@ Follmann's test that the means improved in sum, for normal data
 \description{
 Follmann's test that the means improved in sum, for normal data.
 
-The p-value is half of Hotelling's if the means sum to more than 0, and
-otherwise 1 minus that half (Follmann 1996). It depends on the units of the
-columns.
+The p-value is half of Hotelling's if the means sum to more than 0, after
+\code{mu} is subtracted and \code{direction} applied, and otherwise 1 minus
+that half. For two samples the means are those of x minus those of y. The test
+depends on the units of the columns.
 }
 \usage{
 follmann_test(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
               nan_policy = "omit", digits = NULL, data = NULL,
-              subset = NULL, na.action = NULL, alternative = NULL)
+              covariates = NULL, subset = NULL, na.action = NULL,
+              alternative = NULL)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -29,7 +31,11 @@ tests take only pairs.}
 "exact".}
 \item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
 1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
-\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.
+\code{cbind(a, b) ~ group + baseline} adjusts for covariates.}
+\item{covariates}{Variables to adjust two samples for by least squares, such as a baseline or a
+centre: names of columns, or a table with the rows of x and then those of y.
+Text and categorical columns are factors.}
 \item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
 or row numbers.}
 \item{na.action}{With a formula, a function such as \code{na.fail}. By default
@@ -38,11 +44,19 @@ or row numbers.}
 \code{direction}.}
 }
 \value{
+The statistic is Hotelling's T^2.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Follmann (1996), Journal of the American Statistical Association 91, 854-861.
+}
+\seealso{
+\code{\link{lauter_test}}: An exact test of a sum that does not depend on the units.
 }
 \examples{
 overt <- subset(diabetes(), group == "overt")

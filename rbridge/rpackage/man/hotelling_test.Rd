@@ -7,13 +7,17 @@ Hotelling's test that the mean moved, in any direction
 \description{
 Hotelling's test that the mean moved, in any direction.
 
-T^2 = (n - 1) |x|^2, and the p-value is G_p(|x|^2) (Hotelling 1931). Notation
-is that of \code{perlman_test}.
+Let v = sqrt n * mean, after \code{mu} is subtracted; A be the centred sums of
+products; and |v|^2 = v'A^-1v. For two samples the mean is that of x minus
+that of y, and n is n1 n2 / (n1 + n2). G_k(u) = P(chi^2_k / chi^2_df >= u),
+where df is the rows less the columns, and one less for two samples. The
+statistic is T^2 = (df + p - 1) |v|^2 for p columns, and the p-value is
+G_p(|v|^2).
 }
 \usage{
 hotelling_test(x, y = NULL, mu = 0, paired = FALSE, nan_policy = "omit",
-               digits = NULL, data = NULL, subset = NULL, na.action = NULL,
-               alternative = NULL)
+               digits = NULL, data = NULL, covariates = NULL,
+               subset = NULL, na.action = NULL, alternative = NULL)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -26,7 +30,11 @@ tests take only pairs.}
 "exact".}
 \item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
 1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
-\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.
+\code{cbind(a, b) ~ group + baseline} adjusts for covariates.}
+\item{covariates}{Variables to adjust two samples for by least squares, such as a baseline or a
+centre: names of columns, or a table with the rows of x and then those of y.
+Text and categorical columns are factors.}
 \item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
 or row numbers.}
 \item{na.action}{With a formula, a function such as \code{na.fail}. By default
@@ -34,11 +42,19 @@ or row numbers.}
 \item{alternative}{Only "two.sided", since this test has no direction.}
 }
 \value{
+\code{estimate} is the mean, or the difference of means.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Hotelling (1931), Annals of Mathematical Statistics 2, 360-378.
+}
+\seealso{
+\code{\link{wang_mcdermott_test}}: The exact test for an improvement.
 }
 \examples{
 overt <- subset(diabetes(), group == "overt")

@@ -22,11 +22,20 @@ intersection_union_pvalues(pvalues, method = "min", alpha = 0.05, n = NULL)
 \item{n}{The sizes of the samples, which only "lrt" needs.}
 }
 \value{
+\code{reject} is the decision, and \code{endpoints} lists the p-values.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Saikali and Berger (2002), Journal of Statistical Planning and Inference 107,
+187-205.
+}
+\seealso{
+\code{\link{intersection_union_test}}: The same tests, from the samples.
 }
 \examples{
 intersection_union_pvalues(c(0.11, 0.15), method = "rectangle")

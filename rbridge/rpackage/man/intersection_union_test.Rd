@@ -46,11 +46,24 @@ or row numbers.}
 \code{direction}.}
 }
 \value{
+\code{reject} is the decision. In \code{endpoints} each bound is the sample's
+own, at 1 - alpha, and every adjusted p-value is the test's: they support only
+the claim about all samples together.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Saikali and Berger (2002), Journal of Statistical Planning and Inference 107,
+187-205.
+}
+\seealso{
+\code{\link{min_test}}: For several endpoints of the same subjects, also in two groups.
+
+\code{\link{intersection_union_power}}: The exact power.
 }
 \examples{
 intersection_union_test(extra ~ group, data = sleep)

@@ -7,13 +7,14 @@ The min test that every mean improved, for normal data
 \description{
 The min test that every mean improved, for normal data.
 
-The statistic is the least of the columns' t statistics, and the p-value the
-largest of their one-sided p-values (Laska and Meisner 1989). Two samples get
-pooled variances.
+Each column gets a one-sided t test, and the p-value is the largest of theirs.
+For two samples the means are those of x minus those of y. A margin of
+non-inferiority goes in \code{mu}.
 }
 \usage{
 min_test(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
-         nan_policy = "omit", digits = NULL, data = NULL, subset = NULL,
+         nan_policy = "omit", digits = NULL, data = NULL, alpha = 0.05,
+         equal_var = TRUE, covariates = NULL, subset = NULL,
          na.action = NULL, alternative = NULL)
 }
 \arguments{
@@ -29,7 +30,14 @@ tests take only pairs.}
 "exact".}
 \item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
 1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
-\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.
+\code{cbind(a, b) ~ group + baseline} adjusts for covariates.}
+\item{alpha}{The level of the test.}
+\item{equal_var}{Whether two samples share their variances. If not, each column gets Welch's
+approximate t test.}
+\item{covariates}{Variables to adjust two samples for by least squares, such as a baseline or a
+centre: names of columns, or a table with the rows of x and then those of y.
+Text and categorical columns are factors.}
 \item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
 or row numbers.}
 \item{na.action}{With a formula, a function such as \code{na.fail}. By default
@@ -38,11 +46,24 @@ or row numbers.}
 \code{direction}.}
 }
 \value{
+\code{weakest} names the endpoint with the largest p-value, and a note names
+all that failed at \code{alpha}. In \code{endpoints} each bound is the
+endpoint's own, at 1 - alpha, and every adjusted p-value is the test's: they
+support only the claim about all endpoints together.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Laska and Meisner (1989), Biometrics 45, 1139-1151.
+}
+\seealso{
+\code{\link{max_t_test}}: For the claim that at least one endpoint improved.
+
+\code{\link{intersection_union_test}}: For a separate sample of each endpoint.
 }
 \examples{
 two <- subset(diabetes(), group != "overt")

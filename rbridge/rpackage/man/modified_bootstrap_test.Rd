@@ -7,11 +7,12 @@ Bootstrap test that every mean improved
 \description{
 Bootstrap test that every mean improved.
 
-D = min x_j^2 / A_jj if every x_j > 0, and otherwise 0, in the notation of
-\code{perlman_test}. The rows are moved to the nearest mean on the edge of the
-orthant and resampled, and the p-value is (1 + #\{D* >= D\}) / (B + 1).
-Minhajuddin et al. count D* > D, which rejects for means far outside the
-orthant; here those have p = 1.
+D is the least t^2 / df of the columns if every t is positive, after \code{mu}
+is subtracted and \code{direction} applied, and otherwise 0. For two samples
+the means are those of x minus those of y. The rows are moved to the nearest
+mean on the edge of the orthant and resampled, and the p-value is (1 + #\{D*
+>= D\}) / (B + 1). Minhajuddin et al. count D* > D, which rejects for means
+far outside the orthant; here those have p = 1.
 }
 \usage{
 modified_bootstrap_test(x, y = NULL, mu = 0, direction = NULL,
@@ -44,11 +45,21 @@ or row numbers.}
 \code{direction}.}
 }
 \value{
+A resample whose covariance is singular counts as reaching D, and
+\code{n_singular} says how many there were.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Minhajuddin, Frawley, Schucany and Woodward (2007), Journal of Statistical
+Planning and Inference 137, 2302-2315.
+}
+\seealso{
+\code{\link{min_test}}: The counterpart for normal data.
 }
 \examples{
 two <- subset(diabetes(), group != "overt")

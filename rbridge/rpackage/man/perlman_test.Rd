@@ -9,17 +9,19 @@ data
 Perlman's likelihood-ratio test that at least one mean improved, for normal
 data.
 
-Let x = sqrt n * mean, A be the matrix of centred sums of products, |y|^2 =
-y'A^-1y, m the point of the orthant nearest x, and G_k(u) = P(chi^2_k /
-chi^2_\{n-p\} >= u). Then U = |m|^2 / (1 + |x - m|^2). Its law depends on the
-unknown covariance, so the p-value is the upper bound (G_\{p-1\}(U) +
-G_p(U))/2 (Perlman 1969), and \code{pvalue_interval} runs down to the lower
-bound G_1(U)/2.
+Let v = sqrt n * mean, after \code{mu} is subtracted and \code{direction}
+applied; A be the centred sums of products; and |v|^2 = v'A^-1v. For two
+samples the mean is that of x minus that of y, and n is n1 n2 / (n1 + n2).
+G_k(u) = P(chi^2_k / chi^2_df >= u), where df is the rows less the columns,
+and one less for two samples. Let m be the point of the orthant nearest v.
+Then U = |m|^2 / (1 + |v - m|^2). Its law depends on the unknown covariance,
+so the p-value for p columns is the upper bound (G_\{p-1\}(U) + G_p(U))/2.
 }
 \usage{
 perlman_test(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
              nan_policy = "omit", digits = NULL, data = NULL,
-             subset = NULL, na.action = NULL, alternative = NULL)
+             covariates = NULL, subset = NULL, na.action = NULL,
+             alternative = NULL)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -34,7 +36,11 @@ tests take only pairs.}
 "exact".}
 \item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
 1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
-\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.
+\code{cbind(a, b) ~ group + baseline} adjusts for covariates.}
+\item{covariates}{Variables to adjust two samples for by least squares, such as a baseline or a
+centre: names of columns, or a table with the rows of x and then those of y.
+Text and categorical columns are factors.}
 \item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
 or row numbers.}
 \item{na.action}{With a formula, a function such as \code{na.fail}. By default
@@ -43,11 +49,21 @@ or row numbers.}
 \code{direction}.}
 }
 \value{
+\code{estimate} is the mean restricted to the orthant, and \code{K} counts its
+improved entries. \code{pvalue_interval} runs down to the lower bound
+G_1(U)/2.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Perlman (1969), Annals of Mathematical Statistics 40, 549-567.
+}
+\seealso{
+\code{\link{wang_mcdermott_test}}: The same statistic with an exact p-value.
 }
 \examples{
 overt <- subset(diabetes(), group == "overt")

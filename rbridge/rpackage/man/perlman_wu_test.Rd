@@ -9,15 +9,20 @@ data
 Perlman and Wu's conditional test that at least one mean improved, for normal
 data.
 
-The p-value is G_K(U), where K counts the positive entries of m (Perlman and
-Wu 2002); notation is that of \code{perlman_test}. It never rejects at K = 0,
-so its size is alpha (1 - w_0), and in one column its p-value is twice that of
-the one-sided t test.
+Let v = sqrt n * mean, after \code{mu} is subtracted and \code{direction}
+applied; A be the centred sums of products; and |v|^2 = v'A^-1v. For two
+samples the mean is that of x minus that of y, and n is n1 n2 / (n1 + n2).
+G_k(u) = P(chi^2_k / chi^2_df >= u), where df is the rows less the columns,
+and one less for two samples. Let m be the point of the orthant nearest v. The
+p-value is G_K(U), where U = |m|^2 / (1 + |v - m|^2) and K counts the positive
+entries of m. The test never rejects at K = 0, so its size is alpha (1 - w_0),
+and in one column its p-value is twice that of the one-sided t test.
 }
 \usage{
 perlman_wu_test(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
                 nan_policy = "omit", digits = NULL, data = NULL,
-                subset = NULL, na.action = NULL, alternative = NULL)
+                covariates = NULL, subset = NULL, na.action = NULL,
+                alternative = NULL)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -32,7 +37,11 @@ tests take only pairs.}
 "exact".}
 \item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
 1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
-\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.
+\code{cbind(a, b) ~ group + baseline} adjusts for covariates.}
+\item{covariates}{Variables to adjust two samples for by least squares, such as a baseline or a
+centre: names of columns, or a table with the rows of x and then those of y.
+Text and categorical columns are factors.}
 \item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
 or row numbers.}
 \item{na.action}{With a formula, a function such as \code{na.fail}. By default
@@ -41,11 +50,21 @@ or row numbers.}
 \code{direction}.}
 }
 \value{
+\code{estimate} is the mean restricted to the orthant, and \code{K} counts its
+improved entries.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Perlman and Wu (2002), Journal of Statistical Planning and Inference 107,
+155-171.
+}
+\seealso{
+\code{\link{wang_mcdermott_test}}: The same statistic with an exact p-value.
 }
 \examples{
 overt <- subset(diabetes(), group == "overt")

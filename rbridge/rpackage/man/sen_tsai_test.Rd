@@ -9,17 +9,20 @@ normal data
 Sen and Tsai's union-intersection test that at least one mean improved, for
 normal data.
 
-W = (n - 1) |m|^2 (Sen and Tsai 1999); notation is that of
-\code{perlman_test}. With H_k(c) = E G_k(cB) and B ~ Beta((n - p + k)/2, (p -
-k)/2), the p-value sum w_k(V) H_k(|m|^2) is exact given V = A + xx'.
-\code{pvalue_interval} holds its bounds over all covariances; the upper is
-(H_\{p-1\} + H_p)/2.
+Let v = sqrt n * mean, after \code{mu} is subtracted and \code{direction}
+applied; A be the centred sums of products; and |v|^2 = v'A^-1v. For two
+samples the mean is that of x minus that of y, and n is n1 n2 / (n1 + n2).
+G_k(u) = P(chi^2_k / chi^2_df >= u), where df is the rows less the columns,
+and one less for two samples. Let m be the point of the orthant nearest v. For
+p columns, W = (df + p - 1) |m|^2. With H_k(c) = E G_k(cB) and B ~ Beta((df +
+k)/2, (p - k)/2), the p-value sum w_k H_k(|m|^2) is exact given V = A + vv',
+whose chi-bar-square weights the w_k are.
 }
 \usage{
 sen_tsai_test(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
               nan_policy = "omit", digits = NULL, n_resamples = 9999,
-              rng = NULL, data = NULL, subset = NULL, na.action = NULL,
-              alternative = NULL)
+              rng = NULL, data = NULL, covariates = NULL, subset = NULL,
+              na.action = NULL, alternative = NULL)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -37,7 +40,11 @@ tests take only pairs.}
 governs the result.}
 \item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
 1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
-\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.
+\code{cbind(a, b) ~ group + baseline} adjusts for covariates.}
+\item{covariates}{Variables to adjust two samples for by least squares, such as a baseline or a
+centre: names of columns, or a table with the rows of x and then those of y.
+Text and categorical columns are factors.}
 \item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
 or row numbers.}
 \item{na.action}{With a formula, a function such as \code{na.fail}. By default
@@ -46,11 +53,21 @@ or row numbers.}
 \code{direction}.}
 }
 \value{
+\code{estimate} is the mean restricted to the orthant, and \code{K} counts its
+improved entries. \code{pvalue_interval} holds the bounds over all
+covariances; the upper is (H_\{p-1\} + H_p)/2.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Sen and Tsai (1999), Journal of Multivariate Analysis 68, 264-282.
+}
+\seealso{
+\code{\link{wang_mcdermott_test}}: The likelihood-ratio counterpart.
 }
 \examples{
 overt <- subset(diabetes(), group == "overt")

@@ -7,10 +7,9 @@ The share of simulated samples in which each test rejects, at each shift
 \description{
 The share of simulated samples in which each test rejects, at each shift.
 
-The result has a row for each test and shift, with \code{power} and its
-standard error \code{se}. All tests and shifts see the same samples, and one
-seed gives one answer however the work is spread. A test rejects at p <=
-alpha.
+All tests and shifts see the same samples, and one seed gives one answer
+however the work is spread. A test rejects at p <= alpha. A sample that a test
+refuses, say for a constant column, is not a rejection.
 }
 \usage{
 simulate_power(test, distribution = "normal", n, shift = 0, rho = 0,
@@ -20,10 +19,13 @@ simulate_power(test, distribution = "normal", n, shift = 0, rho = 0,
                checkpoint = NULL)
 }
 \arguments{
-\item{test}{One or more of sign, hodges, blumen, blumen-asymptotic, chibar,
+\item{test}{One or more of: sign, hodges, blumen, blumen-asymptotic, chibar,
 chibar-two-sided, hotelling, perlman, perlman-wu, wang-mcdermott, sen-tsai,
-follmann, tang, min, bootstrap, bootstrap-uit, modified-bootstrap, and
-intersection-union-min, -lrt, -rectangle and -smooth. The chibar tests take
+follmann, tang, min, bootstrap, bootstrap-uit, modified-bootstrap, obrien,
+obrien-gls, obrien-rank, lauter, max-t, max-t-permutation, max-t-ranks,
+intersection-union-min, intersection-union-lrt, intersection-union-rectangle,
+intersection-union-smooth. Also closed, or closed-lauter and the like, for a
+closed test, which rejects if it claims any endpoint. The chibar tests take
 the correlation matrix as the known covariance.}
 \item{distribution}{A distribution of \code{draw_sample}.}
 \item{n}{The number of rows; for the intersection-union tests, perhaps one for each
@@ -49,7 +51,16 @@ with the same numbers. The stored seed is used, and a whole number \code{rng}
 must equal it.}
 }
 \value{
+A row for each test and shift, with \code{power} and its standard error
+\code{se}. If any samples were refused there is a warning, and a last column
+\code{n_refused}.
+
 A data frame. Exact columns are \code{bigq}, and many-digit ones \code{mpfr}.
+}
+\seealso{
+\code{\link{coprimary_power}}, \code{\link{chibar_power}}, \code{\link{intersection_union_power}}: Exact power.
+
+\code{\link{draw_sample}}: One sample of a study's distribution.
 }
 \examples{
 set.seed(1)

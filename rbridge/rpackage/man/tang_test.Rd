@@ -7,14 +7,19 @@ Tang's likelihood-ratio test that the means improved in sum, for normal data
 \description{
 Tang's likelihood-ratio test that the means improved in sum, for normal data.
 
-With h = min(sum x, 0)^2 / 1'A1, the statistic is U = (|x|^2 - h)/(1 + h) and
-the p-value (G_\{p-1\}(U) + G_p(U))/2 (Tang 1994); notation is that of
-\code{perlman_test}. It depends on the units of the columns.
+Let v = sqrt n * mean, after \code{mu} is subtracted and \code{direction}
+applied; A be the centred sums of products; and |v|^2 = v'A^-1v. For two
+samples the mean is that of x minus that of y, and n is n1 n2 / (n1 + n2).
+G_k(u) = P(chi^2_k / chi^2_df >= u), where df is the rows less the columns,
+and one less for two samples. With h = min(sum v, 0)^2 / 1'A1, the statistic
+is U = (|v|^2 - h)/(1 + h), and the p-value for p columns is (G_\{p-1\}(U) +
+G_p(U))/2. The test depends on the units of the columns.
 }
 \usage{
 tang_test(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
-          nan_policy = "omit", digits = NULL, data = NULL, subset = NULL,
-          na.action = NULL, alternative = NULL)
+          nan_policy = "omit", digits = NULL, data = NULL,
+          covariates = NULL, subset = NULL, na.action = NULL,
+          alternative = NULL)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -29,7 +34,11 @@ tests take only pairs.}
 "exact".}
 \item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
 1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
-\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.
+\code{cbind(a, b) ~ group + baseline} adjusts for covariates.}
+\item{covariates}{Variables to adjust two samples for by least squares, such as a baseline or a
+centre: names of columns, or a table with the rows of x and then those of y.
+Text and categorical columns are factors.}
 \item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
 or row numbers.}
 \item{na.action}{With a formula, a function such as \code{na.fail}. By default
@@ -38,11 +47,19 @@ or row numbers.}
 \code{direction}.}
 }
 \value{
+The statistic is U, and \code{null_law} is its law.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Tang (1994), Journal of the American Statistical Association 89, 1006-1011.
+}
+\seealso{
+\code{\link{lauter_test}}: An exact test of a sum that does not depend on the units.
 }
 \examples{
 overt <- subset(diabetes(), group == "overt")

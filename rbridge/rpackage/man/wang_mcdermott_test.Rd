@@ -9,15 +9,20 @@ for normal data
 Wang and McDermott's exact conditional test that at least one mean improved,
 for normal data.
 
-The p-value is sum w_k(V) G_k(U), with the chi-bar-square weights of the
-uncentred V = A + xx' (Wang and McDermott 1998); notation is that of
-\code{perlman_test}. Beyond 20 columns the weights are simulated.
+Let v = sqrt n * mean, after \code{mu} is subtracted and \code{direction}
+applied; A be the centred sums of products; and |v|^2 = v'A^-1v. For two
+samples the mean is that of x minus that of y, and n is n1 n2 / (n1 + n2).
+G_k(u) = P(chi^2_k / chi^2_df >= u), where df is the rows less the columns,
+and one less for two samples. Let m be the point of the orthant nearest v.
+With U = |m|^2 / (1 + |v - m|^2), the p-value is sum w_k G_k(U), with the
+chi-bar-square weights of the uncentred V = A + vv'. Beyond 20 columns the
+weights are simulated.
 }
 \usage{
 wang_mcdermott_test(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
                     nan_policy = "omit", digits = NULL, n_resamples = 9999,
-                    rng = NULL, data = NULL, subset = NULL,
-                    na.action = NULL, alternative = NULL)
+                    rng = NULL, data = NULL, covariates = NULL,
+                    subset = NULL, na.action = NULL, alternative = NULL)
 }
 \arguments{
 \item{x}{The sample: rows are observations and columns are endpoints.}
@@ -35,7 +40,11 @@ tests take only pairs.}
 governs the result.}
 \item{data}{A data frame for a formula given in place of the sample: \code{cbind(a, b) ~
 1}; \code{cbind(a, b) ~ group}, for the first level minus the second;
-\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.}
+\code{Pair(after, before) ~ 1}; or \code{cbind(a, b) ~ time | id}, for pairs.
+\code{cbind(a, b) ~ group + baseline} adjusts for covariates.}
+\item{covariates}{Variables to adjust two samples for by least squares, such as a baseline or a
+centre: names of columns, or a table with the rows of x and then those of y.
+Text and categorical columns are factors.}
 \item{subset}{With a formula, the rows to use: a condition on the variables of \code{data},
 or row numbers.}
 \item{na.action}{With a formula, a function such as \code{na.fail}. By default
@@ -44,11 +53,23 @@ or row numbers.}
 \code{direction}.}
 }
 \value{
+\code{estimate} is the mean restricted to the orthant, and \code{K} counts its
+improved entries.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Wang and McDermott (1998), Journal of the American Statistical Association 93,
+380-386.
+}
+\seealso{
+\code{\link{chibar_test}}: For a known covariance.
+
+\code{\link{max_t_test}}: Says which endpoints improved.
 }
 \examples{
 overt <- subset(diabetes(), group == "overt")
