@@ -49,7 +49,7 @@ def find(name: str) -> Callable[..., Any]:
         if name in module.__all__ and is_offered(getattr(module, name)):
             function: Callable[..., Any] = getattr(module, name)
             return function
-    raise exactorth.InputError(f"{name!r} is not a function of exactorth; run `exactorth r install` again")
+    raise exactorth.InputError(f"{name!r} is not a function of exactorth")
 
 
 def offered() -> dict[str, Callable[..., Any]]:

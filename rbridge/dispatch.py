@@ -54,7 +54,6 @@ _HELPERS: Mapping[str, Callable[..., object]] = {
     ".law_values": law_values,
     ".law_method": _law_method,
     ".changes": _changes,
-    ".release": release,
 }
 
 
@@ -90,7 +89,21 @@ def _fit(content: Mapping[str, Any]) -> Any:
     )
 
 
-def _serve(request: Vector | None) -> Vector:
+def _check_release(request: Vector | None) -> None:
+    """Before anything else is read, since another release may mean something else by it."""
+    fields = dict(zip(request.attributes["names"].entries, request.entries, strict=True)) if request else {}
+    if to_python(fields.get("release"), {}) != release():
+        raise exactorth.InputError(
+            f"the R package exactorth is not of the Python package's release, {release()}; "
+            "run `exactorth r install` again"
+        )
+
+
+def _reply(fields: Mapping[str, object]) -> r.Sexp:
+    return to_sexp(named_list({**fields, "release": release()}))
+
+
+def _serve(request: Vector | None) -> r.Sexp:
     generators = []
 
     def seed(content: Mapping[str, Any]) -> np.random.Generator:
@@ -98,21 +111,22 @@ def _serve(request: Vector | None) -> Vector:
         generators.append((generator, generator.bit_generator.state))
         return generator
 
+    _check_release(request)
     content = to_python(request, {"recipe": _recipe, "fit": _fit, "seed": seed})
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", exactorth.ExactorthWarning)
         value = _call(content["name"], content["arguments"])
     random = any(generator.bit_generator.state != state for generator, state in generators)
     extras = {"warnings": [in_r_spelling(str(warning.message)) for warning in caught], "random": random}
-    return named_list({"value": value, **{name: extra for name, extra in extras.items() if extra}})
+    return _reply({"value": value, **{name: extra for name, extra in extras.items() if extra}})
 
 
 def dispatch(request: r.Sexp, listener: Callable[[str, int, int], None] | None = None) -> r.Sexp:
     """Nothing may escape: rpy2 would turn an exception into a silent NULL."""
     try:
         with warnings.catch_warnings(action="ignore"), exactorth.report_progress(listener):
-            return to_sexp(_serve(from_sexp(request)))
+            return _serve(from_sexp(request))
     except (Exception, KeyboardInterrupt) as error:
         known = next((name for kind, name in _ERROR_CLASSES.items() if isinstance(error, kind)), None)
         message = in_r_spelling(str(error)) if known and str(error) else f"{type(error).__name__}: {error}"
-        return to_sexp(named_list({"error": message, "class": known or "exactorth_python_error"}))
+        return _reply({"error": message, "class": known or "exactorth_python_error"})

@@ -22,6 +22,13 @@ _RUN_SCRIPT = """function(path) tryCatch({
 }, interrupt = function(i) 130L)"""
 
 
+class _Option(str):
+    """rpy2 encodes R's command line as ASCII, in which a script's arguments need not fit."""
+
+    def encode(self, encoding: str = "", errors: str = "") -> bytes:
+        return os.fsencode(str(self))
+
+
 def _restore_error_stream() -> None:
     """rpy2 unsets R's stream for messages, which without its callbacks sends them to standard output."""
     from rpy2.rinterface_lib import openrlib
@@ -39,7 +46,7 @@ def start_r(options: Sequence[str]) -> Any:
     from rpy2.rinterface_lib import embedded
 
     if not embedded.isinitialized():
-        embedded.set_initoptions(("exactorth", "--quiet", "--no-save", *options))
+        embedded.set_initoptions(("exactorth", "--quiet", "--no-save", *map(_Option, options)))
         # rpy2's callbacks prefix every message, and its stack limit crashes deep recursion.
         r.initr(interactive=False, _want_setcallbacks=False, _c_stack_limit=0)
         _restore_error_stream()

@@ -1,5 +1,6 @@
 """What tells one release of the bridge from another, so that R and Python notice when theirs differ."""
 
+import functools
 import re
 from pathlib import Path
 
@@ -8,8 +9,9 @@ import exactorth
 PACKAGE = Path(__file__).parent / "rpackage"
 
 
-def release() -> dict[str, str]:
-    """The version, and the digest of R's signatures that the generator wrote. R/python.R compares both."""
+@functools.cache
+def release() -> str:
+    """The version, and the digest of R's signatures that the generator wrote. Each request and reply states it."""
     wrappers = (PACKAGE / "R" / "generated.R").read_text(encoding="utf-8")
     (digest,) = re.findall(r'^interface_digest <- "(\w+)"', wrappers, re.MULTILINE)
-    return {"version": exactorth.__version__, "digest": digest}
+    return f"{exactorth.__version__}+{digest}"

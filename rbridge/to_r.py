@@ -3,6 +3,8 @@
 import dataclasses
 import math
 import numbers
+import struct
+import sys
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -12,10 +14,11 @@ import numpy as np
 import exactorth
 from exactorth.arithmetic.aliases import Array
 from rbridge.messages import in_r_spelling
-from rbridge.vectors import NA_DOUBLE, Vector
+from rbridge.vectors import NA_DOUBLE, Mode, Vector
 
 _LARGEST_INTEGER = 2**31 - 1
 _DOUBLE_BITS = 53
+_MODES: Mapping[type, Mode] = {str: "character", bool: "logical", int: "integer", float: "double"}
 _LARGEST_MPFR_EXPONENT = 2**30 - 1
 """Beyond it, Rmpfr makes 0 or Inf without a word."""
 
@@ -25,6 +28,13 @@ def named_list(items: Mapping[str, object], kind: str | None = None) -> Vector:
     if kind:
         attributes["kind"] = Vector("character", [kind])
     return Vector("list", list(map(to_r, items.values())), attributes)
+
+
+def _mode_of(value: object) -> Mode | None:
+    """R's type for a value that needs no conversion, as most of a result's do."""
+    if type(value) is int and abs(value) > _LARGEST_INTEGER:
+        return None
+    return _MODES.get(type(value))
 
 
 def _has_many_digits(value: object) -> bool:
@@ -73,7 +83,21 @@ def _fractions(values: Sequence[Any]) -> Vector:
     return named_list({"numerator": tops, "denominator": bottoms}, "rational")
 
 
+def _is_double_probability(value: Any) -> bool:
+    """The precise p-value of a test without `digits` is one, and R has a short way for it."""
+    return _has_many_digits(value) and value._prec == _DOUBLE_BITS and sys.float_info.min < float(value) <= 1
+
+
+def _double_as_mpfr(value: float) -> Vector:
+    """The slots of Rmpfr's class mpfr1: the exponent, and the mantissa in 32-bit words, the low one first."""
+    mantissa, exponent = math.frexp(value)
+    words = struct.unpack("<2i", int(math.ldexp(mantissa, 64)).to_bytes(8, "little"))
+    return named_list({"exponent": exponent, "words": Vector("integer", words)}, "mpfr_slots")
+
+
 def _many_digit_numbers(values: Sequence[Any]) -> Vector:
+    if len(values) == 1 and _is_double_probability(values[0]):
+        return _double_as_mpfr(float(values[0]))
     own_bits = [value._prec if _has_many_digits(value) else 0 for value in values]
     most = max(own_bits) or _DOUBLE_BITS
     bits = [count or most for count in own_bits]
@@ -126,6 +150,17 @@ def _table(columns: Mapping[str, Sequence[object]], kind: str = "table") -> Vect
     return named_list({name: list(map(_cell, values)) for name, values in columns.items()}, kind)
 
 
+def _annotated_table(table: "exactorth.Table") -> Vector:
+    """What a table says beside its cells, as `goric`'s does, becomes attributes of the data frame."""
+    vector = _table(table.to_dict())
+    if notes := getattr(table, "notes", None):
+        vector.attributes["notes"] = Vector("character", list(map(in_r_spelling, notes)))
+    if hasattr(table, "criterion"):
+        for name in ("title", "criterion"):
+            vector.attributes[name] = Vector("character", [getattr(table, name)])
+    return vector
+
+
 def _array(array: Array) -> Vector:
     if array.dtype.names:
         return _table({name: array[name].tolist() for name in array.dtype.names}, "frame")
@@ -137,6 +172,9 @@ def _array(array: Array) -> Vector:
 
 
 def _listing(values: Sequence[object]) -> Vector:
+    mode, *other_modes = set(map(_mode_of, values)) or {None}
+    if mode and not other_modes:
+        return Vector(mode, values)
     if all(map(_is_single, values)):
         return _vector(list(map(_plain, values)))
     return Vector("list", list(map(to_r, values)))
@@ -164,6 +202,8 @@ def _test_result(result: "exactorth.TestResult") -> Vector:
 def to_r(value: Any) -> Vector | None:
     if value is None or isinstance(value, Vector):
         return value
+    if mode := _mode_of(value):
+        return Vector(mode, [value])
     # Plain values go first, since naming the package's classes imports them.
     if _is_single(value):
         return _vector([_plain(value)])
@@ -179,4 +219,4 @@ def to_r(value: Any) -> Vector | None:
         return _weights(value)
     if isinstance(value, exactorth.TestResult):
         return _test_result(value)
-    return _table(value.to_dict())
+    return _annotated_table(value)

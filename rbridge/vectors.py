@@ -98,6 +98,8 @@ def _fill(pointer: Pointer, vector: Vector) -> None:
     elif vector.mode == "character":
         for i, entry in enumerate(entries):
             rlib.SET_STRING_ELT(pointer, i, _text(entry))
+    elif vector.mode == "double" and isinstance(entries, list):
+        rlib.REAL(pointer)[0 : len(entries)] = entries
     elif vector.mode == "double":
         doubles = np.ascontiguousarray(entries, float)
         ffi.memmove(rlib.REAL(pointer), doubles, doubles.nbytes)
@@ -119,9 +121,16 @@ def _build(vector: Vector) -> Pointer:
     return pointer
 
 
+@functools.cache
+def _holder() -> r.ListSexpVector:
+    return r.ListSexpVector([r.NULL])
+
+
 def to_sexp(vector: Vector) -> r.Sexp:
-    holder = r.ListSexpVector([r.NULL])
+    """rpy2 wraps only what it takes out of one of its own objects, so the value passes through a list."""
     with rlock:
-        rlib.SET_VECTOR_ELT(ffi.cast("SEXP", holder.rid), 0, _build(vector))
-    built: r.Sexp = holder[0]
+        holder = ffi.cast("SEXP", _holder().rid)
+        rlib.SET_VECTOR_ELT(holder, 0, _build(vector))
+        built: r.Sexp = _holder()[0]
+        rlib.SET_VECTOR_ELT(holder, 0, rlib.R_NilValue)
     return built

@@ -9,6 +9,7 @@ import signal
 import sys
 import threading
 import time
+from pathlib import Path
 from typing import TextIO
 
 _WATCH_SECONDS = 0.2
@@ -18,13 +19,19 @@ _SECONDS_BETWEEN_REPORTS = 0.2
 def _leave(folder: str) -> None:
     """End this process and any that it started, leaving no file behind."""
     shutil.rmtree(folder, ignore_errors=True)
-    if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
-        os.killpg(os.getpid(), signal.SIGKILL)
+    # Only a session's leader, as processx makes the worker, has none but its descendants in its group.
+    # To killpg, group 1 means every process.
+    own = os.getpid()
+    if sys.platform != "win32" and own > 1 and os.getsid(0) == own:
+        os.killpg(own, signal.SIGKILL)
     os._exit(0)
 
 
 def _watch(parent: int, folder: str) -> None:
-    """R may die while the worker is busy, or while a fork of R still holds the pipe open."""
+    """R may die while the worker is busy, or while a fork of R still holds the pipe open.
+
+    On Windows a dead parent keeps its id, so this never ends; there R puts the worker in a job that ends with R.
+    """
     while os.getppid() == parent:
         time.sleep(_WATCH_SECONDS)
     _leave(folder)
@@ -51,10 +58,18 @@ def main(folder: str) -> None:
     from rbridge.dispatch import dispatch
 
     read, save = r.baseenv["readRDS"], r.baseenv["saveRDS"]
-    request, reply = (r.StrSexpVector([os.path.join(folder, name)]) for name in ("request.rds", "reply.rds"))
+    request_file, reply_file = Path(folder, "request.rds"), Path(folder, "reply.rds")
+    request_name, reply_name = r.StrSexpVector([str(request_file)]), r.StrSexpVector([str(reply_file)])
+    uncompressed = r.BoolSexpVector([False])
     for line in sys.stdin:
-        save(dispatch(read(request), _Reporter(replies) if line.strip() == "report" else None), reply, compress=False)
-        print("done", file=replies, flush=True)
+        request = read(request_name)
+        # Overwriting a file is many times slower than making a new one.
+        request_file.unlink()
+        reply_file.unlink(missing_ok=True)
+        listener = _Reporter(replies) if line.strip() == "report" else None
+        save(dispatch(request, listener), reply_name, compress=uncompressed)
+        replies.write("done\n")
+        replies.flush()
     _leave(folder)
 
 

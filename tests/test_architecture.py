@@ -54,7 +54,7 @@ def test_a_part_imports_only_those_before_it(part):
 @pytest.mark.parametrize(
     ("part", "own"),
     [
-        ("rbridge", ("rbridge", "rpy2")),
+        ("rbridge", ("rbridge", "rpy2", "exactorth.arithmetic.aliases.")),
         ("tables", ()),
         ("exactorth/cli", ("exactorth.cli", "exactorth.errors", "exactorth.readers", "exactorth.writing", "rbridge")),
     ],
@@ -97,7 +97,7 @@ def private_names(part):
 
 @pytest.mark.parametrize("part", [*(f"exactorth/{name}" for name in ORDER), "rbridge", "tables"])
 def test_no_part_reads_the_underscore_names_of_another(part):
-    # mpmath's, sympy's and the standard library's own.
-    foreign = {"_mpf_", "_prec", "_fields", "_getframe", "_exit"}
+    # mpmath's, sympy's, rpy2's and the standard library's own.
+    foreign = {"_mpf_", "_prec", "_fields", "_getframe", "_exit", "_TYPEOF"}
     defined, read = private_names(part)
     assert read - defined - foreign == set()

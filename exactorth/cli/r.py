@@ -1,4 +1,4 @@
-"""`exactorth r install`, `doctor` and `run`."""
+"""`exactorth r install`, `build`, `doctor` and `run`."""
 
 from collections.abc import Iterable
 
@@ -26,7 +26,7 @@ def _print_obstacles() -> int:
 
 @click.group()
 def r() -> None:
-    """Install, check and run the R package."""
+    """Install, build, check and run the R package."""
 
 
 @r.command()
@@ -36,6 +36,21 @@ def install(lib: str | None) -> int:
     if _print_obstacles():
         return _NOT_READY
     click.echo(f"The R package exactorth is installed in {installer.install(lib)}")
+    return 0
+
+
+@r.command()
+@click.option("--output", "-o", default=".", metavar="FOLDER", help="Where to write it. Default: the current folder.")
+def build(output: str) -> int:
+    """Write an R source package that carries this Python package.
+
+    Whoever installs it needs no shell: in R, exactorth::install_backend() does the rest.
+    """
+    obstacles = installer.vignette_obstacles()
+    archive = installer.build(output, has_vignette=not obstacles)
+    if obstacles:
+        click.echo(f"warning: the vignette is left out, since {' and '.join(obstacles)}", err=True)
+    click.echo(f"The R source package is {archive}")
     return 0
 
 

@@ -1,5 +1,4 @@
 import os
-import shutil
 import subprocess
 import sys
 
@@ -14,16 +13,16 @@ def test_generated_files_are_current():
 
 
 def test_r_cmd_check(tmp_path):
-    """The check runs every help page's example, and testthat."""
-    shutil.copytree(installer.PACKAGE, tmp_path / "exactorth")
+    """The check runs every help page's example, the vignette and testthat."""
     # With no repositories, the check looks nothing up on the network.
     (tmp_path / "profile.R").write_text("options(repos = character())\n")
     environment = os.environ | {"EXACTORTH_PYTHON": sys.executable, "R_PROFILE_USER": str(tmp_path / "profile.R")}
     options = {"cwd": tmp_path, "env": environment, "capture_output": True, "text": True}
-    subprocess.run(["R", "CMD", "build", "exactorth"], check=True, **options)
+    subprocess.run([sys.executable, "-m", "exactorth", "r", "build"], check=True, **options)
     check = subprocess.run(["R", "CMD", "check", "--no-manual", *map(str, tmp_path.glob("*.tar.gz"))], **options)
     assert check.stdout.strip().endswith("Status: OK"), check.stdout + check.stderr
     assert "FAIL 0 | WARN 0 | SKIP 0" in (tmp_path / "exactorth.Rcheck/tests/testthat.Rout").read_text()
+    assert (tmp_path / "exactorth.Rcheck/exactorth/doc/exactorth.html").exists()
 
 
 def test_lintr_is_clean(run_r):

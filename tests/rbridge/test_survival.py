@@ -85,6 +85,14 @@ def test_a_missing_python_is_explained(run_r):
     assert "EXACTORTH_PYTHON" in run_r(code, EXACTORTH_PYTHON=os.devnull + "/python")
 
 
+def test_the_worker_keeps_the_library_path_of_the_user_and_not_that_of_r(run_r, tmp_path):
+    (tmp_path / "python").write_text('#!/bin/sh\necho "$LD_LIBRARY_PATH" >&2\n')
+    (tmp_path / "python").chmod(0o755)
+    code = 'cat(R.home("lib"), tryCatch(Hodges(3), error = conditionMessage))'
+    output = run_r(code, EXACTORTH_PYTHON=str(tmp_path / "python"), LD_LIBRARY_PATH="/my/lib:/my/other")
+    assert f"(/my/lib:/my/other:{output.split()[0]})" in output
+
+
 def test_a_python_program_hosts_r(r_environment):
     program = """
 import gc, rbridge
@@ -99,7 +107,7 @@ print(r.evalr('f <- function() f() + 1; tryCatch(f(), error = function(e) "survi
 
 
 def test_a_hosted_script_has_arguments_and_a_status(r_environment, tmp_path):
-    (tmp_path / "script.R").write_text('commandArgs(TRUE)\nstop("enough")')
-    start = [sys.executable, "-m", "exactorth", "r", "run", "script.R", "--flag", "b"]
+    (tmp_path / "script.R").write_text('cat(commandArgs(TRUE))\nstop("enough")')
+    start = [sys.executable, "-m", "exactorth", "r", "run", "script.R", "--flag", "données.csv"]
     done = subprocess.run(start, env=r_environment, cwd=tmp_path, capture_output=True, text=True)
-    assert (done.returncode, done.stdout.split(), done.stderr) == (1, ["[1]", '"--flag"', '"b"'], "Error: enough\n")
+    assert (done.returncode, done.stdout, done.stderr) == (1, "--flag données.csv", "Error: enough\n")

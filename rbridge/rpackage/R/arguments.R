@@ -3,7 +3,9 @@
 # The wrapper's arguments by name, with `...` as one list. `subset` stays an
 # expression, for the formula's data to evaluate.
 arguments_in <- function(frame) {
-  place <- which(vapply(sys.frames(), identical, NA, frame))[1]
+  # The wrapper's frame is among the last few, however deep the stack.
+  place <- sys.nframe()
+  while (!identical(sys.frame(place), frame)) place <- place - 1
   defaults <- formals(sys.function(place))
   values <- lapply(names(defaults), function(name) {
     if (name == "...") {

@@ -93,7 +93,9 @@ data_name <- function(frame, arguments) {
     }
   )
   # do.call() passes the data itself, which may be large.
-  text <- vapply(code, function(part) deparse(part, 200L, nlines = 1L), "")
+  text <- vapply(code, function(part) {
+    if (is.name(part)) as.character(part) else deparse(part, 200L, nlines = 1L)
+  }, "")
   paste(text, collapse = " and ")
 }
 

@@ -139,7 +139,11 @@ has_labels <- function(value, name) {
 # A matrix whose rows are named goes as columns of named entries.
 encode_matrix <- function(value, name) {
   if (length(dim(value)) != 2) {
-    return(encode(value, name, name == "constraints" && is.numeric(value)))
+    is_row <- name == "constraints" && is_number(value)
+    if (is_row && is.null(names(value))) {
+      return(encode_array(value, name))
+    }
+    return(encode(value, name, is_row))
   }
   rows <- row_labels(value)
   if (is.null(rows) || identical(rows, colnames(value))) {

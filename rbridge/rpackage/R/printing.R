@@ -20,7 +20,14 @@ format.exactorth_table <- function(x, ...) {
 print.exactorth_table <- function(x, ...) {
   known <- c(printing_options, "row.names", names(formals(format.default)))
   check_dots(list(...), known, "print")
+  if (!is.null(attr(x, "title"))) {
+    cat(strwrap(encodeString(attr(x, "title"))), "", sep = "\n")
+  }
   print(structure(format_exact_columns(x), row.names = row.names(x)), ...)
+  if (length(attr(x, "notes"))) {
+    notes <- encodeString(paste("note:", attr(x, "notes")))
+    cat("", strwrap(notes, exdent = 2), sep = "\n")
+  }
   invisible(x)
 }
 

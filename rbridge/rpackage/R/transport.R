@@ -7,6 +7,8 @@ state <- new.env()
   if (!nzchar(Sys.getenv("PROCESSX_NOTIFY_OLD_SIGCHLD"))) {
     Sys.setenv(PROCESSX_NOTIFY_OLD_SIGCHLD = "true")
   }
+  state$release <- paste0(getNamespaceVersion(pkgname), "+", interface_digest)
+  state$mpfr_one <- Rmpfr::mpfr(1, 53)
   register_mpfr_methods()
   reg.finalizer(workers, function(e) stop_worker(), onexit = TRUE)
 }
@@ -15,63 +17,45 @@ state <- new.env()
   stop_worker()
 }
 
-find_python <- function() {
-  record <- system.file("python", package = "exactorth")
-  choices <- c(
-    Sys.getenv("EXACTORTH_PYTHON"), if (nzchar(record)) readLines(record, 1),
-    "python3"
-  )
-  python <- choices[nzchar(choices)][1]
-  found <- Sys.which(python)
-  if (!nzchar(found)) {
-    abort(
-      "worker_error", "cannot find Python at ", python,
-      "; run `exactorth r install` again, or set EXACTORTH_PYTHON"
-    )
-  }
-  unname(found)
-}
-
-start_worker <- function() {
-  python <- find_python()
+start_worker <- function(python) {
+  force(python)
   folder <- tempfile(paste0("exactorth-", Sys.getpid(), "-"), tempdir(TRUE))
   dir.create(folder)
-  process <- processx::process$new(
-    python, c("-E", "-P", "-m", "rbridge.worker", folder),
-    # After a failed start, processx's own cleanup would signal process group 0,
-    # which is R's. stop_worker() and the worker's watch on R do that job.
-    cleanup = FALSE,
-    stdin = "|", stdout = "|", stderr = file.path(folder, "log"),
-    env = c(
-      "current",
-      R_HOME = R.home(), TMPDIR = folder, R_DEFAULT_PACKAGES = "utils",
-      R_PROFILE_USER = nullfile(), R_TESTS = "",
-      # R's own library path makes Python load another libpython.
-      LD_LIBRARY_PATH = R.home("lib")
-    )
+  process <- start_python(
+    python$path, c("-m", "rbridge.worker", folder),
+    c(TMPDIR = folder, R_DEFAULT_PACKAGES = "utils"),
+    stdin = "|", stdout = "|", stderr = file.path(folder, "log")
   )
-  worker <- list(process = process, folder = folder)
-  assign(as.character(Sys.getpid()), worker, workers)
+  list(
+    process = process, python = python, folder = folder,
+    request = file.path(folder, "request.rds"),
+    reply = file.path(folder, "reply.rds")
+  )
+}
+
+end_worker <- function(worker) {
+  worker$process$kill()
+  unlink(worker$folder, recursive = TRUE)
 }
 
 stop_worker <- function() {
   key <- as.character(Sys.getpid())
-  worker <- workers[[key]]
-  if (!is.null(worker)) {
-    worker$process$kill()
-    unlink(worker$folder, recursive = TRUE)
+  if (!is.null(workers[[key]])) {
+    end_worker(workers[[key]])
     rm(list = key, envir = workers)
   }
 }
 
 live_worker <- function() {
-  worker <- workers[[as.character(Sys.getpid())]]
+  key <- as.character(Sys.getpid())
+  worker <- workers[[key]]
+  # Another session's install_backend() may have replaced this worker's Python.
   if (!is.null(worker) && worker$process$is_alive() &&
-    dir.exists(worker$folder)) {
+    all(file.exists(worker$folder, worker$python$path))) {
     return(worker)
   }
   stop_worker()
-  start_worker()
+  assign(key, start_worker(find_python()), workers)
 }
 
 worker_ended <- function(worker) {
@@ -82,7 +66,8 @@ worker_ended <- function(worker) {
   abort(
     "worker_error", "the Python worker ended",
     if (length(said)) paste0(" (", said[length(said)], ")"),
-    "; the next call starts another, and `exactorth r doctor` checks the setup"
+    ", and the next call starts another; if that fails too, ",
+    worker$python$remedy
   )
 }
 
@@ -91,7 +76,7 @@ await_reply <- function(worker, listener) {
     worker$process$poll_io(200)
     for (line in worker$process$read_output_lines()) {
       if (line == "done") {
-        return(readRDS(file.path(worker$folder, "reply.rds")))
+        return(readRDS(worker$reply))
       }
       parts <- strsplit(line, "\t", fixed = TRUE)[[1]]
       listener(parts[1], as.numeric(parts[2]), as.numeric(parts[3]))
@@ -100,29 +85,46 @@ await_reply <- function(worker, listener) {
   }
 }
 
-ask_worker <- function(request, listener) {
-  worker <- live_worker()
-  # After an interrupt the worker is still busy, so it must go.
-  reply <- NULL
-  on.exit(if (is.null(reply)) stop_worker())
-  # Overwriting a file is many times slower than making a new one.
-  unlink(file.path(worker$folder, c("request.rds", "reply.rds")))
-  saveRDS(request, file.path(worker$folder, "request.rds"), compress = FALSE)
-  line <- if (is.null(listener)) "serve\n" else "report\n"
+exchange <- function(worker, request, listener) {
+  saveRDS(request, worker$request, compress = FALSE)
+  line <- charToRaw(if (is.null(listener)) "serve\n" else "report\n")
   tryCatch(worker$process$write_input(line), error = function(e) {
     worker_ended(worker)
   })
-  reply <- await_reply(worker, listener)
+  await_reply(worker, listener)
+}
+
+check_release <- function(reply, remedy) {
+  theirs <- reply[["release"]]
+  if (!identical(theirs, state$release)) {
+    abort(
+      "worker_error", "the R package exactorth is release ", state$release,
+      ", but its Python package is ",
+      if (is.null(theirs)) "an earlier one" else theirs, "; ", remedy
+    )
+  }
+}
+
+ask_worker <- function(request, listener) {
+  worker <- live_worker()
+  # After an interrupt the worker is still busy, so it must go.
+  is_sound <- FALSE
+  on.exit(if (!is_sound) stop_worker())
+  reply <- exchange(worker, request, listener)
+  check_release(reply, worker$python$remedy)
+  is_sound <- TRUE
   reply
 }
 
 transport <- function(request) {
+  request$release <- state$release
   hosted <- getOption("exactorth.dispatch")
   if (is.null(hosted)) {
-    ask_worker(request, state$listener)
-  } else {
-    hosted(request, state$listener)
+    return(ask_worker(request, state$listener))
   }
+  reply <- hosted(request, state$listener)
+  check_release(reply, "run `exactorth r install` again")
+  reply
 }
 
 #' @export

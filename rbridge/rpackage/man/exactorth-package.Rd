@@ -43,7 +43,8 @@ Errors have class \code{exactorth_error} and one of
 \code{exactorth_python_error}. Warnings have class \code{exactorth_warning}.
 }
 \section{Python}{
-The first call starts a Python worker, which ends with R. The environment
-variable \code{EXACTORTH_PYTHON} overrides the Python that installed this
-package. In a shell, \code{exactorth r doctor} checks the setup.
+The first call starts a Python worker, which ends with R. It runs in the first
+that exists of: the Python named by the environment variable
+\code{EXACTORTH_PYTHON}; the one that ran \code{exactorth r install}; the one
+made by \code{\link{install_backend}}; and \code{python3}, if that has exactorth.
 }

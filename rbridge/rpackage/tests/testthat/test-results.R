@@ -91,3 +91,11 @@ test_that("every function and method refuses a made-up argument", {
     }
   }
 })
+
+test_that("a precise p-value is the number that Rmpfr would make", {
+  # At 0 the p-value is 1; the others have negative exponents, and odd words.
+  for (estimate in c(0, 1e-9, 0.3, 1, 7, 30)) {
+    result <- cone_test(estimate, 1, 1)
+    expect_identical(result$precise_pvalue, Rmpfr::mpfr(result$p.value, 53))
+  }
+})
