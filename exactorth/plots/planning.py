@@ -7,9 +7,8 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import DataLike, NumberLike, VectorLike
 from exactorth.arithmetic.printing import short_text
-from exactorth.gaussian.shifted.effort import Real
 from exactorth.plots.layers import BLUE, GREY, RED, Panel, layer, panel
-from exactorth.power.chibar import read_design
+from exactorth.power.chibar_design import read_design
 from exactorth.power.coprimary import Trial, read_arm_size, read_trial
 from exactorth.power.sizes import read_wanted_power
 
@@ -28,11 +27,11 @@ def _curve(title: str, xlabel: str, powers: dict[float, float], mark: float, nam
     return [panel(title, xlabel, "power", layers, xlim=[0, places[-1]], ylim=[0, 1.02])]
 
 
-def _size_curve(title: str, xlabel: str, power: Callable[[int, None], Real], n: int) -> list[Panel]:
+def _size_curve(title: str, xlabel: str, power: Callable[[int], float], n: int) -> list[Panel]:
     """From 1 to twice the size that is marked. Power follows √n, and so do the points."""
     roots = np.linspace(1, np.sqrt(max(2 * n, _LEAST_SIZES)), _POINTS)
     sizes = {n, *(round(root**2) for root in roots.tolist())}
-    return _curve(title, xlabel, {size: float(power(size, None)) for size in sizes}, n, f"n = {n}")
+    return _curve(title, xlabel, {size: power(size) for size in sizes}, n, f"n = {n}")
 
 
 def _chibar_title(alpha: Fraction) -> str:
@@ -49,7 +48,7 @@ def chibar_power_curve(
 ) -> list[Panel]:
     design = read_design(mean, "mean", cov, constraints, alpha, df_error)
     multiples = [Fraction(2 * k, _POINTS - 1) for k in range(_POINTS)]
-    powers = {float(multiple): float(design.power(multiple**2, None)) for multiple in multiples}
+    powers = {float(multiple): design.rough_power(multiple**2) for multiple in multiples}
     return _curve(_chibar_title(design.alpha), "multiple of the mean's distance from the null", powers, 1, "the mean")
 
 
@@ -63,7 +62,7 @@ def chibar_sample_size_curve(
 ) -> list[Panel]:
     design = read_design(effect, "effect", cov, constraints, alpha, None)
     n = design.least_size(read_wanted_power(power))
-    return _size_curve(_chibar_title(design.alpha), "observations", design.power, n)
+    return _size_curve(_chibar_title(design.alpha), "observations", design.rough_power, n)
 
 
 def _trial_curve(trial: Trial, n: int) -> list[Panel]:
@@ -71,7 +70,7 @@ def _trial_curve(trial: Trial, n: int) -> list[Panel]:
     xlabel = "size of each arm"
     if trial.ratio != 1:
         xlabel = f"size of the first arm; the second has {short_text(trial.ratio)} times as many"
-    return _size_curve(title, xlabel, trial.power, n)
+    return _size_curve(title, xlabel, trial.rough_power, n)
 
 
 def coprimary_power_curve(

@@ -71,8 +71,12 @@ class Trial:
             return lower_tail(self.correlations, margins, None, digits)
         return upper_tail(self.correlations, -margins, None, digits)
 
+    def rough_power(self, n: int) -> float:
+        """It is 0 below the least float."""
+        return float(self.power(n, None))
+
     def least_size(self, wanted: Fraction) -> int:
-        search = SizeSearch(self.power, wanted)
+        search = SizeSearch(self.rough_power, self.power, wanted)
         if search.is_enough(1):
             return 1
         if self.goal == "all":
@@ -81,8 +85,8 @@ class Trial:
             decisive, which = max(self.effects), "some effect"
         if decisive <= 0:
             raise InputError(
-                f'the power cannot be reached: for the goal "{self.goal}" {which} must be positive, or else the '
-                "power is at most alpha at any size; turn the endpoints so that larger is better"
+                f'a power above alpha cannot be reached at any size: for the goal "{self.goal}" {which} must be '
+                "positive; turn the endpoints so that larger is better"
             )
         # The size that the decisive endpoint would need alone.
         scores = _upper_quantile(self._level_of_each) + special.ndtri(float(wanted))
@@ -141,7 +145,8 @@ def coprimary_power(
 
     Returns
     -------
-    The chance of meeting the goal: a float with at least ten significant digits, or with `digits` a sympy number.
+    float
+        The chance of meeting the goal, with at least ten significant digits; with `digits`, a sympy number.
 
     References
     ----------
@@ -195,7 +200,8 @@ def coprimary_sample_size(
 
     Returns
     -------
-    The least n for which `coprimary_power` is at least `power`.
+    int
+        The least n for which `coprimary_power` is at least `power`.
 
     References
     ----------

@@ -113,7 +113,8 @@ def intersection_union_power(
 
     Returns
     -------
-    The chance of rejection: a float, or with `digits` a sympy number.
+    float
+        The chance of rejection; with `digits`, a sympy number.
 
     References
     ----------
@@ -160,7 +161,8 @@ def intersection_union_sample_size(
 
     Returns
     -------
-    The size of each sample, at least 2.
+    int
+        The size of each sample, at least 2.
 
     References
     ----------

@@ -42,16 +42,22 @@ def _normal_score(power: float) -> float:
 
 
 class SizeSearch:
-    """power_at(n, digits) may fall at first, but once it has begun to rise with n it must go on rising."""
+    """The power may fall at first, but once it has begun to rise with n it must go on rising.
 
-    def __init__(self, power_at: Callable[[int, int | None], Real], wanted: Fraction) -> None:
-        self._power_at, self._wanted = power_at, wanted
+    rough_power(n) is good to twelve places, and power(n, digits) decides where that leaves a doubt.
+    """
+
+    def __init__(
+        self, rough_power: Callable[[int], float], power: Callable[[int, int], Real], wanted: Fraction
+    ) -> None:
+        self._rough_power, self._power, self._wanted = rough_power, power, wanted
         self._tried: dict[int, float] = {}
 
     def is_enough(self, n: int) -> bool:
-        power = self._tried[n] = float(self._power_at(n, None))
-        if abs(power - self._wanted) < _DOUBT * self._wanted:
-            return self._power_at(n, _DIGITS_IN_DOUBT) >= self._wanted
+        power = self._tried[n] = self._rough_power(n)
+        if abs(power - self._wanted) < _DOUBT:
+            # A power that is the one wanted to all those digits, as alpha is at the null, is enough.
+            return self._power(n, _DIGITS_IN_DOUBT) >= self._wanted * (1 - Fraction(1, 10**_DIGITS_IN_DOUBT))
         return power >= self._wanted
 
     def _interpolated(self) -> float:

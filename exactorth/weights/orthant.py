@@ -109,7 +109,8 @@ def orthant_probability(
 
     Returns
     -------
-    The probability: a float, or with `digits` a sympy number. "exact" needs a mean of zero.
+    float
+        The probability; with `digits`, a sympy number. "exact" needs a mean of zero.
 
     References
     ----------

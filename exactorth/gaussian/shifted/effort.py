@@ -139,18 +139,22 @@ def _shortfall(previous: Real, value: Real, digits: int) -> int | None:
 
 
 def _settled_to_digits(run: Callable[[Effort], Real], digits: int) -> Real:
-    working, previous = digits + 3, None
-    limits.QUADRATURE_DIGITS.check(working + _LEAST_STEP, "ask for fewer digits")
-    while working <= limits.QUADRATURE_DIGITS.most:
-        value = attempt(run, Effort(working, working + 1, dtype=object))
-        step = _LEAST_STEP
-        if previous is not None:
-            shortfall = _shortfall(previous, value, digits)
-            if shortfall == 0:
-                return value
-            step = max(step, shortfall or working // 2)
-        previous, working = value, working + step
-    raise PrecisionError(f"the probability did not settle within {limits.QUADRATURE_DIGITS.most} working digits")
+    def with_digits(working: int) -> Real:
+        return attempt(run, Effort(working, working + 1, dtype=object))
+
+    working = digits + 3 + _LEAST_STEP
+    limits.QUADRATURE_DIGITS.check(working, "ask for fewer digits")
+    # The finer run goes first, so that work past the limit is refused before any is done.
+    value = with_digits(working)
+    previous = with_digits(working - _LEAST_STEP)
+    while (shortfall := _shortfall(previous, value, digits)) != 0:
+        working += max(_LEAST_STEP, shortfall or working // 2)
+        if working > limits.QUADRATURE_DIGITS.most:
+            raise PrecisionError(
+                f"the probability did not settle within {limits.QUADRATURE_DIGITS.most} working digits"
+            )
+        previous, value = value, with_digits(working)
+    return value
 
 
 def settled(run: Callable[[Effort], Real], digits: int | None) -> Real:

@@ -17,7 +17,7 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.gaussian.shifted.cones import BothSides, Cone
-from exactorth.gaussian.shifted.effort import Effort, Real, exponentials, root
+from exactorth.gaussian.shifted.effort import Effort, Real, exponentials, root, widened
 from exactorth.gaussian.shifted.ladders import Ladder, facet_count, squared_lengths
 from exactorth.gaussian.shifted.radial import face_curves, solid_angles
 from exactorth.gaussian.shifted.scales import Outline, normal_scales
@@ -58,6 +58,10 @@ class Mixing:
     def steepest(self, effort: Effort) -> Real:
         """r, the length of the mean in standard deviations."""
         return root(squared_lengths(self._sides_for(effort).faces.shifted)[-1][0])
+
+    def along_best_ray(self, effort: Effort) -> Real:
+        """The greatest part of the mean along an extreme ray. It is negative inside the polar cone."""
+        return widened(self._sides_for(effort).faces.shifted[0].slopes.max())
 
     def weights(self, count: int, length: Real, effort: Effort) -> Array:
         """ω_n for n < count, when the mean is `length` times as long. `count` must exceed the dimension."""

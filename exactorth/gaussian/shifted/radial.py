@@ -35,8 +35,9 @@ def squared_distances(ladder: Ladder) -> list[Array]:
     return distances
 
 
-def _rates_by_facet(level: Level, factors: Array, below: Array, half_squares: Array) -> Array:
+def _rates_by_facet(level: Level, below: Array, half_squares: Array, effort: Effort) -> Array:
     """F_S' as the formula has it, in runs of faces that fit in the cache."""
+    factors = effort.density * level.slopes * level.counts
     rates = np.empty((len(level), len(half_squares)), below.dtype)
     step = max(1, _BLOCK_CELLS // (len(half_squares) * level.facets.shape[1]))
     for start in range(0, len(level), step):
@@ -47,30 +48,13 @@ def _rates_by_facet(level: Level, factors: Array, below: Array, half_squares: Ar
     return rates
 
 
-def _rates_by_face(level: Level, factors: Array, below: Array, exponents: Array, facet_exponents: Array) -> Array:
-    """F_S' with exponentials for each face and not for each facet, since m² = r_S² - r_R²."""
-    lifted = below * exponentials(facet_exponents)
-    return np.asarray(level.sum_over_facets(factors, lifted) * exponentials(-exponents))
-
-
-def _rates(level: Level, below: Array, squares: Sequence[Array], half_squares: Array, effort: Effort) -> Array:
-    """F_S' at the nodes, the quick way as far as exp(r² s² / 2) loses no digits. `squares` has both levels' r²."""
+def _rates_by_face(level: Level, below: Array, decay: Array, facet_decay: Array, effort: Effort) -> Array:
+    """F_S' from the decay exp(-r_S² s² / 2) of each face, which is quicker. It rests on m² = r_S² - r_R²."""
+    count = decay.shape[1]
     factors = effort.density * level.slopes * level.counts
-    largest = _LARGEST_PRECISE_EXPONENT if effort.is_precise else _LARGEST_FLOAT_EXPONENT
-    count = np.count_nonzero(squares[1].max() * half_squares < largest)
-    near, far = half_squares[:count], half_squares[count:]
-    parts = [_rates_by_face(level, factors, below[:, :count], np.outer(squares[1], near), np.outer(squares[0], near))]
-    if len(far):
-        parts.append(_rates_by_facet(level, factors, below[:, count:-1], far))
-    return np.hstack(parts)
-
-
-def _centred_rates(level: Level, below: Array, squares: Sequence[Array], half_squares: Array, effort: Effort) -> Array:
-    """For a mean inside the polar cone F_S is below exp(-r_S² s² / 2), so a large exponent may be cut short."""
-    factors = effort.density * level.slopes * level.counts
-    largest = _LARGEST_PRECISE_EXPONENT if effort.is_precise else _LARGEST_CENTRED_EXPONENT
-    facet_exponents = np.minimum(np.outer(squares[0], half_squares), effort.numbers([largest]))
-    return _rates_by_face(level, factors, below[:, :-1], np.outer(squares[1], half_squares), facet_exponents)
+    rates = level.sum_over_facets(factors, below[:, :count] / facet_decay[:, :count])
+    rates *= decay
+    return rates
 
 
 @dataclass(frozen=True)
@@ -88,9 +72,17 @@ def face_curves(ladder: Ladder, angles: Sequence[Array], scales: Scales, effort:
     effort.check_work(facet_count(ladder) * len(scales.nodes))
     squares, distances = squared_lengths(ladder), squared_distances(ladder)
     least_far = effort.numbers([effort.reach / scales.beyond])
-    below = effort.numbers(np.ones((1, len(scales.points))))
+    largest_exponent = _LARGEST_PRECISE_EXPONENT if effort.is_precise else _LARGEST_FLOAT_EXPONENT
+    below = decay = effort.numbers(np.ones((1, len(scales.points))))
     for dimension, level in enumerate(ladder, 1):
-        rates = _rates(level, below, squares[dimension - 1 : dimension + 1], scales.half_squares, effort)
+        # The quick way serves as far as the rounding of r² s² / 2 costs no digits.
+        count = np.count_nonzero(squares[dimension].max() * scales.half_squares[: decay.shape[1]] < largest_exponent)
+        facet_decay = decay
+        decay = exponentials(np.outer(-squares[dimension], scales.half_squares[:count]))
+        rates = _rates_by_face(level, below, decay, facet_decay, effort)
+        if count < len(scales.nodes):
+            rates = np.hstack([rates, _rates_by_facet(level, below[:, count:-1], scales.half_squares[count:], effort)])
+
         below = np.empty((len(level), len(scales.points)), below.dtype)
         is_far = distances[dimension] >= least_far
         if is_far.any():
@@ -106,11 +98,15 @@ def solid_angles(away: Ladder, effort: Effort) -> list[Array]:
     squares = squared_lengths(away)
     scales = centred_scales(root(squares[-1][0]), root(squares[1].min()), effort)
     effort.check_work(facet_count(away) * len(scales.nodes))
-    below = effort.numbers(np.ones((1, len(scales.points))))
+    # Here F_R is below its decay, so where that is too small to divide by, a larger divisor loses nothing.
+    largest_exponent = _LARGEST_PRECISE_EXPONENT if effort.is_precise else _LARGEST_CENTRED_EXPONENT
+    least_decay = exponentials(effort.numbers([-largest_exponent]))
+    below = decay = effort.numbers(np.ones((1, len(scales.points))))
     angles = [below[:, -1]]
     for dimension, level in enumerate(away, 1):
-        rates = _centred_rates(level, below, squares[dimension - 1 : dimension + 1], scales.half_squares, effort)
-        below = -scales.onward(rates)
+        facet_decay = np.maximum(decay, least_decay)
+        decay = exponentials(np.outer(-squares[dimension], scales.half_squares))
+        below = -scales.onward(_rates_by_face(level, below, decay, facet_decay, effort))
         angles.append(below[:, -1].copy())
         advance("angles of faces", dimension, len(away))
     return angles

@@ -21,8 +21,8 @@ chibar_power(mean, cov, constraints = NULL, alpha = 0.05, df_error = NULL,
 \arguments{
 \item{mean}{The true parameters: one number, or one for each.}
 \item{cov}{The covariance of the estimate; for the mean of n observations, theirs over n.}
-\item{constraints}{A matrix R for R theta >= 0, or text such as "a < b < c; d = 0" over the
-column names of cov (x1, x2 and so on if it has none). By default no parameter
+\item{constraints}{A matrix R for R theta >= 0, or text such as "a < b < c; d = 0" over the names
+in mean or cov (x1, x2 and so on if they have none). By default no parameter
 is negative.}
 \item{alpha}{The level of the test.}
 \item{df_error}{The degrees of freedom of an independent estimate of the scale of cov, for the
@@ -31,8 +31,8 @@ F-bar test. By default cov is known.}
 "exact".}
 }
 \value{
-The chance of rejection: a float with at least ten significant digits, or with
-\code{digits} a sympy number.
+The chance of rejection, with at least ten significant digits; with
+\code{digits}, a sympy number.
 
 Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
 }

@@ -16,8 +16,8 @@ chibar_power_curve(mean, cov, constraints = NULL, alpha = 0.05,
 \arguments{
 \item{mean}{The true parameters: one number, or one for each.}
 \item{cov}{The covariance of the estimate; for the mean of n observations, theirs over n.}
-\item{constraints}{A matrix R for R theta >= 0, or text such as "a < b < c; d = 0" over the
-column names of cov (x1, x2 and so on if it has none). By default no parameter
+\item{constraints}{A matrix R for R theta >= 0, or text such as "a < b < c; d = 0" over the names
+in mean or cov (x1, x2 and so on if they have none). By default no parameter
 is negative.}
 \item{alpha}{The level of the test.}
 \item{df_error}{The degrees of freedom of an independent estimate of the scale of cov, for the

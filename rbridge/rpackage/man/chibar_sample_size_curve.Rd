@@ -16,8 +16,8 @@ chibar_sample_size_curve(effect, cov, constraints = NULL, power = 0.8,
 \arguments{
 \item{effect}{The mean of one observation: one number, or one for each parameter.}
 \item{cov}{The covariance of one observation.}
-\item{constraints}{A matrix R for R theta >= 0, or text such as "a < b < c; d = 0" over the
-column names of cov (x1, x2 and so on if it has none). By default no parameter
+\item{constraints}{A matrix R for R theta >= 0, or text such as "a < b < c; d = 0" over the names
+in effect or cov (x1, x2 and so on if they have none). By default no parameter
 is negative.}
 \item{power}{The power wanted.}
 \item{alpha}{The level of the test.}

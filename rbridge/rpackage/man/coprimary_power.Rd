@@ -30,8 +30,8 @@ endpoints must be, at alpha / m.}
 "exact".}
 }
 \value{
-The chance of meeting the goal: a float with at least ten significant digits,
-or with \code{digits} a sympy number.
+The chance of meeting the goal, with at least ten significant digits; with
+\code{digits}, a sympy number.
 
 Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
 }

@@ -27,7 +27,7 @@ deviations.}
 "exact".}
 }
 \value{
-The chance of rejection: a float, or with \code{digits} a sympy number.
+The chance of rejection; with \code{digits}, a sympy number.
 
 Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
 }

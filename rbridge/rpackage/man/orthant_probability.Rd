@@ -30,8 +30,8 @@ function.}
 18 general dimensions.}
 }
 \value{
-The probability: a float, or with \code{digits} a sympy number. "exact" needs
-a mean of zero.
+The probability; with \code{digits}, a sympy number. "exact" needs a mean of
+zero.
 
 Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
 }
