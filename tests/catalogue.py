@@ -81,6 +81,7 @@ OWN = {
     "plots.chibar_sample_size_curve": {"effect": named(2, 9, 11)},
     "plots.coprimary_power_curve": {"n": 2, "rho": CORRELATIONS},
     "plots.coprimary_sample_size_curve": {"effect": named(9, 14, 11), "rho": CORRELATIONS},
+    "plots.forest_plot": lambda: {"result": eo.min_test([[1, 2], [3, -1], [2, 2], [-1, 4]])},
     "plots.null_law": lambda: {"law": eo.Hodges(9)},
     "plots.panels": {"picture": "rejection_regions", "n": [5, 9]},
     "plots.power_curves": lambda: {"study": eo.simulate_power(**STUDY, shift=[[0, 0], [1, 1]])},

@@ -54,3 +54,22 @@ def test_every_picture_renders_with_awkward_names():
 def test_a_simulated_result_has_no_law():
     with pytest.raises(InputError, match="no null law"):
         plots.null_law(exactorth.bootstrap_test([1, 2, 4, 7], rng=1))
+
+
+def test_a_forest_plot_shows_students_bounds():
+    x = {"up": [11, 12, 14, 13], "down": [200, -100, -300, -500]}
+    (panel,) = plots.panels("forest_plot", exactorth.min_test(x, mu=[10, 0], direction=[1, -1]))
+    _, up, down, estimates, captions = panel["layers"]
+    t = [stats.ttest_1samp(x["up"], 10).statistic, stats.ttest_1samp(x["down"], 0).statistic]
+    reach = stats.t.isf(0.05, 3)
+    assert (estimates["x"], estimates["y"], panel["yticks"]) == (pytest.approx(t), [2, 1], ["down", "up"])
+    assert up["x"] == pytest.approx([t[0] - reach, panel["xlim"][1]])
+    assert down["x"] == pytest.approx([t[1] + reach, panel["xlim"][0]])
+    assert captions["texts"][0] == f"12.5 (> {12.5 - reach * stats.sem(x['up']):.4g})"
+
+
+def test_a_forest_plot_without_bounds_shows_pvalues():
+    result = exactorth.intersection_union_pvalues([0.1, 0.001], method="rectangle")
+    assert plots.panels("forest_plot", result)[0]["layers"][1]["x"] == pytest.approx([1, 3])
+    with pytest.raises(InputError, match="endpoints"):
+        plots.forest_plot(exactorth.hotelling_test([1, 2, 4]))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from exactorth.arithmetic.reading import read_choice
 from exactorth.docstrings import with_shared_parameters
-from exactorth.plots import pictures, planning
+from exactorth.plots import forest, pictures, planning
 from exactorth.plots.curves import (
     chibar_power_curve,
     chibar_sample_size_curve,
@@ -17,11 +17,14 @@ from exactorth.plots.drawing import draw
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from exactorth.procedures.result import TestResult
+
 __all__ = [
     "chibar_power_curve",
     "chibar_sample_size_curve",
     "coprimary_power_curve",
     "coprimary_sample_size_curve",
+    "forest_plot",
     "null_law",
     "panels",
     "power_curves",
@@ -34,6 +37,7 @@ _PICTURES: dict[str, Callable[..., list[dict[str, Any]]]] = {
     "chibar_sample_size_curve": planning.chibar_sample_size_curve,
     "coprimary_power_curve": planning.coprimary_power_curve,
     "coprimary_sample_size_curve": planning.coprimary_sample_size_curve,
+    "forest_plot": forest.forest_plot,
     "null_law": pictures.null_law,
     "power_curves": pictures.power_curves,
     "rejection_regions": pictures.rejection_regions,
@@ -51,6 +55,17 @@ def null_law(law: Any, observed: Any = None) -> "Figure":
     observed
         The value to mark.
 
+    Returns
+    -------
+    Figure
+        One panel: the density, or a bar for each value.
+
+    See Also
+    --------
+    sign_scatter, forest_plot
+
+    Examples
+    --------
     >>> plots.null_law(OrthantSign(40, 18), 23).axes[0].get_title()
     'Null law'
     """
@@ -65,6 +80,17 @@ def sign_scatter(
 
     A number beside a point says how many rows lie on it.
 
+    Returns
+    -------
+    Figure
+        Two panels: the rows, and the count against the angle.
+
+    See Also
+    --------
+    sign_test, null_law
+
+    Examples
+    --------
     >>> len(plots.sign_scatter([[1, 2], [3, -1], [-2, 1], [-1, -1]]).axes)
     2
     """
@@ -80,10 +106,51 @@ def rejection_regions(n: Any, alpha: Any = 0.05) -> "Figure":
     n
         The sizes of the two samples.
 
+    Returns
+    -------
+    Figure
+        A panel for each test, in the plane of the two t statistics.
+
+    See Also
+    --------
+    intersection_union_test, intersection_union_power
+
+    Examples
+    --------
     >>> len(plots.rejection_regions([40, 2]).axes)
     4
     """
     return draw(pictures.rejection_regions(n, alpha))
+
+
+def forest_plot(result: "TestResult") -> "Figure":
+    """Each endpoint's estimate with its one-sided confidence bound.
+
+    The axis counts standard errors from `mu`, so that endpoints in different units can share it, and each row
+    states its estimate and bound in the data's units. An interval that misses the dashed line shows an improvement.
+    For a test without bounds, the rows show p-values, adjusted where the test adjusts them.
+
+    Parameters
+    ----------
+    result
+        The result of a test that has `endpoints`.
+
+    Returns
+    -------
+    Figure
+        One panel, with the first endpoint at the top.
+
+    See Also
+    --------
+    max_t_test, min_test, closed_test
+
+    Examples
+    --------
+    >>> result = min_test({"pain": [1, 2, 4, 3], "sleep": [2, -1, 3, 1]})
+    >>> [label.get_text() for label in plots.forest_plot(result).axes[0].get_yticklabels()]
+    ['sleep', 'pain']
+    """
+    return draw(forest.forest_plot(result))
 
 
 def power_curves(study: Any) -> "Figure":
@@ -94,6 +161,17 @@ def power_curves(study: Any) -> "Figure":
     study
         The result of `simulate_power`.
 
+    Returns
+    -------
+    Figure
+        Power against the length of the shift, with bars of two standard errors.
+
+    See Also
+    --------
+    simulate_power, chibar_power_curve
+
+    Examples
+    --------
     >>> study = simulate_power("sign", n=20, shift=[[0, 0], [0.5, 0.5]], n_sim=100, rng=1)
     >>> plots.power_curves(study).axes[0].get_title()
     'Power along (0.71, 0.71)'
@@ -107,6 +185,17 @@ def panels(picture: str, /, *args: Any, **kwargs: Any) -> list[dict[str, Any]]:
     A panel has a title, xlabel, ylabel, xlim, ylim and layers. A layer has x, y, a colour, a label and a
     kind: "line", "dashed", "points", "bars", "area" or "text", which also has `texts`.
 
+    Returns
+    -------
+    list of dict
+        The panels, from left to right and top to bottom.
+
+    See Also
+    --------
+    null_law, forest_plot
+
+    Examples
+    --------
     >>> plots.panels("null_law", Hodges(3))[0]["layers"][0]["y"]
     [0.25, 0.75]
     """

@@ -4,6 +4,9 @@ chibar_power_curve(c(2, 1), toeplitz(c(1, 0.5)))
 ## chibar_sample_size_curve
 chibar_sample_size_curve(c(0.4, 0.2), toeplitz(c(1, 0.5)))
 
+## forest_plot
+forest_plot(min_test(cbind(mpg, wt) ~ am, mtcars, direction = c(-1, 1)))
+
 ## coprimary_power_curve
 coprimary_power_curve(87, c(0.47, 0.48), rho = 0.5)
 

@@ -71,6 +71,8 @@ new_weights <- function(parts) {
 
 new_htest <- function(parts) {
   numbers <- parts$parameters[vapply(parts$parameters, is.numeric, NA)]
+  # These have an entry for each endpoint, even where there is only one.
+  if (!is.null(parts[["endpoints"]])) numbers[c("mu", "direction")] <- NULL
   estimate <- parts$estimate
   if (!is.null(estimate)) {
     names(estimate) <- column_names(parts$columns, length(estimate))

@@ -84,11 +84,13 @@ print.exactorth_test <- function(x, digits = getOption("digits"), ...) {
   check_dots(list(...), c(printing_options, "prefix"), "print")
   usual <- unclass(x)
   usual$parameter <- shown_parameters(x[["parameter"]])
+  # The table of endpoints repeats the estimates.
+  if (!is.null(x[["endpoints"]])) usual$estimate <- NULL
   usual$alternative <- encodeString(x$alternative)
   if (is.na(x$p.value)) usual$p.value <- NULL
   print(structure(usual, class = "htest"), digits = digits, ...)
   if (!is.null(x[["endpoints"]])) {
-    print_endpoints(x$endpoints, digits)
+    print_endpoints(x$endpoints, x$parameters[["direction"]], digits)
   }
   lines <- c(
     paste("null hypothesis:", x$null_hypothesis),
@@ -111,9 +113,15 @@ print.exactorth_test <- function(x, digits = getOption("digits"), ...) {
   invisible(x)
 }
 
-print_endpoints <- function(endpoints, digits) {
+print_endpoints <- function(endpoints, direction, digits) {
+  digits <- max(3, digits - 3)
   is_filled <- vapply(endpoints, function(column) !all(is.na(column)), NA)
   columns <- lapply(unclass(endpoints)[is_filled], as_doubles)
-  print(new_frame(columns), digits = max(3, digits - 3), row.names = FALSE)
+  if (!is.null(columns[["bound"]])) {
+    bounds <- vapply(columns$bound, format, "", digits = digits)
+    columns$bound <- paste(ifelse(direction > 0, ">", "<"), bounds)
+  }
+  cat(strwrap(attr(endpoints, "title")), sep = "\n")
+  print(new_frame(columns), digits = digits, row.names = FALSE)
   cat("\n")
 }

@@ -40,6 +40,11 @@ each_endpoint <- function(x) {
   )
   known <- names(columns) %in% names(renamed)
   names(columns)[known] <- renamed[names(columns)[known]]
+  if (!all(is.na(columns$bound))) {
+    is_lower <- x$parameters$direction > 0
+    columns$conf.low <- ifelse(is_lower, columns$bound, -Inf)
+    columns$conf.high <- ifelse(is_lower, Inf, columns$bound)
+  }
   c(columns, overall.p.value = x$p.value)
 }
 

@@ -19,6 +19,9 @@ graphical parameters.}
 \value{
 It draws with base graphics, and returns the panels invisibly.
 }
+\seealso{
+\code{\link{sign_scatter}}, \code{\link{forest_plot}}
+}
 \examples{
 null_law(OrthantSign(40, 18), observed = 23)
 }

@@ -20,6 +20,9 @@ graphical parameters.}
 \value{
 It draws with base graphics, and returns the panels invisibly.
 }
+\seealso{
+\code{\link{simulate_power}}, \code{\link{chibar_power_curve}}
+}
 \examples{
 power_curves(simulate_power("sign",
   n = 20, shift = rbind(c(0, 0), c(0.5, 0.5)), n_sim = 200

@@ -21,6 +21,9 @@ graphical parameters.}
 \value{
 It draws with base graphics, and returns the panels invisibly.
 }
+\seealso{
+\code{\link{intersection_union_test}}, \code{\link{intersection_union_power}}
+}
 \examples{
 rejection_regions(c(40, 2))
 }

@@ -40,6 +40,9 @@ graphical parameters.}
 \value{
 It draws with base graphics, and returns the panels invisibly.
 }
+\seealso{
+\code{\link{sign_test}}, \code{\link{null_law}}
+}
 \examples{
 overt <- subset(diabetes(), group == "overt")
 sign_scatter(overt[c("glucose", "sspg")], mu = c(950, 330))

@@ -95,7 +95,29 @@ test_that("every function and method refuses a made-up argument", {
 test_that("a precise p-value is the number that Rmpfr would make", {
   # At 0 the p-value is 1; the others have negative exponents, and odd words.
   for (estimate in c(0, 1e-9, 0.3, 1, 7, 30)) {
-    result <- cone_test(estimate, 1, 1)
-    expect_identical(result$precise_pvalue, Rmpfr::mpfr(result$p.value, 53))
+    precise <- cone_test(estimate, 1, 1)$precise_pvalue
+    expect_identical(precise, Rmpfr::mpfr(as.numeric(precise), 53))
+    expected <- if (estimate > 0) pnorm(-estimate) else 1
+    expect_equal(as.numeric(precise) / expected, 1, tolerance = 1e-13)
   }
+})
+
+test_that("endpoints are a data frame, with covariates from the formula", {
+  cars <- transform(mtcars, cyl = factor(cyl))
+  result <- min_test(cbind(mpg, wt) ~ am + hp + cyl, cars, direction = c(-1, 1))
+  fits <- list(lm(mpg ~ am + hp + cyl, cars), lm(wt ~ am + hp + cyl, cars))
+  # lm() subtracts the first level, 0, from the second.
+  am <- -sapply(fits, function(fit) coef(summary(fit))["am", c(1, 3)])
+  limits <- -sapply(fits, confint, "am", level = 0.9)
+  expect_s3_class(result$endpoints, "data.frame")
+  tidied <- broom::tidy(result)
+  expect_equal(tidied$term, c("mpg", "wt"))
+  expect_equal(tidied$estimate, am[1, ])
+  expect_equal(tidied$p.value, pt(c(1, -1) * am[2, ], 27))
+  expect_equal(tidied$conf.high, c(limits[1, 1], Inf))
+  expect_equal(tidied$conf.low, c(-Inf, limits[2, 2]))
+  expect_output(print(result), "95% bound.*mpg .* < .*wt .* > ")
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_equal(plot(result)[[1]]$yticks, c("wt", "mpg"))
 })

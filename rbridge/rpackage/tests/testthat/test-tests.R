@@ -9,7 +9,7 @@ test_that("a test is an htest that broom can tidy", {
   expect_output(print(result), "data:  gain\nU = ")
   expect_true(sign_test(1:5)$precise_pvalue == gmp::as.bigq(1, 32))
   decision <- intersection_union_pvalues(c(0.11, 0.15), method = "rectangle")
-  expect_equal(nrow(broom::tidy(decision)), 1)
+  expect_equal(nrow(broom::tidy(decision)), 2)
 })
 
 test_that("samples come as R users hold them", {
@@ -106,7 +106,7 @@ test_that("tables are data frames, and go back into the verifier", {
   expect_output(print(precise[1, ]), "5.53024551375165226061566057428$")
   before <- setwd(tempdir())
   on.exit(setwd(before))
-  write.csv(format(precise), "precise.csv")
+  write.csv(precise, "precise.csv", row.names = FALSE)
   expect_equal(verify_table("two-sided", "precise.csv")$proved, c(TRUE, TRUE))
 })
 
