@@ -8,6 +8,8 @@ _PHRASES = {
     ".reset_index(drop=True)": "rownames(x) <- NULL",
     "an array, a list of rows or a data frame": "a vector, a matrix or a data frame",
     "a list or an array": "a vector",
+    "[(1, 2), (1, 3)]": "rbind(c(1, 2), c(1, 3))",
+    'the extra "dask"': 'the extra "dask", as by install_backend(extras = "dask")',
     "a mapping": "a named list",
     "a Table, a data frame": "a data frame",
 }
@@ -25,6 +27,7 @@ _REWRITINGS = (
     (rf"(?<=[( ]){_HIDDEN}: (?={_ENTRY}[,)])", f"{_HIDDEN} = "),
     (r"(?<=\d)\.(?=[,)])", ""),
     (r",\s\s+", ", "),
+    (r" \(--[a-z-]+\)", ""),
     (rf"--(decimal|delimiter|encoding|sheet|tolerance) (?={_HIDDEN}|\d)", r"\1="),
     (r"--(decimal|delimiter|encoding|sheet|tolerance)\b", r"\1"),
     (r"\b([a-z_]+)=(?=[^\s=])", r"\1 = "),

@@ -12,6 +12,7 @@ from rbridge.messages import in_r_spelling
         ("type is ['A', 'B']; use shape=(2, 3)", "type is c('A', 'B'); use shape = c(2, 3)"),
         ("k is {'a': 1, 'b': False}", "k is c('a' = 1, 'b' = FALSE)"),
         ('use --decimal "," or check --delimiter', 'use decimal = "," or check delimiter'),
+        ("the family needs df_error (--df-error).", "the family needs df_error."),
         ("None of Hodges' columns is 'None' or 'a=True'", "None of Hodges' columns is 'None' or 'a=True'"),
     ],
 )

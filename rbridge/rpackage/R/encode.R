@@ -45,7 +45,8 @@ encode_vector <- function(value, name) {
   } else if (is.character(value) || is.factor(value)) {
     enc2utf8(as.character(value))
   } else if (is.logical(value)) {
-    as.vector(value)
+    # A logical NA would reach Python as None, which there asks for the default.
+    if (all(is.na(value))) as.double(value) else as.vector(value)
   } else {
     refuse(name, " is of class ", class(value)[1], ", which cannot be used")
   }
@@ -128,22 +129,48 @@ encode_path <- function(path) {
   enc2utf8(file.path(folder, basename(path)))
 }
 
-# Whether the names of a vector say which variable each entry belongs to. The
-# name that a lone number brings from quantile() or a test's result does not.
+# The arguments whose names say which variable each entry belongs to. The name
+# that a lone number brings from quantile() or a test's result may not.
+always_labelled <- c("mu", "direction", "estimate", "hypotheses")
+labelled_if_long <- c(
+  "n", "effect", "mean", "rhs", "shift", "pvalues", "groups"
+)
+
 has_labels <- function(value, name) {
-  name %in% c("mu", "direction", "estimate", "hypotheses") ||
-    (length(value) > 1 &&
-      name %in% c("n", "effect", "mean", "rhs", "shift", "pvalues", "groups"))
+  name %in% always_labelled || (length(value) > 1 && name %in% labelled_if_long)
+}
+
+# One row or one column of a matrix or data frame, as %*% or summarise() gives
+# it, is a vector with labels that must not be lost.
+as_labelled_vector <- function(value) {
+  if (is_exact(value) || length(dim(value)) != 2 || min(dim(value)) != 1) {
+    return(value)
+  }
+  entries <- drop(as.matrix(value))
+  if (is.numeric(entries) && !is.null(names(entries))) entries else value
+}
+
+encode_entries <- function(value, name) {
+  # The rows of shift are separate shifts.
+  if (name %in% setdiff(c(always_labelled, labelled_if_long), "shift")) {
+    value <- as_labelled_vector(value)
+  }
+  encode(value, name, has_labels(value, name))
+}
+
+# Numbers are one constraint's coefficients, even if there is only one.
+encode_constraint <- function(value, name) {
+  if (is_number(value) && is.null(names(value))) {
+    return(encode_array(value, name))
+  }
+  encode(value, name, keep_names = is.numeric(value))
 }
 
 # A matrix whose rows are named goes as columns of named entries.
 encode_matrix <- function(value, name) {
   if (length(dim(value)) != 2) {
-    is_row <- name == "constraints" && is_number(value)
-    if (is_row && is.null(names(value))) {
-      return(encode_array(value, name))
-    }
-    return(encode(value, name, is_row))
+    encoder <- if (name == "constraints") encode_constraint else encode
+    return(encoder(value, name))
   }
   rows <- row_labels(value)
   if (is.null(rows) || identical(rows, colnames(value))) {
@@ -177,6 +204,6 @@ encode_argument <- function(value, name) {
     cov = ,
     rho = ,
     constraints = encode_matrix(value, name),
-    encode(value, name, has_labels(value, name))
+    encode_entries(value, name)
   )
 }

@@ -113,6 +113,12 @@ test_that("names reach the rule for labels whole", {
     intersection_union_power(c(a = 40, b = 5), c(b = 1, a = 0.3)),
     intersection_union_power(c(40, 5), c(0.3, 1))
   )
+  mu <- c(before = 4, after = 5)
+  expected <- max(student(x$after, mu = 5), student(x$before, mu = 4))
+  for (labelled in list(cbind(mu), rbind(mu), as.data.frame(as.list(mu)))) {
+    expect_equal(min_test(x, mu = labelled)$p.value, expected)
+  }
+  refused(min_test(x, digits = NA), "digits is NA")
   cov <- matrix(c(1, 4, 2, 1), 2, dimnames = list(c("b", "a"), c("a", "b")))
   result <- cone_test(c(a = 2, b = 0), cov, c(b = 0, a = 1))
   expect_equal(result$p.value, pnorm(-1))
