@@ -15,13 +15,9 @@ from exactorth.arithmetic.roots import bracketed_root
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
 from exactorth.gaussian.shifted.effort import Real
-from exactorth.power.correlations import (
-    equal_correlations,
-    is_matrix,
-    read_common_correlation,
-    read_correlation_matrix,
-)
+from exactorth.power.correlations import check_common_correlation, equal_correlations, read_rho
 from exactorth.power.sizes import SizeSearch, read_effects, read_wanted_power
+from exactorth.readers.labelled import Matrix
 from exactorth.weights.orthant import as_result
 from exactorth.weights.shifted import lower_tail, upper_tail
 
@@ -94,14 +90,14 @@ class Trial:
 
 
 def read_trial(effect: VectorLike, rho: object, alpha: NumberLike, ratio: NumberLike, goal: str) -> Trial:
-    effects = read_effects(effect, "endpoint")
-    if is_matrix(rho):
-        matrix = read_correlation_matrix(rho)
-        correlations = matrix.values
-        values = effects.aligned(matrix.labels, len(correlations), "endpoints in rho")
+    effects, given = read_effects(effect, "endpoint"), read_rho(rho)
+    if isinstance(given, Matrix):
+        values = effects.aligned(given.labels, len(given.values), "endpoints in rho")
+        correlations = given.values
     else:
+        check_common_correlation(given, len(effects), "endpoints")
         values = effects.values
-        correlations = equal_correlations(read_common_correlation(rho, len(values), "endpoints"), len(values))
+        correlations = equal_correlations(given, len(values))
     return Trial(
         values, correlations, read_level(alpha), read_positive(ratio, "ratio"), read_choice(goal, "goal", _GOALS)
     )

@@ -7,22 +7,20 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.printing import short_text
-from exactorth.arithmetic.reading import is_listing, read_number, shown
+from exactorth.arithmetic.reading import is_listing, read_number
 from exactorth.cones.covariance import check_positive_definite, read_symmetric
 from exactorth.errors import InputError
 from exactorth.readers.labelled import Matrix
 
 
-def is_matrix(rho: object) -> bool:
+def _is_matrix(rho: object) -> bool:
     return is_listing(rho) or isinstance(rho, Mapping) or len(getattr(rho, "shape", ())) > 0
 
 
-def read_common_correlation(rho: object, count: int, noun: str) -> Fraction:
-    correlation = read_number(rho, "rho")
-    if not (abs(correlation) < 1 and correlation * (count - 1) > -1):
+def check_common_correlation(rho: Fraction, count: int, noun: str) -> None:
+    if not (abs(rho) < 1 and rho * (count - 1) > -1):
         least = short_text(Fraction(-1, max(count - 1, 1)))
-        raise InputError(f"rho is {shown(rho)}; equal correlations of {count} {noun} need {least} < rho < 1")
-    return correlation
+        raise InputError(f"rho is {short_text(rho, 17)}; equal correlations of {count} {noun} need {least} < rho < 1")
 
 
 def equal_correlations(rho: Fraction, count: int) -> Array:
@@ -31,7 +29,7 @@ def equal_correlations(rho: Fraction, count: int) -> Array:
     return correlations
 
 
-def read_correlation_matrix(rho: object) -> Matrix:
+def _read_correlation_matrix(rho: object) -> Matrix:
     """A diagonal that misses 1 only by rounding is taken as 1."""
     matrix = read_symmetric(rho, "rho")
     values = matrix.values
@@ -49,3 +47,10 @@ def read_correlation_matrix(rho: object) -> Matrix:
         )
     check_positive_definite(values, "the correlation matrix rho")
     return matrix
+
+
+def read_rho(rho: object) -> Matrix | Fraction:
+    """Whether one number is a possible correlation depends on how many variables share it."""
+    if _is_matrix(rho):
+        return _read_correlation_matrix(rho)
+    return read_number(rho, "rho")

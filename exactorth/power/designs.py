@@ -1,6 +1,7 @@
 """Read what a power study is to run, and on which samples."""
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -8,8 +9,8 @@ from exactorth.arithmetic.reading import as_list, nearest_float, read_count
 from exactorth.errors import InputError
 from exactorth.power.contenders import Contender, OwnTest, read_test
 from exactorth.power.samplers import custom_sample
-from exactorth.readers.labelled import read_entries, read_rows
-from exactorth.readers.labels import Labels
+from exactorth.readers.labelled import Matrix, read_entries, read_rows
+from exactorth.readers.labels import Labels, shared_by
 
 _LARGEST_SHIFT = 1e100
 
@@ -37,22 +38,26 @@ def read_shifts(shift: object) -> tuple[list[tuple[float, ...]], Labels]:
     return shifts, labels
 
 
-def read_sizes(n: object, labels: Labels) -> list[int]:
-    """One size, or one for each column of the shifts."""
+def read_sizes(n: object, labels: Labels) -> tuple[list[int], Labels]:
+    """One size, or one for each column of the shifts; and the labels of the columns, from either."""
     sizes = read_entries(n, "n", lambda size, name: read_count(size, name, 1))
     if not sizes:
         raise InputError("n is empty; give the number of rows")
     if labels.texts and sizes.labels.texts:
-        return list(sizes.aligned(labels, len(labels.texts), "columns of shift"))
-    return list(sizes.values)
+        return list(sizes.aligned(labels, len(labels.texts), "columns of shift")), labels
+    return list(sizes.values), shared_by(labels, sizes.labels)
 
 
-def read_width(p: object, sizes: Sequence[int], shifts: Sequence[Sequence[float]], distribution: object) -> int:
+def read_width(
+    p: object, sizes: Sequence[int], shifts: Sequence[Sequence[float]], rho: Matrix | Fraction, distribution: object
+) -> int:
     stated = {len(vector) for vector in (sizes, *shifts)} - {1}
     if p is not None:
         stated.add(read_count(p, "p", 1))
+    if isinstance(rho, Matrix):
+        stated.add(len(rho.values))
     if callable(distribution):
         stated.add(custom_sample(distribution, np.random.default_rng(0), max(sizes), None).shape[1])
     if len(stated) > 1:
-        raise InputError(f"p, n, shift and the distribution disagree on the number of columns: {sorted(stated)}")
+        raise InputError(f"p, n, shift, rho and the distribution disagree on the number of columns: {sorted(stated)}")
     return stated.pop() if stated else 2

@@ -18,6 +18,7 @@ from exactorth.parallel import run_tasks
 from exactorth.power.batch import Design
 from exactorth.power.checkpoints import Checkpoint
 from exactorth.power.contenders import Contender
+from exactorth.power.correlations import read_rho
 from exactorth.power.designs import read_shifts, read_sizes, read_tests, read_width
 from exactorth.power.samplers import read_sampler
 from exactorth.power.tallies import Counts, Tally, count_block, no_counts
@@ -135,7 +136,7 @@ def simulate_power(
     *,
     n: VectorLike,
     shift: VectorLike | DataLike = 0,
-    rho: NumberLike = 0,
+    rho: NumberLike | DataLike = 0,
     p: int | None = None,
     n_y: int | None = None,
     alpha: NumberLike = 0.05,
@@ -169,6 +170,9 @@ def simulate_power(
         The number of rows; for the intersection-union tests, perhaps one for each column.
     shift
         The vector added to every row, or several such vectors as rows. A lone number shifts every column.
+    rho
+        The correlation of every pair of columns, or a matrix of them. The table then has those above the diagonal,
+        row by row. The gamma takes one number only.
     p
         The number of columns, where nothing else tells it; by default 2.
     n_y
@@ -197,14 +201,15 @@ def simulate_power(
     ('test', 'distribution', 'n', 'rho', 'shift', 'alpha', 'n_sim', 'power', 'se')
     """
     tests, count = read_tests(test), read_count(n_sim, "n_sim", 1)
-    shifts, labels = read_shifts(shift)
-    sizes = read_sizes(n, labels)
+    shifts, shift_labels = read_shifts(shift)
+    sizes, labels = read_sizes(n, shift_labels)
+    correlations = read_rho(rho)
     second_size = None if n_y is None else read_count(n_y, "n_y", 1)
     limits.REPLICATIONS.check(count, "lower n_sim")
     limits.STUDY_ROWS.check(len(tests) * len(shifts), "run the study in parts")
     limits.SAMPLE_CELLS.check(max(sizes), "lower n")
-    width = read_width(p, sizes, shifts, distribution)
-    sampler = read_sampler(distribution, width, rho, df=df, contamination=contamination, shape=shape)
+    width = read_width(p, sizes, shifts, correlations, distribution)
+    sampler = read_sampler(distribution, width, correlations, labels, df=df, contamination=contamination, shape=shape)
     limits.SAMPLE_CELLS.check((max(sizes) + (second_size or 0)) * width * len(shifts), "lower n, or use fewer shifts")
     design = Design(
         sampler=sampler,

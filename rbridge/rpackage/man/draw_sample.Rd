@@ -25,7 +25,7 @@ draw_sample(distribution, n, p = 2, rho = 0, df = NULL,
 "exponential-radius" or "gamma".}
 \item{n}{The number of rows.}
 \item{p}{The number of columns.}
-\item{rho}{The common correlation of the columns.}
+\item{rho}{The correlation of every pair of columns, or a matrix of them with p rows.}
 \item{df}{The degrees of freedom of "t"; by default 3.}
 \item{contamination}{The share of rows that "contaminated-normal" draws at four times the scale; by
 default 0.1.}
@@ -34,7 +34,12 @@ default 0.1.}
 governs the result.}
 }
 \value{
+n rows and p columns.
+
 Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
+}
+\seealso{
+\code{\link{simulate_power}}
 }
 \examples{
 set.seed(1)

@@ -32,7 +32,8 @@ the correlation matrix as the known covariance.}
 column.}
 \item{shift}{The vector added to every row, or several such vectors as rows. A lone number
 shifts every column.}
-\item{rho}{The common correlation of the columns.}
+\item{rho}{The correlation of every pair of columns, or a matrix of them. The table then
+has those above the diagonal, row by row. The gamma takes one number only.}
 \item{p}{The number of columns, where nothing else tells it; by default 2.}
 \item{n_y}{The number of rows of a second, unshifted sample.}
 \item{alpha}{The level of the test.}
