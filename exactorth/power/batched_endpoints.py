@@ -89,12 +89,13 @@ def _shifted_groups(batch: Batch) -> list[list[Array]]:
 
 
 def max_t_pvalues(batch: Batch, method: str = "t", ranks: bool = False) -> Array:
-    if method == "t":
-        return np.array([_multivariate_t_decisions(summary, batch.design.alpha) for summary in batch.summaries])
     samples = _shifted_groups(batch)
     if ranks:
         samples = list(map(rank_groups, samples))
-    return np.array([_permutation_pvalues(groups, batch) for groups in samples])
+    if method == "permutation":
+        return np.array([_permutation_pvalues(groups, batch) for groups in samples])
+    summaries = list(map(float_summary, samples)) if ranks else batch.summaries
+    return np.array([_multivariate_t_decisions(summary, batch.design.alpha) for summary in summaries])
 
 
 def rank_sum_pvalues(batch: Batch) -> Array:

@@ -91,7 +91,8 @@ TESTS = {
     "lauter": Declaration(lauter_test, _VARIANCES, sum_rules.LAUTER),
     "max-t": Declaration(max_t_test, _VARIANCES),
     "max-t-permutation": Declaration(max_t_test, _VARIANCES, options={"method": "permutation"}),
-    "max-t-ranks": Declaration(max_t_test, _RANKS, options={"method": "permutation", "ranks": True}),
+    "max-t-ranks": Declaration(max_t_test, _RANKS, options={"ranks": True}),
+    "max-t-permutation-ranks": Declaration(max_t_test, _RANKS, options={"method": "permutation", "ranks": True}),
     **{
         f"intersection-union-{method}": Declaration(intersection_union_test, _SEPARATE, options={"method": method})
         for method in METHODS

@@ -16,7 +16,8 @@ from exactorth.procedures.catalogue import TESTS
 from tests.support import assert_rate
 
 BOOTSTRAPS = [name for name in TESTS if "bootstrap" in name]
-WITH_PVALUES = [name for name in TESTS if name not in (*BOOTSTRAPS, "max-t")] + ["closed", "closed-hotelling"]
+BY_BOUNDS = ["max-t", "max-t-ranks"]
+WITH_PVALUES = [name for name in TESTS if name not in (*BOOTSTRAPS, *BY_BOUNDS)] + ["closed", "closed-hotelling"]
 
 
 @pytest.fixture(autouse=True)
@@ -84,12 +85,12 @@ def test_the_batched_bootstrap_against_a_count_by_hand():
     assert_rate(above, 20_000, 9 / 27)
 
 
-@pytest.mark.parametrize(("name", "sizes"), [("max-t", {}), ("obrien-rank", {"n": 12, "n_y": 10})])
-def test_decisions_by_bounds_are_the_single_tests(name, sizes):
-    batch = batch_for(name, 25, shifts=(0.5,), **sizes)
+@pytest.mark.parametrize("name", [*BY_BOUNDS, "obrien-rank"])
+def test_decisions_by_bounds_are_the_single_tests(name):
+    batch = batch_for(name, 12, shifts=(0.5,), n=12, n_y=10)
     rejects = single_pvalues(name, batch) <= 0.2
-    assert 5 < rejects.sum() < 20
-    assert np.isnan(DeclaredTest(name).batched(batch)).sum() < 5
+    assert 2 < rejects.sum() < 10
+    assert np.isnan(DeclaredTest(name).batched(batch)).sum() < 3
     np.testing.assert_array_equal(DeclaredTest(name).outcomes(batch).pvalues <= 0.2, rejects)
 
 

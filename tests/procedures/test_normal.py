@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 
 import exactorth
 from exactorth import InputError, bootstrap_test, modified_bootstrap_test, sen_tsai_test
@@ -157,16 +157,25 @@ def test_resamples_that_equal_the_observed_statistic():
     assert_rate(result.pvalue * 20_000 - 1 - result.parameters["n_singular"], 19_999, 6 / 27)
 
 
-@pytest.mark.parametrize("statistic", ["lrt", "uit"])
-def test_two_sample_bootstrap_against_a_plain_loop(statistic):
+def by_least_squares(x, y):
+    """U and W from their definitions, with SciPy's projection on the orthant."""
+    scatter = (len(x) - 1) * np.cov(x.T) + (len(y) - 1) * np.cov(y.T)
+    whiten = np.linalg.inv(np.linalg.cholesky(scatter))
+    difference = whiten @ (x.mean(axis=0) - y.mean(axis=0)) / np.sqrt(1 / len(x) + 1 / len(y))
+    nearest, distance = optimize.nnls(whiten, difference)
+    explained = np.sum((whiten @ nearest) ** 2)
+    return explained / (1 + distance**2), (len(x) + len(y) - 2) * explained
+
+
+def test_two_sample_bootstrap_against_a_plain_loop():
     rng = np.random.default_rng(5)
-    x, y = rng.normal(0.3, 1, (12, 2)), rng.normal(0, 2, (9, 2))
-    single = (
-        exactorth.perlman_test if statistic == "lrt" else lambda *s: bootstrap_test(*s, statistic="uit", n_resamples=1)
-    )
-    draws = [single(*(rng.choice(g - g.mean(axis=0), len(g)) for g in (x, y))).statistic for _ in range(400)]
-    result = bootstrap_test(x, y, statistic=statistic, rng=1)
-    assert_rate(np.sum(np.array(draws) >= result.statistic), 400, result.pvalue)
+    x, y = rng.normal([1.1, -0.8], 1, (12, 2)), rng.normal(0, 2, (9, 2))
+    draws = [by_least_squares(*(rng.choice(g - g.mean(axis=0), len(g)) for g in (x, y))) for _ in range(5000)]
+    for statistic, observed, resampled in zip(("lrt", "uit"), by_least_squares(x, y), np.transpose(draws), strict=True):
+        result = bootstrap_test(x, y, statistic=statistic, n_resamples=49_999, rng=1)
+        assert result.statistic == pytest.approx(observed, rel=1e-12)
+        assert 0.01 < result.pvalue < 0.2
+        assert_rate(np.sum(resampled >= observed), 5000, result.pvalue)
 
 
 @pytest.mark.parametrize("name", [*NORMAL, "bootstrap", "modified_bootstrap"])

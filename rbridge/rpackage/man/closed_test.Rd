@@ -36,7 +36,7 @@ tests take only pairs.}
 \item{test}{The global test, one of: sign, chibar, chibar-two-sided, hotelling, perlman,
 perlman-wu, wang-mcdermott, sen-tsai, follmann, tang, min, bootstrap,
 bootstrap-uit, modified-bootstrap, obrien, obrien-gls, obrien-rank, lauter,
-max-t, max-t-permutation, max-t-ranks.}
+max-t, max-t-permutation, max-t-ranks, max-t-permutation-ranks.}
 \item{alpha}{The level of the test.}
 \item{cov}{The known covariance of one row, for the chibar tests only.}
 \item{n_resamples}{The number of resamples, where anything is simulated.}

@@ -23,10 +23,11 @@ simulate_power(test, distribution = "normal", n, shift = 0, rho = 0,
 chibar-two-sided, hotelling, perlman, perlman-wu, wang-mcdermott, sen-tsai,
 follmann, tang, min, bootstrap, bootstrap-uit, modified-bootstrap, obrien,
 obrien-gls, obrien-rank, lauter, max-t, max-t-permutation, max-t-ranks,
-intersection-union-min, intersection-union-lrt, intersection-union-rectangle,
-intersection-union-smooth. Also closed, or closed-lauter and the like, for a
-closed test, which rejects if it claims any endpoint. The chibar tests take
-the correlation matrix as the known covariance.}
+max-t-permutation-ranks, intersection-union-min, intersection-union-lrt,
+intersection-union-rectangle, intersection-union-smooth. Also closed, or
+closed-lauter and the like, for a closed test, which rejects if it claims any
+endpoint. The chibar tests take the correlation matrix as the known
+covariance.}
 \item{distribution}{A distribution of \code{draw_sample}.}
 \item{n}{The number of rows; for the intersection-union tests, perhaps one for each
 column.}
