@@ -1,26 +1,33 @@
-"""Read the ordinary numerals of a long column all at once. The rest are left to `numerals`, cell by cell."""
+"""Read the ordinary numerals of a long column all at once. The rest are left to `numerals`, cell by cell.
 
+A million cells have only a few shapes, such as -1.111, so each shape is examined once and not each cell.
+"""
+
+import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.readers.rows import TEXT
 
-_BATCH = 100_000
+_BATCH = 50_000
+_SEPARATOR = "\0"
+"""No file's cell holds it."""
+_ALL_DIGITS_AS_ONES = str.maketrans("023456789", "111111111")
+_OTHER_DIGITS_AS_ONES = str.maketrans("23456789", "11111111")
+_INNER_ZERO = re.compile(r"(?<=[01])0")
 _LONGEST = 40
-_LONGEST_EXPONENT = 4
-_DIGITS_AS_ONES = str.maketrans("23456789", "11111111")
-_INNER_ZERO = re.compile(r"0(?<=[01]0)")
+_UNREAD = -1
 
 
 @dataclass(frozen=True)
 class Decimals:
-    """The values mantissas / 10**places, where `is_read`, and 0 elsewhere. The mantissas are Python's integers."""
+    """The values mantissas / 10**places, where `is_read`, and 0 elsewhere."""
 
     mantissas: Array
+    """Machine integers, or Python's if some are too long for those."""
     places: Array
     is_read: Array
 
@@ -33,62 +40,60 @@ class Decimals:
         return np.where(self.is_read, self.mantissas.astype(float) * scales, np.nan)
 
 
-def _batches(cells: Array) -> Iterator[Array]:
-    return (cells[start : start + _BATCH] for start in range(0, len(cells), _BATCH))
+def _joined_batches(cells: Array) -> Iterator[str]:
+    for start in range(0, len(cells), _BATCH):
+        yield _SEPARATOR.join(cells[start : start + _BATCH].tolist())
 
 
-def shapes(cells: Array) -> set[str]:
-    """The few patterns that many numerals follow. Each digit becomes 1, but a leading 0 stays, as in 0,111."""
+def shapes_in_order(cells: Array) -> Iterator[list[str]]:
+    """The cells, a batch at a time, with 1 for every digit."""
+    for joined in _joined_batches(cells):
+        yield joined.translate(_ALL_DIGITS_AS_ONES).split(_SEPARATOR)
+
+
+def distinct_shapes(cells: Array) -> set[str]:
+    """Here a leading 0 stays, since 0,111 shows the decimal mark and 1,111 does not."""
     found: set[str] = set()
-    for batch in _batches(cells):
-        ones = "\0".join(batch.tolist()).translate(_DIGITS_AS_ONES)
-        found.update(_INNER_ZERO.sub("1", ones).split("\0"))
+    for joined in _joined_batches(cells):
+        with_zeros = set(joined.translate(_OTHER_DIGITS_AS_ONES).split(_SEPARATOR))
+        found.update(_INNER_ZERO.sub("1", _SEPARATOR.join(with_zeros)).split(_SEPARATOR))
     return found
 
 
-def _is_whole(cells: Array, longest: int) -> Array:
-    """Digits, after at most one sign."""
-    unsigned = np.strings.lstrip(cells, "+-")
-    length = np.strings.str_len(cells)
-    return np.asarray(
-        np.strings.isdecimal(unsigned) & (length - np.strings.str_len(unsigned) < 2) & (length <= longest)
-    )
+def _places(shape: str, mark: str) -> int:
+    """The digits after the mark, in a sign, digits with at most one mark, and perhaps an exponent."""
+    found = re.fullmatch(rf"[+-]?(1*)(?:[{mark}](1*))?(?:[eE][+-]?1{{1,4}})?", shape)
+    if not found or not (found[1] or found[2]) or len(shape) > _LONGEST:
+        return _UNREAD
+    return len(found[2] or "")
 
 
-def _integers(cells: Array, is_whole: Array) -> Array:
-    integers = np.zeros(len(cells), object)
-    integers[is_whole] = np.array(list(map(int, (cells if is_whole.all() else cells[is_whole]).tolist())), object)
-    return integers
+def _integers(numerals: Sequence[str]) -> Array:
+    try:
+        return np.fromiter(map(int, numerals), np.int64, len(numerals))
+    except OverflowError:
+        return np.array(list(map(int, numerals)), object)
 
 
-def _without_exponents(cells: Array, mark: str) -> Decimals:
-    position = np.strings.find(cells, mark)
-    digits = np.strings.replace(cells, mark, "", 1)
-    is_read = _is_whole(digits, _LONGEST)
-    # In ".-5" the sign would be taken for a leading one.
-    starts_with_mark = np.flatnonzero(position == 0)
-    is_read[starts_with_mark] &= np.strings.isdecimal(digits[starts_with_mark])
-    places = np.where(is_read & (position >= 0), np.strings.str_len(digits) - position, 0)
-    return Decimals(_integers(digits, is_read), places, is_read)
-
-
-def _read_batch(cells: Array, mark: str) -> Decimals:
-    decimals = _without_exponents(cells, mark)
-    rest = np.flatnonzero(~decimals.is_read)
-    significands, _, exponents = np.strings.partition(np.strings.replace(cells[rest], "E", "e"), np.array("e", TEXT))
-    scaled = _without_exponents(significands, mark)
-    is_read = scaled.is_read & _is_whole(exponents, _LONGEST_EXPONENT)
-    powers = _integers(exponents, is_read).astype(int)
-    rows = rest[is_read]
-    decimals.mantissas[rows] = scaled.mantissas[is_read]
-    decimals.places[rows] = (scaled.places - powers)[is_read]
-    decimals.is_read[rows] = True
-    return decimals
+def _read_batch(joined: str, mark: str) -> Decimals:
+    shapes = joined.translate(_ALL_DIGITS_AS_ONES).split(_SEPARATOR)
+    places_of = {shape: _places(shape, mark) for shape in set(shapes)}
+    places = np.fromiter(map(places_of.__getitem__, shapes), int, len(shapes))
+    is_read = places != _UNREAD
+    digits = joined.replace(mark, "").replace("E", "e").split(_SEPARATOR)
+    for row in np.flatnonzero(~is_read).tolist():
+        digits[row], places[row] = "0", 0
+    if "e" in joined or "E" in joined:
+        for row in itertools.compress(itertools.count(), ["e" in numeral for numeral in digits]):
+            digits[row], _, exponent = digits[row].partition("e")
+            places[row] -= int(exponent)
+    return Decimals(_integers(digits), places, is_read)
 
 
 def read_decimals(cells: Array, mark: str) -> Decimals:
-    """The cells that are a sign, digits with at most one `mark`, and perhaps an exponent."""
-    parts = [_read_batch(batch, mark) for batch in _batches(cells)] or [_read_batch(cells, mark)]
+    parts = [_read_batch(joined, mark) for joined in _joined_batches(cells)]
+    if not parts:
+        return Decimals(np.zeros(0, int), np.zeros(0, int), np.zeros(0, bool))
     return Decimals(
         np.concatenate([part.mantissas for part in parts]),
         np.concatenate([part.places for part in parts]),

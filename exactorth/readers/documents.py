@@ -1,10 +1,12 @@
 """From a file of any kind to its tables. The content, not the name, tells the kind."""
 
 import os
+import re
 from dataclasses import dataclass
 
 from exactorth.arithmetic.reading import shown
 from exactorth.errors import InputError, warn
+from exactorth.readers.consoles import without_decoration
 from exactorth.readers.decoding import decode, read_bytes
 from exactorth.readers.latex import is_latex, read_latex
 from exactorth.readers.markdown import is_markdown, read_markdown
@@ -12,6 +14,12 @@ from exactorth.readers.rows import Document
 from exactorth.readers.splitting import split
 from exactorth.readers.stat_files import read_stat_file, stat_format
 from exactorth.readers.workbooks import is_workbook, read_workbook
+
+_UNREAD_TEXT = {
+    "HTML or XML": re.compile(r"\s*<(!doctype|\?xml|html|table|div)\b", re.IGNORECASE),
+    "JSON": re.compile(r'\s*(\[\s*)?\{\s*"'),
+    "rich text (RTF)": re.compile(r"\{\\rtf"),
+}
 
 
 @dataclass(frozen=True)
@@ -46,10 +54,12 @@ def parse_document(data: bytes, source: str, options: FileOptions) -> Document:
     text = decode(data, source, options.encoding).replace("\r\n", "\n").replace("\r", "\n")
     if options.delimiter is None and is_latex(text):
         return read_latex(text, source)
-    lines = text.split("\n")
-    if options.delimiter in (None, "|") and "|" in text and is_markdown(lines):
-        return read_markdown(lines, source)
-    return split(lines, source, options.delimiter, options.decimal)
+    if options.delimiter in (None, "|") and "|" in text and is_markdown(text.split("\n")):
+        return read_markdown(text.split("\n"), source)
+    for kind_of_text, start in _UNREAD_TEXT.items():
+        if start.match(text):
+            raise InputError(f"{source} is {kind_of_text}, which is not read here; save its table as CSV")
+    return split(without_decoration(text, source).split("\n"), source, options.delimiter, options.decimal)
 
 
 def read_document(path: str | os.PathLike[str], options: FileOptions) -> Document:

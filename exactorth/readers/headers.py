@@ -1,106 +1,16 @@
-"""Find where a table starts and ends among the lines of a file: its title, its header and its footnotes."""
+"""Find where a table starts among the lines of a file, and whether it has a header."""
 
-import itertools
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from exactorth.errors import InputError, warn
+from exactorth.readers.identifiers import names_identifier
+from exactorth.readers.margins import LOOK_AHEAD, is_unit_or_gap
 from exactorth.readers.numerals import is_missing, is_numeral, stands_for_number
-from exactorth.readers.rows import Line, Rows, rows_of
+from exactorth.readers.rows import Line, Rows
 from exactorth.readers.splitting import SPACES
 
-LOOK_AHEAD = 200
-_MOST_FOOTNOTES = 50
-_NOTE_WORD = re.compile(
-    r"(notes?|n\.?b|sources?|abbreviations?|legend|key|quelle|anmerkung|hinweis|nota|fuente|fonte|remarque|bron)\s*[:.]",
-    re.IGNORECASE,
-)
-_NOTE_MARK = re.compile(r"[*†‡§¶^¹²³ᵃᵇᶜ©]|\(?[a-z]\)\s|[(\[][0-9]+ rows?\b")
-_UNIT = re.compile(
-    r"[(\[].+[)\]]|.*[%/°µμ²³].*|[kcdmnp]?(m|g|l|s|mol|pa|j|w|v|hz|cal|u|iu)[23]?|mm ?hg|bpm|min|h|d|units?|score|"
-    r"(point|year|month|week|day|hour|minute|second|metre|meter|litre|liter|gram)s?",
-    re.IGNORECASE,
-)
-_DAMAGED_NUMBER = re.compile(r"[<>≤≥~≈]?\s*[+−-]?[.,]?[0-9][0-9.,]*\s*[^0-9/^-]*")
-
-
-def starts_like_a_note(line: Line) -> bool:
-    return bool(_NOTE_WORD.match(line.text) or _NOTE_MARK.match(line.text))
-
-
-def _is_footnote(line: Line, model: Line, follows_gap: bool) -> bool:
-    """Prose, with no number where the model row has one."""
-    if _NOTE_WORD.match(line.text):
-        return True
-    numeric = [cell for cell, example in zip(line.cells, model.cells, strict=False) if stands_for_number(example)]
-    n_numbers = sum(stands_for_number(cell) or is_missing(cell) for cell in line.filled)
-    if line.spans and len(line.cells) != len(model.cells):
-        is_prose = len(line.cells) >= 3 and 3 * n_numbers < len(line.cells)
-        return starts_like_a_note(line) or is_prose
-    if any(stands_for_number(cell) or _DAMAGED_NUMBER.fullmatch(cell) for cell in numeric):
-        return False
-    is_prose = follows_gap or len(line.text.split()) >= 3
-    return starts_like_a_note(line) or (is_prose and not n_numbers and line.extent == len(line.filled))
-
-
-def count_footnotes(rows: Rows) -> int:
-    """How many of the last lines are notes under the table."""
-    sample = rows.head(LOOK_AHEAD)
-    model = max(sample, key=lambda line: sum(map(stands_for_number, line.cells)) ** 2 / len(line.cells))
-    if not any(map(stands_for_number, model.cells)):
-        return 0
-    last = list(rows.take(slice(-_MOST_FOOTNOTES - 1, None)))
-    count = 0
-    for above, line in reversed(list(itertools.pairwise(last))):
-        if line.number <= model.number or not _is_footnote(line, model, line.number > above.number + 1):
-            break
-        count += 1
-    return count
-
-
-def holds_units(cells: Sequence[str]) -> bool:
-    """Whether the cells over some columns of numbers are units or a second heading, and not a bad row of data."""
-    words = [cell for cell in cells if not is_missing(cell)]
-    if any(stands_for_number(cell) or _DAMAGED_NUMBER.fullmatch(cell) for cell in words):
-        return False
-    return any(map(_UNIT.fullmatch, words)) or len(set(words)) > 1
-
-
-def _heading_cells(line: Line) -> list[str]:
-    """pandas ends a heading with a backslash if another block follows."""
-    return [cell for cell in line.cells if cell != "\\"]
-
-
-def _is_block(lines: Sequence[Line], labels: Sequence[str]) -> bool:
-    heading, *body = lines
-    width = len(_heading_cells(heading)) + 1
-    return [line.cells[0] for line in body] == labels and all(len(line.cells) == width for line in body)
-
-
-def unwrapped(rows: Rows) -> Rows | None:
-    """R and pandas print a wide table in blocks, each with a heading and the same row labels; None if this is not."""
-    # The last block's heading is the last line that is one cell short.
-    height = len(rows) - int(np.flatnonzero(rows.lengths != rows.lengths[-1]).max(initial=0))
-    if not rows.typed or height < 2 or 2 * height > len(rows):
-        return None
-    labels = rows.texts[1 - height :, 0].tolist()
-    blocks: list[list[Line]] = []
-    start = len(rows)
-    while start >= height and _is_block(block := list(rows.take(slice(start - height, start))), labels):
-        blocks.insert(0, block)
-        start -= height
-    if len(blocks) < 2:
-        return None
-    header = Line(blocks[0][0].number, ["", *(name for block in blocks for name in _heading_cells(block[0]))])
-    body = [
-        Line(parts[0].number, [parts[0].cells[0], *(cell for part in parts for cell in part.cells[1:])])
-        for parts in zip(*(block[1:] for block in blocks), strict=True)
-    ]
-    title = [Line(line.number, [line.text]) for line in rows.head(start)]
-    return rows_of([*title, header, *body])
+_FEW_ROWS = 4
 
 
 def has_row_names(rows: Rows) -> bool:
@@ -122,6 +32,16 @@ class _Body:
         shift = int(line.spans is not None and len(line.cells) == self.width - 1)
         return [line.cells[j - shift] for j in self.numeric if 0 <= j - shift < len(line.cells)]
 
+    def is_headed_by(self, line: Line) -> bool:
+        return sum(map(bool, self.numeric_cells(line))) == len(self.numeric) > 1
+
+
+def _preamble_length(lines: list[Line], width: int) -> int:
+    """Short lines such as "Subjects,6" are not rows if the first line as wide as the table is a header, after a gap."""
+    first = next((i for i, line in enumerate(lines) if line.extent >= width), 0)
+    follows_gap = first > 0 and lines[first].number > lines[first - 1].number + 1
+    return first if follows_gap and _is_wordy(lines[first]) else 0
+
 
 def _find_body(lines: list[Line]) -> _Body:
     below = lines[len(lines) // 2 :]
@@ -131,7 +51,8 @@ def _find_body(lines: list[Line]) -> _Body:
         cells = [line.cells[j] for line in below if j < len(line.cells) and not is_missing(line.cells[j])]
         if 2 * sum(map(stands_for_number, cells)) > len(cells):
             numeric.append(j)
-    for index, line in enumerate(lines):
+    start = _preamble_length(lines, width)
+    for index, line in enumerate(lines[start:], start):
         cells = [line.cells[j] for j in numeric if j < len(line.cells) and not is_missing(line.cells[j])]
         if cells and all(map(stands_for_number, cells)):
             return _Body(index, width, numeric)
@@ -140,6 +61,12 @@ def _find_body(lines: list[Line]) -> _Body:
 
 def _is_wordy(line: Line) -> bool:
     return not any(map(is_numeral, line.cells))
+
+
+def _spans_names(upper: Line, lower: Line, body: _Body) -> bool:
+    """Of two lines of headings, the one that tells the columns apart holds their names."""
+    has_repeats = [len(set(line.filled)) < len(line.filled) for line in (upper, lower)]
+    return has_repeats == [True, False] and not any(map(is_unit_or_gap, body.numeric_cells(lower)))
 
 
 def _header_index(above: list[Line], body: _Body, is_spaced: bool, may_hold_numbers: bool) -> int | None:
@@ -154,23 +81,24 @@ def _header_index(above: list[Line], body: _Body, is_spaced: bool, may_hold_numb
     if is_spaced:
         # The words of a title are cells too, so the header is the last line that could be one.
         wordy = [i for i in sorted(full + short) if _is_wordy(above[i])]
-        named = [i for i in wordy if not all(map(_is_unit_or_gap, body.numeric_cells(above[i])))]
+        named = [i for i in wordy if not all(map(is_unit_or_gap, body.numeric_cells(above[i])))]
         return max(named or wordy[:1] or full, default=None)
     after_gap = [i for i in full if i and above[i].number > above[i - 1].number + 1]
     wordy = [i for i in after_gap + full if _is_wordy(above[i])]
-    return next(iter(wordy or full or short[::-1]), None)
-
-
-def _is_unit_or_gap(cell: str) -> bool:
-    # One letter is more likely a name.
-    return is_missing(cell) or cell == "-" or (len(cell) > 1 and bool(_UNIT.fullmatch(cell)))
+    if wordy and wordy[0] + 1 in wordy and _spans_names(above[wordy[0]], above[wordy[0] + 1], body):
+        return wordy[0] + 1
+    # A column of remarks at the right often has no heading.
+    over_numbers = [i for i, line in enumerate(above) if _is_wordy(line) and body.is_headed_by(line)]
+    return next(iter(wordy or full or short[::-1] or over_numbers[::-1]), None)
 
 
 def _is_numbered_header(rows: Rows, lines: list[Line], source: str) -> bool:
-    """pandas names unnamed columns 0, 1, 2, which could also be data."""
+    """pandas names unnamed columns 0, 1, 2, and a paper numbers them from 1. These could also be data."""
     first = lines[0].cells
-    if len(first) > 1 and first == ["", *map(str, range(len(first) - 1))]:
-        return bool((rows.texts[1:, 0] != "").all())
+    counts = [list(map(str, range(start, start + len(first) - 1))) for start in (0, 1)]
+    if len(first) > 1 and not first[0] and first[1:] in counts:
+        are_labels = first[1] == "0" or not any(is_numeral(line.cells[0]) for line in lines)
+        return are_labels and bool((rows.texts[1:, 0] != "").all())
     if first != list(map(str, range(len(first)))) or len(lines) == 1:
         return False
     if lines[0].spans and (rows.lengths[1:] == len(first) + 1).all():
@@ -178,6 +106,27 @@ def _is_numbered_header(rows: Rows, lines: list[Line], source: str) -> bool:
     others = [cell for line in lines[1:] for cell in line.cells if is_numeral(cell)]
     if others and all("." in cell for cell in others):
         raise InputError(f"line {lines[0].number} of {source} may be names or data; use --header or --no-header")
+    return False
+
+
+def _is_header_of_times(lines: list[Line], source: str) -> bool:
+    """Years, weeks or doses may head the columns: rising whole numbers, set apart by a word or by the other rows."""
+    first, *others = lines
+    times = [cell for cell in first.cells if is_numeral(cell)]
+    are_whole = all(cell.isdecimal() and len(cell) < 10 for cell in times)
+    if not times or not are_whole or list(map(int, times)) != sorted(set(map(int, times))) or len(others) < 2:
+        return False
+    corner, labels = first.cells[0], [line.cells[0] for line in others]
+    is_unlike_labels = not re.search("[0-9]", corner) and all(re.search("[0-9]", label) for label in labels)
+    if corner and not is_missing(corner) and (is_unlike_labels or names_identifier(corner)):
+        warn(f"line {first.number} of {source} was taken as the header; if it is data, use --no-header")
+        return True
+    numerals = [cell for line in others for cell in line.cells if is_numeral(cell)]
+    are_years = all(re.fullmatch("(19|20)[0-9][0-9]", cell) for cell in times)
+    is_alone = not any(re.fullmatch("[0-9]{4}([.,].*)?", cell) for cell in numerals)
+    has_places_below = len(others) > _FEW_ROWS and not any(cell.lstrip("-").isdecimal() for cell in numerals)
+    if len(times) > 1 and ((are_years and is_alone) or has_places_below):
+        warn(f"line {first.number} of {source} is used as data, but may be a header; if it is, use --header")
     return False
 
 
@@ -204,14 +153,15 @@ class HeaderSearch:
         lines = rows.head(LOOK_AHEAD)
         body = _find_body(lines)
         if body.start == 0:
-            return 0, self.is_header_promised or _is_numbered_header(rows, lines, self.source)
+            is_header = self.is_header_promised or _is_numbered_header(rows, lines, self.source)
+            return 0, is_header or _is_header_of_times(lines, self.source)
         index = _header_index(lines[: body.start], body, self.delimiter == SPACES, self.is_header_promised)
         is_lone_word = index is not None and lines[index].extent == 1 and body.width == 2
         if is_lone_word and not has_row_names(rows.take(slice(body.start, None))):
             index = None
         self._check_not_one_column(lines, body, index)
         if index is None:
-            return body.start, self.is_header_promised
+            return body.start, self.is_header_promised or _is_header_of_times(lines[body.start :], self.source)
         if not self.is_header_promised and not _is_wordy(lines[index]):
             warn(f"line {lines[index].number} of {self.source} was taken as the header; if it is data, use --no-header")
         return index, True

@@ -39,7 +39,7 @@ def _row(number: int, line: str) -> Line:
 
 def is_markdown(lines: Sequence[str]) -> bool:
     """Whether a rule such as |---|---:| stands under a heading."""
-    return any("|" in above and _RULE.fullmatch(line) for above, line in itertools.pairwise(lines))
+    return any("|" in above and "-" in line and _RULE.fullmatch(line) for above, line in itertools.pairwise(lines))
 
 
 def read_markdown(lines: Sequence[str], name: str) -> Document:

@@ -58,6 +58,8 @@ def estimate_values(sheet: Sheet) -> dict[str, str] | list[str]:
 
 
 def _in_columns_order(lines: list[Line], labels: list[str] | None, names: list[str] | None, source: str) -> list[Line]:
+    if labels and names == [str(number) for number in range(1, len(lines) + 1)] and all(map(_is_name, labels)):
+        return lines  # A paper numbers the columns in the order of its rows.
     own, wanted = read_labels(labels or ()), read_labels(names or ())
     order = same_labels_order(own, wanted)
     if order is None:
@@ -114,10 +116,18 @@ def _symmetric_to_places(matrix: list[list[str]], source: str) -> None:
         warn(f"the matrix in {source} is symmetric only to the places printed; of two copies, the longer was used")
 
 
+def _check_no_empty_column(sheet: Sheet) -> None:
+    for column in range(min(sheet.width, sheet.rows.width)):
+        is_needed = bool(sheet.name(column)) or 0 < column < sheet.rows.filled_columns[-1]
+        if is_needed and all(map(is_missing, sheet.texts(column).tolist())):
+            raise InputError(f"{sheet.label(column)} of {sheet.source} is empty; fill it in or delete it")
+
+
 def covariance_columns(sheet: Sheet) -> dict[str, list[str]]:
     """Plain numerals by column name; the columns are x1, x2 and so on if the file names none."""
     size = len(sheet.rows)
     limits.MATRIX_SIZE.check(size, _SMALLER)
+    _check_no_empty_column(sheet)
     lines = list(sheet.rows)
     labels = _row_labels(sheet, lines)
     skip = int(labels is not None)

@@ -19,7 +19,12 @@ _TIMES_TEN = re.compile(r"\s?[×x·*]\s?10(?:\^([+-]?[0-9]+)|([⁻⁺]?[⁰¹²�
 _EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
 _PLAIN = re.compile(rf"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}(?:/[0-9]+|%)?")
 _NUMERAL = re.compile(rf"[+-]?[.,]?[0-9][0-9.,]*{_EXPONENT}(?:/[0-9]+|%)?")
-_SPACED_GROUPS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[ \u00a0\u202f\u2009'’][0-9]{3})+(?:[.,][0-9]+)?")
+_RAISED_POINT = re.compile(r"[·⋅](?=[0-9]+%?$)")
+"""The decimal point of British journals."""
+_SPACED_GROUPS = re.compile(
+    r"[+-]?[1-9][0-9]{0,2}(?:[ \u00a0\u202f\u2009'’][0-9]{3})+(?:[.,][0-9]+)?"
+    r"|[+-]?[0-9]+[.,](?:[0-9]{3}[\u00a0\u202f\u2009])+[0-9]{1,3}"
+)
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?"),
@@ -38,6 +43,7 @@ def _tidy(cell: str) -> str:
     if cell.endswith("%"):
         cell = cell[:-1].rstrip() + "%"
     cell = _TIMES_TEN.sub(lambda power: "e" + (power[1] or power[2].translate(_RAISED)), cell)
+    cell = _RAISED_POINT.sub(".", cell)
     return re.sub(r"[^0-9.,+-]", "", cell) if _SPACED_GROUPS.fullmatch(cell) else cell
 
 

@@ -9,22 +9,11 @@ import numpy as np
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError, warn
 from exactorth.readers.account import quoted
-from exactorth.readers.labels import loose_key
+from exactorth.readers.identifiers import may_be_leftover_row_names, may_name_identifier, names_identifier
 from exactorth.readers.numerals import is_missing, stands_for_number
 from exactorth.readers.sheet import Sheet
 
-_UNITS_OF_STUDY = (
-    "subj|subject|pat|patient|pt|participant|person|respondent|case|obs|observation|row|record|sample|animal|mouse|rat|"
-    "proband|probandin|teilnehmer|fall|sujet|paciente|sujeto|participante|paziente|soggetto|pacjent|пациент"
-)
-_NUMBER_WORDS = "id|no|nr|num|number|nummer|numero|número|numéro|code|names?|index|#"
-_IDENTIFIER = re.compile(
-    rf"(.*[ -])?(id|nr|identifier)|id[ -].*|({_UNITS_OF_STUDY})([ -]?({_NUMBER_WORDS}))?|"
-    rf"(study|user|resp|serial|random|randomi[sz]ation|screening|lfd)[ -]?({_NUMBER_WORDS})|"
-    r"#|no|n°|index|idx|unnamed: 0( [0-9]+)?|level 0|[psu]id|usubjid|seqn|mrn|nummer|номер|编号"
-)
-_LEFTOVER_ROW_NAMES = re.compile(r"X(\.[0-9]+)?|\.\.\.1")
-"""What R calls the unnamed column of row names when it reads a file that it wrote."""
+_LOOKS_WHOLE = re.compile(r"[0-9]+([.,]0*)?|[0-9][.,][0-9]+[eE]\+[0-9]+")
 _SURELY_A_COUNTER = 10
 _MAYBE_A_COUNTER = 4
 _SAMPLE_CELLS = 1000
@@ -35,12 +24,13 @@ class Role(Enum):
     IDENTIFIER = auto()
     TEXT = auto()
     CATEGORY = auto()
+    ASIDE = auto()
     EMPTY = auto()
 
 
 def _some_cells(sheet: Sheet, column: int) -> list[str]:
     """Cells that are not missing, from all along the column."""
-    rows = np.flatnonzero(sheet.texts(column) != "")
+    rows = np.flatnonzero(sheet.rows.is_filled[:, column])
     for step in (1 + len(rows) // _SAMPLE_CELLS, 1):
         texts = sheet.texts(column)[rows[::step]].tolist()
         if cells := [cell for cell in texts if not is_missing(cell)]:
@@ -59,10 +49,11 @@ def _labelled_cells(sheet: Sheet, column: int) -> list[str]:
 
 def _whole_numbers(sheet: Sheet, column: int, cells: Sequence[str]) -> Array | None:
     """The column as floats, with NaN for its gaps; None unless its numbers are whole, as 7 and 7.0 are."""
-    if not all(re.fullmatch(r"[0-9]+([.,]0*)?", cell) for cell in cells if stands_for_number(cell)):
+    if not all(_LOOKS_WHOLE.fullmatch(cell) for cell in cells if stands_for_number(cell)):
         return None
     values = sheet.decimals(column).as_floats()
-    return values if (values[~np.isnan(values)] % 1 == 0).all() else None
+    whole = np.round(values)
+    return whole if np.allclose(values, whole, rtol=1e-15, atol=0, equal_nan=True) else None
 
 
 def _counts_up(values: Array) -> bool:
@@ -72,21 +63,40 @@ def _counts_up(values: Array) -> bool:
     return len(rows) > 1 and bool(((steps >= 1) & (steps <= np.diff(rows))).all())
 
 
-def _is_identifier(sheet: Sheet, column: int, values: Array) -> bool:
+def _are_distinct(values: Array) -> bool:
+    return len(np.unique(values)) == len(values)
+
+
+def _are_leftover_row_numbers(sheet: Sheet, column: int, present: Array) -> bool:
+    """After rows were dropped they still rise, and after sorting they are still 1 to n."""
+    if not may_be_leftover_row_names(sheet.name(column)) or not _are_distinct(present) or 0 in present:
+        return False
+    are_all_rows = present.max(initial=0) == len(present)
+    if sheet.name(column) == "X" and "Y" in (sheet.names or ()):
+        return are_all_rows and _counts_up(present) and sheet.width > 2
+    return bool(are_all_rows or (np.diff(present) > 0).all())
+
+
+def _is_identifier(sheet: Sheet, column: int, values: Array, cells: Sequence[str]) -> bool:
     name = sheet.name(column)
-    words = loose_key(re.sub(r"(?<=[a-z])(?=I[Dd]\b)", " ", name))
     present = values[~np.isnan(values)]
-    are_distinct = len(np.unique(present)) == len(present)
-    if _IDENTIFIER.fullmatch(words):
-        # Nitric oxide, or a count, may be called "no".
-        return words != "no" or name.endswith(".") or _counts_up(values)
+    if names_identifier(name):
+        return True
     if sheet.width == 1:
         return False
-    if _LEFTOVER_ROW_NAMES.fullmatch(name) and are_distinct:
-        is_one_of_a_pair = name == "X" and "Y" in (sheet.names or ())
-        if not is_one_of_a_pair or (_counts_up(values) and present[0] == 1 and sheet.width > 2):
-            return True
+    if may_name_identifier(name) and (_counts_up(values) or (column == 0 and _are_distinct(present))):
+        return True
+    is_padded = len(set(map(len, cells))) == 1 and any(re.match("0[0-9]", cell) for cell in cells)
+    if (is_padded and column == 0 and _are_distinct(present)) or _are_leftover_row_numbers(sheet, column, present):
+        return True
     return len(present) >= _SURELY_A_COUNTER and _counts_up(values)
+
+
+def _is_aside(sheet: Sheet, column: int) -> bool:
+    """A few cells without a heading, such as a mean worked out beside the data."""
+    if not sheet.names or sheet.name(column):
+        return False
+    return bool(2 * sheet.rows.is_filled[:, column].sum() < len(sheet.rows))
 
 
 def role_of(sheet: Sheet, column: int) -> Role:
@@ -95,13 +105,17 @@ def role_of(sheet: Sheet, column: int) -> Role:
         return Role.EMPTY
     if sheet.names and column == 0 and not sheet.name(column):
         return Role.IDENTIFIER
+    if _is_aside(sheet, column):
+        return Role.ASIDE
     if labels := _labelled_cells(sheet, column):
         return Role.CATEGORY if set(cells) <= set(labels) else Role.MEASUREMENT
     # A column of numbers with a few bad cells is not text: those cells get an error.
     if 2 * sum(map(stands_for_number, cells)) < len(cells):
         return Role.TEXT
     values = _whole_numbers(sheet, column, cells)
-    return Role.IDENTIFIER if values is not None and _is_identifier(sheet, column, values) else Role.MEASUREMENT
+    if values is not None and _is_identifier(sheet, column, values, cells):
+        return Role.IDENTIFIER
+    return Role.MEASUREMENT
 
 
 def roles_of(sheet: Sheet) -> list[Role]:
@@ -111,6 +125,8 @@ def roles_of(sheet: Sheet) -> list[Role]:
 def _why_unused(sheet: Sheet, column: int, role: Role) -> str:
     if role is Role.EMPTY:
         return "is empty and is not used"
+    if role is Role.ASIDE:
+        return "has no name and only a few cells, and is not used; --columns can ask for it"
     if role is Role.IDENTIFIER:
         return "looks like an identifier and is not used; --columns can ask for it"
     example = quoted(
@@ -130,11 +146,30 @@ def _may_be_a_counter(sheet: Sheet, column: int) -> bool:
     return bool(((np.diff(values) == 1) | restarts).all()) and _MAYBE_A_COUNTER * restarts.sum() < len(values)
 
 
+def _may_be_an_identifier(sheet: Sheet, column: int) -> bool:
+    """By its name, though its numbers are not an identifier's usual ones."""
+    name = sheet.name(column)
+    if name == "X" and column == 0 and sheet.width > 2 and "Y" not in (sheet.names or ()):
+        values = _whole_numbers(sheet, column, _some_cells(sheet, column))
+        return values is not None and _are_distinct(values)
+    return names_identifier(name) and column == 0 and sheet.width > 1
+
+
+def _has_nothing_to_lose(sheet: Sheet, column: int, role: Role) -> bool:
+    """A column without a name that is empty, or has the row numbers that R and pandas write."""
+    if sheet.name(column):
+        return False
+    if role is Role.IDENTIFIER and sheet.names:
+        values = sheet.decimals(column).as_floats()
+        return bool(values[0] in (0, 1) and (np.diff(values) == 1).all())
+    return role is Role.EMPTY
+
+
 def default_columns(sheet: Sheet, reserved: Sequence[int]) -> list[int]:
     """Every column of measurements; a warning names each one that is passed over."""
     chosen = []
     for column, role in enumerate(roles_of(sheet)):
-        if column in reserved or (role is Role.EMPTY and not sheet.name(column)):
+        if column in reserved or _has_nothing_to_lose(sheet, column, role):
             continue
         if role is not Role.MEASUREMENT:
             warn(f"{sheet.label(column)} {_why_unused(sheet, column, role)}")
@@ -142,6 +177,8 @@ def default_columns(sheet: Sheet, reserved: Sequence[int]) -> list[int]:
         chosen.append(column)
         if _may_be_a_counter(sheet, column):
             warn(f"{sheet.label(column)} is used, but only counts the rows; if it is an identifier, name --columns")
+        elif _may_be_an_identifier(sheet, column):
+            warn(f"{sheet.label(column)} is used, but may be an identifier; if it is, name --columns")
     if not chosen:
         raise InputError(f"{sheet.source} has no column of numbers; check --delimiter, or name --columns")
     return chosen

@@ -2,8 +2,9 @@
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from exactorth.arithmetic.aliases import Array
 
 TEXT = np.dtypes.StringDType()
 """NumPy's strings take a quarter of the memory of Python's, and whole columns of them are searched at once."""
-SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|\S+')
+SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(?:[A-Za-z]\([^()]*\)|\S)+')
+"""Quoted text, or a word. A term such as I(2 * wt) is one word."""
 SPLIT_IT = "split the file"
 
 
@@ -97,7 +99,7 @@ class Rows:
     def width(self) -> int:
         return int(self.texts.shape[1])
 
-    @property
+    @cached_property
     def is_filled(self) -> Array:
         return np.asarray(self.texts != "")
 
@@ -169,6 +171,14 @@ class RowsBuilder:
         self._cells += cells
         self._lengths.append(len(cells))
         self._numbers.append(number)
+        if len(self._cells) > self._BATCH:
+            self._pack()
+
+    def add_many(self, numbers: Iterable[int], lines: Sequence[list[str]]) -> None:
+        """Those without any cell are left out."""
+        self._cells += itertools.chain.from_iterable(lines)
+        self._lengths += filter(None, map(len, lines))
+        self._numbers += itertools.compress(numbers, lines)
         if len(self._cells) > self._BATCH:
             self._pack()
 

@@ -11,8 +11,8 @@ from exactorth.arithmetic.reading import parse_number
 from exactorth.errors import InputError, warn
 from exactorth.readers.account import listed
 from exactorth.readers.columns import Column
-from exactorth.readers.headers import holds_units
 from exactorth.readers.labels import label_key, loose_key
+from exactorth.readers.margins import holds_units
 from exactorth.readers.numerals import check_calculated, is_missing, is_numeral
 from exactorth.readers.roles import Role, role_of, roles_of, warn_of_labelled_values
 from exactorth.readers.rows import Stored
@@ -91,8 +91,9 @@ def _levels(sheet: Sheet, column: int) -> _Levels:
     if sheet.rows.values is not None:
         # Two numbers may show alike.
         cells = cells + "\n" + sheet.rows.values[:, column]
-    seen: dict[str, int] = {}
-    codes = np.array([seen.setdefault(cell, len(seen)) for cell in cells.tolist()], int)
+    listing = cells.tolist()
+    code_of = {cell: code for code, cell in enumerate(dict.fromkeys(listing))}
+    codes = np.fromiter(map(code_of.__getitem__, listing), int, len(listing))
     first_rows = np.unique(codes, return_index=True)[1].tolist()
     labels = [sheet.rows.cell(row, column) for row in first_rows]
     for row, label in zip(first_rows, labels, strict=True):

@@ -11,15 +11,17 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.reading import decimal_parts, read_number
 from exactorth.errors import InputError
 from exactorth.readers.account import Account, listed
-from exactorth.readers.bulk import Decimals, read_decimals, shapes
+from exactorth.readers.bulk import Decimals, distinct_shapes, read_decimals
 from exactorth.readers.columns import Column, from_decimals, read_table
+from exactorth.readers.consoles import unwrapped
 from exactorth.readers.documents import FileOptions, read_document
-from exactorth.readers.headers import HeaderSearch, count_footnotes, has_row_names, unwrapped
+from exactorth.readers.headers import HeaderSearch, has_row_names
 from exactorth.readers.labels import label_key, loose_key
+from exactorth.readers.margins import count_footnotes
 from exactorth.readers.numerals import Numerals, is_missing
 from exactorth.readers.rows import Document, Line, Rows
 
-_NO_MARK = "\0"
+_NO_MARK = "\1"
 """Where a file's decimal mark is in doubt, only whole numbers are read in bulk."""
 
 
@@ -110,7 +112,7 @@ class Sheet:
     def column(self, column: int) -> Column:
         """The exact values of a column, in which every cell must be a number or missing."""
         read = self.decimals(column)
-        mantissas, places = read.mantissas.copy(), read.places.copy()
+        mantissas, places = read.mantissas.astype(object), read.places.copy()
         missing = np.zeros(len(self.rows), bool)
         ratios: dict[int, Fraction] = {}
         for row in np.flatnonzero(~read.is_read).tolist():
@@ -154,10 +156,12 @@ def _without_margins(rows: Rows) -> Rows:
 
 
 def _numerals(rows: Rows, decimal: str | None) -> Numerals:
-    typed = rows.texts.ravel() if rows.values is None else rows.texts[rows.values == ""]
+    typed = rows.texts if rows.values is None else np.where(rows.values == "", rows.texts, "")
     # Only a comma can put the mark in doubt.
-    is_in_doubt = decimal is None and (np.strings.find(typed, ",") >= 0).any()
-    return Numerals(shapes(typed) if is_in_doubt else (), decimal)
+    has_comma = np.strings.find(typed, ",") >= 0
+    if decimal is not None or not has_comma.any():
+        return Numerals((), decimal)
+    return Numerals(distinct_shapes(typed[has_comma | (np.strings.find(typed, ".") >= 0)]), None)
 
 
 def _only_table(document: Document) -> Rows:
@@ -172,6 +176,8 @@ def _only_table(document: Document) -> Rows:
 
 def _empty_rows(document: Document, whole: Rows, body: Rows) -> Array:
     """The numbers of empty rows among the others, which may be cases. A blank line is one only in a single column."""
+    if body.width == 1 and len(body) > 2 and (np.diff(body.numbers) == 2).all():
+        return np.zeros(0, int)  # The file is double-spaced.
     if body.width == 1:
         is_blank = np.ones(body.numbers[-1] + 1, bool)
         is_blank[body.numbers] = False

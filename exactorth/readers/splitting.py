@@ -1,6 +1,8 @@
 """Split text into cells, finding the delimiter and the comments."""
 
 import csv
+import itertools
+import operator
 import re
 import threading
 from collections.abc import Iterator, Sequence
@@ -18,9 +20,10 @@ _NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": 
 _CANDIDATES = ("\t", ";", ",", "|", SPACES)
 _DECLARATION = re.compile(r'"?sep=(.)"?[;,\s]*')
 _COMMENT = re.compile(r"#(#|\s|[A-Za-z]+ |$)")
-_RULE = re.compile(r"[ +]*+[-=_─━═]{3}[-=_─━═ |+┼]*+")
 _SAMPLE_LINES = 200
 _NO_FIT = -2.0
+_BATCH = 500
+"""Lines. With many more lists alive at once, Python spends its time collecting garbage."""
 _FIELD_LIMIT_TURN = threading.Lock()
 
 
@@ -36,7 +39,7 @@ def _long_fields() -> Iterator[None]:
 
 
 def _spaced_cells(line: str) -> list[str]:
-    if '"' not in line:
+    if '"' not in line and "(" not in line:
         return line.split()
     return [cell[0] if cell[1] is None else cell[1].replace('""', '"') for cell in SPACED_CELL.finditer(line)]
 
@@ -61,9 +64,20 @@ def _fit(lines: Sequence[str], delimiter: str) -> float:
     return sum(is_numeral(cell) - ("\t" in cell or ";" in cell) for cell in cells) / len(cells)
 
 
+def _is_tabbed(lines: Sequence[str]) -> bool:
+    """Splitting at the spaces within cells may give more numbers, but tabs do not line up by chance."""
+    widths = {sum(bool(cell.strip()) for cell in line.split("\t")) for line in lines}
+    if len(lines) < 2 or len(widths) > 1 or widths == {1}:
+        return False
+    only_pads_another = re.search(r"[,;|] *\t|\t[,;|]\s", lines[-1])
+    return not only_pads_another
+
+
 def _detect(lines: Sequence[str], decimal: str | None) -> str:
     sample = [line for line in lines[: 10 * _SAMPLE_LINES] if line.strip() and not _COMMENT.match(line)]
     sample = sample[:_SAMPLE_LINES]
+    if _is_tabbed(sample):
+        return "\t"
     fits = {delimiter: _fit(sample, delimiter) for delimiter in _CANDIDATES}
     if decimal == "," and not any('"' in line for line in sample):
         del fits[","]
@@ -114,29 +128,36 @@ def _check_quotation(lines: Sequence[str], first: int, last: int, name: str, del
 
 def _split_on_spaces(lines: Sequence[str]) -> Rows:
     builder = RowsBuilder(with_stored=False)
-    for number, line in enumerate(lines, 1):
-        if cells := _spaced_cells(line):
-            builder.add(number, cells)
+    for start in range(0, len(lines), _BATCH):
+        builder.add_many(itertools.count(start + 1), list(map(_spaced_cells, lines[start : start + _BATCH])))
     return replace(builder.build(), typed=lines)
 
 
-def _split_on_delimiter(lines: Sequence[str], name: str, delimiter: str) -> Rows:
-    def ended_lines() -> Iterator[str]:
-        for line in lines:
-            yield line + "\n"
-        yield "\n"  # Only a quotation that is never closed takes this in.
+def _first_lines(rows: Sequence[list[str]], first: int, lines: Sequence[str], name: str, delimiter: str) -> list[int]:
+    """The number of the line on which each row starts, where some run over several."""
+    numbers = []
+    for cells in rows:
+        numbers.append(first)
+        last = first + sum(cell.count("\n") for cell in cells)
+        if last > first:
+            _check_quotation(lines, first, last, name, delimiter)
+        first = last + 1
+    return numbers
 
+
+def _split_on_delimiter(lines: Sequence[str], name: str, delimiter: str) -> Rows:
+    # Only a quotation that is never closed takes in the extra line at the end.
+    ended_lines = map(operator.add, itertools.chain(lines, [""]), itertools.repeat("\n"))
     builder = RowsBuilder(with_stored=False)
-    reader = csv.reader(ended_lines(), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(ended_lines, delimiter=delimiter, skipinitialspace=True)
     first = 1
     with _long_fields():
-        for cells in reader:
-            last = reader.line_num
-            if last > first:
-                _check_quotation(lines, first, last, name, delimiter)
-            if cells:
-                builder.add(first, cells)
-            first = last + 1
+        while rows := list(itertools.islice(reader, _BATCH)):
+            numbers: Sequence[int] = range(first, reader.line_num + 1)
+            if len(numbers) > len(rows):
+                numbers = _first_lines(rows, first, lines, name, delimiter)
+            builder.add_many(numbers, rows)
+            first = reader.line_num + 1
     return builder.build()
 
 
@@ -153,9 +174,6 @@ def split(lines: list[str], name: str, delimiter: str | None, decimal: str | Non
     if declared := _DECLARATION.fullmatch(lines[0]):
         lines[0] = ""
         delimiter = declared[1] if delimiter is None else delimiter
-    for index, is_rule in enumerate(map(_RULE.fullmatch, lines)):
-        if is_rule:
-            lines[index] = ""
     delimiter = _detect(lines, decimal) if delimiter is None else _read_delimiter(delimiter)
     comments = []
     for number in _comment_numbers(lines, name, delimiter):

@@ -4,6 +4,7 @@ import io
 import math
 import warnings
 import zipfile
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import IO, TYPE_CHECKING
 from xml.parsers import expat
@@ -32,6 +33,8 @@ class _Survey:
 
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
+    merged: list[str] = field(default_factory=list)
+    """Ranges such as A2:A4."""
     results: dict[tuple[int, int], str] = field(default_factory=dict)
     """The stored result of each formula that should give a number, by row and column; "" if there is none."""
     _row: int = 0
@@ -59,6 +62,8 @@ class _Survey:
                 self.hidden_rows.add(self._row)
         elif self._tag == "col" and attributes.get("hidden") in _TRUE:
             self.hidden_columns.append(range(int(attributes["min"]), int(attributes["max"]) + 1))
+        elif self._tag == "mergeCell":
+            self.merged.append(attributes["ref"])
         elif self._tag in ("extLst", "conditionalFormatting", "dataValidations"):
             self._column = 0  # The formulas in these belong to no cell.
 
@@ -100,6 +105,26 @@ class _Page:
     title: str
     rows: Rows
     survey: _Survey
+    merged_numbers: list[str]
+
+
+def _fill_merged(rows: Rows, merged: Sequence[str]) -> list[str]:
+    """A cell that is merged down a column holds for each of its rows. Returns those ranges that hold a number."""
+    from openpyxl.utils import range_boundaries
+
+    numeric = []
+    for cells in merged:
+        left, top, _, bottom = range_boundaries(cells)
+        if not (left and top and bottom) or top == bottom or top > len(rows) or left > rows.width:
+            continue
+        # A tall title must not turn the empty lines beside it into rows.
+        below = [row for row in range(top, min(bottom, len(rows))) if (rows.texts[row] != "").any()]
+        for part in (rows.texts, rows.values, rows.has_places):
+            if part is not None:
+                part[below, left - 1] = part[top - 1, left - 1]
+        if below and isinstance(rows.cell(top - 1, left - 1), Stored):
+            numeric.append(cells)
+    return numeric
 
 
 def _read_page(reader: "ExcelReader", title: str) -> _Page:
@@ -120,7 +145,7 @@ def _read_page(reader: "ExcelReader", title: str) -> _Page:
         builder.add(number, cells)
     rows = builder.build()
     rows.lengths[:] = rows.width
-    return _Page(title, rows, survey)
+    return _Page(title, rows, survey, _fill_merged(rows, survey.merged))
 
 
 def _chosen_page(reader: "ExcelReader", name: str, wanted: str | None) -> _Page | None:
@@ -178,4 +203,6 @@ def read_workbook(data: bytes, name: str, sheet: str | None) -> Document:
     if page is None:
         return Document(name, [])
     _warn_of_hidden(page, name)
+    if merged := page.merged_numbers:
+        warn(f"in {name}, a merged cell's number counts for each of its rows: {listed(merged, len(merged))}")
     return Document(name, [page.rows])

@@ -45,7 +45,7 @@ TOTALS = [
     "Итого",
     "合计",
     "Yhteensä",
-    "Kokku",
+    "Jami",
     "",
 ]
 MEANS = ["Mean", "Average", "Mittelwert", "Moyenne", "Média", "Średnia", "平均"]
@@ -60,6 +60,9 @@ MEANS = ["Mean", "Average", "Mittelwert", "Moyenne", "Média", "Średnia", "平�
         [summary("Mean", statistics.mean), summary("SD", statistics.stdev)],
         [summary("SD", statistics.stdev)],
         ["", summary("Mean", statistics.mean), summary("Min", min), summary("Max", max), "N,6,6"],
+        [summary("M", statistics.mean), summary("SD", statistics.stdev), "t,1.02,1.53", "p-value,0.18,0.09"],
+        [summary("Median", statistics.median), "Q1,-0.25,-0.025", "75%,2.075,1.2"],
+        [summary("Min", min), summary("Max", max), summary("Mean", statistics.mean)],
         ["Total,999,1"],
         ["Total,313.3"],
     ],
@@ -79,7 +82,9 @@ def test_summaries_above_and_between_the_rows():
     ("labels", "is_doubted"),
     [
         (["Ada", "Max", "Cy", "Di", "Ed", "Flo"], False),
-        (["Ada", "Ben", "Cy", "Di", "Ed", "Max"], True),
+        (["Ada", "Ben", "Cy", "Di", "Ed", "Max"], False),
+        (["Shell", "BP", "Total", "Eni", "Exxon", "Repsol"], True),
+        (["L", "M", "L", "M", "XL", "S"], False),
         (["DE", "FR", "SE", "SD", "IT", "NL"], False),
         (["total", "partial"] * 3, False),
         (["partial", "total"] * 3, False),
@@ -97,6 +102,13 @@ def test_a_last_row_that_is_the_sum_by_chance_is_used_with_a_warning():
     assert columns == {"a": [1, 2, 0, 3], "b": [2, 1, 3, 6]} and "line 5 of data is used as data" in said
 
 
+def test_a_mean_and_a_deviation_without_labels():
+    rows = [*map(",".join, zip(GAIN, REST, strict=True))]
+    rows += [summary("", statistic)[1:] for statistic in (statistics.mean, statistics.stdev)]
+    columns, said = read("\n".join(["gain,rest", *rows]))
+    assert columns == EXPECTED and "2 lines were left out" in said
+
+
 @pytest.mark.parametrize(
     ("title", "labels"),
     [
@@ -105,6 +117,10 @@ def test_a_last_row_that_is_the_sum_by_chance_is_used_with_a_warning():
         *((title, ["17", "3", "NA", "40", "8", "12"]) for title in ("PatientID", "subj_no", "Proband", "ID number")),
         ("X", NUMBERS),
         ("X", ["2", "3", "7", "9", "10", "15"]),
+        ("X", ["4", "1", "6", "2", "5", "3"]),
+        ("Sl. No.", NUMBERS),
+        ("code", ["007", "012", "033", "044", "101", "020"]),
+        ("visit date", [f"2024010{i}" for i in (1, 3, 4, 7, 8, 9)]),
         ("Unnamed: 0", NUMBERS),
         ("...1", NUMBERS),
     ],
@@ -112,6 +128,39 @@ def test_a_last_row_that_is_the_sum_by_chance_is_used_with_a_warning():
 def test_identifiers_are_not_endpoints(title, labels):
     columns, said = read(text(labels, title))
     assert columns == EXPECTED and f"{title!r} looks like an identifier" in said
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["X,Z\n3,1\n9,4\n4,4\n", "X.1,X.2\n3,1\n9,4\n4,4\n", "PT,SNR\n12,1\n13,4\n12,4\n", '"",a,b\n1,3,1\n2,9,4\n3,4,4\n'],
+)
+def test_clean_files_get_no_warning(content):
+    columns, said = read(content)
+    assert len(columns) == 2 and not said
+
+
+@pytest.mark.parametrize(
+    ("title", "labels"), [("id", ["1.1", "1.2", "2.1", "2.2", "3.1", "3.2"]), ("X", list("394178"))]
+)
+def test_a_doubtful_identifier_is_used_with_a_warning(title, labels):
+    columns, said = read(text(labels, title))
+    assert title in columns and "may be an identifier" in said
+
+
+def test_years_as_names():
+    columns, said = read(text().replace("gain,rest", "2019,2020"))
+    assert columns == {"2019": EXPECTED["gain"], "2020": EXPECTED["rest"]} and "taken as the header" in said
+    assert "may be a header" in read("2019,2020\n1,2\n5,3\n4,4\n")[1]
+
+
+@pytest.mark.parametrize("top", [",Change,Change\n", "Study,ABC\nSubjects,6\n\n"])
+def test_lines_above_the_header(top):
+    assert read(top + text())[0] == EXPECTED
+
+
+def test_a_figure_worked_out_beside_the_data():
+    columns, said = read(text().replace("\n", ",,\n").replace("0.35,,", "0.35,mean,52.2"))
+    assert columns == EXPECTED and "column 5 has no name and only a few cells" in said
 
 
 def test_a_short_counter_with_another_name_is_used_with_a_warning():

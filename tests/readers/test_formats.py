@@ -76,6 +76,16 @@ def test_hidden_rows_and_columns_are_used_aloud():
     assert "hidden rows (3), which are used" in str(caught[0].message) and "columns (B)" in str(caught[1].message)
 
 
+def test_a_merged_cell_holds_for_each_of_its_rows(command, tmp_path):
+    def merge(page):
+        page.merge_cells("A2:A3")
+        page.merge_cells("A4:A5")
+
+    (tmp_path / "x").write_bytes(workbook(merge, data=[["arm", "gain"], ["new", 4], [None, 7], [0, 1], [None, 2]]))
+    _, output, errors = command("test", "min", tmp_path / "x", "--group", "arm", "--format", "json")
+    assert json.loads(output)["estimate"] == [4] and "each of its rows: A4:A5" in errors
+
+
 TRIAL = pd.DataFrame({"arm": [1.0, 2, 1, 2, 1, 2], "gain": [1.1, 0.2, 2.3, 0.4, 99, 97]})
 ARMS = {"arm": {1: "active", 2: "placebo"}}
 GAINS = [*map(Fraction, ("1.1", "0.2", "2.3", "0.4")), None, None]

@@ -42,6 +42,10 @@ def exact(columns):
         "größe    dose\n  1.5      -2\n  0.1\n1234.5   0.03\n",
         "| größe | dose |\n|--:|:-:|\n| **1.5** | $-2$ |\n| 0.1 | |\n| 1234.5 | 0.03 |\n",
         r"\begin{tabular}{rr} größe & dose \\ \hline 1.5 & $-2$ \\ 0.1 & \\ 1\,234.5 & $3\times10^{-2}$ \end{tabular}",
+        *(f"{mark} größe dose\n{mark} 1 1.5 -2\n{mark} 2 0.1 NA\n{mark} 3 1234.5 0.03\n" for mark in ("##", "#>")),
+        "> d\n  größe dose\n1 1.5 -2\n2 0.1 NA\n3 1234.5 0.03\n> \n",
+        "┌───┬───┐\n│ größe │ dose │\n├───┼───┤\n│ 1.5 │ -2 │\n│ 0.1 │ NA │\n│ 1234.5 │ 0.03 │\n└───┴───┘\n",
+        CLEAN.replace(".", "·"),
         "größe   dose\n------  ----\n  1.5     -2\n  0.1     NA\n1234.5  0.03\n",
         "   größe\n1    1.5\n2    0.1\n3 1234.5\n  dose\n1   -2\n2   NA\n3 0.03\n",
         workbook(data=[["Trial"], [], [None, "größe", "dose"], [None, 1.5, -2], [None, 0.1], [None, 1234.5, 0.03]]),
@@ -66,6 +70,15 @@ def test_no_header():
     for content in (CLEAN.partition("\n")[2], "Title\n" + CLEAN.partition("\n")[2].replace("\n", ",\n")):
         assert next(iter(measurements(content).values()))[-3:] == VALUES[0]
     assert list(measurements(",0,1\n0,5,6\n1,7,8\n")) == ["0", "1"]
+
+
+def test_a_vector_as_r_prints_it():
+    assert measurements("[1]  1.5 -2.0\n[3]  4.0\n") == {"column 1": [1.5, -2, 4]}
+
+
+def test_lines_keep_their_numbers_after_a_cell_over_several():
+    with pytest.raises(InputError, match="line 604, column 'a'"), warnings.catch_warnings(action="ignore"):
+        measurements('a,note\n1,"two\nlines"\n' + "2,x\n5,y\n" * 300 + "?,z\n7,z\n")
 
 
 def test_decimals_stay_as_written():
@@ -105,6 +118,9 @@ def test_ambiguity_names_the_option_that_settles_it(content, cause, option, firs
         ("a\n5%\n6%\n", "remove the % signs"),
         ("a\n1\n.-5\n2\n", "'.-5' is not a finite number"),
         ("a,b\n<0.1,<0.5\n1,2\n3,4\n", "line 2, column 'a'"),
+        ("# A tibble: 12 × 1\n  a\n1 5\n2 7\n# ℹ 10 more rows\n", "only part of a table"),
+        ('[{"a": 1}, {"a": 2}]', "is JSON"),
+        ("<table><tr><td>1</td></tr></table>", "is HTML"),
         (b"\x1f\x8b\x08\x00", "gzip"),
         (b"PK\x03\x04junk", "xlsx"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\x00\x00\x01\x02", "old Excel workbook"),
@@ -143,6 +159,11 @@ def test_identifiers_and_text_are_passed_over_aloud():
         "     [,1] [,2]\n[1,]  4.0    1\n[2,]  1.0    3\n[3,]  0.5   -1\n     [,3]\n[1,]  0.5\n[2,] -1.0\n[3,]  2.0\n",
         "     a  b  \\\na  4.0  1\nb  1.0  3\nc  0.5 -1\n\n     c\na  0.5\nb -1.0\nc  2.0\n",
         "     0  1    2\n0  4.0  1  0.5\n1  1.0  3 -1.0\n2  0.5 -1  2.0\n",
+        "[[ 4.   1.\n   0.5]\n [ 1.   3.  -1. ]\n [ 0.5 -1.   2. ]]\n",
+        "array([[4, 1, 0.5],\n       [1, 3, -1],\n       [0.5, -1, 2]])",
+        "(obs=74)\n\n   |   a   b  c\n---+-----------\n a |   4\n b |   1   3\n c | 0.5  -1  2\n",
+        ",1,2,3\n1. Age,4,,\n2. Height,1,3,\n3. Weight,.5,-1,2\n",
+        "x I(2 * wt) z\nx 4 1 0.5\nI(2 * wt) 1 3 -1\nz 0.5 -1 2\n",
         "a,b,c\n4,1,0.5\n1,3,-1\n0.5,-1,2\nNote: n = 40\n",
         "    a    b    c\na   4\nb   1    3\nc 0.5   -1    2\n",
     ],
@@ -154,7 +175,12 @@ def test_covariances(content):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [("1,2,3\n4,5,6\n", "not square"), ("1,0,\n0,1,0\n,0,1\n", "missing"), (",a,b\na,1,0\nc,0,1\n", "rows")],
+    [
+        ("1,2,3\n4,5,6\n", "not square"),
+        ("1,0,\n0,1,0\n,0,1\n", "missing"),
+        (",a,b\na,1,0\nc,0,1\n", "rows"),
+        ("a,,b\n4,,1\n1,,3\n", "column 2 of data is empty"),
+    ],
 )
 def test_bad_covariances(content, cause):
     with pytest.raises(InputError, match=cause):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from exactorth.errors import InputError
-from exactorth.readers.headers import starts_like_a_note
+from exactorth.readers.margins import starts_like_a_note
 from exactorth.readers.rows import Document, Line
 from exactorth.tabulation.printed.figures import is_gap, is_number_like
 from exactorth.tabulation.printed.vocabulary import Vocabulary, has_digit
