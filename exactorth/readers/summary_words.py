@@ -14,19 +14,21 @@ class Wording(IntEnum):
 
 # Without accents, and in lower case.
 _SURE = """
-    total totals subtotal grand overall sum sums mean means average averages avg median variance stdev stddev std
+    total totals subtotal overall sum sums mean means average averages avg median variance stdev stddev std
     deviation minimum maximum summary
     summe gesamt gesamtsumme gesamtergebnis insgesamt zwischensumme mittelwert durchschnitt standardabweichung stabw
     varianz ergebnis totaux somme moyenne mediane ecart totales suma promedio mediana desviacion varianza totale somma
     deviazione soma desvio totaal gemiddelde standaarddeviatie summa totalt medelvarde gennemsnit gjennomsnitt yhteensa
     keskiarvo razem ogolem srednia celkem soucet prumer spolu osszesen atlag toplam ortalama ukupno skupaj jumlah
-    итого всего сумма среднее разом усього общо συνολο المجموع الاجمالي סהכ कुल รวม
+    kokku keskmine vidurkis priemer povprecje prosjek prosek mitjana mittelw mittelwerte rerata
+    μεσος ממוצע المتوسط میانگین جمع औसत เฉลี่ย
+    итог итого всего сумма среднее разом усього середнє общо συνολο المجموع الاجمالي סהכ कुल รวม
     合计 总计 小计 总和 合計 總計 総計 小計 平均 平均值 平均値 均值 标准差 標準差 標準偏差
     중앙값 합계 총계 평균 표준편차
 """
 _DOUBTFUL = """
-    sd se sem s n min max var cv ci iqr range all count standard st tot ave mw mittel media medio medel snitt moy som
-    sous ialt ensemble alle tous todos anzahl pooled combined σ μ ∑ x
+    m sd se sem s n min max var cv ci iqr range all count standard st tot ave mw mittel media medio medel snitt moy som
+    sous ialt ensemble alle tous todos anzahl pooled combined grand rata tong trung ø σ μ ∑ x
 """
 
 
@@ -38,8 +40,17 @@ def _folded(text: str) -> str:
 _SURE_WORDS = frozenset(_folded(_SURE).split())
 _DOUBTFUL_WORDS = frozenset(_folded(_DOUBTFUL).split())
 _COMPANIONS = frozenset(("of", "de", "dev", "err", "error", "type", "general", "geral", "column", "sample", "value"))
+_FURTHER_STATISTIC = re.compile(
+    r"q[13]|[0-9.]+ ?%.*|[tzfp]|df|[tzfp][ -](value|test|statistic|wert)|cv ?%|% ?cv|rsd|mad|mode|missing|sig\.?|"
+    r".*(quartile|percentile|quantile|skewness|kurtosis|limit|bound|cohen).*|(1st|3rd) qu\.?|lower|upper"
+)
 _MOST_WORDS = 5
 _WORD = re.compile(r"[^\s\-:;,.()\[\]/=*_±]+")
+
+
+def names_a_statistic(label: str) -> bool:
+    """Such as Q1, 75% or p-value, which mean a summary only below another."""
+    return bool(wording(label) or _FURTHER_STATISTIC.fullmatch(_folded(label)))
 
 
 def wording(label: str) -> Wording:
