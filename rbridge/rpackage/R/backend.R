@@ -61,16 +61,18 @@ requirement_for <- function(source, extras) {
 
 run_step <- function(task, python, arguments, quiet) {
   if (!quiet) message("exactorth: ", task, " ...")
-  log <- tempfile("exactorth-", fileext = ".log")
+  log <- file.path(backend_home(), "install.log")
   process <- start_python(python, arguments, stdout = log, stderr = "2>&1")
   on.exit(process$kill())
   process$wait()
   if (!identical(process$get_exit_status(), 0L)) {
     said <- grep("\\S", readLines(log, warn = FALSE), value = TRUE)
-    # R cuts long errors short, so the last words go in and the rest in the log.
+    # R cuts an error's text after 1000 bytes, and the cause stands last.
+    from_end <- rev(cumsum(rev(nchar(said, "bytes") + 1)))
+    last <- said[from_end <= max(700, min(from_end, Inf))]
     fail_to_install(
       task, " failed (the whole log is in ", log, "):\n",
-      paste(strtrim(utils::tail(said, 8), 110), collapse = "\n")
+      paste(last, collapse = "\n")
     )
   }
 }
