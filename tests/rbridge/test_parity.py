@@ -13,6 +13,8 @@ from rbridge.catalogue import offered
 X = [[1.2, 0.3], [0.4, -0.6], [-0.2, 0.1], [2.0, 0.4], [0.9, -0.5], [0.7, 0.2]]
 COV = [[4, 1, 2, 0], [1, 3, 0, 1], [2, 0, 5, 1], [0, 1, 1, 2]]
 WEIGHTS = ["1/4", "1/2", "1/4"]
+OBJECTS = {"Hodges(9)": lambda: exactorth.Hodges(9), "min_test(c(1, 2, 4))": lambda: exactorth.min_test([1, 2, 4])}
+"""Arguments that are themselves calls: R's code, and Python's."""
 OF_FITS = {"variance_component_test"}
 """Each language has its own fits, so test_mixed.py holds R to the same values as Python."""
 CALLS = {name: {"x": X, "digits": 30} for name in offered() if name.endswith("_test") and name not in OF_FITS} | {
@@ -50,6 +52,7 @@ CALLS = {name: {"x": X, "digits": 30} for name in offered() if name.endswith("_t
     "chibar_sample_size_curve": {"effect": 2, "cov": 1},
     "coprimary_power_curve": {"n": 3, "effect": 2},
     "coprimary_sample_size_curve": {"effect": 2},
+    "forest_plot": {"result": "min_test(c(1, 2, 4))"},
     "null_law": {"law": "Hodges(9)"},
     "power_curves": {"study": {"test": ["a", "a"], "shift": ["0,0", "1,1"], "power": [0.1, 0.7], "se": [0.01, 0.02]}},
     "rejection_regions": {"n": [9, 4], "alpha": 0.2},
@@ -74,7 +77,7 @@ def r_code(value):
         return f"data.frame({', '.join(f'`{k}` = {r_code(v)}' for k, v in value.items())}, check.names = FALSE)"
     if isinstance(value, list):
         return f"{'rbind' if isinstance(value[0], list) else 'c'}({', '.join(map(r_code, value))})"
-    return value if value == "Hodges(9)" else json.dumps(value)
+    return value if value in OBJECTS else json.dumps(value)
 
 
 def r_call(name, arguments):
@@ -84,7 +87,8 @@ def r_call(name, arguments):
 
 def python_call(name, arguments):
     if name in exactorth.plots.__all__:
-        return exactorth.plots.panels(name, **arguments | ({"law": exactorth.Hodges(9)} if "law" in arguments else {}))
+        objects = {key: OBJECTS[arguments[key]]() for key in ("law", "result") if key in arguments}
+        return exactorth.plots.panels(name, **arguments | objects)
     return offered()[name](*([X[0], X[3]] if name == "intersection_union_test" else []), **arguments)
 
 

@@ -137,3 +137,8 @@ digits_heading <- function(x, ...) {
 exact_shaft <- function(x, ...) {
   pillar::new_pillar_shaft_simple(format_exact(x), align = "right")
 }
+
+#' @exportS3Method pillar::format_glimpse exactorth_digits mpfr
+digits_at_a_glimpse <- function(x, ...) {
+  format_exact(x)
+}

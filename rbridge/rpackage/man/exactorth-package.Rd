@@ -6,6 +6,8 @@
 \alias{plot.exactorth_table}
 \alias{plot.exactorth_weights}
 \alias{tidy.exactorth_test}
+\alias{exactorth_digits-class}
+\alias{[,exactorth_digits,ANY,missing,missing-method}
 \title{Exact one-sided multivariate tests}
 \description{
 Tests of whether a treatment improved some of several endpoints

@@ -24,6 +24,7 @@ test_that("many-digit columns keep their digits, and gain none", {
   for (table in list(values[1, ], dplyr::slice(tibble::as_tibble(values), 1))) {
     expect_output(print(table), twenty_digits)
     expect_output(print(table$critical_value), twenty_digits)
+    expect_output(dplyr::glimpse(table), twenty_digits)
     expect_output(write.csv(table), twenty_digits)
     expect_match(knitr::kable(table)[3], twenty_digits)
   }
