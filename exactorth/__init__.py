@@ -41,12 +41,12 @@ if TYPE_CHECKING:
     from exactorth.procedures.means.bootstrap import bootstrap_test as bootstrap_test
     from exactorth.procedures.means.bootstrap import modified_bootstrap_test as modified_bootstrap_test
     from exactorth.procedures.means.chibar import chibar_test as chibar_test
-    from exactorth.procedures.means.normal import follmann_test as follmann_test
-    from exactorth.procedures.means.normal import hotelling_test as hotelling_test
+    from exactorth.procedures.means.hotelling import follmann_test as follmann_test
+    from exactorth.procedures.means.hotelling import hotelling_test as hotelling_test
+    from exactorth.procedures.means.hotelling import tang_test as tang_test
     from exactorth.procedures.means.normal import perlman_test as perlman_test
     from exactorth.procedures.means.normal import perlman_wu_test as perlman_wu_test
     from exactorth.procedures.means.normal import sen_tsai_test as sen_tsai_test
-    from exactorth.procedures.means.normal import tang_test as tang_test
     from exactorth.procedures.means.normal import wang_mcdermott_test as wang_mcdermott_test
     from exactorth.procedures.models.cone import cone_test as cone_test
     from exactorth.procedures.models.mixed.components import variance_component_test as variance_component_test
@@ -96,13 +96,11 @@ _NAMES_BY_MODULE = {
     "procedures.endpoints.max_t": ("max_t_test",),
     "procedures.endpoints.sums": ("lauter_test", "obrien_test"),
     "procedures.closed": ("closed_test",),
+    "procedures.means.hotelling": ("follmann_test", "hotelling_test", "tang_test"),
     "procedures.means.normal": (
-        "follmann_test",
-        "hotelling_test",
         "perlman_test",
         "perlman_wu_test",
         "sen_tsai_test",
-        "tang_test",
         "wang_mcdermott_test",
     ),
     "procedures.result": ("TestResult",),

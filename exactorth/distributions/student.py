@@ -29,11 +29,16 @@ def t_pvalue(kit: Kit, df: int | Fraction, ratio: Fraction, negative: bool = Fal
     return 1 - tail if negative else tail
 
 
-def _float_ratio(df: int, level: Any) -> Any:
+def _float_ratio(df: int | Fraction, level: Any) -> Any:
     """SciPy's quantile fails at some huge t. There the tail is u^(-df/2) / (df B(df/2, 1/2)) to the last bit."""
     with np.errstate(divide="ignore", over="ignore"):
-        huge = np.exp(-2 / df * (np.log(level) + math.log(df) + log_beta(Fraction(df, 2), HALF)))
-        return np.where(huge > _HUGE_RATIO, huge, special.stdtrit(float(df), level) ** 2 / df)[()]
+        huge = np.exp(-2 / float(df) * (np.log(level) + math.log(df) + log_beta(Fraction(df, 2), HALF)))
+        return np.where(huge > _HUGE_RATIO, huge, special.stdtrit(float(df), level) ** 2 / float(df))[()]
+
+
+def t_critical_value(df: int | Fraction, level: float) -> float:
+    """The t whose one-sided p-value is `level`, below 1/2; infinite if its square is beyond doubles."""
+    return math.sqrt(df) * math.sqrt(_float_ratio(df, level))
 
 
 def _precise_log_ratio(kit: PreciseKit, df: int, level: Fraction) -> Any:

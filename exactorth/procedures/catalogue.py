@@ -10,7 +10,7 @@ from exactorth.procedures.endpoints.intersection_union import intersection_union
 from exactorth.procedures.endpoints.max_t import max_t_test
 from exactorth.procedures.endpoints.regions import METHODS
 from exactorth.procedures.endpoints.sums import lauter_test, obrien_test
-from exactorth.procedures.means import normal, rules
+from exactorth.procedures.means import hotelling, normal, rules
 from exactorth.procedures.means.bootstrap import bootstrap_test, modified_bootstrap_test
 from exactorth.procedures.means.chibar import chibar_test
 from exactorth.procedures.result import TestResult
@@ -74,13 +74,13 @@ TESTS = {
     "blumen-asymptotic": Declaration(blumen_test, _PLANE, options={"method": "asymptotic"}, is_one_sided=False),
     "chibar": Declaration(chibar_test, _KNOWN),
     "chibar-two-sided": Declaration(chibar_test, _KNOWN, options={"alternative": "two-sided"}, is_one_sided=False),
-    "hotelling": Declaration(normal.hotelling_test, _INVERSE, rules.HOTELLING, is_one_sided=False),
+    "hotelling": Declaration(hotelling.hotelling_test, _INVERSE, rules.HOTELLING, is_one_sided=False),
     "perlman": Declaration(normal.perlman_test, _INVERSE, rules.PERLMAN),
     "perlman-wu": Declaration(normal.perlman_wu_test, _INVERSE, rules.PERLMAN_WU),
     "wang-mcdermott": Declaration(normal.wang_mcdermott_test, _CONDITIONAL, rules.WANG_MCDERMOTT),
     "sen-tsai": Declaration(normal.sen_tsai_test, _CONDITIONAL, rules.SEN_TSAI),
-    "follmann": Declaration(normal.follmann_test, _INVERSE, rules.FOLLMANN),
-    "tang": Declaration(normal.tang_test, _INVERSE, rules.TANG),
+    "follmann": Declaration(hotelling.follmann_test, _INVERSE, rules.FOLLMANN),
+    "tang": Declaration(hotelling.tang_test, _INVERSE, rules.TANG),
     "min": Declaration(min_test, _INVERSE, rules.MIN),
     "bootstrap": Declaration(bootstrap_test, _INVERSE),
     "bootstrap-uit": Declaration(bootstrap_test, _INVERSE, options={"statistic": "uit"}),

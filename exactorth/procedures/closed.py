@@ -56,8 +56,7 @@ def _endpoints(
         if all(comparison.variance for comparison in comparisons):
             critical_value = comparisons[0].critical_value(alpha / sample.width)
             endpoints = report.with_bounds(sample, comparisons, [critical_value] * sample.width)
-            title = f"Simultaneous {report.confidence_text(alpha)} bounds"
-            return report.endpoint_table(title, endpoints, pvalues, adjusted)
+            return report.endpoint_table(report.simultaneous_title(alpha), endpoints, pvalues, adjusted)
     differences = exact_mean(sample.groups, sample.denominators).tolist()
     endpoints = report.without_bounds(sample, differences, [result.statistic for result in alone])
     return report.endpoint_table("Endpoints", endpoints, pvalues, adjusted)

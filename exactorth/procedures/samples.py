@@ -4,22 +4,28 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.printing import parameter_text, short_text
-from exactorth.arithmetic.reading import nearest_float, parse_number, read_choice, read_flag, read_number, shown
+from exactorth.arithmetic.reading import nearest_float, read_choice, read_flag
 from exactorth.errors import InputError, warn
 from exactorth.procedures.covariates import Covariates, Variable, design_matrix, read_arms
+from exactorth.procedures.thresholds import Thresholds, point_text, read_thresholds, sides_text
 from exactorth.readers.columns import Column, ExactTable, read_table
 from exactorth.readers.containers import column_label
-from exactorth.readers.labelled import read_entries, read_vector
 from exactorth.readers.labels import NO_LABELS, Labels, shared_by
 from exactorth.readers.pairing import column_order, row_order
 
-_SIDES = {"+": 1, "-": -1, "−": -1, "greater": 1, "less": -1}
+
+class Hypotheses(TypedDict):
+    """The fields of a result that describe the sample and the hypotheses."""
+
+    null_hypothesis: str
+    alternative: str
+    columns: tuple[str, ...] | None
+    n_dropped: int
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,8 @@ class Sample:
     @property
     def titles(self) -> tuple[str, ...]:
         """The columns' names, or else their numbers."""
-        return tuple((self.names and self.names[j]) or f"column {j + 1}" for j in range(self.width))
+        names = self.names or [""] * self.width
+        return tuple(name or f"column {j}" for j, name in enumerate(names, 1))
 
     def check_two_rows_each(self) -> None:
         for name, group in zip("xy", self.groups, strict=False):
@@ -74,78 +81,40 @@ class Sample:
     def _sides(self, relation: str) -> str:
         return sides_text(self.titles, self.direction, self.mu, relation)
 
-    def _fields(self, null: str, alternative: str) -> dict[str, Any]:
-        return {"null_hypothesis": null, "alternative": alternative, "columns": self.names, "n_dropped": self.n_dropped}
+    def _hypotheses(self, null: str, alternative: str) -> Hypotheses:
+        return Hypotheses(null_hypothesis=null, alternative=alternative, columns=self.names, n_dropped=self.n_dropped)
 
-    def any_difference(self, centre: str) -> dict[str, Any]:
-        """The result's fields that describe the sample and the hypotheses, for a test with no side."""
-        point = f"({', '.join(map(_bound_text, self.mu))})"
-        return self._fields(f"{self._subject(centre)} is {point}", f"{self._subject(centre)} is not {point}")
+    def against_no_change(self, centre: str, alternative: str) -> Hypotheses:
+        return self._hypotheses(f"{self._subject(centre)} is {point_text(self.mu)}", alternative)
 
-    def some_better(self, centre: str, or_all_worse: bool = False) -> dict[str, Any]:
-        """Those fields for the alternative that no endpoint is worse and one at least is better."""
-        alternative = self._sides(">=") + (", or all of these reversed" if or_all_worse else "")
-        return self.any_difference(centre) | {"alternative": f"{alternative}; at least one strictly"}
+    def any_difference(self, centre: str) -> Hypotheses:
+        return self.against_no_change(centre, f"{self._subject(centre)} is not {point_text(self.mu)}")
 
-    def all_better(self) -> dict[str, Any]:
-        """Those fields for the alternative that every endpoint is better."""
-        return self._fields(
-            f"for {self._subject('mean')}, at least one of {self._sides('<=')}", f"all of {self._sides('>')}"
-        )
+    def some_better(self, centre: str) -> Hypotheses:
+        """The alternative is that no endpoint is worse, and one at least is better."""
+        return self.against_no_change(centre, f"{self._sides('>=')}; at least one strictly")
 
-    def any_better(self, centre: str) -> dict[str, Any]:
-        """Those fields for the alternative that one endpoint at least is better, whatever the others do."""
-        return self._fields(
-            f"for {self._subject(centre)}, all of {self._sides('<=')}", f"at least one of {self._sides('>')}"
-        )
+    def same_way(self, centre: str) -> Hypotheses:
+        return self.against_no_change(centre, f"{self._sides('>=')}, or all of these reversed; at least one strictly")
+
+    def all_better(self) -> Hypotheses:
+        null = f"for {self._subject('mean')}, at least one of {self._sides('<=')}"
+        return self._hypotheses(null, f"all of {self._sides('>')}")
+
+    def any_better(self, centre: str) -> Hypotheses:
+        """The alternative is that one endpoint at least is better, whatever the others do."""
+        null = f"for {self._subject(centre)}, all of {self._sides('<=')}"
+        return self._hypotheses(null, f"at least one of {self._sides('>')}")
 
     def origin_notes(self, used: int) -> tuple[str, ...]:
         at_origin = len(self.groups[0]) - used
-        return (f"{at_origin} row(s) equal to mu have no sign and are not counted in n.",) * (at_origin > 0)
+        if not at_origin:
+            return ()
+        return (f"{at_origin} row(s) equal to mu have no sign and are not counted in n.",)
 
     def in_data_units(self, oriented: Sequence[Fraction]) -> tuple[float, ...]:
         """A mean as the tests see it, put back on the scale and side of the data."""
         return tuple(nearest_float(m + d * v) for m, d, v in zip(self.mu, self.direction, oriented, strict=True))
-
-
-def _bound_text(value: Fraction) -> str:
-    exact = parameter_text(value)
-    return exact if len(exact) <= 25 else short_text(value, 15)
-
-
-def sides_text(names: Sequence[str], direction: Sequence[int], mu: Sequence[Fraction], relation: str) -> str:
-    """A hypothesis endpoint by endpoint, such as "glucose >= 350, insulin <= 173"."""
-    signs = {1: relation, -1: relation.translate(str.maketrans("<>", "><"))}
-    return ", ".join(f"{n} {signs[d]} {_bound_text(m)}" for n, d, m in zip(names, direction, mu, strict=True))
-
-
-@dataclass(frozen=True)
-class Thresholds:
-    """`mu` and `direction`, in the order of the variables that they belong to."""
-
-    mu: tuple[Fraction, ...]
-    direction: tuple[int, ...]
-    labels: Labels
-    """Those of the variables or, if they have none, those that `mu` or `direction` brought."""
-
-
-def _read_side(entry: object, name: str) -> int:
-    side: Fraction | int | None
-    if isinstance(entry, str):
-        side = _SIDES.get(entry.strip().lower()) or parse_number(entry)
-    else:
-        side = read_number(entry, name)
-    if side is None or side not in (1, -1):
-        raise InputError(f'{name} is {shown(entry)}; each direction must be +1 or -1, or "greater" or "less"')
-    return int(side)
-
-
-def read_thresholds(mu: object, direction: object, labels: Labels, count: int, noun: str = "columns") -> Thresholds:
-    centre = read_vector(mu, "mu")
-    sides = read_entries(1 if direction is None else direction, "direction", _read_side)
-    aligned_centre = centre.aligned(labels, count, noun)
-    labels = centre.lend_labels(labels, count)
-    return Thresholds(aligned_centre, sides.aligned(labels, count, noun), sides.lend_labels(labels, count))
 
 
 def _complete_rows(table: ExactTable, name: str, nan_policy: str) -> Array:
@@ -188,6 +157,20 @@ def _centred(columns: Sequence[Column], offset: Fraction, paired: bool) -> tuple
     return numerators, denominator
 
 
+def _oriented_groups(
+    tables: Sequence[ExactTable], kept: Sequence[Array], thresholds: Thresholds, paired: bool
+) -> tuple[tuple[Array, ...], tuple[int, ...]]:
+    """The kept rows of each group, centred and turned so that larger is better, and each column's denominator."""
+    groups = tuple(np.empty((rows.sum(), tables[0].width), object) for rows in kept)
+    denominators = []
+    for j, (offset, side) in enumerate(zip(thresholds.mu, thresholds.direction, strict=True)):
+        numerators, denominator = _centred([table.columns[j] for table in tables], offset, paired)
+        for group, rows, column in zip(groups, kept, numerators, strict=True):
+            group[:, j] = column[rows] if side > 0 else -column[rows]
+        denominators.append(denominator)
+    return groups, tuple(denominators)
+
+
 def _count_dropped(kept: Sequence[Array]) -> int:
     """Report the rows that are left out, and refuse a group that has no others."""
     for name, rows in zip("xy", kept, strict=False):
@@ -202,7 +185,9 @@ def _count_dropped(kept: Sequence[Array]) -> int:
 def _read_tables(x: object, y: object, paired: bool, covariates: object) -> tuple[list[ExactTable], list[Variable]]:
     if covariates is None:
         first = read_table(x, "x")
-        return ([first] if y is None else [first, _matched(read_table(y, "y"), first, paired)]), []
+        if y is None:
+            return [first], []
+        return [first, _matched(read_table(y, "y"), first, paired)], []
     if y is None or paired:
         raise InputError("covariates adjust the difference of two independent samples; give x and y, not paired")
     arms = read_arms(x, y, covariates)
@@ -230,16 +215,10 @@ def prepare(
         kept = _without_missing_covariates(kept, variables, policy)
     n_dropped = _count_dropped(kept)
 
-    groups = tuple(np.empty((rows.sum(), first.width), object) for rows in kept)
-    denominators = []
-    for j, (offset, side) in enumerate(zip(thresholds.mu, thresholds.direction, strict=True)):
-        numerators, denominator = _centred([table.columns[j] for table in tables], offset, is_paired)
-        for group, rows, column in zip(groups, kept, numerators, strict=True):
-            group[:, j] = column[rows] if side > 0 else -column[rows]
-        denominators.append(denominator)
+    groups, denominators = _oriented_groups(tables, kept, thresholds, is_paired)
     sample = Sample(
         groups=groups,
-        denominators=tuple(denominators),
+        denominators=denominators,
         names=first.names,
         mu=thresholds.mu,
         direction=thresholds.direction,
@@ -258,7 +237,9 @@ def prepare_signs(
 ) -> tuple[Sample, Array]:
     """The sample of a sign test, and its rows that are not at the origin."""
     if y is not None and not read_flag(paired, "paired"):
-        raise InputError("a sign test takes y only with paired=True; for two groups use perlman_test")
+        raise InputError(
+            "a sign test takes y only with paired=True; for two groups use perlman_test, or max_t_test with ranks"
+        )
     sample = prepare(x, y, mu, direction, paired, nan_policy)
     rows = sample.groups[0]
     away = rows.astype(bool).any(axis=1)

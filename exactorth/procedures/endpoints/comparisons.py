@@ -4,16 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import cast
-
-from scipy import special
 
 from exactorth.arithmetic.aliases import NumberLike, Value
 from exactorth.arithmetic.evaluation import evaluate, evaluate_all
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import Digits
 from exactorth.arithmetic.reading import nearest_float, read_level, shown
-from exactorth.distributions.student import t_pvalue
+from exactorth.distributions.student import t_critical_value, t_pvalue
 from exactorth.errors import InputError
 from exactorth.procedures.means.summary import Summary, exact_summary
 from exactorth.procedures.pvalues import PValue, precise_pvalue
@@ -64,14 +61,14 @@ class Comparison:
 
     def tail(self, kit: Kit) -> Value:
         """The one-sided p-value, in the kit's numbers."""
-        value: Value = t_pvalue(kit, cast(int, self.df), self.ratio, self.difference < 0)
+        value: Value = t_pvalue(kit, self.df, self.ratio, self.difference < 0)
         return value
 
     def pvalue(self, digits: Digits, accuracy: str = "exact") -> PValue:
         return precise_pvalue(lambda count: evaluate(self.tail, count), digits, accuracy)
 
     def critical_value(self, alpha: Fraction) -> float:
-        return float(-special.stdtrit(float(self.df), float(alpha)))
+        return t_critical_value(self.df, float(alpha))
 
 
 def tails(comparisons: Sequence[Comparison]) -> list[float]:

@@ -24,6 +24,7 @@ _BOUNDS_NOTE = (
     "The adjusted p-values step down and the bounds are single-step, so an endpoint can be significant although "
     "its bound does not clear mu."
 )
+_PERMUTED_BOUNDS_NOTE = "The bounds are approximate, even where the p-values are exact."
 _RANKS_NOTE = "The statistics are those of ranks, which give no bound for a mean."
 
 
@@ -124,10 +125,12 @@ def max_t_test(
     if uses_ranks:
         differences = exact_mean(sample.groups, sample.denominators).tolist()
         endpoints = report.without_bounds(sample, differences, [comparison.t for comparison in comparisons])
-        title, note = "Endpoints", _RANKS_NOTE
+        title, notes = "Endpoints", [_RANKS_NOTE]
     else:
         endpoints = report.with_bounds(sample, comparisons, [steps.critical_value] * sample.width)
-        title, note = f"Simultaneous {report.confidence_text(level)} bounds", _BOUNDS_NOTE
+        title, notes = report.simultaneous_title(level), [_BOUNDS_NOTE]
+        if method == "permutation":
+            notes.append(_PERMUTED_BOUNDS_NOTE)
         parameters["critical_value"] = steps.critical_value
     return pvalue.result(
         method=f"Max-t test{' of ranks' if uses_ranks else ''} ({_LAWS[method]})",
@@ -137,6 +140,6 @@ def max_t_test(
         estimate=tuple(endpoint.estimate for endpoint in endpoints),
         reject=min(adjusted) <= float(level),
         endpoints=report.endpoint_table(title, endpoints, alone, adjusted),
-        notes=(*sample.covariate_notes(), *report.success_notes(sample.titles, adjusted, level), note),
+        notes=(*sample.covariate_notes(), *report.success_notes(sample.titles, adjusted, level), *notes),
         **sample.any_better("location" if uses_ranks else "mean"),
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
@@ -10,10 +10,12 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.reading import read_choice, read_level, shown
 from exactorth.errors import InputError
 
+Level: TypeAlias = float | Fraction
+
 METHODS = ("min", "lrt", "rectangle", "smooth")
 
 
-def read_method(method: Any, alpha: Any) -> tuple[str, Fraction]:
+def read_method(method: object, alpha: object) -> tuple[str, Fraction]:
     method, level = read_choice(method, "method", METHODS), read_level(alpha)
     if 2 * level >= 1:
         raise InputError(f"alpha is {shown(alpha)}; these tests need a level below 1/2")
@@ -22,22 +24,35 @@ def read_method(method: Any, alpha: Any) -> tuple[str, Fraction]:
     return method, level
 
 
-def _in_rectangles(first: Array, second: Array, alpha: Any) -> Array:
-    steps = [np.maximum(-(-p // alpha), 1) for p in (first, second)]
-    return np.asarray((steps[0] == steps[1]) & (2 * np.maximum(first, second) <= 1))
+def _step(pvalues: Array, alpha: Level) -> Array:
+    """The least j ≥ 1 with p ≤ j alpha."""
+    rounded_up = -(-pvalues // np.asarray(alpha))
+    return np.asarray(np.maximum(rounded_up, 1))
 
 
-def _in_smooth_set(first: Array, second: Array, alpha: Any) -> Array:
+def _in_rectangles(first: Array, second: Array, alpha: Level) -> Array:
+    """Both p-values lie between the same two multiples of alpha, and neither exceeds 1/2."""
+    in_one_square = _step(first, alpha) == _step(second, alpha)
+    return np.asarray(in_one_square & (2 * np.maximum(first, second) <= 1))
+
+
+def _in_smooth_set(first: Array, second: Array, alpha: Level) -> Array:
     """The set (12), in terms of p-values: the corner, the diagonal band, and two small triangles."""
     low, high = np.minimum(first, second), np.maximum(first, second)
-    beyond_corner = (2 * (high - low) <= alpha) | (2 * (high - low) >= 1 - 3 * alpha)
-    return np.asarray((high <= alpha) | ((low > alpha) & (2 * high <= 1) & beyond_corner))
+    in_corner = high <= alpha
+    in_band = 2 * (high - low) <= alpha
+    in_triangles = 2 * (high - low) >= 1 - 3 * alpha
+    in_inner_square = (low > alpha) & (2 * high <= 1)
+    return np.asarray(in_corner | (in_inner_square & (in_band | in_triangles)))
 
 
-PAIR_REGIONS: dict[str, Callable[[Array, Array, Any], Array]] = {"rectangle": _in_rectangles, "smooth": _in_smooth_set}
+PAIR_REGIONS: dict[str, Callable[[Array, Array, Level], Array]] = {
+    "rectangle": _in_rectangles,
+    "smooth": _in_smooth_set,
+}
 
 
-def rejects(pvalues: Array, method: str, alpha: Any) -> Array:
+def rejects(pvalues: Array, method: str, alpha: Level) -> Array:
     """Test R or S for p-values along the first axis: in pairs, and a t test for one left over."""
     paired = len(pvalues) // 2 * 2
     pairs = PAIR_REGIONS[method](pvalues[:paired:2], pvalues[1:paired:2], alpha)

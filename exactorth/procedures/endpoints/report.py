@@ -49,7 +49,7 @@ def without_bounds(sample: Sample, differences: Sequence[Fraction], statistics: 
     return [Endpoint(name, side, estimate, statistic=statistic) for name, side, estimate, statistic in rows]
 
 
-def confidence_text(alpha: Fraction) -> str:
+def _confidence_text(alpha: Fraction) -> str:
     return f"{parameter_text(100 * (1 - alpha))}%"
 
 
@@ -79,8 +79,12 @@ def endpoint_table(
     return Table(rows, partial(_view, title, tuple(endpoint.side for endpoint in endpoints)))
 
 
+def simultaneous_title(alpha: Fraction) -> str:
+    return f"Simultaneous {_confidence_text(alpha)} bounds"
+
+
 def coprimary_title(alpha: Fraction) -> str:
-    return f"Each endpoint's own {confidence_text(alpha)} bound; together they support only the claim about all"
+    return f"Each endpoint's own {_confidence_text(alpha)} bound; together they support only the claim about all"
 
 
 def failure_notes(names: Sequence[str], pvalues: Sequence[float], alpha: Fraction) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from exactorth import limits
 from exactorth.arithmetic.reading import is_listing, read_choice
 from exactorth.errors import InputError, warn
 from exactorth.procedures.endpoints.comparisons import Comparison
-from exactorth.procedures.samples import Thresholds, read_thresholds
+from exactorth.procedures.thresholds import Thresholds, read_thresholds
 from exactorth.readers.columns import Column, ExactTable, read_table
 from exactorth.readers.labels import NO_LABELS, Labels, label_key, label_text, read_labels
 

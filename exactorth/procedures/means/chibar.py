@@ -112,6 +112,27 @@ def _two_sided(summary: Summary, digits: Digits, n_resamples: int, rng: Seed) ->
     return Verdict(_SYMBOL, statistic, pvalue, summary.size_parameters() | {"n_resamples": draws})
 
 
+def _one_sided_result(sample: Sample, summary: Summary, verdict: Verdict) -> TestResult:
+    return verdict.result(
+        method="Chi-bar-square test",
+        estimate=sample.in_data_units(summary.restricted[:, 0].tolist()),
+        notes=sample.covariate_notes() + summary.outside_notes(),
+        **sample.some_better("mean"),
+    )
+
+
+def _two_sided_result(sample: Sample, summary: Summary, verdict: Verdict) -> TestResult:
+    nearest = summary.restricted
+    if verdict.statistic > summary.explained[0]:
+        nearest = -_reversed(summary).restricted
+    return verdict.result(
+        method="Two-sided chi-bar-square test (Yeh)",
+        estimate=sample.in_data_units(nearest[:, 0].tolist()),
+        notes=sample.covariate_notes(),
+        **sample.same_way("mean"),
+    )
+
+
 @with_shared_parameters
 def chibar_test(
     x: DataLike,
@@ -166,22 +187,6 @@ def chibar_test(
     is_two_sided = read_choice(alternative, "alternative", ("greater", "two-sided")) == "two-sided"
     sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
     summary = _known_summary(sample, read_known_covariance(cov, sample))
-    estimate, notes = summary.restricted, sample.covariate_notes()
     if is_two_sided:
-        title = "Two-sided chi-bar-square test (Yeh)"
-        verdict = _two_sided(summary, digits, n_resamples, rng)
-        if verdict.statistic > summary.explained[0]:
-            estimate = -_reversed(summary).restricted
-    else:
-        title = "Chi-bar-square test"
-        verdict = _one_sided(summary, digits, n_resamples, rng)
-        notes += summary.outside_notes()
-    return verdict.pvalue.result(
-        method=title,
-        statistic=nearest_float(verdict.statistic),
-        statistic_name=verdict.symbol,
-        parameters=verdict.parameters,
-        estimate=sample.in_data_units(estimate[:, 0].tolist()),
-        notes=notes,
-        **sample.some_better("mean", or_all_worse=is_two_sided),
-    )
+        return _two_sided_result(sample, summary, _two_sided(summary, digits, n_resamples, rng))
+    return _one_sided_result(sample, summary, _one_sided(summary, digits, n_resamples, rng))

@@ -1,4 +1,4 @@
-"""Tests of a mean vector for normal data whose covariance is unknown. Their rules are in `rules`."""
+"""Tests against the orthant, for normal data whose covariance is unknown. Their rules are in `rules`."""
 
 from dataclasses import replace
 
@@ -7,53 +7,10 @@ from exactorth.arithmetic.precision import Digits, read_digits
 from exactorth.docstrings import with_shared_parameters
 from exactorth.procedures.covariates import CovariatesLike
 from exactorth.procedures.means.least_squares import summarise
-from exactorth.procedures.means.reports import any_change_result, half_space_result, orthant_result
-from exactorth.procedures.means.rules import FOLLMANN, HOTELLING, PERLMAN, PERLMAN_WU, SEN_TSAI, TANG, WANG_MCDERMOTT
+from exactorth.procedures.means.reports import orthant_result
+from exactorth.procedures.means.rules import PERLMAN, PERLMAN_WU, SEN_TSAI, WANG_MCDERMOTT
 from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import prepare
-
-
-@with_shared_parameters
-def hotelling_test(
-    x: DataLike,
-    y: DataLike | None = None,
-    *,
-    mu: VectorLike = 0,
-    paired: bool = False,
-    nan_policy: str = "omit",
-    digits: Digits = None,
-    covariates: CovariatesLike = None,
-) -> TestResult:
-    """Hotelling's test that the mean moved, in any direction.
-
-    Let v = √n · mean, after `mu` is subtracted; A be the centred sums of products; and
-    |v|² = v'A⁻¹v. For two samples the mean is that of x minus that of y, and n is n1 n2 / (n1 + n2).
-    G_k(u) = P(χ²_k / χ²_df ≥ u), where df is the rows less the columns, and one less for two samples.
-    The statistic is T² = (df + p - 1) |v|² for p columns, and the p-value is G_p(|v|²).
-
-    Returns
-    -------
-    TestResult
-        `estimate` is the mean, or the difference of means.
-
-    References
-    ----------
-    Hotelling (1931), Annals of Mathematical Statistics 2, 360-378.
-
-    See Also
-    --------
-    wang_mcdermott_test : The exact test for an improvement.
-
-    Examples
-    --------
-    >>> x = [[1.2, 0.3], [0.4, -0.6], [-0.2, 0.1], [2.0, 0.4], [0.9, -0.5], [0.7, 0.2]]
-    >>> hotelling_test(x, digits=6).precise_pvalue
-    0.119838
-    """
-    sample = prepare(x, y, mu, None, paired, nan_policy, covariates)
-    summary = summarise(sample)
-    verdict = HOTELLING.judge(summary, read_digits(digits))
-    return any_change_result("Hotelling's T-squared test", sample, summary, verdict)
 
 
 @with_shared_parameters
@@ -246,89 +203,3 @@ def sen_tsai_test(
     summary = summarise(sample)
     verdict = SEN_TSAI.with_bounds(SEN_TSAI.judge(summary, read_digits(digits), n_resamples, rng), summary)
     return orthant_result("Sen and Tsai's union-intersection test", sample, summary, verdict)
-
-
-@with_shared_parameters
-def follmann_test(
-    x: DataLike,
-    y: DataLike | None = None,
-    *,
-    mu: VectorLike = 0,
-    direction: VectorLike | None = None,
-    paired: bool = False,
-    nan_policy: str = "omit",
-    digits: Digits = None,
-    covariates: CovariatesLike = None,
-) -> TestResult:
-    """Follmann's test that the means improved in sum, for normal data.
-
-    The p-value is half of Hotelling's if the means sum to more than 0, after `mu` is subtracted and `direction`
-    applied, and otherwise 1 minus that half. For two samples the means are those of x minus those of y. The test
-    depends on the units of the columns.
-
-    Returns
-    -------
-    TestResult
-        The statistic is Hotelling's T².
-
-    References
-    ----------
-    Follmann (1996), Journal of the American Statistical Association 91, 854-861.
-
-    See Also
-    --------
-    lauter_test : An exact test of a sum that does not depend on the units.
-
-    Examples
-    --------
-    >>> x = [[1.2, 0.3], [0.4, -0.6], [-0.2, 0.1], [2.0, 0.4], [0.9, -0.5], [0.7, 0.2]]
-    >>> follmann_test(x, digits=6).precise_pvalue
-    0.0599188
-    """
-    sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
-    summary = summarise(sample)
-    return half_space_result("Follmann's test", sample, summary, FOLLMANN.judge(summary, read_digits(digits)))
-
-
-@with_shared_parameters
-def tang_test(
-    x: DataLike,
-    y: DataLike | None = None,
-    *,
-    mu: VectorLike = 0,
-    direction: VectorLike | None = None,
-    paired: bool = False,
-    nan_policy: str = "omit",
-    digits: Digits = None,
-    covariates: CovariatesLike = None,
-) -> TestResult:
-    """Tang's likelihood-ratio test that the means improved in sum, for normal data.
-
-    Let v = √n · mean, after `mu` is subtracted and `direction` applied; A be the centred sums of products; and
-    |v|² = v'A⁻¹v. For two samples the mean is that of x minus that of y, and n is n1 n2 / (n1 + n2).
-    G_k(u) = P(χ²_k / χ²_df ≥ u), where df is the rows less the columns, and one less for two samples.
-    With h = min(Σv, 0)² / 1'A1, the statistic is U = (|v|² - h)/(1 + h), and the p-value for p columns is
-    (G_{p-1}(U) + G_p(U))/2. The test depends on the units of the columns.
-
-    Returns
-    -------
-    TestResult
-        The statistic is U, and `null_law` is its law.
-
-    References
-    ----------
-    Tang (1994), Journal of the American Statistical Association 89, 1006-1011.
-
-    See Also
-    --------
-    lauter_test : An exact test of a sum that does not depend on the units.
-
-    Examples
-    --------
-    >>> x = [[1.2, 0.3], [0.4, -0.6], [-0.2, 0.1], [2.0, 0.4], [0.9, -0.5], [0.7, 0.2]]
-    >>> tang_test(x, digits=6).precise_pvalue
-    0.0856428
-    """
-    sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
-    summary = summarise(sample)
-    return half_space_result("Tang's half-space test", sample, summary, TANG.judge(summary, read_digits(digits)))

@@ -15,6 +15,7 @@ import numpy as np
 from exactorth.arithmetic.aliases import Array, Seed, Value
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import HALF
+from exactorth.arithmetic.many_digits import elementwise
 from exactorth.arithmetic.precision import Digits
 from exactorth.arithmetic.reading import nearest_float
 from exactorth.distributions.f_bar import RatioBar
@@ -22,6 +23,7 @@ from exactorth.distributions.mixtures import Mixture
 from exactorth.distributions.sen_tsai import SenTsai, sen_tsai_tail
 from exactorth.procedures.means.summary import Summary
 from exactorth.procedures.pvalues import PValue, law_pvalue, mixture_pvalue, precise_pvalue, weights_for_test
+from exactorth.procedures.result import TestResult
 from exactorth.weights.chibar import chibar_weights
 from exactorth.weights.routes.arcsines import SMALL_DIMENSIONS, small_weights
 
@@ -43,11 +45,17 @@ class Verdict:
     pvalue: PValue
     parameters: dict[str, object]
 
+    def result(self, notes: tuple[str, ...], **fields: object) -> TestResult:
+        statistic = nearest_float(self.statistic)
+        return self.pvalue.result(
+            notes, statistic=statistic, statistic_name=self.symbol, parameters=self.parameters, **fields
+        )
+
 
 def as_floats(values: Array) -> Array:
     if values.dtype != object:
         return values
-    return np.asarray(np.frompyfunc(nearest_float, 1, 1)(values), float)
+    return elementwise(nearest_float, values).astype(float)
 
 
 def _chibar_weights(matrices: Array) -> Array:
@@ -126,9 +134,8 @@ class RatioRule:
         if self.points_away is None or self._is_at_atom(summary)[0]:
             return Verdict(self.symbol, statistic, law_pvalue(law, statistic, digits), parameters)
         tail = law.cdf if self.points_away(summary)[0] else law.sf
-        return Verdict(
-            self.symbol, statistic, precise_pvalue(lambda count: tail(statistic, digits=count), digits), parameters
-        )
+        pvalue = precise_pvalue(lambda count: tail(statistic, digits=count), digits)
+        return Verdict(self.symbol, statistic, pvalue, parameters)
 
     def with_bounds(self, verdict: Verdict, summary: Summary) -> Verdict:
         """Add the least and the greatest p-value over all covariances, unless simulation gave an interval."""

@@ -10,7 +10,7 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.reading import read_choice
 from exactorth.arrangements.lines import Lines, group_by_line
 from exactorth.errors import InputError, warn
-from exactorth.procedures.samples import Sample, prepare, prepare_signs
+from exactorth.procedures.samples import Hypotheses, Sample, prepare, prepare_signs
 
 _RADIAN_ROUNDING = 1e-14
 """The relative error of an angle that was computed in doubles, or written to 15 digits."""
@@ -22,8 +22,7 @@ _RADIANS_NOTE = "Angles in radians that are equal or opposite to 14 digits were 
 @dataclass(frozen=True)
 class PlaneSample:
     lines: Lines
-    fields: dict[str, object]
-    """The result's fields that describe the sample and the hypotheses."""
+    fields: Hypotheses
     notes: tuple[str, ...] = ()
 
     @property
