@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
+from numbers import Number
 
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.printing import short_text
-from exactorth.arithmetic.reading import is_listing, read_number
+from exactorth.arithmetic.reading import as_list, is_listing, read_number
 from exactorth.cones.covariance import check_positive_definite, read_symmetric
 from exactorth.errors import InputError
 from exactorth.readers.labelled import Matrix
@@ -15,6 +16,14 @@ from exactorth.readers.labelled import Matrix
 
 def _is_matrix(rho: object) -> bool:
     return is_listing(rho) or isinstance(rho, Mapping) or len(getattr(rho, "shape", ())) > 0
+
+
+def _is_flat_list(rho: object) -> bool:
+    """Such as the correlations above the diagonal, whose order could only be guessed."""
+    if len(getattr(rho, "shape", ())) > 1:
+        return False
+    entries = as_list(rho)
+    return len(entries) > 1 and all(isinstance(entry, Number) for entry in entries)
 
 
 def check_common_correlation(rho: Fraction, count: int, noun: str) -> None:
@@ -51,6 +60,8 @@ def _read_correlation_matrix(rho: object) -> Matrix:
 
 def read_rho(rho: object) -> Matrix | Fraction:
     """Whether one number is a possible correlation depends on how many variables share it."""
+    if _is_flat_list(rho):
+        raise InputError("rho is a list of numbers; give one number for every pair, or the whole matrix")
     if _is_matrix(rho):
         return _read_correlation_matrix(rho)
     return read_number(rho, "rho")
