@@ -6,7 +6,6 @@ import pickle
 import warnings
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -77,16 +76,20 @@ def _recipe(content: Mapping[str, Any]) -> Any:
     return value if content.get("item") is None else value[content["item"] - 1]
 
 
-def _fit(content: Mapping[str, Any]) -> Any:
-    """An lm or glm with the face of a statsmodels result, whose model's class tells if it is linear."""
-    return SimpleNamespace(
-        params=content["coef"],
-        cov_params=lambda: content["vcov"],
-        df_resid=content["df"],
-        use_t=content["df"] is not None,
-        cov_type="nonrobust",
-        model=type("OLS", (), {})() if content["linear"] else None,
-    )
+def _fit(content: Mapping[str, Any]) -> Mapping[str, object]:
+    """An lm or glm as the first release kept it in a saved result, in the form of R's fit_record()."""
+    parts = {
+        "model": "lm" if content["linear"] else "glm",
+        "names": list(content["coef"]),
+        "estimate": np.array(list(content["coef"].values()), float),
+        "columns": np.arange(len(content["coef"])) + 1,
+        "cov": np.column_stack(list(content["vcov"].values())),
+        "df": content["df"],
+        "exact": content["linear"],
+        "converged": True,
+        "separated": False,
+    }
+    return {"fit_record": parts}
 
 
 def _check_release(request: Vector | None) -> None:

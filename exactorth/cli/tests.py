@@ -30,7 +30,7 @@ test = ListingGroup("test", help='Run a test on a file whose rows are observatio
 
 _FROM_FILES = ("x", "y", "samples", "paired", "covariates", "pvalues", "estimate", "cov", "constraints")
 """Every other argument of a test becomes an option of the same name."""
-_OF_MATRIX_CONSTRAINTS = ("rhs", "n_equalities")
+_OF_MATRICES_AND_FITS = ("rhs", "n_equalities", "statistic")
 _LISTS = ("mu", "direction", "n")
 _COV_HELP = "The file of the covariance matrix."
 
@@ -121,7 +121,10 @@ def _test_cone(
 def _add(function: Callable[..., Any], callback: Callable[..., None], *params: click.Parameter) -> None:
     name = function.__name__.removesuffix("_test").replace("_", "-")
     arguments = inspect.signature(function).parameters
-    own = [argument for argument in arguments if argument not in (*_FROM_FILES, *_OF_MATRIX_CONSTRAINTS)]
+    left_out = {*_FROM_FILES, *(param.name for param in params)}
+    if function is exactorth.cone_test:
+        left_out.update(_OF_MATRICES_AND_FITS)
+    own = [argument for argument in arguments if argument not in left_out]
     options = [*params, *forwarded(function, *own, lists=_LISTS), *output_options(DATA_FORMATS)]
     test.add_command(click.Command(name, callback=callback, params=options, help=description(function)))
 
@@ -160,6 +163,11 @@ _add(
         ["--constraints"],
         required=True,
         help='Such as "a < b < c; d = 0". FILE holds the estimate, as one row or column.',
+    ),
+    click.Option(
+        ["--asymptotic"],
+        is_flag=True,
+        help="Mark the p-value as asymptotic, as it is when the covariance was estimated and not known.",
     ),
     plot_option("the null law"),
 )

@@ -1,133 +1,219 @@
-"""Parse linear constraints such as "a < b < c; d = 0; a + b > 1". Nothing is evaluated as code."""
+"""Parse linear constraints such as "a < (b, c) < d; e = 0". Nothing is evaluated as code."""
 
-import re
-from collections.abc import Sequence
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import TypeAlias
 
 import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.reading import read_number
+from exactorth.cones.constraint_tokens import Name, Token, Vocabulary, statements
 from exactorth.errors import InputError
+from exactorth.frozen import FrozenDict
 
+Form: TypeAlias = dict[int, int | Fraction]
+"""A linear expression: the coefficients that are not zero, by the place of their parameter."""
+Group: TypeAlias = list[Form]
+"""Several expressions, as in (b, c); usually only one."""
+
+NO_ALIASES: Mapping[str, int] = FrozenDict({})
+_CONSTANT = -1
+"""The place of the constant term, which comes last in a row."""
 _RELATIONS = {">": 1, ">=": 1, "≥": 1, "<": -1, "<=": -1, "≤": -1, "=": 0, "==": 0}
-_SEPARATORS = (";", "\n", ",", "&")
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _DEEPEST = 50
 _LONGEST = 200_000
+_EXAMPLE = 'write them like "a < b; c = 0"'
 
 
-def _tokens(text: str, names: Sequence[str]) -> list[str | int | Fraction]:
-    """Operators as text, names as their index, and numbers as Fractions."""
-    # Longest first, so that model terms such as "C(dose)[T.2]" or "a:b" need no quoting.
-    bare = sorted((n for n in set(names) if n.strip() and not re.fullmatch(_NUMBER, n)), key=len, reverse=True)
-    known = "|".join(re.escape(n) + (r"(?![\w.])" if re.search(r"\w$", n) else "") for n in bare) or "(?!)"
-    pattern = rf"`([^`]*)`|({known})|({_NUMBER})|([<>=]=|[-−+*/()<>=≤≥;,&\n])|([\w.]+|\S)"
-    tokens: list[str | int | Fraction] = []
-    for match in re.finditer(pattern, text):
-        name = match[1] if match[1] is not None else match[2] or match[5]
-        if name is None:
-            tokens.append(read_number(match[3], "constraints") if match[3] else match[4].replace("−", "-"))
-        elif names.count(name) == 1:
-            tokens.append(names.index(name))
-        else:
-            cause = "is the name of several parameters" if name in names else "is not a name or an operator"
-            raise InputError(f"constraints: {name!r} {cause}; the names are {', '.join(names)}")
-    return tokens
+@dataclass(frozen=True)
+class Relations:
+    """Rows (R, -r), as they were given: expressions in (θ, 1) that must be zero, or must not be negative."""
+
+    equalities: Array
+    inequalities: Array
 
 
-class _Parser:
-    """An expression is an array: the coefficient of each name, then the constant."""
+def _scaled(form: Form, factor: int | Fraction) -> Form:
+    scaled = {place: value * factor for place, value in form.items() if factor}
+    bits = max((max(v.numerator.bit_length(), v.denominator.bit_length()) for v in scaled.values()), default=0)
+    limits.NUMBER_SIZE.check(bits * 3 // 10, "rescale the constraints")
+    return scaled
 
-    def __init__(self, text: str, names: Sequence[str]) -> None:
-        self._names = names
-        self._tokens = [";", *reversed(_tokens(text, names))]
+
+def _plus(form: Form, other: Form, sign: int) -> Form:
+    total = dict(form)
+    for place, value in other.items():
+        total[place] = total.get(place, 0) + sign * value
+    return {place: value for place, value in total.items() if value}
+
+
+def _is_constant(form: Form) -> bool:
+    return form.keys() <= {_CONSTANT}
+
+
+def _times(form: Form, other: Form) -> Form:
+    if _is_constant(other):
+        return _scaled(form, other.get(_CONSTANT, 0))
+    if _is_constant(form):
+        return _scaled(other, form.get(_CONSTANT, 0))
+    raise InputError("constraints must be linear: a name cannot multiply a name")
+
+
+def _divided(form: Form, divisor: Form) -> Form:
+    if not _is_constant(divisor):
+        raise InputError("constraints must be linear: a name cannot divide")
+    if not divisor:
+        raise InputError("constraints: division by zero")
+    return _scaled(form, 1 / Fraction(divisor[_CONSTANT]))
+
+
+def _operands(left: Group, right: Group) -> list[tuple[Form, Form]]:
+    if len(left) > 1 and len(right) > 1:
+        raise InputError("constraints: two lists in brackets can be compared, but not added or multiplied")
+    return list(itertools.product(left, right))
+
+
+class _Statement:
+    """One chain of comparisons, or the right side of one definition, read by recursive descent."""
+
+    def __init__(self, tokens: Sequence[Token], definitions: Mapping[str, Group]) -> None:
+        self._rest = list(reversed(tokens))
+        self._definitions = definitions
+
+    def _next(self) -> Token | None:
+        return self._rest[-1] if self._rest else None
 
     def _take(self, *wanted: str) -> str | None:
-        token = self._tokens[-1] if self._tokens else None
+        token = self._next()
         if isinstance(token, str) and token in wanted:
-            self._tokens.pop()
+            self._rest.pop()
             return token
         return None
 
     def _unexpected(self, wanted: str) -> InputError:
-        token = self._tokens[-1]
-        found = (
-            "a number" if isinstance(token, Fraction) else repr(self._names[token] if isinstance(token, int) else token)
-        )
-        found = "the end" if len(self._tokens) == 1 else found
-        return InputError(f'constraints: expected {wanted}, but found {found}; write them like "a < b; c = 0"')
+        match self._next():
+            case None:
+                found = "the end"
+            case Name(text) | str(text):
+                found = repr(text)
+            case _:
+                found = "a number"
+        return InputError(f"constraints: expected {wanted}, but found {found}; {_EXAMPLE}")
 
-    def _factor(self, depth: int) -> Array:
+    def _meaning(self, name: Name) -> Group:
+        if name.place is not None:
+            return [{name.place: 1}]
+        if name.text not in self._definitions:
+            raise InputError(f"constraints: {name.text!r} is used before it is defined")
+        return self._definitions[name.text]
+
+    def _brackets(self, depth: int) -> Group:
+        members = self._sum(depth)
+        while self._take(","):
+            members = members + self._sum(depth)
+            limits.DEPENDENT_ROWS.check(len(members), "give a shorter list")
+        if not self._take(")"):
+            raise self._unexpected("a closing bracket")
+        return members
+
+    def _factor(self, depth: int) -> Group:
         if depth > _DEEPEST:
             raise InputError(f"constraints: brackets and signs are nested more than {_DEEPEST} deep")
-        if sign := self._take("+", "-"):
-            return self._factor(depth + 1) if sign == "+" else -self._factor(depth + 1)
+        if self._take("+"):
+            return self._factor(depth + 1)
+        if self._take("-"):
+            return [_scaled(form, -1) for form in self._factor(depth + 1)]
         if self._take("("):
-            inside = self._sum(depth + 1)
-            if not self._take(")"):
-                raise self._unexpected("a closing bracket")
-            return inside
-        token = self._tokens[-1]
-        if isinstance(token, str):
+            return self._brackets(depth + 1)
+        token = self._next()
+        if not isinstance(token, Name | Fraction):
             raise self._unexpected("a name or a number")
-        self._tokens.pop()
-        term = np.zeros(len(self._names) + 1, object)
-        if isinstance(token, int):
-            term[token] = Fraction(1)
-        elif isinstance(self._tokens[-1], int):
-            return np.asarray(token * self._factor(depth + 1))
-        else:
-            term[-1] = token
-        return term
+        self._rest.pop()
+        if isinstance(token, Name):
+            return self._meaning(token)
+        if isinstance(self._next(), Name):
+            # As in "2 a".
+            return [_scaled(form, token) for form in self._factor(depth + 1)]
+        return [_scaled({_CONSTANT: 1}, token)]
 
-    def _product(self, depth: int) -> Array:
-        term = self._factor(depth)
+    def _product(self, depth: int) -> Group:
+        product = self._factor(depth)
         while operator := self._take("*", "/"):
-            other = self._factor(depth)
-            if operator == "*" and other[:-1].any():
-                term, other = other, term
-            if other[:-1].any():
-                raise InputError("constraints must be linear: a name cannot multiply a name, or divide")
-            if operator == "/" and not other[-1]:
-                raise InputError("constraints: division by zero")
-            term = term * (other[-1] if operator == "*" else 1 / Fraction(other[-1]))
-            size = max(max(v.numerator.bit_length(), v.denominator.bit_length()) for v in term)
-            limits.NUMBER_SIZE.check(size * 3 // 10, "rescale the constraints")
-        return term
+            operation = _times if operator == "*" else _divided
+            product = [operation(left, right) for left, right in _operands(product, self._factor(depth))]
+        return product
 
-    def _sum(self, depth: int) -> Array:
+    def _sum(self, depth: int) -> Group:
         total = self._product(depth)
-        while sign := self._take("+", "-"):
-            total = total + self._product(depth) if sign == "+" else total - self._product(depth)
+        while operator := self._take("+", "-"):
+            sign = 1 if operator == "+" else -1
+            total = [_plus(left, right, sign) for left, right in _operands(total, self._product(depth))]
         return total
 
-    def relations(self) -> tuple[list[Array], list[Array]]:
-        """The expressions that must be zero, and those that must not be negative."""
-        equalities: list[Array] = []
-        inequalities: list[Array] = []
-        while self._tokens:
-            if self._take(*_SEPARATORS):
-                continue
-            left, relation = self._sum(0), self._take(*_RELATIONS)
-            if relation is None:
-                raise self._unexpected("<, > or =")
-            while relation:
-                right, side = self._sum(0), _RELATIONS[relation]
-                (inequalities if side else equalities).append((side or 1) * (left - right))
-                limits.MATRIX_SIZE.check(len(equalities) + len(inequalities), "give fewer constraints")
-                left, relation = right, self._take(*_RELATIONS)
-            if not self._take(*_SEPARATORS):
-                raise self._unexpected("a semicolon")
-        return equalities, inequalities
+    def _finish(self) -> None:
+        if self._rest:
+            raise self._unexpected("a semicolon")
+
+    def value(self) -> Group:
+        value = self._sum(0)
+        self._finish()
+        return value
+
+    def add_comparisons(self, equalities: list[Form], inequalities: list[Form]) -> None:
+        """Each member on one side of a sign is compared with each on the other."""
+        left = self._sum(0)
+        if self._next() not in _RELATIONS:
+            raise self._unexpected("<, > or =")
+        while relation := self._take(*_RELATIONS):
+            right, side = self._sum(0), _RELATIONS[relation]
+            count = len(equalities) + len(inequalities) + len(left) * len(right)
+            limits.DEPENDENT_ROWS.check(count, "give fewer constraints")
+            for first, second in itertools.product(left, right):
+                if side == 0:
+                    equalities.append(_plus(first, second, -1))
+                elif side > 0:
+                    inequalities.append(_plus(first, second, -1))
+                else:
+                    inequalities.append(_plus(second, first, -1))
+            left = right
+        self._finish()
 
 
-def parse_constraints(text: str, names: Sequence[str]) -> tuple[Array, int]:
-    """Rows (R, -r) with the equalities first, and how many of those there are."""
+def _define(name: Token, tokens: Sequence[Token], definitions: dict[str, Group]) -> None:
+    if not isinstance(name, Name):
+        raise InputError('constraints: a definition starts with a new name, as in "gap := a - b"')
+    if name.place is not None or name.text in definitions:
+        raise InputError(f"constraints: {name.text!r} already has a meaning, so it cannot be defined; use a new name")
+    definitions[name.text] = _Statement(tokens, definitions).value()
+
+
+def _as_rows(forms: Sequence[Form], size: int) -> Array:
+    rows = np.zeros((len(forms), size + 1), object)
+    for row, form in zip(rows, forms, strict=True):
+        for place, value in form.items():
+            row[place] = value
+    return rows
+
+
+def parse_constraints(text: str, names: Sequence[str], aliases: Mapping[str, int] = NO_ALIASES) -> Relations:
+    """`aliases` are further spellings, with the place of the parameter that each means."""
     if len(text) > _LONGEST:
         raise InputError(f"constraints has more than {_LONGEST:,} characters; give them as a matrix")
-    equalities, inequalities = _Parser(text, names).relations()
-    if not equalities and not inequalities:
-        raise InputError('constraints is empty; write them like "a < b; c = 0"')
-    return np.array([[Fraction(v) for v in row] for row in equalities + inequalities], object), len(equalities)
+    definitions: dict[str, Group] = {}
+    comparisons = []
+    for tokens in statements(text, Vocabulary(names, aliases)):
+        if tokens[1:2] == [":="]:
+            _define(tokens[0], tokens[2:], definitions)
+        else:
+            comparisons.append(tokens)
+    if not comparisons:
+        raise InputError(f"constraints is empty; {_EXAMPLE}")
+
+    equalities: list[Form] = []
+    inequalities: list[Form] = []
+    for tokens in comparisons:
+        _Statement(tokens, definitions).add_comparisons(equalities, inequalities)
+    return Relations(_as_rows(equalities, len(names)), _as_rows(inequalities, len(names)))

@@ -1,19 +1,37 @@
 """Linear constraints Rθ ≥ r, reduced exactly to the rows that matter."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
 
+import flint
 import numpy as np
 
+from exactorth import limits
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.matrices import exact_product, exact_solve, independent_rows
+from exactorth.arithmetic.matrices import exact_product, exact_solve
 from exactorth.arithmetic.printing import short_text
 from exactorth.arithmetic.reading import as_list, is_listing, read_count
-from exactorth.cones.constraint_text import parse_constraints
+from exactorth.cones.blocks import exact_matrix, pivot_columns, symmetric_fractions
+from exactorth.cones.constraint_matrix import made_up_names, matrix_relations
+from exactorth.cones.constraint_text import NO_ALIASES, Relations, parse_constraints
 from exactorth.cones.reduction import minimal_rows
 from exactorth.errors import InputError
-from exactorth.readers.labelled import read_matrix, read_vector
-from exactorth.readers.labels import read_labels
+from exactorth.readers.labelled import read_vector
+
+
+class Sides(NamedTuple):
+    """One row as text."""
+
+    expression: str
+    bound: str
+
+
+def named_columns(rows: Array) -> list[int]:
+    """The parameters that have a coefficient in some row (R, -r)."""
+    return np.flatnonzero(rows[:, :-1].astype(bool).any(axis=0)).tolist()
 
 
 @dataclass(frozen=True)
@@ -28,20 +46,40 @@ class Constraints:
     rank: int
     """The dimension that the inequalities span beyond the equalities."""
 
-    @property
+    @cached_property
     def rows(self) -> Array:
         return np.vstack([self.equalities, self.inequalities])
 
-    @property
+    @cached_property
+    def columns(self) -> list[int]:
+        """The parameters that the rows involve. Nothing is computed for any other."""
+        return named_columns(self.rows)
+
+    @cached_property
+    def coefficients(self) -> flint.fmpq_mat:
+        """R, on those columns."""
+        return exact_matrix(self.rows[:, self.columns])
+
+    @cached_property
     def basis(self) -> list[int]:
-        return independent_rows(self.rows[:, :-1])
+        """Independent rows that span R. The equalities are the first of them."""
+        if not self.dependent:
+            return list(range(len(self.rows)))
+        return pivot_columns(self.coefficients.transpose())
 
     @property
     def dependent(self) -> bool:
         return self.rank < len(self.inequalities)
 
+    @property
+    def is_cone(self) -> bool:
+        """Whether some point makes all the rows equalities, as none does for a range such as 0 < a < 1."""
+        return not self.dependent or exact_matrix(self.rows[:, [*self.columns, -1]]).rank() == len(self.basis)
+
     def row_covariance(self, cov: Array) -> Array:
-        return exact_product(self.rows[:, :-1], cov, self.rows[:, :-1].T)
+        """R V R'."""
+        inner = exact_matrix(cov[np.ix_(self.columns, self.columns)])
+        return symmetric_fractions(self.coefficients * inner * self.coefficients.transpose())
 
     def given_equalities(self, joint: Array, values: Array) -> Array:
         """What is left of the inequality rows of `values` after regressing them on the equality rows."""
@@ -55,46 +93,60 @@ class Constraints:
         joint = self.row_covariance(cov)
         return self.given_equalities(joint, joint[:, len(self.equalities) :])
 
-    def describe(self, names: Sequence[str], relation: str) -> str:
-        relations = ["="] * len(self.equalities) + [relation] * len(self.inequalities)
-        return "; ".join(
-            f"{_expression(row[:-1], names)} {sign} {short_text(-row[-1])}"
-            for row, sign in zip(self.rows, relations, strict=True)
-        )
+    def sides(self, names: Sequence[str]) -> list[Sides]:
+        involved = [names[column] for column in self.columns]
+        rows = self.rows[:, [*self.columns, -1]].tolist()
+        return [Sides(_expression(row[:-1], involved), short_text(-row[-1])) for row in rows]
 
 
-def _expression(coefficients: Array, names: Sequence[str]) -> str:
-    terms = sorted(((c, name) for c, name in zip(coefficients, names, strict=True) if c), key=lambda t: t[0] < 0)
-    text = " ".join(f"{'-' if c < 0 else '+'} {'' if abs(c) == 1 else short_text(abs(c)) + ' '}{n}" for c, n in terms)
-    return text[2:] if text[0] == "+" else "-" + text[2:]
+def _expression(coefficients: Sequence[Fraction], names: Sequence[str]) -> str:
+    """The terms that are added come first, as in "b - a"."""
+    added, subtracted = [], []
+    for coefficient, name in zip(coefficients, names, strict=True):
+        if not coefficient:
+            continue
+        term = name if abs(coefficient) == 1 else f"{short_text(abs(coefficient))} {name}"
+        if coefficient > 0:
+            added.append(term)
+        else:
+            subtracted.append(term)
+    if not added:
+        return "-" + " - ".join(subtracted)
+    return " - ".join([" + ".join(added), *subtracted])
 
 
-def _reduce(rows: Array, n_equalities: int) -> Constraints:
-    equalities, inequalities = rows[:n_equalities], rows[n_equalities:]
-    if len(independent_rows(rows[:, :-1])) == len(rows):
-        return Constraints(equalities, inequalities, len(inequalities))
-    equalities, inequalities = minimal_rows(equalities, inequalities)
-    kept = np.vstack([equalities, inequalities])
-    if not len(kept):
+def _widened(rows: Array, columns: Sequence[int], width: int) -> Array:
+    wide = np.zeros((len(rows), width), object)
+    wide[:, columns] = rows
+    return wide
+
+
+def _without_what_follows(relations: Relations, columns: Sequence[int]) -> Constraints:
+    kept = [*columns, -1]
+    width = relations.equalities.shape[1]
+    equalities, inequalities = minimal_rows(relations.equalities[:, kept], relations.inequalities[:, kept])
+    rows = np.vstack([equalities, inequalities])
+    if not len(rows):
         raise InputError("the constraints hold for every value of the parameters, so there is nothing to test")
-    rank = len(independent_rows(kept[:, :-1]))
-    if len(independent_rows(kept)) > rank:
+    rank = exact_matrix(rows[:, :-1]).rank() - len(equalities)
+    return Constraints(_widened(equalities, kept, width), _widened(inequalities, kept, width), rank)
+
+
+def reduced(relations: Relations) -> Constraints:
+    """The same set in the fewest rows. It need not be a cone."""
+    constraints = Constraints(relations.equalities, relations.inequalities, len(relations.inequalities))
+    if constraints.coefficients.rank() < len(constraints.rows):
+        constraints = _without_what_follows(relations, constraints.columns)
+    limits.MATRIX_SIZE.check(len(constraints.basis), "give fewer constraints")
+    return constraints
+
+
+def check_is_cone(constraints: Constraints, advice: str = "test one bound at a time") -> None:
+    if not constraints.is_cone:
         raise InputError(
             "the constraints are not a cone: no point makes all of them equalities, as with a parameter "
-            "between two bounds; test one bound at a time"
+            f"between two bounds; {advice}"
         )
-    return Constraints(equalities, inequalities, rank - len(equalities))
-
-
-def _matrix_rows(constraints: object, rhs: object, names: Sequence[str]) -> Array:
-    matrix = read_matrix(constraints, "constraints")
-    labels = read_labels(names)
-    if matrix.labels.are_integers and list(names) == parameter_names(None, len(names)):
-        # Parameters numbered 0, 1, ... are called x1, x2, ... only for the sake of constraints in text.
-        labels = read_labels(range(len(names)))
-    coefficients = matrix.aligned_columns(labels, len(names))
-    bounds = read_vector(rhs, "rhs").aligned(matrix.row_labels, len(coefficients), "constraints")
-    return np.column_stack([coefficients, -np.array(bounds, object)])
 
 
 def _text_lines(constraints: object) -> list[object] | None:
@@ -109,18 +161,28 @@ def _text_lines(constraints: object) -> list[object] | None:
 
 
 def parameter_names(names: Sequence[str] | None, size: int) -> list[str]:
-    return list(names or (f"x{i + 1}" for i in range(size)))
+    return list(names or made_up_names(size))
+
+
+def read_relations(
+    constraints: object,
+    rhs: object,
+    n_equalities: object,
+    names: Sequence[str],
+    aliases: Mapping[str, int] = NO_ALIASES,
+) -> Relations:
+    """The rows as given: in a matrix, in text, or in a list of texts."""
+    count = read_count(n_equalities, "n_equalities")
+    lines = _text_lines(constraints)
+    if lines is None:
+        return matrix_relations(constraints, rhs, count, names)
+    if count or any(read_vector(rhs, "rhs").values):
+        raise InputError("rhs and n_equalities go with a matrix; constraints in text state both themselves")
+    return parse_constraints("\n".join(map(str, lines)), names, aliases)
 
 
 def read_constraints(constraints: object, rhs: object, n_equalities: object, names: Sequence[str]) -> Constraints:
-    """Constraints from a matrix, from text, or from a list of texts."""
-    count = read_count(n_equalities, "n_equalities")
-    lines = _text_lines(constraints)
-    if lines is not None:
-        if count or any(read_vector(rhs, "rhs").values):
-            raise InputError("rhs and n_equalities go with a matrix; constraints in text state both themselves")
-        return _reduce(*parse_constraints(";".join(map(str, lines)), names))
-    rows = _matrix_rows(constraints, rhs, names)
-    if count > len(rows):
-        raise InputError(f"n_equalities is {count}, but constraints has only {len(rows)} rows")
-    return _reduce(rows, count)
+    """A cone, in the fewest rows."""
+    cone = reduced(read_relations(constraints, rhs, n_equalities, names))
+    check_is_cone(cone)
+    return cone

@@ -1,6 +1,8 @@
 """Read a covariance matrix exactly, and check that it is one."""
 
+import numbers
 from dataclasses import replace
+from fractions import Fraction
 
 import gmpy2
 import numpy as np
@@ -9,10 +11,15 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.many_digits import elementwise
 from exactorth.arithmetic.matrices import first_bad_pivot
 from exactorth.arithmetic.printing import short_text
+from exactorth.arithmetic.reading import nearest_float
 from exactorth.errors import InputError
+from exactorth.readers.containers import Cells, take_apart
 from exactorth.readers.labelled import Matrix, read_square
 
 _CLEARLY_POSITIVE = 1e-9
+_UNIT = 2.0**-52
+_LARGEST_WHOLE_DOUBLE = 2**53
+_MOST_ASYMMETRY = 1e-4
 
 
 def correlations(cov: Array, bits: int) -> Array:
@@ -40,20 +47,84 @@ def dependent_row(cov: Array) -> int | None:
     return first_bad_pivot(cov)
 
 
-def read_symmetric(data: object, name: str = "cov") -> Matrix:
-    """A symmetric matrix. An asymmetry small enough to be rounding, as a difference of correlations, is averaged."""
-    matrix = read_square(data, name)
+def plain_doubles(cells: Cells) -> Array | None:
+    """The cells as a matrix of doubles, if that loses nothing; otherwise None."""
+    kinds = {column.dtype for column in cells.columns}
+    if not cells.n_rows or not all(kind == np.float64 or kind.kind in "iO" for kind in kinds):
+        return None
+    values = np.array(cells.columns).T
+    if kinds == {np.dtype(float)}:
+        return values
+    if values.dtype == object and not set(map(type, values.flat)) <= {int, float}:
+        return None
+    return values.astype(float) if (np.abs(values) < _LARGEST_WHOLE_DOUBLE).all() else None
+
+
+def as_doubles(values: Array) -> Array:
+    if values.dtype != object:
+        return values
+    return np.array([nearest_float(value) for value in values.flat]).reshape(values.shape)
+
+
+def scaled_to_unit_variances(cov: Array) -> Array:
+    """In doubles. A row without a finite variance, or with none, counts as independent of the others."""
+    doubles = as_doubles(cov)
+    with np.errstate(all="ignore"):
+        spread = np.sqrt(np.abs(doubles.diagonal()))
+        scaled = doubles / spread / spread[:, None]
+    return np.where(np.isfinite(scaled), scaled, np.eye(len(cov)))
+
+
+def _rounding_of_an_inverse(cov: Array) -> float:
+    """Inverting loses digits in step with the condition number, and more in one triangle than in the other."""
+    sizes = np.abs(np.linalg.eigvalsh(scaled_to_unit_variances(cov)))
+    condition = sizes.max() / max(sizes.min(), _UNIT)
+    return float(min(10 * _UNIT * condition, _MOST_ASYMMETRY))
+
+
+def _first_asymmetry(cov: Array, rounding: Fraction) -> tuple[int, int] | None:
+    """Asymmetry is measured as a difference of correlations."""
+    if cov.dtype == object:
+        variances = np.abs(cov.diagonal())
+        is_beyond = (cov - cov.T) ** 2 > rounding**2 * np.outer(variances, variances)
+    else:
+        spread = np.sqrt(np.abs(cov.diagonal()))
+        is_beyond = np.abs(cov - cov.T) > float(rounding) * np.outer(spread, spread)
+    return next(((int(i), int(j)) for i, j in np.argwhere(is_beyond)), None)
+
+
+def _symmetric(matrix: Matrix) -> Matrix:
+    """An asymmetry that is small enough to be rounding is averaged."""
     cov = matrix.values
-    unequal = np.argwhere(cov != cov.T)
-    if not len(unequal):
+    if (cov == cov.T).all():
         return matrix
-    for i, j in unequal:
-        if (cov[i, j] - cov[j, i]) ** 2 > matrix.rounding**2 * abs(cov[i, i] * cov[j, j]):
-            raise InputError(
-                f"{name} is not symmetric: row {i + 1}, column {j + 1} is {short_text(cov[i, j], 12)}, "
-                f"but row {j + 1}, column {i + 1} is {short_text(cov[j, i], 12)}"
-            )
-    return replace(matrix, values=(cov + cov.T) / 2)
+    place = _first_asymmetry(cov, matrix.rounding)
+    if place is not None:
+        place = _first_asymmetry(cov, max(matrix.rounding, Fraction(_rounding_of_an_inverse(cov))))
+    if place is not None:
+        i, j = place
+        raise InputError(
+            f"{matrix.name} is not symmetric: row {i + 1}, column {j + 1} is {short_text(cov[i, j], 12)}, "
+            f"but row {j + 1}, column {i + 1} is {short_text(cov[j, i], 12)}"
+        )
+    return replace(matrix, values=cov / 2 + cov.T / 2)
+
+
+def read_symmetric(data: object, name: str = "cov") -> Matrix:
+    """A symmetric matrix of Fractions."""
+    return _symmetric(read_square(data, name))
+
+
+def read_symmetric_lazily(data: object, name: str = "cov") -> Matrix:
+    """The same, but doubles stay doubles, NaN among them, so that only those in use need be made exact."""
+    if not isinstance(data, numbers.Number):
+        cells = take_apart(data, name)
+        labels, row_labels = cells.labels, cells.row_labels
+        is_in_one_order = not row_labels.texts or row_labels.texts == labels.texts
+        doubles = plain_doubles(cells) if is_in_one_order and cells.n_rows == len(cells.columns) else None
+        if doubles is not None and not np.isinf(doubles).any():
+            return _symmetric(Matrix(name, doubles, labels, labels))
+    return read_symmetric(data, name)
 
 
 def check_positive_definite(cov: Array, name: str = "cov") -> None:

@@ -3,27 +3,34 @@
 The nearest point to x is m = x + Vλ, where λ ≥ 0, m ≥ 0 and λ'm = 0. The squared distance is λ'Vλ.
 """
 
-from fractions import Fraction
+import contextlib
+from collections.abc import Sequence
 
 import flint
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import eliminate, exact_product, from_flint, independent_rows, to_flint
-from exactorth.arithmetic.reading import nearest_float
-from exactorth.cones.covariance import float_correlations
+from exactorth.cones.blocks import block, pivot_columns, rounded
 
 _PATIENCE = 3
+_QUICK_EXACT_ROWS = 14
+"""Up to here, exact pivots cost less than a guess in floats does."""
 
 
 def _float_multipliers(cov: Array, x: Array) -> Array:
     """Block principal pivoting (Júdice and Pires 1994) on the whole stack; NaN where rounding makes it cycle."""
     size, count = x.shape
     multipliers = np.zeros(x.shape)
+    is_shared = cov.shape[2] != count
     live = np.flatnonzero((x < 0).any(axis=0))
-    cov, x = cov.take(live, axis=2) if cov.shape[2] == count else cov, x.take(live, axis=1)
-    active, identity = x < 0, np.eye(size)[..., None]
-    fewest, patience = np.full(len(live), size + 1), np.full(len(live), _PATIENCE)
+    x = x.take(live, axis=1)
+    if not is_shared:
+        cov = cov.take(live, axis=2)
+    active = x < 0
+    identity = np.eye(size)[..., None]
+    fewest = np.full(len(live), size + 1)
+    patience = np.full(len(live), _PATIENCE)
     for _ in range(30 + 10 * size):
         if not len(live):
             break
@@ -37,65 +44,132 @@ def _float_multipliers(cov: Array, x: Array) -> Array:
             # Exchanging only the first wrong index is slower, but always ends (Murty 1974).
             wrong[:, stuck] &= wrong[:, stuck].cumsum(axis=0) == 1
         going = np.flatnonzero(faults)
-        cov = cov.take(going, axis=2) if cov.shape[2] == len(live) else cov
+        if not is_shared:
+            cov = cov.take(going, axis=2)
         live, fewest, patience = live[going], fewest[going], patience[going]
         x, active = x.take(going, axis=1), (active ^ wrong).take(going, axis=1)
     multipliers[:, live] = np.nan
     return multipliers
 
 
-def exact_multipliers(gram: Array, x: Array, guess: list[int] | None = None) -> Array:
-    """λ in fractions, by Lawson and Hanson's method. `gram` may be singular if x lies in its range.
+def shortest_solution(rows: Array, offsets: Array) -> tuple[Array, Array]:
+    """In floats, the shortest y with offsets + rows y ≥ 0, and which rows are active there.
 
-    `guess` lists independent rows that are likely to be active.
+    Lawson and Hanson (1974, chapter 23) reduce this to non-negative least squares. The rows may be dependent.
     """
-    size, matrix, offset = len(x), to_flint(gram), to_flint(x)
-    entries = matrix.tolist()
+    from scipy.optimize import nnls
 
-    def solved_on(rows: list[int]) -> dict[int, flint.fmpq]:
-        square = flint.fmpq_mat(len(rows), len(rows), [entries[i][j] for i in rows for j in rows])
-        right = flint.fmpq_mat(len(rows), 1, [-offset[i, 0] for i in rows])
-        return dict(zip(rows, square.solve(right).entries(), strict=True))
-
-    current = solved_on(guess or [])
-    while any(value <= 0 for value in current.values()):
-        current = solved_on([i for i, value in current.items() if value > 0])
-    while True:
-        multipliers = flint.fmpq_mat(size, 1, [current.get(i, 0) for i in range(size)])
-        point = (offset + matrix * multipliers).entries()
-        violated = [i for i in range(size) if point[i] < 0]
-        if not violated:
-            return from_flint(multipliers)[:, 0]
-        current[max(violated, key=lambda i: point[i] ** 2 / entries[i][i])] = flint.fmpq(0)
-        while min((trial := solved_on(list(current))).values()) <= 0:
-            step = min(current[i] / (current[i] - value) for i, value in trial.items() if value <= 0)
-            moved = {i: value + step * (trial[i] - value) for i, value in current.items()}
-            current = {i: value for i, value in moved.items() if value > 0}
-        current = trial
+    lengths = np.linalg.norm(rows, axis=1)
+    lengths[lengths == 0] = 1
+    rows, offsets = rows / lengths[:, None], offsets / lengths
+    shortfall = -offsets.min(initial=0)
+    if not shortfall:
+        return np.zeros(rows.shape[1]), np.zeros(len(rows), bool)
+    system = np.vstack([rows.T, -offsets / shortfall])
+    last_unit = np.eye(len(system))[-1]
+    is_active = nnls(system, last_unit, maxiter=30 * len(rows))[0] > 0
+    return np.linalg.lstsq(rows[is_active], -offsets[is_active])[0], is_active
 
 
-def _confirmed_multipliers(cov: Array, x: Array) -> Array:
-    """Floats propose the active set, and fractions confirm or correct it."""
-    squares = x * np.abs(x) / cov.diagonal()
-    largest = np.abs(squares).max() or Fraction(1)
-    scaled = np.array([nearest_float(square / largest) for square in squares])
-    with np.errstate(all="ignore"):
-        rough = _float_multipliers(
-            float_correlations(cov)[..., None], (np.sign(scaled) * np.abs(scaled) ** 0.5)[:, None]
-        )
-    return exact_multipliers(cov, x, np.flatnonzero(rough > 0).tolist())
+def likely_active(rows: Array, cov: Array, offsets: Array) -> list[int]:
+    """A guess in floats, for offsets + rows θ ≥ 0 where θ has the covariance `cov`. Empty if the floats fail."""
+    with np.errstate(all="raise", under="ignore"), contextlib.suppress(ArithmeticError, RuntimeError, ValueError):
+        spread = np.sqrt(np.abs(cov.diagonal()))
+        spread[spread == 0] = 1
+        variances, axes = np.linalg.eigh(cov / np.outer(spread, spread))
+        whitened = (rows * spread) @ (axes * np.sqrt(variances.clip(0)))
+        return np.flatnonzero(shortest_solution(whitened, offsets)[1]).tolist()
+    return []
+
+
+def is_quick_exactly(n_rows: int) -> bool:
+    return n_rows <= _QUICK_EXACT_ROWS
+
+
+class _DualMethod:
+    """Goldfarb and Idnani's (1983) method in fractions. The active rows stay independent, and their λ positive."""
+
+    def __init__(self, gram: flint.fmpq_mat, x: flint.fmpq_mat) -> None:
+        self._gram, self._x = gram, x
+        self._active: dict[int, flint.fmpq] = {}
+
+    def _solved_on(self, rows: Sequence[int], right: flint.fmpq_mat) -> dict[int, flint.fmpq]:
+        return dict(zip(rows, block(self._gram, rows, rows).solve(right).entries(), strict=True))
+
+    def _tight_on(self, rows: Sequence[int]) -> dict[int, flint.fmpq]:
+        return self._solved_on(rows, -block(self._x, rows, [0]))
+
+    def start_from(self, guess: Sequence[int]) -> None:
+        try:
+            trial = self._tight_on(guess)
+        except ZeroDivisionError:
+            trial = self._tight_on([guess[i] for i in pivot_columns(block(self._gram, guess, guess))])
+        while any(value <= 0 for value in trial.values()):
+            trial = self._tight_on([row for row, value in trial.items() if value > 0])
+        self._active = trial
+
+    def _raise_to_zero(self, new: int, value: flint.fmpq) -> None:
+        """Raise the multiplier of a row whose value is negative, while the active rows stay at zero."""
+        raised = flint.fmpq(0)
+        while value < 0:
+            rows = list(self._active)
+            falls = self._solved_on(rows, block(self._gram, rows, [new]))
+            slope = self._gram[new, new] - sum(self._gram[new, row] * fall for row, fall in falls.items())
+            # The step ends where a multiplier reaches zero, or where the new row does. A dependent row has no slope.
+            steps = [self._active[row] / fall for row, fall in falls.items() if fall > 0]
+            if slope:
+                steps.append(-value / slope)
+            step = min(steps)
+            moved = {row: self._active[row] - step * fall for row, fall in falls.items()}
+            self._active = {row: multiplier for row, multiplier in moved.items() if multiplier > 0}
+            raised += step
+            value += step * slope
+        self._active[new] = raised
+
+    def finish(self) -> flint.fmpq_mat:
+        everything = range(self._x.nrows())
+        while True:
+            rows = list(self._active)
+            pull = block(self._gram, everything, rows) * flint.fmpq_mat(len(rows), 1, list(self._active.values()))
+            point = (self._x + pull).entries()
+            violated = [row for row in everything if point[row] < 0]
+            if not violated:
+                return flint.fmpq_mat(len(point), 1, [self._active.get(row, 0) for row in everything])
+            worst = max(violated, key=lambda row: point[row] ** 2 / self._gram[row, row])
+            self._raise_to_zero(worst, point[worst])
+
+
+def multipliers_from(guess: Sequence[int], gram: flint.fmpq_mat, x: flint.fmpq_mat) -> flint.fmpq_mat:
+    """λ exactly, starting from rows that are likely to be active. `gram` may be singular if some m ≥ 0 is reached."""
+    method = _DualMethod(gram, x)
+    method.start_from(guess)
+    return method.finish()
+
+
+def negative_rows(x: flint.fmpq_mat) -> list[int]:
+    return [row for row, value in enumerate(x.entries()) if value < 0]
+
+
+def exact_multipliers(gram: Array, x: Array, guess: Sequence[int] | None = None) -> Array:
+    """The same for arrays of Fractions, with a guess of its own if none is given."""
+    matrix, offsets = to_flint(gram), to_flint(x)
+    if guess is None and is_quick_exactly(len(x)):
+        guess = negative_rows(offsets)
+    elif guess is None:
+        guess = likely_active(np.eye(len(x)), rounded(matrix), rounded(offsets)[:, 0])
+    return from_flint(multipliers_from(guess, matrix, offsets))[:, 0]
 
 
 def orthant_multipliers(cov: Array, x: Array) -> Array:
     """λ for a stack of positive definite problems, shaped (p, p, count or 1) and (p, count); exact for Fractions."""
     if cov.dtype != object:
         return _float_multipliers(cov, x)
-    return np.stack([_confirmed_multipliers(cov[..., i], x[:, i]) for i in range(x.shape[1])], axis=1)
+    return np.stack([exact_multipliers(cov[..., i], x[:, i]) for i in range(x.shape[1])], axis=1)
 
 
 def cone_residual(generators: Array, target: Array) -> Array:
     """The target minus its nearest point in the cone that the rows generate: zero if it lies in the cone."""
     rows = to_flint(generators)
-    gram, pull = from_flint(rows * rows.transpose()), from_flint(rows * to_flint(target))[:, 0]
-    multipliers = exact_multipliers(gram, -pull, independent_rows(generators))
-    return np.asarray(target - exact_product(generators.T, multipliers))
+    gram = rows * rows.transpose()
+    multipliers = multipliers_from(independent_rows(generators), gram, -rows * to_flint(target))
+    return np.asarray(target - exact_product(generators.T, from_flint(multipliers)[:, 0]))

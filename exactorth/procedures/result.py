@@ -18,9 +18,12 @@ Json: TypeAlias = "str | int | float | list[Json] | dict[str, Json] | None"
 _WIDTH = 100
 _LABEL_WIDTH = 13
 _LONGEST_FRACTION = 60
+_MOST_ESTIMATES = 20
 
 
 def _for_json(value: object) -> Json:
+    if isinstance(value, float) and math.isnan(value):
+        return None
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, Table):
@@ -83,6 +86,12 @@ class TestResult:
         Where the test speaks of each endpoint, a Table with `endpoint`, `estimate`, `se`, `statistic`, `pvalue`,
         `adjusted_pvalue` and `bound`. Estimates and bounds are in the data's units. A bound is a lower one, or an
         upper one where `direction` is -1; a positive statistic is an improvement either way.
+    free_estimate
+        In a test of constraints, the estimate without them.
+    constrained
+        The names of the parameters that those constraints involve.
+    active
+        The inequalities that the restricted estimate meets as equalities.
 
     Examples
     --------
@@ -112,6 +121,9 @@ class TestResult:
     notes: tuple[str, ...] = ()
     null_law: Law | None = field(default=None, compare=False)
     endpoints: Table | None = field(default=None, hash=False)
+    free_estimate: tuple[float, ...] | None = None
+    constrained: tuple[str, ...] | None = None
+    active: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", FrozenDict(self.parameters))
@@ -134,7 +146,7 @@ class TestResult:
         return f"{short} = {full}"
 
     def _lines(self) -> Iterator[str]:
-        if self.columns:
+        if self.columns and self.free_estimate is None:
             yield _labelled("columns", ", ".join(self.columns))
         yield _labelled("null", self.null_hypothesis)
         yield _labelled("alternative", self.alternative)
@@ -142,8 +154,10 @@ class TestResult:
         if self.parameters:
             settings = (f"{key} = {_for_people(value)}" for key, value in self.parameters.items())
             yield _labelled("parameters", ", ".join(settings))
-        if self.estimate:
+        if self.estimate and self.free_estimate is None:
             yield _labelled("estimate", _for_people(self.estimate))
+        if self.active is not None:
+            yield _labelled("active", "; ".join(self.active) or "no inequality")
         if self.pvalue is not None:
             yield _labelled("p-value", f"{self._pvalue_text()} ({self.accuracy})")
         if self.pvalue_interval:
@@ -155,10 +169,23 @@ class TestResult:
         for note in self.notes:
             yield _labelled("note", note)
 
+    def _estimate_lines(self) -> Iterator[str]:
+        """The free and the restricted estimate side by side. Of a long one, only what is constrained."""
+        rows = list(zip(self.columns or (), self.free_estimate or (), self.estimate or (), strict=True))
+        shown = [row for row in rows if len(rows) <= _MOST_ESTIMATES or row[0] in (self.constrained or ())]
+        width = max(len(printable(name)) for name, _, _ in shown)
+        yield f"{'':<{width}} {'free':>12} {'restricted':>12}"
+        for name, free, restricted in shown:
+            yield f"{printable(name):<{width}} {short_text(free):>12} {short_text(restricted):>12}"
+        if len(shown) < len(rows):
+            yield f"and {len(rows) - len(shown)} that no constraint names"
+
     def __str__(self) -> str:
         paragraphs = [self.method, "\n".join(self._lines())]
         if self.endpoints is not None:
             paragraphs.append(str(self.endpoints))
+        if self.free_estimate is not None:
+            paragraphs.append("\n".join(self._estimate_lines()))
         return "\n\n".join(paragraphs)
 
     __repr__ = __str__

@@ -16,10 +16,9 @@ NAMES = ["a", "b", "c", "d"]
 
 
 def test_text_becomes_rows_with_the_equalities_first():
-    rows, equalities = parse_constraints("a < b < c; d = 0; a + b > 1\n2*(a) - 3 c/4 ≥ -.5e1*d", NAMES)
-    assert equalities == 1
-    assert rows.tolist() == [
-        [0, 0, 0, 1, 0],
+    rows = parse_constraints("a < b < c; d = 0; a + b > 1\n2*(a) - 3 c/4 ≥ -.5e1*d", NAMES)
+    assert rows.equalities.tolist() == [[0, 0, 0, 1, 0]]
+    assert rows.inequalities.tolist() == [
         [-1, 1, 0, 0, 0],
         [0, -1, 1, 0, 0],
         [1, 1, 0, 0, -1],
@@ -29,8 +28,8 @@ def test_text_becomes_rows_with_the_equalities_first():
 
 def test_names_of_model_terms():
     names = ["(Intercept)", "C(dose)[T.1]", "C(dose)[T.10]", "age", "age:sex", "2 years"]
-    rows, _ = parse_constraints("C(dose)[T.10] > C(dose)[T.1] + (Intercept); age:sex > age - `2 years`", names)
-    assert rows.tolist() == [[-1, -1, 1, 0, 0, 0, 0], [0, 0, 0, -1, 1, 1, 0]]
+    rows = parse_constraints("C(dose)[T.10] > C(dose)[T.1] + (Intercept); age:sex > age - `2 years`", names)
+    assert rows.inequalities.tolist() == [[-1, -1, 1, 0, 0, 0, 0], [0, 0, 0, -1, 1, 1, 0]]
 
 
 @pytest.mark.parametrize(

@@ -100,14 +100,6 @@ def test_fits_that_are_not_plain_least_squares():
     assert [cone_test(fit, "Intercept > 0").accuracy for fit in fits] == ["asymptotic", "asymptotic", "exact"]
 
 
-@pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("factor", [0, 2, 3, 0.7])
-def test_an_aliased_coefficient_is_refused(factor):
-    data = pd.DataFrame(np.random.default_rng(3).normal(1, 1, (24, 2)), columns=["x", "y"])
-    with pytest.raises(InputError, match="'z' is aliased"):
-        cone_test(smf.ols("y ~ x + z", data.assign(z=factor * data.x)).fit(), "x > 0")
-
-
 def test_a_covariance_whose_names_half_match():
     with pytest.raises(InputError, match="cov names b, c, but the variables are a, b"):
         cone_test({"a": 1, "b": 2}, {"b": [1, 0], "c": [0, 2]}, "a < b")

@@ -1,49 +1,81 @@
-"""What a fitted statsmodels result brings to a test of constraints."""
+"""Turn what was given as `estimate` and `cov` into the record of a fit."""
 
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
+from exactorth.cones.constraints import parameter_names
+from exactorth.cones.covariance import as_doubles, read_symmetric, read_symmetric_lazily
 from exactorth.errors import InputError
+from exactorth.procedures.models.from_r import describes_a_fit, fit_from_r
+from exactorth.procedures.models.from_statsmodels import fit_from_statsmodels, unreadable
+from exactorth.procedures.models.record import Fit
+from exactorth.readers.labelled import read_vector
+from exactorth.readers.labels import read_labels, shared_by
 
-_FIXED_SCALE_FAMILIES = ("Binomial", "Poisson", "NegativeBinomial")
-_ROUNDING = 1e-12
-
-
-def _refuse_aliased(model: Any) -> None:
-    """statsmodels fits a singular design by a pseudo-inverse, and rounding may make the covariance look sound."""
-    design = getattr(model, "exog", None)
-    if not isinstance(design, np.ndarray) or design.ndim != 2:
-        return
-    design = design.astype(float)
-    unexplained = np.zeros(design.shape[1])
-    unexplained[: len(design)] = np.abs(np.diagonal(np.linalg.qr(design, "r")))
-    for column in np.flatnonzero(unexplained <= _ROUNDING * np.linalg.norm(design, axis=0)):
-        raise InputError(f"the coefficient {model.exog_names[column]!r} is aliased; drop it from the model")
+_SIGNS_OF_A_MODEL = ("cov_params", "params", "coef_", "params_", "predict", "fit")
 
 
-def _is_least_squares(model: Any) -> bool:
-    family = getattr(model, "family", None)
-    if family is not None:
-        kinds = type(model).__name__, type(family).__name__, type(family.link).__name__.lower()
-        return kinds == ("GLM", "Gaussian", "identity")
-    return type(model).__name__ in ("OLS", "WLS", "GLS")
+class FittedModel(Protocol):
+    """The results of statsmodels, or anything that has their estimate and covariance."""
+
+    @property
+    def params(self) -> object: ...
+
+    def cov_params(self) -> object: ...
 
 
-def read_fit(fit: Any) -> tuple[Any, Any, Any, str]:
-    """The estimate, covariance, error degrees of freedom and accuracy."""
-    estimate, model = fit.params, getattr(fit, "model", None)
-    if np.ndim(estimate) > 1:
-        raise InputError("the fit has several equations; give its parameters as one estimate, with cov")
-    _refuse_aliased(model)
-    names = getattr(model, "exog_names", None)
-    if isinstance(estimate, np.ndarray) and names is not None and len(set(names)) == len(estimate):
-        estimate = dict(zip(names, estimate, strict=True))
-    is_plain = getattr(fit, "cov_type", None) == "nonrobust"
-    family = getattr(model, "family", None)
-    estimates_scale = is_plain and family is not None and type(family).__name__ not in _FIXED_SCALE_FAMILIES
-    df_error = None
-    if getattr(fit, "use_t", False) or estimates_scale:
-        # A clustered covariance has the degrees of freedom of its clusters.
-        df_error = getattr(fit, "df_resid_inference", fit.df_resid)
-    return estimate, fit.cov_params(), df_error, "exact" if is_plain and _is_least_squares(model) else "asymptotic"
+def is_fit(estimate: object) -> bool:
+    """Whether the argument is a model rather than numbers. A series may have an entry called "params"."""
+    if isinstance(estimate, Mapping):
+        return describes_a_fit(estimate)
+    return not hasattr(estimate, "__len__") and any(hasattr(estimate, name) for name in _SIGNS_OF_A_MODEL)
+
+
+def _bare_estimate(estimate: object, cov: object) -> Fit:
+    vector, matrix = read_vector(estimate, "estimate"), read_symmetric_lazily(cov)
+    if matrix.values.dtype != object and np.isnan(matrix.values).any():
+        # The exact reader names the cell.
+        matrix = read_symmetric(cov)
+    labels = shared_by(vector.labels, matrix.labels)
+    return Fit(
+        names=tuple(parameter_names(labels.names, len(vector))),
+        estimate=np.array(vector.values, object),
+        cov=matrix.aligned_square(labels, len(vector)),
+        is_exact=True,
+        has_usual_cov=False,
+    )
+
+
+def _with_other_cov(fit: Fit, cov: object) -> Fit:
+    """A covariance beside a fit may leave out the coefficients that cannot be used, as sandwich's do."""
+    matrix = read_symmetric_lazily(cov)
+    size = len(fit.names)
+    places = fit.usable if len(matrix.values) == len(fit.usable) else list(range(size))
+    labels = read_labels(fit.names[place] for place in places)
+    values = np.full((size, size), np.nan)
+    values[np.ix_(places, places)] = as_doubles(matrix.aligned_square(labels, len(places), "coefficients"))
+    is_own = np.allclose(values, fit.cov, rtol=1e-12, atol=0, equal_nan=True)
+    return fit if is_own else replace(fit, cov=values, is_exact=False, has_usual_cov=False)
+
+
+def _fitted_model(model: object) -> Fit:
+    if isinstance(model, Mapping):
+        return fit_from_r(model)
+    if not callable(getattr(model, "cov_params", None)):
+        raise unreadable(model)
+    return fit_from_statsmodels(model)
+
+
+def read_fit(estimate: object, cov: object = None) -> Fit:
+    """An estimate with its covariance; or a fitted model, with another covariance or a function that gives one."""
+    if not is_fit(estimate):
+        if cov is None:
+            raise InputError("cov is missing; an estimate needs its covariance, unless it is a fitted model")
+        return _bare_estimate(estimate, cov)
+    fit = _fitted_model(estimate)
+    if cov is None:
+        return fit
+    return _with_other_cov(fit, cov(estimate) if callable(cov) else cov)

@@ -89,37 +89,6 @@ encode <- function(value, name, keep_names = FALSE) {
   }
 }
 
-is_fit <- function(value) {
-  is.object(value) && !is.numeric(value) && !is.data.frame(value) &&
-    !is_exact(value)
-}
-
-encode_fit <- function(fit) {
-  if (!inherits(fit, "lm") || inherits(fit, "rlm")) {
-    refuse(
-      "estimate is of class ", class(fit)[1], ", neither lm nor glm; ",
-      "for another model give coef(fit) as estimate and vcov(fit) as cov"
-    )
-  }
-  coefficients <- stats::coef(fit)
-  if (is.matrix(coefficients)) {
-    refuse("the fit has several responses; give one estimate, with cov")
-  }
-  if (anyNA(coefficients)) {
-    aliased <- names(coefficients)[is.na(coefficients)][1]
-    refuse("the coefficient '", aliased, "' is aliased; drop it from the model")
-  }
-  family <- if (inherits(fit, "glm")) fit$family else stats::gaussian()
-  fixed <- family$family %in% c("binomial", "poisson") ||
-    inherits(fit, "negbin")
-  marked(list(
-    coef = encode(coefficients, "estimate", keep_names = TRUE),
-    vcov = encode(stats::vcov(fit), "cov"),
-    df = if (!fixed) as.double(stats::df.residual(fit)),
-    linear = family$family == "gaussian" && family$link == "identity"
-  ), "fit")
-}
-
 encode_path <- function(path) {
   if (!is.character(path) || length(path) != 1) {
     return(encode(path, "the file"))
@@ -168,6 +137,7 @@ encode_constraint <- function(value, name) {
 
 # A matrix whose rows are named goes as columns of named entries.
 encode_matrix <- function(value, name) {
+  if (inherits(value, "Matrix")) value <- Matrix::as.matrix(value)
   if (length(dim(value)) != 2) {
     encoder <- if (name == "constraints") encode_constraint else encode
     return(encoder(value, name))
@@ -187,8 +157,8 @@ encode_argument <- function(value, name) {
   if (is.null(value)) {
     return(NULL)
   }
-  if (name == "estimate" && is_fit(value)) {
-    return(encode_fit(value))
+  if (inherits(value, "exactorth_encoded")) {
+    return(unclass(value))
   }
   if (name == "source" && is.data.frame(value)) {
     value <- format_exact_columns(value)

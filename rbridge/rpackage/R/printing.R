@@ -88,10 +88,13 @@ print.exactorth_test <- function(x, digits = getOption("digits"), ...) {
   if (!is.null(x[["endpoints"]])) usual$estimate <- NULL
   usual$alternative <- encodeString(x$alternative)
   if (is.na(x$p.value)) usual$p.value <- NULL
+  is_restricted <- !is.null(x[["free_estimate"]])
+  if (is_restricted) usual$estimate <- NULL
   print(structure(usual, class = "htest"), digits = digits, ...)
   if (!is.null(x[["endpoints"]])) {
     print_endpoints(x$endpoints, x$parameters[["direction"]], digits)
   }
+  if (is_restricted) print_estimates(x, digits)
   lines <- c(
     paste("null hypothesis:", x$null_hypothesis),
     paste("accuracy:", x$accuracy),
@@ -124,4 +127,16 @@ print_endpoints <- function(endpoints, direction, digits) {
   cat(strwrap(attr(endpoints, "title")), sep = "\n")
   print(new_frame(columns), digits = digits, row.names = FALSE)
   cat("\n")
+}
+
+# The free and the restricted estimate side by side. Of a long one, only what
+# is constrained.
+print_estimates <- function(x, digits) {
+  table <- cbind(free = x$free_estimate, restricted = x$estimate)
+  is_shown <- nrow(table) <= few_coefficients | x$columns %in% x$constrained
+  print(table[is_shown, , drop = FALSE], digits = digits)
+  if (!all(is_shown)) cat("and", sum(!is_shown), "that no constraint names\n")
+  active <- if (length(x$active)) x$active else "no inequality"
+  line <- paste("active:", paste(active, collapse = "; "))
+  cat(strwrap(encodeString(line), exdent = 2), "", sep = "\n")
 }

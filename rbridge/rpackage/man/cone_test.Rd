@@ -2,52 +2,83 @@
 \name{cone_test}
 \alias{cone_test}
 \title{
-Test linear constraints R theta >= r on a normally distributed estimate, or on
-a fitted model
+Test linear constraints R theta >= r on a fitted model, or on a normally
+distributed estimate
 }
 \description{
-Test linear constraints R theta >= r on a normally distributed estimate, or on
-a fitted model.
+Test linear constraints R theta >= r on a fitted model, or on a normally
+distributed estimate.
 
-Type A tests R theta = r against the constraints, by the squared distance to
-the first minus that to the second. Type B tests the constraints against
-anything, by the squared distance to them. Distances are in the metric of
-cov^-1, and the law is chi-bar-square (Kudo 1963; Kodde and Palm 1986). Rows
-that follow from others are removed, and opposite rows become equalities. If
-the rest are dependent, the weights are simulated.
+The Wald statistic is the squared distance from the estimate to the null
+hypothesis, minus that to the alternative, in the metric of cov^-1. Its law is
+chi-bar-square, or F-bar where the scale is estimated. That law is exact for a
+known covariance and for least squares with its usual one, and otherwise
+asymptotic. Rows that follow from others are removed, and opposite rows become
+equalities.
 }
 \usage{
 cone_test(estimate, cov = NULL, constraints = NULL, rhs = 0,
           n_equalities = 0, type = "A", df_error = NULL, digits = NULL,
-          n_resamples = 9999, rng = NULL, alternative = NULL)
+          n_resamples = 9999, rng = NULL, statistic = "wald", n_kept = 0,
+          asymptotic = NULL, alternative = NULL)
 }
 \arguments{
-\item{estimate}{The estimate, perhaps with names. A fitted model (statsmodels; \code{lm} or
-\code{glm} in R) stands for both \code{estimate} and \code{cov}, and supplies
-\code{df_error} where its scale is estimated.}
-\item{cov}{The estimate's covariance.}
-\item{constraints}{A matrix R, or text such as "a < b < c; d = 0; a + b > 1". Unnamed parameters
-are x1, x2 and so on, and backticks quote any name. Strict and weak
-inequalities mean the same.}
+\item{estimate}{The estimate, perhaps with names. A fitted model stands for \code{estimate},
+\code{cov} and \code{df_error}: in Python one of statsmodels, and in R any
+that \code{fit_record} reads.}
+\item{cov}{The estimate's covariance, which has to be regular only on the constrained
+rows. Beside a fit, a covariance to use in place of its own, or a function
+that makes one from the fit.}
+\item{constraints}{A matrix R, or text such as "a < (b, c) < d; e = 0; a + b > 1". Unnamed
+parameters are x1, x2 and so on, and backticks quote any name. "gap := a - b"
+defines a name, and # starts a comment. Strict and weak inequalities mean the
+same.}
 \item{rhs}{The right-hand sides r of a matrix.}
 \item{n_equalities}{How many of the matrix's first rows are equalities.}
-\item{type}{"A" or "B".}
+\item{type}{"A" tests R theta = r against the constraints, and "B" the constraints against
+anything. "C" tests for the alternative that every inequality is strict.
+"global" tests that all slopes are 0, or without an intercept that all
+coefficients are equal, against the constraints.}
 \item{df_error}{The degrees of freedom of the estimated scale in \code{cov}; the law is then
-\code{FBar}.}
+\code{FBar}. By default a fit's own, and where those differ by coefficient,
+the least among the coefficients tested.}
 \item{digits}{The number of significant digits, each right to within one in the last, or
 "exact".}
 \item{n_resamples}{The number of resamples, where anything is simulated.}
 \item{rng}{A seed. By default one is drawn from R's generator, so that \code{set.seed()}
 governs the result.}
+\item{statistic}{"wald", or for a generalised linear model "lrt": the likelihood ratio, with
+the model fitted again under each hypothesis. Unlike Wald's statistic it
+survives a separated fit.}
+\item{n_kept}{For type B, how many of the first equalities hold under the alternative too.}
+\item{asymptotic}{Whether to mark the p-value as asymptotic, as it is when \code{cov} was
+estimated and not known.}
 \item{alternative}{"greater", as constraints that are numbers mean by default; or "less", which
 turns them all round.}
 }
 \value{
+Its \code{estimate} is the restricted one and \code{free_estimate} the one
+given. \code{active} lists the inequalities that the restricted estimate meets
+as equalities.
+
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
 \code{reject}, \code{notes} and, for a test that judges each endpoint, the
 data frame \code{endpoints}.
+}
+\references{
+Kudo, A. (1963). A multivariate analogue of the one-sided test. Biometrika 50,
+403-418.
+
+Kodde, D. A. and Palm, F. C. (1986). Wald criteria for jointly testing
+equality and inequality restrictions. Econometrica 54, 1243-1248.
+
+Sasabuchi, S. (1980). A test of a multivariate normal mean with composite
+hypotheses determined by linear inequalities. Biometrika 67, 429-439.
+}
+\seealso{
+\code{\link{chibar_weights}}, \code{\link{chibar_power}}, \code{\link{variance_component_test}}
 }
 \examples{
 fit <- lm(len ~ 0 + dose, transform(ToothGrowth, dose = factor(dose)))

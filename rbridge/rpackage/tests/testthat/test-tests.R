@@ -90,8 +90,7 @@ test_that("errors are classed conditions without a traceback", {
     pchibarsq(1, c(1 / 3, 1 / 2, 1 / 6), digits = 30),
     class = "exactorth_precision_error"
   )
-  curve <- nls(mpg ~ a + b / wt, mtcars, list(a = 1, b = 10))
-  expect_error(cone_test(curve, constraints = "a > 0"), "neither lm nor glm")
+  expect_error(cone_test(ecdf(1:3), constraints = "a > 0"), "cannot be read")
   expect_error(sign_test(), "x is missing", class = "exactorth_input_error")
   expect_error(simulate_power(mean, n = 5), class = "exactorth_input_error")
 })

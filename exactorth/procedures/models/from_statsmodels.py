@@ -1,0 +1,195 @@
+"""The record of a fit from statsmodels' results, or from anything else with `params` and `cov_params`."""
+
+import functools
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.reading import read_positive
+from exactorth.cones.constraints import parameter_names
+from exactorth.cones.covariance import scaled_to_unit_variances
+from exactorth.errors import InputError
+from exactorth.procedures.models.record import Fit, Predictor
+from exactorth.procedures.models.refitting import runs_to_infinity
+from exactorth.procedures.models.statsmodels_glm import Results, class_of, glm_of, has_estimated_scale, is_linear
+from exactorth.readers.labels import read_labels
+
+_LEAST_SQUARES = ("OLS", "WLS", "GLS")
+_WITH_A_BASELINE = ("PHReg", "OrderedModel", "ConditionalLogit", "ConditionalPoisson")
+_SLOPES_COME_FIRST = ("MixedLM", "OrderedModel", "NegativeBinomial", "NegativeBinomialP", "GeneralizedPoisson")
+_CLEARLY_POSITIVE = 1e-9
+_ROUNDING = 1e-12
+_A_VARIANCE = "is a variance component, for which a Wald test fails; use variance_component_test"
+
+
+def unreadable(model: object) -> InputError:
+    if class_of(model) and hasattr(model, "fit") and not hasattr(model, "params"):
+        return InputError(f"estimate is a model of class {class_of(model)} that is not fitted; give what fit() returns")
+    return InputError(
+        f"a fit of class {type(model).__name__} cannot be read; give its coefficients as estimate and their covariance "
+        "as cov, with asymptotic=True, and if its summary has t tests, their degrees of freedom as df_error"
+    )
+
+
+def _single_equation_names(fit: Results, size: int) -> Sequence[str]:
+    """Those of the summary. `exog_names` would leave out a time series' or a mixed model's own parameters."""
+    own = read_labels(getattr(fit.params, "keys", tuple)()).names
+    model = getattr(fit, "model", None)
+    offered = [own, getattr(getattr(model, "data", None), "param_names", None), getattr(model, "exog_names", None)]
+    known = [names for names in offered if names is not None]
+    if not known:
+        return parameter_names(None, size)
+    for names in known:
+        if len(names) == size:
+            return list(map(str, names))
+    raise unreadable(fit)
+
+
+def _stacked_equations(fit: Results, cov: Array) -> tuple[Sequence[str], Array]:
+    """Names like "equation:term" and the estimates, in the order of the covariance, which differs by model."""
+    table = np.asarray(fit.params, float)
+    terms = list(getattr(fit, "exog_names", None) or fit.model.exog_names)
+    equations = _equations(fit)
+    if table.shape != (len(terms), len(equations)) or cov.shape != (table.size, table.size):
+        raise unreadable(fit)
+    names = np.array([[f"{equation}:{term}" for equation in equations] for term in terms], object)
+    errors = np.asarray(fit.bse, float)
+    if np.allclose(errors.ravel("F") ** 2, cov.diagonal(), atol=0):
+        return names.ravel("F").tolist(), table.ravel("F")
+    if np.allclose(errors.ravel("C") ** 2, cov.diagonal(), atol=0):
+        return names.ravel("C").tolist(), table.ravel("C")
+    raise unreadable(fit)
+
+
+def _equations(fit: Results) -> Sequence[str]:
+    if class_of(fit.model) == "MNLogit":
+        # The first outcome is the reference. The summary names the others, where `params` only counts them.
+        return list(vars(fit.model)["_ynames_map"].values())[1:]
+    return list(fit.model.endog_names)
+
+
+def _may_be_singular(cov: Array) -> bool:
+    variances = cov.diagonal()
+    if not (variances > _ROUNDING**2 * variances.max()).all():
+        return True
+    try:
+        np.linalg.cholesky(scaled_to_unit_variances(cov) - _CLEARLY_POSITIVE * np.eye(len(cov)))
+    except np.linalg.LinAlgError:
+        return True
+    return False
+
+
+def _aliased(design: Array, names: Sequence[str]) -> dict[int, str]:
+    """statsmodels shares an effect among dependent columns by a pseudo-inverse, so that none of them is estimated."""
+    lengths = np.linalg.norm(design, axis=0)
+    _, sizes, axes = np.linalg.svd(np.linalg.qr(design / np.where(lengths > 0, lengths, 1), "r"))
+    null_space = axes[np.count_nonzero(sizes > _ROUNDING) :]
+    sharing = np.abs(null_space.T @ null_space) > _ROUNDING**0.5
+    reasons = {}
+    for place in np.flatnonzero(sharing.diagonal()).tolist():
+        others = ", ".join(repr(names[other]) for other in np.flatnonzero(sharing[place]).tolist() if other != place)
+        reasons[place] = f"is aliased with {others or 'nothing but zeros'}; drop a column from the model"
+    return reasons
+
+
+def _unusable(model: Results, names: Sequence[str], cov: Array, width: int) -> Mapping[int, str]:
+    reasons = {}
+    if width and _may_be_singular(cov[:width, :width]):
+        reasons = _aliased(np.asarray(model.exog, float), names)
+    if class_of(model) == "MixedLM":
+        reasons |= dict.fromkeys(range(model.k_fe, len(names)), _A_VARIANCE)
+    return reasons
+
+
+def _design_width(model: Results, size: int) -> int:
+    """How many of the first coefficients are those of the design's columns; 0 if that is not known."""
+    shape: tuple[int, ...] = getattr(getattr(model, "exog", None), "shape", ())
+    if len(shape) == 2 and (shape[1] == size or class_of(model) in _SLOPES_COME_FIRST):
+        return shape[1]
+    return 0
+
+
+def _predictor(model: Results, width: int) -> Predictor:
+    constant = getattr(getattr(model, "data", None), "const_idx", None)
+    slopes = tuple(place for place in range(width) if place != constant)
+    return Predictor(slopes, constant is not None or class_of(model) in _WITH_A_BASELINE)
+
+
+def _has_usual_scale(fit: Results) -> bool:
+    """Whether the covariance is the usual one, with a scale that was estimated from the residuals."""
+    if getattr(fit, "cov_type", None) != "nonrobust":
+        return False
+    kind = class_of(getattr(fit, "model", None))
+    return kind in _LEAST_SQUARES or (kind == "GLM" and has_estimated_scale(fit))
+
+
+def _degrees_of_freedom(fit: Results, has_usual_scale: bool) -> Fraction | None:
+    if not has_usual_scale and not getattr(fit, "use_t", False):
+        return None
+    # A clustered covariance has the degrees of freedom of its clusters.
+    df = getattr(fit, "df_resid_inference", getattr(fit, "df_resid", math.inf))
+    return None if df == math.inf else read_positive(df, "the fit's df")
+
+
+def _residual_sum_of_squares(fit: Results) -> float | None:
+    kind = class_of(getattr(fit, "model", None))
+    if kind in _LEAST_SQUARES:
+        return float(fit.scale * fit.df_resid)
+    if kind == "GLM" and is_linear(fit.model) and has_estimated_scale(fit):
+        return float(fit.scale * fit.df_resid)
+    return None
+
+
+def _loglik(fit: Results) -> float | None:
+    try:
+        return float(fit.llf)
+    except (AttributeError, NotImplementedError, TypeError):
+        return None
+
+
+def _is_converged(fit: Results) -> bool:
+    outcome = getattr(fit, "mle_retvals", None) or {}
+    return bool(getattr(fit, "converged", True) and outcome.get("converged", True))
+
+
+def _names_estimate_and_cov(fit: Results) -> tuple[Sequence[str], Array, Array]:
+    try:
+        params = list(fit.params.values()) if isinstance(fit.params, Mapping) else fit.params
+        estimate, cov = np.asarray(params, float), np.atleast_2d(np.asarray(fit.cov_params(), float))
+        if estimate.ndim == 2:
+            return *_stacked_equations(fit, cov), cov
+    except (AttributeError, NotImplementedError, TypeError, ValueError):
+        raise unreadable(fit) from None
+    if estimate.ndim != 1 or cov.shape != (len(estimate), len(estimate)):
+        raise unreadable(fit)
+    return _single_equation_names(fit, len(estimate)), estimate, cov
+
+
+def fit_from_statsmodels(fit: Results) -> Fit:
+    names, estimate, cov = _names_estimate_and_cov(fit)
+    model = getattr(fit, "model", None)
+    width = _design_width(model, len(names))
+    has_usual_scale = _has_usual_scale(fit)
+    df = _degrees_of_freedom(fit, has_usual_scale)
+    rss = _residual_sum_of_squares(fit)
+    glm = glm_of(fit)
+    return Fit(
+        names=tuple(names),
+        estimate=estimate,
+        cov=cov / 2 + cov.T / 2,
+        model=type(fit if model is None else model).__name__,
+        df=None if df is None else (df,) * len(names),
+        is_exact=has_usual_scale and rss is not None,
+        has_usual_cov=getattr(fit, "cov_type", "nonrobust") == "nonrobust",
+        n_rows=int(fit.nobs) if hasattr(fit, "nobs") else None,
+        rss=rss,
+        read_loglik=functools.partial(_loglik, fit),
+        glm=glm,
+        predictor=_predictor(model, width),
+        unusable=_unusable(model, names, cov, width),
+        is_converged=_is_converged(fit),
+        is_separated=glm is not None and runs_to_infinity(glm, estimate[:width]),
+    )

@@ -1,0 +1,73 @@
+"""What is known of a fit, in one record for every kind of model, and for a bare estimate with its covariance."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+
+from exactorth.arithmetic.aliases import Array
+from exactorth.procedures.models.families import Glm
+
+_INTERCEPTS = ("(Intercept)", "Intercept", "const")
+
+
+@dataclass(frozen=True)
+class Predictor:
+    """The coefficients that a global test is about: not the intercept, nor thresholds, scales and the like."""
+
+    slopes: tuple[int, ...]
+    has_intercept: bool
+    """Thresholds or a baseline hazard count as one."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Fit:
+    """The arrays hold Fractions, or doubles that mean the shortest decimals that print them."""
+
+    names: tuple[str, ...]
+    estimate: Array
+    cov: Array
+    """From R, the columns that no constraint can name may be left as NaN."""
+    model: str | None = None
+    """What a report calls the kind of fit; None for a bare estimate."""
+    df: tuple[Fraction | None, ...] | None = None
+    """The degrees of freedom of each coefficient's t test; None for the normal law."""
+    is_exact: bool = False
+    """Whether the covariance is known, or known up to the scale that least squares estimates."""
+    has_usual_cov: bool = True
+    """False for a robust covariance, or any that was given."""
+    n_rows: int | None = None
+    rss: float | None = None
+    """The weighted residual sum of squares of least squares; None for any other fit."""
+    read_loglik: Callable[[], float | None] = lambda: None
+    """The log-likelihood can cost a pass over the rows, so it is read on demand."""
+    glm: Glm | None = None
+    """The data of a generalised linear model. R sends them only for a likelihood ratio."""
+    predictor: Predictor | None = None
+    """Where the names do not tell it."""
+    unusable: Mapping[int, str] = field(default_factory=dict)
+    """Coefficients that no constraint may name, each with the reason, which goes on from "the coefficient 'x'"."""
+    aliases: Mapping[str, int] = field(default_factory=dict)
+    """Further spellings of the names."""
+    is_converged: bool = True
+    is_separated: bool = False
+    """Whether some coefficient runs to infinity."""
+
+    @property
+    def loglik(self) -> float | None:
+        return self.read_loglik()
+
+    @property
+    def usable(self) -> list[int]:
+        return [place for place in range(len(self.names)) if place not in self.unusable]
+
+    @property
+    def linear_predictor(self) -> Predictor:
+        if self.predictor is not None:
+            return self.predictor
+        slopes = tuple(place for place, name in enumerate(self.names) if name not in _INTERCEPTS)
+        return Predictor(slopes, has_intercept=len(slopes) < len(self.names))
+
+    def cov_of(self, columns: Sequence[int]) -> Array:
+        return np.asarray(self.cov[np.ix_(columns, columns)])

@@ -1,0 +1,171 @@
+# fit_record() for lm and glm. What inherits from them may estimate something
+# else, and is read through its own methods.
+
+# Columns of scale * (X'WX)^-1, from the fit's QR decomposition. The whole
+# inverse would cost as much as a column for every coefficient.
+columns_from_qr <- function(fit, scale) {
+  if (is.null(fit[["qr"]])) {
+    refuse("the fit has no covariance; fit it again with qr = TRUE")
+  }
+  kept <- fit$qr$pivot[seq_len(fit$rank)]
+  function(columns) {
+    units <- outer(kept, columns, "==") + 0
+    cov <- matrix(NA_real_, length(fit$coefficients), length(columns))
+    if (fit$rank) {
+      half <- backsolve(fit$qr$qr, units, fit$rank, transpose = TRUE)
+      cov[kept, ] <- scale * backsolve(fit$qr$qr, half, fit$rank)
+    }
+    cov[, !columns %in% kept] <- NA
+    cov
+  }
+}
+
+weighted_squares <- function(residuals, weights) {
+  if (is.null(weights)) {
+    return(drop(crossprod(residuals)))
+  }
+  sum(weights * residuals^2, na.rm = TRUE)
+}
+
+# The normal log-likelihood at its maximum, as logLik() gives it.
+least_squares_loglik <- function(rss, rows, weights) {
+  log_weights <- if (is.null(weights)) 0 else sum(log(weights[weights > 0]))
+  (log_weights - rows * (log(2 * pi * rss / rows) + 1)) / 2
+}
+
+least_squares_record <- function(fit) {
+  rss <- weighted_squares(fit$residuals, fit[["weights"]])
+  rows <- fit$df.residual + fit$rank
+  list(
+    estimate = fit$coefficients,
+    cov = columns_from_qr(fit, rss / fit$df.residual),
+    df = fit$df.residual, exact = TRUE, n = rows, rss = rss,
+    loglik = least_squares_loglik(rss, rows, fit[["weights"]])
+  )
+}
+
+#' @exportS3Method fit_record
+fit_record.lm <- function(fit, ...) {
+  if (!class(fit)[1] %in% c("lm", "aov")) {
+    return(fit_record.default(fit))
+  }
+  least_squares_record(fit)
+}
+
+# The covariance between responses is estimated too, so no scale is common.
+#' @exportS3Method fit_record
+fit_record.mlm <- function(fit, ...) {
+  table <- fit$coefficients
+  responses <- colnames(table)
+  if (is.null(responses)) responses <- character(ncol(table))
+  is_blank <- !nzchar(responses)
+  responses[is_blank] <- paste0("Y", which(is_blank))
+  terms <- rownames(table)[row(table)]
+  names <- paste0(responses[col(table)], ":", terms)
+  weights <- if (is.null(fit[["weights"]])) 1 else fit$weights
+  scales <- crossprod(sqrt(weights) * fit$residuals) / fit$df.residual
+  fit$coefficients <- table[, 1]
+  has_intercept <- "(Intercept)" %in% terms
+  list(
+    estimate = stats::setNames(as.vector(table), names),
+    cov = scales %x% columns_from_qr(fit, 1)(seq_len(nrow(table))),
+    df = fit$df.residual, n = fit$df.residual + fit$rank,
+    slopes = names[has_intercept & terms != "(Intercept)"]
+  )
+}
+
+# Whether one more step of the fit would carry some mean most of the way to a
+# response at the end of its range. At a finite maximum the step is nil.
+is_separated <- function(fit) {
+  near <- 1e-4
+  mu <- fit$fitted.values
+  is_binomial <- grepl("binomial$", fit$family$family)
+  is_near_an_end <- min(mu) < near || (is_binomial && max(mu) > 1 - near)
+  if (fit$family$family == "gaussian" || !is_near_an_end) {
+    return(FALSE)
+  }
+  is_used <- fit$weights > 0
+  if (NROW(fit$qr$qr) != sum(is_used)) {
+    return(FALSE)
+  }
+  mu <- mu[is_used]
+  residuals <- fit$residuals[is_used]
+  gap <- residuals * fit$family$mu.eta(fit$linear.predictors[is_used])
+  to_end <- if (is_binomial) pmin(mu, 1 - mu) else mu
+  is_suspect <- to_end < near & abs(abs(gap) / to_end - 1) < near
+  working <- sqrt(fit$weights[is_used]) * residuals
+  any((qr.fitted(fit$qr, working) / working)[is_suspect] > 0.5)
+}
+
+variance_powers <- list(
+  gaussian = 0, poisson = 1, quasipoisson = 1, Gamma = 2, inverse.gaussian = 3,
+  binomial = "binomial", quasibinomial = "binomial",
+  constant = 0, mu = 1, `mu^2` = 2, `mu^3` = 3, `mu(1-mu)` = "binomial"
+)
+
+link_powers <- list(
+  log = 0, identity = 1, sqrt = 0.5, inverse = -1, `1/mu^2` = -2,
+  logit = "logit", probit = "probit", cloglog = "cloglog", cauchit = "cauchit"
+)
+
+variance_parts <- function(fit) {
+  family <- fit$family
+  if (startsWith(family$family, "Negative Binomial")) {
+    # The variance at a mean of 1 is 1 + 1 / theta.
+    return(list(
+      variance = "negative binomial", theta = 1 / (family$variance(1) - 1),
+      theta_is_estimated = inherits(fit, "negbin")
+    ))
+  }
+  name <- if (family$family == "quasi") family$varfun else family$family
+  list(variance = variance_powers[[name]])
+}
+
+# What Python needs to fit the model again; NULL for an unknown family or link.
+glm_data <- function(fit, dispersion) {
+  family <- fit$family
+  parts <- c(variance_parts(fit), list(link = link_powers[[family$link]]))
+  if (is.null(parts$variance) || is.null(parts[["link"]])) {
+    return(NULL)
+  }
+  eta <- fit$linear.predictors
+  offset <- if (is.null(fit[["offset"]])) numeric(length(eta)) else fit$offset
+  design <- if_available(stats::model.matrix(fit))
+  known <- replace(fit$coefficients, is.na(fit$coefficients), 0)
+  is_same <- identical(dim(design), c(length(eta), length(known))) &&
+    isTRUE(all.equal(as.vector(design %*% known + offset), as.vector(eta)))
+  if (!is_same || is.null(fit[["y"]])) {
+    refuse("the fit has lost its data; fit it with model = TRUE and y = TRUE")
+  }
+  c(parts, list(
+    design = encode_array(design, "the fit"), response = as_array(fit$y),
+    weights = as_array(fit$prior.weights), offset = as_array(offset),
+    dispersion = dispersion
+  ))
+}
+
+#' @exportS3Method fit_record
+fit_record.glm <- function(fit, ...) {
+  is_plain <- class(fit)[1] %in% c("glm", "negbin") &&
+    (identical(fit$method, "glm.fit") || identical(fit$method, stats::glm.fit))
+  if (!is_plain) {
+    return(fit_record.default(fit))
+  }
+  family <- fit$family
+  if (family$family == "gaussian" && family$link == "identity") {
+    return(least_squares_record(fit))
+  }
+  is_fixed <- family$family %in% c("binomial", "poisson") ||
+    inherits(fit, "negbin")
+  dispersion <- 1
+  if (!is_fixed) {
+    dispersion <- weighted_squares(fit$residuals, fit$weights) / fit$df.residual
+  }
+  list(
+    estimate = fit$coefficients, cov = columns_from_qr(fit, dispersion),
+    df = if (!is_fixed) fit$df.residual, n = fit$df.residual + fit$rank,
+    loglik = function() stats::logLik(fit),
+    converged = fit$converged && !fit$boundary && is.null(fit[["th.warn"]]),
+    separated = is_separated(fit), glm = function() glm_data(fit, dispersion)
+  )
+}

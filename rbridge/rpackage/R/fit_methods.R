@@ -1,0 +1,202 @@
+# fit_record() for other packages' models. Each gives the standard errors and
+# the degrees of freedom of the model's own summary.
+
+# A fit that was read from a file may come before its package's methods do.
+needs <- function(package, fit) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    refuse("a fit of class ", class(fit)[1], " needs the package ", package)
+  }
+}
+
+usual_record <- function(fit, estimate = stats::coef(fit),
+                         cov = stats::vcov(fit), ...) {
+  cov <- cov_of(estimate, as.matrix(cov))
+  if (!is.numeric(estimate) || is.null(cov)) refuse_fit(fit)
+  list(
+    estimate = estimate, cov = cov, n = function() stats::nobs(fit), ...
+  )
+}
+
+loglik_of <- function(fit) {
+  function() stats::logLik(fit)
+}
+
+#' @exportS3Method fit_record
+fit_record.nls <- function(fit, ...) {
+  usual_record(fit,
+    df = stats::df.residual(fit), loglik = loglik_of(fit),
+    converged = fit$convInfo$isConv, slopes = character()
+  )
+}
+
+#' @exportS3Method fit_record
+fit_record.rlm <- function(fit, ...) {
+  needs("MASS", fit)
+  usual_record(fit, converged = fit$converged)
+}
+
+#' @exportS3Method fit_record
+fit_record.polr <- function(fit, ...) {
+  needs("MASS", fit)
+  cov <- if_available(stats::vcov(fit))
+  if (is.null(cov)) {
+    refuse("the fit has no covariance; fit it again with Hess = TRUE")
+  }
+  usual_record(fit, c(fit$coefficients, fit$zeta), cov,
+    loglik = loglik_of(fit), converged = fit$convergence == 0,
+    slopes = as.character(names(fit$coefficients))
+  )
+}
+
+#' @exportS3Method fit_record
+fit_record.gls <- function(fit, ...) {
+  needs("nlme", fit)
+  usual_record(fit,
+    df = fit$dims$N - fit$dims$p, loglik = fit$logLik,
+    slopes = if (inherits(fit, "gnls")) character()
+  )
+}
+
+#' @exportS3Method fit_record
+fit_record.lme <- function(fit, ...) {
+  needs("nlme", fit)
+  estimate <- nlme::fixef(fit)
+  cov <- stats::vcov(fit)
+  if (fit$method == "ML") {
+    # The summary enlarges the variance to what REML's divisor would give.
+    cov <- cov * fit$dims$N / (fit$dims$N - length(estimate))
+  }
+  usual_record(fit, estimate, cov,
+    df = fit$fixDF$X, loglik = fit$logLik,
+    slopes = if (inherits(fit, "nlme")) character()
+  )
+}
+
+#' @exportS3Method fit_record
+fit_record.merMod <- function(fit, ...) {
+  needs("lme4", fit)
+  outcome <- fit@optinfo$conv
+  has_failed <- any(grepl("converge", outcome$lme4$messages))
+  usual_record(fit, lme4::fixef(fit, add.dropped = TRUE),
+    stats::vcov(fit, correlation = FALSE),
+    loglik = loglik_of(fit), converged = all(outcome$opt == 0) && !has_failed
+  )
+}
+
+#' @exportS3Method fit_record
+fit_record.lmerModLmerTest <- function(fit, ...) {
+  needs("lmerTest", fit)
+  record <- fit_record.merMod(fit)
+  is_known <- !is.na(record$estimate)
+  tests <- lmerTest::contest(fit, diag(sum(is_known)), joint = FALSE)
+  record$df <- replace(rep(Inf, length(is_known)), is_known, tests$df)
+  record
+}
+
+#' @exportS3Method fit_record
+fit_record.coxph <- function(fit, ...) {
+  needs("survival", fit)
+  if (is.null(stats::coef(fit))) refuse("the fit has no coefficients")
+  usual_record(fit,
+    loglik = loglik_of(fit), slopes = names(stats::coef(fit)),
+    converged = !isTRUE(fit[["info"]]["convergence"] > 0)
+  )
+}
+
+#' @exportS3Method fit_record
+fit_record.survreg <- function(fit, ...) {
+  needs("survival", fit)
+  terms <- names(stats::coef(fit))
+  table <- summary(fit)$table
+  usual_record(fit, stats::setNames(table[, 1], rownames(table)), fit$var,
+    loglik = loglik_of(fit), slopes = setdiff(terms, "(Intercept)"),
+    intercept = "(Intercept)" %in% terms
+  )
+}
+
+#' @exportS3Method fit_record
+fit_record.geeglm <- function(fit, ...) {
+  needs("geepack", fit)
+  usual_record(fit, converged = fit$geese$error == 0)
+}
+
+#' @exportS3Method fit_record
+fit_record.gam <- function(fit, ...) {
+  needs("mgcv", fit)
+  df <- if (fit$scale.estimated) length(fit$y) - sum(fit$edf)
+  usual_record(fit, df = df, converged = fit$converged)
+}
+
+#' @exportS3Method fit_record
+fit_record.svyglm <- function(fit, ...) {
+  needs("survey", fit)
+  usual_record(fit,
+    df = fit$df.residual, converged = fit$converged,
+    separated = is_separated(fit)
+  )
+}
+
+#' @exportS3Method fit_record
+fit_record.rma <- function(fit, ...) {
+  needs("metafor", fit)
+  estimate <- stats::setNames(as.vector(fit$beta), rownames(fit$beta))
+  has_t_tests <- fit$test %in% c("t", "knha", "hksj", "adhoc")
+  usual_record(fit, estimate, fit$vb,
+    df = if (has_t_tests) fit$ddf, loglik = loglik_of(fit),
+    slopes = setdiff(names(estimate), "intrcpt"),
+    intercept = "intrcpt" %in% names(estimate)
+  )
+}
+
+# Parameters go by their labels and by their formulas. Those with one label are
+# equal, so it may stand for the first of them.
+#' @exportS3Method fit_record
+fit_record.lavaan <- function(fit, ...) {
+  needs("lavaan", fit)
+  estimate <- unclass(lavaan::coef(fit))
+  cov <- if_available(unclass(lavaan::vcov(fit)))
+  if (is.null(cov)) {
+    refuse("the fit has no standard errors; see the warnings of lavaan")
+  }
+  table <- lavaan::parTable(fit)
+  table <- table[match(seq_along(estimate), table$free), ]
+  group <- ifelse(table$group > 1, paste0(".g", table$group), "")
+  spellings <- c(
+    names(estimate), paste0(table$lhs, table$op, table$rhs, group),
+    paste0(trimws(paste(table$lhs, table$op, table$rhs)), group)
+  )
+  places <- stats::setNames(rep(seq_along(estimate), 3), spellings)
+  # Two levels of a model may have one formula, which then names neither.
+  is_shared <- stats::ave(estimate[places], spellings, FUN = function(values) {
+    diff(range(values)) <= 1e-6 * max(abs(values))
+  })
+  list(
+    estimate = estimate, cov = cov, n = lavaan::lavInspect(fit, "ntotal"),
+    loglik = function() lavaan::logLik(fit), slopes = character(),
+    converged = lavaan::lavInspect(fit, "converged"),
+    aliases = places[is_shared == 1 & !duplicated(spellings)]
+  )
+}
+
+# Rows go by their levels, as "A L", and as a model would name them, as
+# "woolA:tensionL". The estimates are on the scale of the summary's tests.
+#' @exportS3Method fit_record
+fit_record.emmGrid <- function(fit, ...) {
+  needs("emmeans", fit)
+  table <- suppressMessages(summary(fit, by = NULL, type = "lp", infer = FALSE))
+  levels <- lapply(table[names(fit@levels)], as.character)
+  plain <- do.call(paste, unname(levels))
+  terms <- unname(Map(paste0, names(levels), levels))
+  terms <- do.call(paste, c(terms, sep = ":"))
+  are_numbers <- !anyNA(suppressWarnings(as.double(levels[[1]])))
+  names <- if (are_numbers) terms else plain
+  aliases <- if (are_numbers) plain else terms
+  if (are_numbers && length(levels) == 1) aliases <- NULL
+  df <- if (is.null(table[["df"]])) Inf else table$df
+  list(
+    estimate = stats::setNames(table[[attr(table, "estName")]], names),
+    cov = unname(stats::vcov(fit)), df = replace(df, is.na(df), Inf),
+    aliases = stats::setNames(seq_along(aliases), aliases), slopes = names,
+    intercept = isTRUE(fit@misc$estType %in% c("contrast", "pairs"))
+  )
+}

@@ -1,0 +1,206 @@
+# A fitted model as the record that procedures/models/from_r.py reads.
+
+#' @export
+fit_record <- function(fit, ...) {
+  UseMethod("fit_record")
+}
+
+is_fit <- function(value) {
+  is.object(value) && !is.numeric(value) && !is.data.frame(value) &&
+    !is_exact(value) && !inherits(value, "Matrix")
+}
+
+refuse_fit <- function(fit) {
+  refuse(
+    "a fit of class ", class(fit)[1], " cannot be read; give its coefficients ",
+    "as estimate and their covariance as cov, with asymptotic = TRUE, and if ",
+    "its summary has t tests, their degrees of freedom as df_error"
+  )
+}
+
+# What an expression gives, or NULL if the fit has no method for it.
+if_available <- function(expression) {
+  tryCatch(
+    suppressMessages(suppressWarnings(expression)),
+    error = function(condition) NULL
+  )
+}
+
+# A matrix of coefficients as a vector, in the order of its covariance.
+flattened <- function(table, labels) {
+  rows <- rownames(table)[row(table)]
+  columns <- colnames(table)[col(table)]
+  for (names in list(paste0(rows, ":", columns), paste0(columns, ":", rows))) {
+    if (length(labels) && setequal(names, labels)) {
+      return(stats::setNames(as.vector(table), names)[labels])
+    }
+  }
+}
+
+# The covariance of these estimates, from one that may have other rows too, or
+# none for the aliased. NULL if the two do not go together.
+cov_of <- function(estimate, cov) {
+  labels <- rownames(cov)
+  is_known <- !is.na(estimate)
+  is_named <- !is.null(labels) && !is.null(names(estimate)) &&
+    !anyDuplicated(labels) && !anyDuplicated(names(estimate))
+  if (is_named && all(names(estimate)[is_known] %in% labels)) {
+    places <- match(names(estimate), labels)
+    return(cov[places, places, drop = FALSE])
+  }
+  if (nrow(cov) == length(estimate)) cov
+}
+
+has_t_tests <- function(fit) {
+  table <- if_available(stats::coef(summary(fit)))
+  "Pr(>|t|)" %in% colnames(table)
+}
+
+#' @exportS3Method fit_record
+fit_record.default <- function(fit, ...) {
+  estimate <- if_available(
+    if (isS4(fit)) stats4::coef(fit) else stats::coef(fit)
+  )
+  cov <- if_available(
+    as.matrix(if (isS4(fit)) stats4::vcov(fit) else stats::vcov(fit))
+  )
+  if (is.matrix(estimate)) estimate <- flattened(estimate, rownames(cov))
+  is_read <- is.numeric(estimate) && is.numeric(cov) && nrow(cov) == ncol(cov)
+  if (is_read) cov <- cov_of(estimate, cov)
+  if (!is_read || is.null(cov)) refuse_fit(fit)
+  df <- NULL
+  if (has_t_tests(fit)) {
+    df <- if_available(stats::df.residual(fit))
+    if (!is.numeric(df)) refuse_fit(fit)
+  }
+  list(
+    estimate = estimate, cov = cov, df = df,
+    n = if_available(stats::nobs(fit)),
+    converged = !is.list(fit) || !isFALSE(fit[["converged"]])
+  )
+}
+
+record_parts <- c(
+  "estimate", "cov", "df", "exact", "n", "loglik", "rss", "converged",
+  "separated", "slopes", "intercept", "aliases", "glm"
+)
+
+# A method may come from another package.
+check_record <- function(record, fit) {
+  blame <- function(...) {
+    refuse("fit_record() for class ", class(fit)[1], " ", ...)
+  }
+  if (!is.list(record) || !is.numeric(record[["estimate"]]) ||
+    is.null(record[["cov"]])) {
+    blame("must give a list with a numeric estimate and cov")
+  }
+  unknown <- setdiff(names(record), record_parts)
+  if (length(unknown)) blame("gives ", unknown[1], ", which is no known part")
+  size <- length(record[["estimate"]])
+  if (!size) blame("gives no coefficients")
+  if (!is.function(record$cov) && !identical(dim(record$cov), c(size, size))) {
+    blame("must give cov a row and a column for each of the estimates")
+  }
+  if (!length(record[["df"]]) %in% c(0, 1, size) || anyNA(record[["df"]])) {
+    blame("must give one df, or one for each of the estimates")
+  }
+  if (!all(record[["slopes"]] %in% names(record$estimate))) {
+    blame("gives slopes that are not names of the estimates")
+  }
+}
+
+letters_and_digits <- function(text) {
+  gsub("[^a-z0-9]", "", tolower(iconv(enc2utf8(text), "UTF-8", "ASCII", "")))
+}
+
+# Every coefficient that the constraints can involve, and perhaps a few more.
+# Python reads the constraints; this only keeps a large covariance from
+# being computed and sent in full.
+mentioned <- function(constraints, names) {
+  places <- integer()
+  if (is.numeric(constraints)) {
+    rows <- if (is.matrix(constraints)) constraints else t(constraints)
+    places <- which(colSums(rows != 0 | is.na(rows)) > 0)
+    constraints <- as.character(colnames(rows)[places])
+  }
+  if (!is.character(constraints)) {
+    return(seq_along(names))
+  }
+  text <- letters_and_digits(paste(constraints, collapse = " "))
+  is_named <- vapply(letters_and_digits(names), grepl, NA, text, fixed = TRUE)
+  is_foreign <- is.na(iconv(enc2utf8(names), "UTF-8", "ASCII"))
+  which(is_named | is_foreign | seq_along(names) %in% places)
+}
+
+few_coefficients <- 20
+
+needed_columns <- function(record, names, arguments) {
+  needs_all <- length(names) <= few_coefficients ||
+    length(record[["aliases"]]) || is.null(arguments[["constraints"]]) ||
+    !is.null(arguments[["cov"]]) || identical(arguments[["type"]], "global")
+  if (needs_all) {
+    return(seq_along(names))
+  }
+  mentioned(arguments[["constraints"]], names)
+}
+
+as_array <- function(values) {
+  if (!is.null(values)) encode_array(as.double(values), "the fit")
+}
+
+one_number <- function(value) {
+  if (is.function(value)) value <- if_available(value())
+  if (length(value) == 1 && is.finite(value)) as.double(value)
+}
+
+encode_record <- function(record, fit, arguments) {
+  names <- names(record$estimate)
+  if (is.null(names)) names <- paste0("x", seq_along(record$estimate))
+  columns <- needed_columns(record, names, arguments)
+  cov <- if (is.function(record$cov)) {
+    record$cov(columns)
+  } else {
+    as.matrix(record$cov)[, columns, drop = FALSE]
+  }
+  wants_data <- identical(arguments[["statistic"]], "lrt")
+  parts <- list(
+    model = class(fit)[1], names = enc2utf8(names),
+    estimate = as_array(record$estimate), columns = as_array(columns),
+    cov = encode_array(cov, "the fit"), df = as_array(record[["df"]]),
+    exact = isTRUE(record[["exact"]]), n = one_number(record[["n"]]),
+    rss = one_number(record[["rss"]]), loglik = one_number(record[["loglik"]]),
+    converged = !isFALSE(record[["converged"]]),
+    separated = isTRUE(record[["separated"]]),
+    slopes = if (!is.null(record[["slopes"]])) {
+      as_array(which(names %in% record[["slopes"]]))
+    },
+    intercept = !isFALSE(record[["intercept"]]),
+    aliases = if (length(record[["aliases"]])) {
+      encode(record[["aliases"]], "aliases", keep_names = TRUE)
+    },
+    glm = if (wants_data && is.function(record[["glm"]])) record[["glm"]]()
+  )
+  structure(
+    list(fit_record = Filter(Negate(is.null), parts)),
+    class = "exactorth_encoded"
+  )
+}
+
+# A fit stands for `estimate` and `cov`, so the constraints may be in cov's
+# place. A function as cov is applied to the fit.
+with_fit_record <- function(arguments, name) {
+  fit <- arguments[["estimate"]]
+  cov <- arguments[["cov"]]
+  has_no_constraints <- is.null(arguments[["constraints"]])
+  if (is.function(cov)) {
+    arguments$cov <- cov(fit)
+    if (is.null(arguments[["cov"]])) refuse("the function cov gave NULL")
+  } else if (name == "cone_test" && has_no_constraints) {
+    arguments$constraints <- cov
+    arguments$cov <- NULL
+  }
+  record <- fit_record(fit)
+  check_record(record, fit)
+  arguments$estimate <- encode_record(record, fit, arguments)
+  arguments
+}

@@ -1,0 +1,185 @@
+library(testthat)
+local_edition(3)
+quietly <- function(fit) suppressWarnings(suppressMessages(fit))
+expect_p <- function(result, expected, accuracy = "asymptotic", tolerance = 1e-7) {
+  expect_equal(result$p.value / unname(expected), 1, tolerance = tolerance)
+  expect_equal(result$accuracy, accuracy)
+}
+refused <- function(call, cause) expect_error(call, cause, class = "exactorth_input_error")
+warned <- function(call, cause) expect_warning(call, cause, class = "exactorth_warning")
+silent <- function(call) expect_warning(call, NA)
+
+# One constraint, on the side of the estimate, gives half the p-value of the model's own summary.
+expect_half <- function(fit, name, table = coef(summary(fit)), accuracy = "asymptotic", row = name, ...) {
+  constraint <- paste(name, if (table[row, 1] > 0) "> 0" else "< 0")
+  silent(result <- cone_test(fit, constraints = constraint, ...))
+  expect_p(result, table[row, ncol(table)] / 2, accuracy)
+  invisible(result)
+}
+# For a summary that ends with the ratio, and prints no p-value.
+with_normal_tail <- function(table) cbind(table, 2 * pnorm(-abs(table[, ncol(table)])))
+
+linear <- lm(mpg ~ wt * hp + qsec, mtcars)
+expect_half(linear, "wt:hp", accuracy = "exact")
+expect_half(linear, "wt.hp", accuracy = "exact", row = "wt:hp")
+expect_half(linear, ".Intercept.", accuracy = "exact", row = "(Intercept)")
+weighted <- lm(mpg ~ wt, mtcars, weights = carb - 1)
+expect_half(weighted, "wt", accuracy = "exact")
+expect_equal(fit_record(weighted)$loglik, as.double(logLik(weighted)))
+expect_half(aov(weight ~ group, PlantGrowth), "grouptrt2", coef(summary(lm(weight ~ group, PlantGrowth))), "exact")
+several <- lm(cbind(mpg, disp) ~ wt + qsec, mtcars)
+expect_half(several, "disp:qsec", coef(summary(several))[[2]], row = "qsec")
+expect_equal(fit_record(several)$cov, unname(vcov(several)))
+expect_half(glm(mpg ~ wt, gaussian, mtcars), "wt", accuracy = "exact")
+expect_half(glm(mpg ~ wt, gaussian("log"), mtcars), "wt")
+expect_half(glm(breaks ~ wool, quasipoisson, warpbreaks), "woolB")
+expect_half(glm(breaks ~ wool, MASS::negative.binomial(8), warpbreaks), "woolB")
+expect_half(MASS::glm.nb(breaks ~ wool, warpbreaks), "woolB")
+robust <- MASS::rlm(mpg ~ wt + qsec, mtcars)
+expect_half(robust, "qsec", with_normal_tail(coef(summary(robust))))
+curve <- nls(rate ~ Vm * conc / (K + conc), subset(Puromycin, state == "treated"), c(Vm = 200, K = 0.05))
+expect_p(expect_half(curve, "K"), 7.8257e-6, tolerance = 1e-4)
+
+growth <- nlme::Orthodont
+for (method in c("REML", "ML")) {
+  expect_half(nlme::gls(distance ~ age + Sex, growth, nlme::corAR1(form = ~ 1 | Subject), method = method), "SexFemale")
+  nested <- nlme::lme(distance ~ age + Sex, growth, ~ 1 | Subject, method = method)
+  expect_match(expect_half(nested, "SexFemale")$notes, "differ by coefficient.*: 25", all = FALSE)
+  expect_equal(expect_half(nested, "age")$parameters$df_error, 80)
+}
+expect_equal(cone_test(nested, "age > 0; SexFemale < 0")$parameters$df_error, 25)
+sleepy <- lme4::lmer(Reaction ~ Days + (1 | Subject), lme4::sleepstudy)
+expect_p(expect_half(sleepy, "Days", with_normal_tail(coef(summary(sleepy)))), 4.999e-39, tolerance = 1e-3)
+expect_half(lmerTest::lmer(distance ~ age + Sex + (1 | Subject), growth[-(1:3), ]), "SexFemale")
+expect_half(lme4::glmer(cbind(incidence, size - incidence) ~ period + (1 | herd), lme4::cbpp, binomial), "period2")
+lung <- survival::lung
+expect_half(survival::coxph(survival::Surv(time, status) ~ age + sex, lung), "sex")
+expect_half(survival::coxph(survival::Surv(time, status) ~ age + sex, lung, cluster = inst), "sex")
+lives <- survival::survreg(survival::Surv(time, status) ~ age + sex, lung)
+expect_half(lives, "sex", summary(lives)$table)
+expect_half(lives, "Log(scale)", summary(lives)$table)
+ordinal <- MASS::polr(Sat ~ Infl + Cont, MASS::housing, Freq, Hess = TRUE)
+expect_half(ordinal, "ContHigh", with_normal_tail(coef(summary(ordinal))))
+expect_half(ordinal, "Low|Medium", with_normal_tail(coef(summary(ordinal))))
+marginal <- geepack::geeglm(distance ~ age + Sex, id = Subject, data = growth, corstr = "exchangeable")
+expect_p(expect_half(marginal, "SexFemale"), 0.00098193, tolerance = 1e-5)
+for (family in list(gaussian(), poisson())) {
+  smooth <- mgcv::gam(hp ~ am + s(wt, k = 4), family, mtcars)
+  expect_half(smooth, "am", summary(smooth)$p.table)
+}
+design <- survey::svydesign(~carb, weights = ~gear, data = mtcars)
+expect_half(survey::svyglm(mpg ~ wt, design), "wt")
+trials <- metafor::escalc("RR", ai = tpos, bi = tneg, ci = cpos, di = cneg, data = metadat::dat.bcg)
+for (test in c("z", "knha")) {
+  pooled <- metafor::rma(yi, vi, mods = ~ablat, data = trials, test = test)
+  expect_half(pooled, "ablat", coef(summary(pooled))[c("estimate", "pval")])
+}
+factors <- lavaan::cfa("f =~ x1 + a * x2 + a * x3 + x4", lavaan::HolzingerSwineford1939)
+loadings <- lavaan::parameterEstimates(factors)[2:4, c("est", "z")]
+loadings <- with_normal_tail(as.matrix(structure(loadings, row.names = c("a", "f=~x3", "f =~ x4"))))
+for (name in rownames(loadings)) expect_half(factors, name, loadings)
+refused(cone_test(factors, "f=~x2 < f=~x3"), "no positive variance")
+means <- emmeans::emmeans(lm(breaks ~ wool + tension, warpbreaks), ~tension)
+differences <- summary(pairs(means), adjust = "none")
+differences <- structure(differences[c("estimate", "p.value")], row.names = as.character(differences$contrast))
+expect_half(pairs(means), "L - M", as.data.frame(differences))
+expect_p(cone_test(means, "L > M"), differences[1, 2] / 2)
+expect_p(cone_test(means, "tensionL > tensionM"), differences[1, 2] / 2)
+by_wool <- emmeans::emmeans(glm(breaks ~ wool * tension, poisson, warpbreaks), ~ tension | wool, type = "response")
+expect_p(cone_test(by_wool, "M B > H B"), summary(pairs(by_wool), adjust = "none")$p.value[6] / 2)
+
+# The default: coef and vcov. Inheriting from lm does not make a fit exact.
+expect_half(structure(linear, class = c("other", "lm")), "qsec")
+series <- arima(lh, c(1, 0, 0))
+expect_p(cone_test(series, "ar1 > 0"), pnorm(-coef(series)[1] / sqrt(vcov(series)[1, 1])))
+formal <- stats4::mle(function(centre = 0) sum((sleep$extra - centre)^2) / 8)
+expect_p(cone_test(formal, "centre > 0"), pnorm(-mean(sleep$extra) / sqrt(4 / 20)), tolerance = 1e-4)
+
+# The advice for a fit that cannot be read, followed to the letter.
+strata <- aov(yield ~ N + P + Error(block), npk)
+refused(cone_test(strata, "N1 > 0"), "coefficients as estimate .* as cov, with asymptotic = TRUE, .* as df_error")
+within <- strata$Within
+expect_p(
+  cone_test(coef(within), vcov(within), "N1 > 0", asymptotic = TRUE, df_error = 16),
+  summary(strata)[[2]][[1]][1, "Pr(>F)"] / 2
+)
+
+# Another package's method.
+.S3method("fit_record", "shares", function(fit, ...) list(estimate = fit$p, cov = fit$cov))
+p <- c(a = 10, b = 18, c = 15, d = 32) / 75
+multinomial <- (diag(p) - p %o% p) / 75
+shares <- structure(list(p = p, cov = multinomial), class = "shares")
+expect_p(cone_test(shares, "a < b < c < d"), 0.00045675, tolerance = 1e-4)
+expect_p(cone_test(p, multinomial, "a < b < c < d"), 0.00045675, "exact", tolerance = 1e-4)
+refused(cone_test(p, multinomial, "(a, b, c, d) > 0.1"), "no positive variance")
+shares$cov <- diag(3)
+refused(cone_test(shares, "a < b"), "fit_record\\(\\) for class shares must give cov")
+
+# A covariance beside a fit keeps the fit's degrees of freedom.
+t_tail <- function(fit, cov, name) pt(-abs(coef(fit)[name]) / sqrt(cov[name, name]), df.residual(fit))
+jobs <- lm(Employed ~ GNP + Year, longley)
+sandwiched <- sandwich::vcovHC(jobs)
+for (cov in list(sandwiched, sandwich::vcovHC, Matrix::Matrix(sandwiched), sandwiched[3:1, 3:1])) {
+  expect_p(cone_test(jobs, cov, "GNP > 0"), t_tail(jobs, sandwiched, "GNP"))
+}
+expect_equal(cone_test(jobs, vcov, "GNP > 0")$accuracy, "exact")
+expect_p(cone_test(lme4::fixef(sleepy), vcov(sleepy), "Days > 0", asymptotic = TRUE), 4.999e-39, tolerance = 1e-3)
+chicks <- lm(weight ~ Time + factor(Chick, ordered = FALSE), ChickWeight)
+clustered <- sandwich::vcovCL(chicks, ~Chick)
+expect_p(cone_test(chicks, clustered, "Time > 0"), t_tail(chicks, clustered, "Time"))
+
+# Of many coefficients only the constrained columns are sent, and every restricted estimate still comes back.
+whole <- cone_test(coef(chicks), vcov(chicks), "Time < 8", type = "B", df_error = df.residual(chicks))
+for (constraints in list("Time < 8", -(names(coef(chicks)) == "Time"))) {
+  part <- cone_test(chicks, constraints, rhs = -8 * is.numeric(constraints), type = "B")
+  expect_equal(part[c("p.value", "estimate")], whole[c("p.value", "estimate")])
+  expect_length(attr(part, "recipe")$arguments$estimate$fit_record$columns, 1)
+}
+expect_output(print(part), "free +restricted\nTime +8.715193 +8\nand 50 that no constraint names\nactive: -Time >= -8")
+
+aliased <- lm(mpg ~ wt + I(2 * wt) + qsec, mtcars)
+expect_p(cone_test(aliased, "qsec > 0"), 0.00074994, "exact", tolerance = 1e-5)
+expect_p(cone_test(aliased, sandwich::vcovHC, "qsec > 0"), t_tail(aliased, sandwich::vcovHC(aliased), "qsec"))
+refused(cone_test(aliased, "I(2 * wt) < 0"), "'I\\(2 \\* wt\\)' is aliased")
+warned(cone_test(quietly(glm(vs ~ wt, binomial, mtcars, maxit = 1)), "wt < 0"), "did not converge")
+
+# The values of restriktor 0.7 and ic.infer 1.1-7.
+plants <- lm(weight ~ 0 + group, PlantGrowth)
+expect_values <- function(result, statistic, p) {
+  expect_equal(unname(c(result$statistic / statistic, result$p.value / p)), c(1, 1), tolerance = 1e-7)
+}
+expect_values(cone_test(plants, "grouptrt1 < groupctrl < grouptrt2", type = "C"), 1.3307908, 0.09719394)
+expect_values(cone_test(plants, "grouptrt1 < grouptrt2", type = "global"), 9.6921757, 0.010127581)
+cars <- lm(mpg ~ wt + hp + qsec, mtcars)
+expect_values(cone_test(cars, "hp = 0; qsec < 0", type = "B", n_kept = 1), 12.469318, 0.00072674995)
+counts <- glm(breaks ~ 0 + tension, poisson, warpbreaks)
+falling <- lapply(c("A", "B"), function(type) {
+  cone_test(counts, "tensionL > tensionH > tensionM", type = type, statistic = "lrt")
+})
+expect_equal(unname(sapply(falling, `[[`, "statistic")), c(62.575475, 8.3660957), tolerance = 1e-8)
+expect_equal(unname(falling[[1]]$estimate), c(3.594263478, 3.179210569, 3.179210569), tolerance = 1e-9)
+
+# One constraint by the likelihood ratio gives half of anova's p-value.
+expect_half_of_anova <- function(fit, constraint, test = "Chisq") {
+  table <- quietly(anova(update(fit, . ~ . - wool), fit, test = test))
+  expect_p(cone_test(fit, constraint, statistic = "lrt"), table[2, ncol(table)] / 2, tolerance = 1e-5)
+}
+expect_half_of_anova(glm(breaks ~ tension + wool, poisson("sqrt"), warpbreaks, offset = sqrt(1:54) / 9), "woolB < 0")
+expect_half_of_anova(glm(cbind(breaks, 80 - breaks) ~ tension + wool, binomial("cloglog"), warpbreaks), "woolB < 0")
+expect_half_of_anova(glm(breaks ~ tension + wool, quasipoisson, warpbreaks, rep(0:2, 18)), "woolB < 0", "F")
+expect_half_of_anova(glm(breaks ~ tension + wool, Gamma, warpbreaks), "woolB > 0", "F")
+expect_half_of_anova(glm(breaks ~ tension + wool, inverse.gaussian, warpbreaks), "woolB > 0", "F")
+expect_half_of_anova(MASS::glm.nb(breaks ~ tension + wool, warpbreaks), "woolB < 0")
+refused(cone_test(sleepy, "Days > 0", statistic = "lrt"), "generalised linear model")
+
+doses <- data.frame(dose = factor(0:3), events = c(0, 3, 5, 7))
+separated <- glm(cbind(events, 20 - events) ~ 0 + dose, binomial, doses)
+rising <- "dose0 < dose1 < dose2 < dose3"
+warned(wald <- cone_test(separated, rising), 'separated.*statistic = "lrt"')
+silent(ratio <- cone_test(separated, rising, statistic = "lrt"))
+expect_equal(signif(c(wald$p.value, ratio$p.value), 2), c(0.23, 0.0012))
+expect_match(wald$method, "Wald")
+# Extreme means are no separation.
+steep <- data.frame(x = c(-40, -1, -0.5, 0.5, 1, 40), y = c(0, 0, 1, 0, 1, 1))
+silent(cone_test(quietly(glm(y ~ x, binomial, steep)), "x > 0"))
+cat("all checked\n")
