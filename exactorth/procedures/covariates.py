@@ -9,11 +9,12 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike
 from exactorth.arithmetic.reading import as_list, is_listing, nonfinite, parse_number, shown
-from exactorth.errors import InputError
+from exactorth.errors import InputError, warn
+from exactorth.readers import numerals
 from exactorth.readers.categories import Category
 from exactorth.readers.columns import ExactTable, exact_table, is_missing, read_column, read_table
 from exactorth.readers.containers import Cells, column_label, take_apart
-from exactorth.readers.labels import label_key, order_by_label, place_of, shared_by
+from exactorth.readers.labels import label_key, loose_key, order_by_label, place_of, shared_by
 from exactorth.readers.pairing import RowIndex, row_order
 
 CovariatesLike: TypeAlias = str | Sequence[str] | DataLike | tuple[DataLike, DataLike] | None
@@ -100,6 +101,17 @@ def _is_level(cell: object) -> bool:
     return isinstance(cell, Category)
 
 
+def _warn_of_doubtful_levels(name: str, levels: Sequence[str]) -> None:
+    """Each spelling is a level of its own, and costs a degree of freedom."""
+    first_spelling: dict[str, str] = {}
+    for level in levels:
+        if numerals.is_missing(level):
+            warn(f"the covariate {name} has the level {level!r}; if that marks a missing value, write None instead")
+        earlier = first_spelling.setdefault(loose_key(level), level)
+        if earlier != level:
+            warn(f"the covariate {name} has both {earlier!r} and {level!r}, which are taken as two levels")
+
+
 def _variable(cells: Array, name: str) -> Variable:
     """A column of text or of a categorical type has levels; any other must hold numbers."""
     if cells.dtype.kind not in "OUT" or not any(map(_is_level, cells)):
@@ -113,7 +125,9 @@ def _variable(cells: Array, name: str) -> Variable:
                 f"{shown(next(filter(_is_level, cells)))}; mend the cells, or give it a categorical type"
             )
     codes: dict[str, int] = {}
-    values = np.array([codes.setdefault(label_key(str(cell)), len(codes)) for cell in cells])
+    values = np.zeros(len(cells), int)
+    values[~missing] = [codes.setdefault(label_key(str(cell)), len(codes)) for cell in cells[~missing]]
+    _warn_of_doubtful_levels(name, list(codes))
     return Variable(name, values, missing, tuple(codes))
 
 

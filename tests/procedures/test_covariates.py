@@ -86,6 +86,13 @@ def test_row_numbers_are_labels_too_and_a_warning_says_so():
     assert result.pvalue == adjusted().pvalue
 
 
+@pytest.mark.parametrize(("cell", "warning"), [("P", "both 'p' and 'P'"), ("N/A", "marks a missing value")])
+def test_a_doubtful_level_is_named(cell, warning):
+    with pytest.warns(eo.ExactorthWarning, match=warning):
+        result = adjusted(TRIAL[["centre"]].assign(centre=[*TRIAL["centre"][:-1], cell]))
+    assert "(4 levels)" in result.notes[0]
+
+
 def test_a_missing_covariate_drops_its_row():
     gaps = TRIAL[COVARIATES].copy()
     gaps.loc["I", "baseline"], gaps.loc["C", "centre"] = np.nan, None

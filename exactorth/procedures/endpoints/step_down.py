@@ -60,6 +60,13 @@ def why_simulated(correlations: Array) -> str | None:
     return None
 
 
+def _tail(correlations: Array, comparison: Comparison, alone: float) -> float:
+    """Never below the tail of the one statistic, as rounding might make it."""
+    if math.isinf(comparison.t):
+        return alone
+    return max(alone, max_t_tail(correlations, comparison.t, comparison.df))
+
+
 def _precise_first_step(largest: Comparison, scatter: Array, digits: int) -> PValue:
     """The bounds t √A_kk are irrational, and are taken far beyond the digits wanted."""
     bits = 2 * bits_for(digits) + BITS_FOR_FLOATS
@@ -76,7 +83,7 @@ def _first_step(largest: Comparison, scatter: Array, alone: float, digits: Digit
         raise no_closed_form("the largest of several t statistics")
     if digits is not None or alone < _UNDERFLOW or math.isinf(largest.t):
         return _precise_first_step(largest, scatter, digits or _DIGITS_OF_FLOATS)
-    value = max_t_tail(float_correlations(scatter), largest.t, largest.df)
+    value = _tail(float_correlations(scatter), largest, alone)
     return PValue(value, to_digits(value, _DIGITS_OF_FLOATS), "approximate")
 
 
@@ -90,10 +97,8 @@ def _computed(comparisons: Sequence[Comparison], scatter: Array, alpha: Fraction
         # A step that cannot exceed an earlier one does not show in the adjusted p-values.
         if n_left == 1 or bonferroni <= max(stepwise):
             stepwise.append(bonferroni)
-        elif math.isinf(comparison.t):
-            stepwise.append(alone[j])
         else:
-            stepwise.append(max_t_tail(correlations[j:, j:], comparison.t, comparison.df))
+            stepwise.append(_tail(correlations[j:, j:], comparison, alone[j]))
     return Steps(first, alone, stepwise, max_t_critical_value(correlations, alpha, comparisons[0].df))
 
 

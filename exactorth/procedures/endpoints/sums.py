@@ -135,7 +135,7 @@ def obrien_test(
     --------
     >>> x = [[1.2, 0.3], [0.4, -0.6], [-0.2, 0.1], [2.0, 0.4], [0.9, -0.5], [0.7, 0.2]]
     >>> obrien_test(x, digits=6).precise_pvalue
-    0.146055
+    0.105733
     >>> obrien_test(x, statistic="rank").precise_pvalue
     5/32
     """
@@ -185,7 +185,7 @@ def lauter_test(
     --------
     >>> x = [[1.2, 0.3], [0.4, -0.6], [-0.2, 0.1], [2.0, 0.4], [0.9, -0.5], [0.7, 0.2]]
     >>> lauter_test(x, digits=6).precise_pvalue
-    0.105733
+    0.146055
     """
     digits = read_digits(digits)
     sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
