@@ -18,6 +18,7 @@ _STATA_RULE = re.compile(r"^-+\+-+$", re.MULTILINE)
 _ARRAY = re.compile(r"\s*(?:(?:np\.)?(?:array|matrix)\()?\[\s*\[[-+0-9.eE,\s\[\]]*\]\s*\]\)?\s*")
 _VECTOR_LINE = re.compile(r" *\[[0-9]+\] +(.*)")
 _CUT_SHORT = re.compile(r"^(?:# \S+ (?:with )?[0-9,]+ more (?:row|variable)| *\[ reached ).*", re.MULTILINE)
+_TIBBLE_TYPES = re.compile(r"^# A tibble: [0-9,]+ [×x] [0-9,]+$|^(?: +<[a-z]{3,6}>)+ *$", re.MULTILINE)
 _LONGEST_PRINTOUT = 10**7
 """Characters. No console shows more, and longer files are spared the search."""
 
@@ -52,6 +53,7 @@ def without_decoration(text: str, name: str) -> str:
         text = _without_output_prefix(text)
         if text.lstrip().startswith("[1] "):
             return _vector_as_column(text)
+        text = _TIBBLE_TYPES.sub("", text)
         if cut := _CUT_SHORT.search(text):
             raise InputError(
                 f"{name} is only part of a table, since it says {cut[0].strip()!r}; write it whole, as CSV"
@@ -77,9 +79,11 @@ def _is_block(lines: Sequence[Line], labels: Sequence[str]) -> bool:
 
 def unwrapped(rows: Rows) -> Rows | None:
     """R and pandas print a wide table in blocks, each with a heading and the same row labels; None if this is not."""
+    if not rows.typed or not len(rows):
+        return None
     # The last block's heading is the last line that is one cell short.
     height = len(rows) - int(np.flatnonzero(rows.lengths != rows.lengths[-1]).max(initial=0))
-    if not rows.typed or height < 2 or 2 * height > len(rows):
+    if height < 2 or 2 * height > len(rows):
         return None
     labels = rows.texts[1 - height :, 0].tolist()
     blocks: list[list[Line]] = []

@@ -1,121 +1,43 @@
-"""The tables of a LaTeX document or fragment.
-
-Only macros that are known to leave a cell's meaning alone are taken away. Any other stays in the text, where it makes
-the cell no number, so that it is refused and never misread.
-"""
+"""The tables of a LaTeX document or fragment."""
 
 import bisect
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 from exactorth import limits
 from exactorth.errors import InputError
-from exactorth.readers.latex_symbols import SYMBOLS
+from exactorth.readers.latex_text import ARGUMENT, OPTIONS, braced, macros, plain_text
 from exactorth.readers.rows import SPLIT_IT, Document, Line, rows_of
 
-
-def _group(depth: int) -> str:
-    """A pattern for one argument in braces, nested at most so deep."""
-    inner = f"|{_group(depth - 1)}" if depth else ""
-    return rf"\{{(?:[^{{}}\\]|\\.{inner})*+\}}"
-
-
-def _macros(names: str) -> str:
-    return rf"\\(?:{'|'.join(names.split())})(?![A-Za-z])\*?"
-
-
-def _pattern(*choices: str) -> re.Pattern[str]:
-    return re.compile("|".join(choices), re.DOTALL)
-
-
-_ARGUMENT = rf"\s*+(?:{_group(6)})"
-_OPTIONS = r"(?:\s*+\[[^\]\n]*\])*+"
 _ENVIRONMENTS = r"tabular[*xy]?|longtable\*?|xltabular|supertabular|array|NiceTabular|(?:long)?tblr"
-_BEGIN = re.compile(rf"\\begin\s*\{{({_ENVIRONMENTS})\}}{_OPTIONS}({_ARGUMENT}){_OPTIONS}", re.DOTALL)
+_BEGIN = re.compile(rf"\\begin\s*\{{({_ENVIRONMENTS})\}}{OPTIONS}({ARGUMENT}){OPTIONS}", re.DOTALL)
+_END = re.compile(rf"\\end\s*\{{(?:{_ENVIRONMENTS})\}}")
+_ONE_COLUMN = re.compile(
+    rf"\\begin\{{tabular\}}{OPTIONS}{ARGUMENT}((?:(?!\\begin)[^&])*?)\\end\{{tabular\}}", re.DOTALL
+)
+_MATRIX_BEGIN = re.compile(r"\\begin\{(?:[pbB]|small)?matrix\}")
+_MATRIX_END = re.compile(r"\\end\{(?:[pbB]|small)?matrix\}")
+_REPEATED_COLUMNS = re.compile(rf"\*\s*\{{\s*([0-9]{{1,3}})\s*\}}\s*({braced(6)})", re.DOTALL)
+_COLUMN_TOKEN = re.compile(rf"@(?P<between>{braced(6)})|{braced(6)}|\[[^\]]*\]|(?P<column>[A-Za-z])", re.DOTALL)
 _TAKES_WIDTH = ("tabular*", "tabularx", "tabulary", "xltabular")
 _FLOAT = re.compile(r"\\begin\{((?:sideways)?table\*?)\}.*?\\end\{\1\}", re.DOTALL)
-_CAPTION = re.compile(rf"{_macros('caption')}{_OPTIONS}({_ARGUMENT})", re.DOTALL)
+_CAPTION = re.compile(rf"{macros('caption')}{OPTIONS}({ARGUMENT})", re.DOTALL)
 _COMMENT = re.compile(r"(\\.)|%[^\n]*")
 _ROW_END = r"\\\\\*?(?:\s*\[[^\]\n]*[a-z]\])?|\\(?:tabularnewline|cr|kill)(?![A-Za-z])"
 _ROW_END_LINE = re.compile(r"&.*\\\\\s*(\\[a-z]+\s*)*$")
-_BREAKS = re.compile(rf"(?P<row>{_ROW_END})|(?P<cell>&)|{_group(6)}|\\.", re.DOTALL)
-_MULTICOLUMN = re.compile(rf"\\multicolumn\s*\{{?\s*([0-9]{{1,4}})\s*\}}?{_ARGUMENT}({_ARGUMENT})", re.DOTALL)
-_MULTIROW = re.compile(
-    rf"\\multirow{_OPTIONS}\s*\{{(-?[0-9]{{1,6}})\}}{_OPTIONS}(?:\*|{_ARGUMENT}){_OPTIONS}", re.DOTALL
-)
-
-_LAYOUT = _pattern(
-    _macros("cmidrule") + _OPTIONS + r"(?:\([^)\n]*\))?" + _ARGUMENT,
-    _macros("specialrule") + _ARGUMENT * 3,
-    _macros("rule setlength renewcommand newcommand addtolength resizebox fontsize") + _OPTIONS + _ARGUMENT * 2,
-    _macros("cline hhline noalign label vspace hspace phantom hphantom vphantom raisebox scalebox end")
-    + _OPTIONS
-    + _ARGUMENT,
-    _macros("color textcolor cellcolor rowcolor") + _OPTIONS + _ARGUMENT,
-    _macros("begin") + _ARGUMENT + _OPTIONS,
-    _macros("toprule midrule bottomrule addlinespace makecell thead shortstack num tablenum") + _OPTIONS,
-    _macros("hline hdashline endhead endfirsthead endfoot endlastfoot centering noindent newpage strut hfill relax"),
-    _macros("tiny scriptsize footnotesize small normalsize large Large bf it rm em sl sc tt bfseries itshape"),
-    _macros("textbf textit textrm texttt textsc textsf textnormal emph underline text mbox ensuremath boldmath"),
-    _macros("mathbf mathit mathrm mathsf boldsymbol bm operatorname left right displaystyle caption item"),
-    r"\\[()\[\]!/]",
-)
-_MARK = re.compile(
-    rf"(?:{_macros('tnote textsuperscript footnote tablefootnote')}{_ARGUMENT}|{_macros('footnotemark')}{_OPTIONS})",
-    re.DOTALL,
-)
-_RATIO = re.compile(rf"{_macros('frac tfrac dfrac nicefrac sfrac')}({_ARGUMENT})({_ARGUMENT})", re.DOTALL)
-_DIAGONAL = re.compile(rf"{_macros('diagbox backslashbox slashbox')}{_OPTIONS}({_ARGUMENT})({_ARGUMENT})", re.DOTALL)
-_THIN_SPACE_IN_NUMBER = re.compile(r"(?<=[0-9])\\,(?=[0-9])")
-_SPACE = _pattern(r"\\\\|\\[,;: ]|~", _macros("quad qquad enspace thinspace newline"))
-_WORDS = {
-    **SYMBOLS,
-    "le": "≤",
-    "ge": "≥",
-    "varrho": "ρ",
-    "epsilon": "ε",
-    "phi": "φ",
-    "dag": "†",
-    "ddag": "‡",
-    "S": "§",
-    "ast": "*",
-    "star": "*",
-    "dots": "…",
-    "cdots": "…",
-    "textendash": "–",
-    "textemdash": "—",
-    "textminus": "−",
-    "backslash": "\\",
-    "textbackslash": "\\",
-    "setminus": "\\",
-    "min": "min",
-    "max": "max",
-}
-_TOKEN = re.compile(r"\\([A-Za-z]+)|\\([#$%&_{}])|[{}$]")
-
-
-def _token_text(token: re.Match[str]) -> str:
-    if token[1]:
-        return _WORDS.get(token[1], token[0] + " ")
-    return token[2] or ""
-
-
-def plain_text(latex: str) -> str:
-    """What a piece of LaTeX prints. A superscript follows a ^, and the mark of a footnote is a star."""
-    text = _MARK.sub("*", latex)
-    text = _RATIO.sub(r"\1/\2", text)
-    text = _DIAGONAL.sub(r"\1 \\backslash \2", text)
-    text = _SPACE.sub(" ", _THIN_SPACE_IN_NUMBER.sub("", text))
-    text = _TOKEN.sub(_token_text, _LAYOUT.sub("", text))
-    return " ".join(text.replace("---", "—").replace("--", "–").split())
+_BREAKS = re.compile(rf"(?P<row>{_ROW_END})|(?P<cell>&)|{braced(6)}|\\.", re.DOTALL)
+_MULTICOLUMN = re.compile(rf"\\multicolumn\s*\{{?\s*([0-9]{{1,4}})\s*\}}?{ARGUMENT}({ARGUMENT})", re.DOTALL)
+_MULTIROW = re.compile(rf"\\multirow{OPTIONS}\s*\{{(-?[0-9]{{1,6}})\}}{OPTIONS}(?:\*|{ARGUMENT}){OPTIONS}", re.DOTALL)
 
 
 def is_latex(text: str) -> bool:
     """Whether it holds a table's environment, or rows cut out of one."""
     if "\\" not in text:
         return False
-    return bool(_BEGIN.search(text)) or sum(bool(_ROW_END_LINE.search(line)) for line in text[:10_000].split("\n")) > 1
+    if _BEGIN.search(text) or _MATRIX_BEGIN.search(text):
+        return True
+    return sum(bool(_ROW_END_LINE.search(line)) for line in text[:10_000].split("\n")) > 1
 
 
 @dataclass(frozen=True)
@@ -152,20 +74,36 @@ def _typed_rows(source: _Source, start: int, stop: int) -> Iterator[Line]:
     yield Line(source.line_at(first_break or start), [*cells, source.text[start:stop]])
 
 
-def _spread_columns(cells: list[str]) -> list[str]:
-    """A cell over several columns stands in each of them, unless it is the whole row."""
-    spread = []
+def _decimal_points(specification: str) -> set[int]:
+    """The columns that go on after a point, as the second of r@{.}l does."""
+    specification = _REPEATED_COLUMNS.sub(lambda found: found[2][1:-1] * int(found[1]), specification.strip()[1:-1])
+    points, n_columns = set(), 0
+    for found in _COLUMN_TOKEN.finditer(specification):
+        n_columns += bool(found["column"])
+        if found["between"] and plain_text(found["between"]) in (".", "·", "⋅", ","):
+            points.add(n_columns)
+    return points
+
+
+def _spread_columns(cells: list[str], points: Collection[int]) -> list[str]:
+    """A cell over several columns stands in each, unless it is the whole row. The halves of a number are joined."""
+    spread: list[str] = []
+    start = 0
     for cell in cells:
         wide = _MULTICOLUMN.search(cell)
         count = int(wide[1]) if wide and len(cells) > 1 else 1
-        spread += [_MULTICOLUMN.sub(r"\2", cell)] * count
+        text = _MULTICOLUMN.sub(r"\2", cell)
+        if start in points and spread and plain_text(text):
+            spread[-1] = f"{spread[-1].strip()}.{text.strip()}"
+        spread += [text for column in range(start, start + count) if column not in points]
+        start += count
     return spread
 
 
-def _table(source: _Source, start: int, stop: int) -> list[Line]:
+def _table(source: _Source, start: int, stop: int, points: Collection[int] = ()) -> list[Line]:
     typed, n_cells = [], 0
     for line in _typed_rows(source, start, stop):
-        typed.append(replace(line, cells=_spread_columns(line.cells)))
+        typed.append(replace(line, cells=_spread_columns(line.cells, points)))
         n_cells += len(typed[-1].cells)
         limits.SAMPLE_CELLS.check(n_cells, SPLIT_IT)
     lines = [replace(line, cells=[plain_text(_MULTIROW.sub("", cell)) for cell in line.cells]) for line in typed]
@@ -194,14 +132,32 @@ def _with_captions_first(text: str) -> str:
     return _FLOAT.sub(rearranged, text)
 
 
-def _body_start(text: str, begin: re.Match[str]) -> int:
-    """After the column specification, which comes second where the first argument is a width."""
-    specification = re.compile(_ARGUMENT, re.DOTALL).match(text, begin.end())
-    return specification.end() if specification and begin[1] in _TAKES_WIDTH else begin.end()
+def _specification(text: str, begin: re.Match[str]) -> tuple[str, int]:
+    """The columns' specification and where it ends. It comes second where the first argument is a width."""
+    second = re.compile(ARGUMENT, re.DOTALL).match(text, begin.end())
+    if second and begin[1] in _TAKES_WIDTH:
+        return second[0], second.end()
+    return begin[2], begin.end()
+
+
+def _without_stacked_cells(text: str) -> str:
+    """A table of one column inside another only breaks a cell into lines."""
+
+    def flattened(found: re.Match[str]) -> str:
+        before = text[: found.start()]
+        is_inside = len(_BEGIN.findall(before)) > len(_END.findall(before))
+        return f"{{{found[1]}}}" if is_inside else found[0]
+
+    return _ONE_COLUMN.sub(flattened, text)
+
+
+def _with_matrices_as_arrays(text: str) -> str:
+    return _MATRIX_END.sub(r"\\end{array}", _MATRIX_BEGIN.sub(r"\\begin{array}{}", text))
 
 
 def read_latex(text: str, name: str) -> Document:
     text = _with_captions_first(_COMMENT.sub(lambda found: found[1] or "", text))
+    text = _without_stacked_cells(_with_matrices_as_arrays(text))
     source = _Source(text, [found.start() for found in re.finditer("\n", text)])
     if not _BEGIN.search(text):
         return Document(name, [rows_of(_table(source, 0, len(text)))], is_marked_up=True)
@@ -209,11 +165,12 @@ def read_latex(text: str, name: str) -> Document:
     remarks: list[Line] = []
     position = max(0, text.find(r"\begin{document}"))
     while begin := _BEGIN.search(text, position):
-        start, stop = _body_start(text, begin), text.find(rf"\end{{{begin[1]}}}", begin.end())
+        specification, start = _specification(text, begin)
+        stop = text.find(rf"\end{{{begin[1]}}}", start)
         if stop < 0 or _BEGIN.search(text, start, stop):
             fault = "is never ended" if stop < 0 else "holds another table"
             raise InputError(f"{name}, line {source.line_at(begin.start())}: the {begin[1]} that begins here {fault}")
         remarks += source.remarks(position, begin.start())
-        tables.append(rows_of(_table(source, start, stop)))
+        tables.append(rows_of(_table(source, start, stop, _decimal_points(specification))))
         position = stop
     return Document(name, tables, [*remarks, *source.remarks(position, len(text))], is_marked_up=True)

@@ -8,7 +8,7 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from exactorth.readers.latex import plain_text
+from exactorth.readers.latex_text import plain_text
 from exactorth.readers.rows import Document, Line, rows_of
 
 _RULE = re.compile(r"(?=.*\|)\s*\|?\s*:?-+:?\s*(?:[|+]\s*:?-+:?\s*)*+\|?\s*")

@@ -160,6 +160,7 @@ def test_identifiers_and_text_are_passed_over_aloud():
         "     a  b  \\\na  4.0  1\nb  1.0  3\nc  0.5 -1\n\n     c\na  0.5\nb -1.0\nc  2.0\n",
         "     0  1    2\n0  4.0  1  0.5\n1  1.0  3 -1.0\n2  0.5 -1  2.0\n",
         "[[ 4.   1.\n   0.5]\n [ 1.   3.  -1. ]\n [ 0.5 -1.   2. ]]\n",
+        r"\[\begin{pmatrix} 4 & 1 & 0.5 \\ 1 & 3 & -1 \\ 0.5 & -1 & 2 \end{pmatrix}\]",
         "array([[4, 1, 0.5],\n       [1, 3, -1],\n       [0.5, -1, 2]])",
         "(obs=74)\n\n   |   a   b  c\n---+-----------\n a |   4\n b |   1   3\n c | 0.5  -1  2\n",
         ",1,2,3\n1. Age,4,,\n2. Height,1,3,\n3. Weight,.5,-1,2\n",

@@ -25,6 +25,7 @@ ENTRIES = {(2, 0.05, "5.530"), (2, 0.01, "8.627"), (3, 0.05, "6.852"), (3, 0.01,
 HEADINGS = [
     *("0.05*", "0.05†", "0.05ᵃ", "0.05 (a)", "0.05[b]", "0.05¹", "a=0.05", "α = .05", "alpha_0.05", "p<0.05", "X0.05"),
     *("5%", "5% level", "upper 5%", "critical value (0.05)", "1/20", "5e-2"),
+    *("0.05#", "0.05 [1]", "0.05 1)", "[0.05]", "5 per cent", "c_0.05", "χ²(0.05)", "1 - α = 0.95", "0·05"),
 ]
 BOOKTABS = r"""\begin{table}[t]\centering\small
 \begin{tabular}{@{}l*{2}{S[table-format=2.3]}@{}}
@@ -58,6 +59,19 @@ LAYOUTS = [
     r"\begin{tabular}{lll} $k$ & $\alpha$ & Critical value \\ \multirow{2}{*}{2} & 0.05 & 5.530 \\ & 0.01 & 8.627 \\"
     r" & 0.05 & 6.852 \\ \multirow{-2}{*}{3} & 0.01 & 10.170 \end{tabular}",
     r"\[\begin{array}{c|cc} k \backslash \alpha & 0.05 & 0.01 \\ 2 & 5.530 & 8.627 \\ 3 & 6.852 & 10.170\end{array}\]",
+    "Critical values\nk,0.05,0.01\n" + BODY,
+    "Critical values, two-sided test, 1968\n\nk,0.05,0.01\n" + BODY,
+    "Table 4. From N = 10000 runs\nk,0.05,0.01\n" + BODY,
+    "k,2,3\n5%,5.530,6.852\n1%,8.627,10.170\n",
+    ",2,3\n0.05,5.530,6.852\n0.01,8.627,10.170\n",
+    "k,2,3,2,3\nalpha,0.05,0.05,0.01,0.01\ncritical value,5.530,6.852,8.627,10.170\n",
+    ",0.05\n2,5.530\n3,6.852\n\n,0.01\n2,8.627\n3,10.170\n",
+    "k,value\n5% level\n2,5.530\n3,6.852\n1% level\n2,8.627\n3,10.170\n",
+    "   0.05\n2 5.530\n3 6.852\n    0.01\n2  8.627\n3 10.170\n",
+    "alpha   0.05    0.01\nk\n2      5.530   8.627\n3      6.852  10.170\n",
+    "##    0.05   0.01\n## 2 5.530  8.627\n## 3 6.852 10.170\n",
+    r"\begin{tabular}{lrr} \begin{tabular}[c]{@{}c@{}}Dimension\\ $k$\end{tabular} & $\bar\chi^2_{0.05}$"
+    r" & \SI{1}{\percent} \\ 2 & 5.530 & 8.627 \\ 3 & 6.852 & 10.170 \end{tabular}",
     '{"k": [2, 3], "0.05": [5.530, 6.852], "0.01": [8.627, 10.170]}',
 ]
 
@@ -97,6 +111,26 @@ def test_a_papers_table_passes_and_no_number_can_change(verify, content):
     for number in numbers:
         changed = content[: number.end() - 1] + str((int(number[0][-1]) + 3) % 10) + content[number.end() :]
         assert not passes(verify, changed), changed
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "k;0,05;0,01\n2;5,530;8,627\n3;6,852;10,170\n",
+        "k\t0.05\t0.01\n2\t5.530 a\t8.627b\n3\t6·852\t10.170#\n",
+        r"\begin{tabular}{l*{2}{r@{.}l}} $k$ & \multicolumn{2}{c}{0.05} & \multicolumn{2}{c}{0.01} \\"
+        r" 2 & 5&530 & 8&627 \\ 3 & 6&852 & 10&170 \end{tabular}",
+        "id,k,0.05,0.01,date\n1,2,5.530,8.627,2020-01-02\n2,3,6.852,10.170,2020-01-02\n",
+    ],
+    ids=range(4),
+)
+def test_other_ways_to_write_the_entries(verify, content):
+    assert right_entries(verify(content)) == ENTRIES and not passes(verify, content.replace("627", "628"))
+
+
+def test_a_clean_table_gets_no_warning(verify):
+    with warnings.catch_warnings(action="error"):
+        assert right_entries(verify('Table 2 of Yeh (1968)\n"",k,X0.05,X0.01\n1,2,5.530,8.627\n2,3,6.852,10.170\n'))
 
 
 GRIDS = {
@@ -148,6 +182,11 @@ def test_our_own_table_passes_and_no_result_can_change(verify, family, format):
         ("k,0.05\n2,5.530\nthree,99\n", "line 3, column 'k'"),
         ("k,0.05\n2,5.530\n3,>99\n", "line 3, column '0.05'"),
         ("Points for r = 0.9\nk,0.05\n2,5.530\n", "states r, which may mean rho"),
+        ("r: 0.9\nk,0.05\n2,5.530\n", "states r, which may mean rho"),
+        ("Points for ρ = ±0.5\nk,0.05\n2,5.530\n", "several values of rho"),
+        ("k,0.05,note\n2,5.530,rho 0.9\n", "column 'note' may hold"),
+        ("k,0.05\n2,5.530\nNote: for k = 4 it is 99.9.\n", "may hold an entry"),
+        ("k 0.05\n2 5.530\nfour or more variables 99.9\n", "may hold an entry"),
         ("k,0.05\n2,5.530\nNote: rho = 0.9\n", "states rho below the table"),
         (",r=0.9\nk,0.05\n2,5.530\n", "'r=0.9' in its heading"),
         (r"\begin{tabular}{ll} k & 0.05 \\ 2 & \sqrt{5.530} \end{tabular}", "not a finite number"),
@@ -165,6 +204,12 @@ def test_words_that_may_choose_a_parameter_are_refused(verify):
         verify("kind,k,0.05\ntree,3,3.820\n", "order")
 
 
+def test_an_order_in_the_caption(verify):
+    # 3.820 is the 5% point of three groups in simple order, in tables/order-simple.csv.
+    captions = ["Simple ordering", "For the tree ordering", "Umbrella order"]
+    assert [passes(verify, f"{caption}\nk,0.05\n3,3.820\n", "order") for caption in captions] == [True, False, False]
+
+
 def test_a_column_may_be_ignored_on_request(command, tmp_path):
     (path := tmp_path / "table").write_text("k,0.05,old\n2,5.530,99\n")
     status, output, errors = command("verify", "two-sided", path, "--ignore", "old")
@@ -178,11 +223,13 @@ def test_a_column_may_be_ignored_on_request(command, tmp_path):
         "k,ρ,0.05\n2,0.9,VALUE\n",
         "k,Correlation,0.05\n2,0.9,VALUE\n",
         "Table 2. Points for ρ = 0.9\nk,0.05\n2,VALUE\n",
+        "Correlation coefficient 0.9\nk,0.05\n2,VALUE\n",
+        "k,0.05,0.01\n,ρ=0,ρ=0\n2,5.530,8.627\n,ρ=0.9,ρ=0.9\n2,VALUE,-\n",
         "# a correlation of 0.9\nk,0.05\n2,VALUE\n",
         ",rho=0,,rho=0.9,\nk,0.05,0.01,0.05,0.01\n2,5.530,8.627,VALUE,-\n",
         BOOKTABS.split("2 & $")[0] + r"2 & VALUE \\ \end{tabular}\caption{With $\rho = 0.9$}\end{table}",
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_a_correlation_is_read_wherever_it_is_stated(verify, layout):
     # 5.977 is the 5% point for a correlation of 0.9, which the family's proof confirms in ball arithmetic.

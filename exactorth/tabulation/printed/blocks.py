@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from exactorth.errors import InputError
+from exactorth.readers.consoles import unwrapped
 from exactorth.readers.margins import starts_like_a_note
 from exactorth.readers.rows import Document, Line
 from exactorth.tabulation.printed.figures import is_gap, is_number_like
+from exactorth.tabulation.printed.orientation import upright, with_one_heading, with_true_corner
 from exactorth.tabulation.printed.vocabulary import Vocabulary, has_digit
 
 _JOINING_WORDS = ("=", "\\", "/", "to", "<", "≤", "×")
@@ -64,6 +66,18 @@ class _Outliner:
         words = (cell for cell in line.filled if not is_number_like(cell))
         return any(meaning.parameter or meaning.across for meaning in map(self._vocabulary.meaning, words))
 
+    def _is_lone_heading(self, line: Line, is_over_heading: bool) -> bool:
+        """Whether a line of one text stands over columns, and is not a title or the caption of a section."""
+        if not line.cells[0] and is_over_heading:
+            return True
+        if self._has_rows:
+            return False
+        if line.cells[0]:
+            return bool(self._vocabulary.parameter_named(line.cells[0]))
+        last = [self._vocabulary.meaning(cell) for above in self._heading[-1:] for cell in above.cells]
+        is_complete = any(meaning.parameter for meaning in last) and any(meaning.value for meaning in last)
+        return not (is_complete and self._vocabulary.meaning(line.filled[0]).stated)
+
     def _is_prose(self, line: Line, below: Line | None) -> bool:
         first = line.filled[0]
         if is_number_like(first):
@@ -71,9 +85,7 @@ class _Outliner:
         is_over_heading = below is not None and self._names_parameter(below)
         known = [bool(is_gap(cell) or is_number_like(cell) or self._vocabulary.meaning(cell)) for cell in line.filled]
         if len(set(line.filled)) == 1:
-            is_name = bool(self._vocabulary.parameter_named(first) or self._vocabulary.quantity_named(first))
-            spans_columns = not line.cells[0] and (is_over_heading or not self._has_rows)
-            return not (spans_columns or (is_name and not self._has_rows))
+            return not self._is_lone_heading(line, is_over_heading)
         if starts_like_a_note(line):
             return True
         if line.spans:
@@ -81,7 +93,7 @@ class _Outliner:
         if self._heading or self._document.is_marked_up or not line.cells[0]:
             return not any(known) and self._has_rows and len(line.text.split()) >= _FEWEST_WORDS_OF_PROSE
         # A title may hold the delimiter.
-        return not any(known) or (not known[0] and is_over_heading and not self._names_parameter(line))
+        return not any(known) or (not all(known) and is_over_heading and not self._names_parameter(line))
 
     def _continues_heading(self, line: Line) -> bool:
         """Before the first row: a line without numbers, or with values where the heading has none yet."""
@@ -103,6 +115,9 @@ class _Outliner:
         corner = line.cells[0]
         if corner:
             return corner == self._heading[-1].cells[0] and not is_number_like(corner)
+        follows_gap = line.number > self.blocks[-1].rows[-1].number + 1
+        if follows_gap and not self._heading[-1].cells[0] and not self._document.is_marked_up:
+            return True
         return not any(is_number_like(cell) or is_gap(cell) for cell in line.filled)
 
     def end_table(self) -> None:
@@ -188,11 +203,14 @@ def outline_of(document: Document, vocabulary: Vocabulary) -> Outline:
     outliner = _Outliner(document, vocabulary)
     remarks = list(document.remarks)
     for table in document.tables:
-        lines = _without_margin([_in_phrases(line, vocabulary) for line in table if line.filled])
+        lines = _without_margin([_in_phrases(line, vocabulary) for line in unwrapped(table) or table if line.filled])
+        lines = upright(with_one_heading(lines, vocabulary), vocabulary)
         for line, below in zip(lines, [*lines[1:], None], strict=False):
             while remarks and remarks[0].number <= line.number:
                 outliner.prose.append(remarks.pop(0))
             outliner.add(line, below)
         outliner.end_table()
     blocks = [_rectangular(block, document) for block in outliner.blocks]
+    for block in blocks:
+        block.heading[-1] = with_true_corner(block.heading[-1], block.rows, vocabulary)
     return Outline(blocks, outliner.prose + remarks)

@@ -1,18 +1,34 @@
 """The prose around a table. It may state a parameter, and it must not hide a row."""
 
+import re
 from collections.abc import Collection, Sequence
 
 from exactorth.errors import InputError
 from exactorth.readers.account import quoted
+from exactorth.readers.margins import starts_like_a_note
 from exactorth.readers.rows import Line
-from exactorth.tabulation.declaration import Grid
+from exactorth.tabulation.declaration import Grid, Parameter
 from exactorth.tabulation.grids import read_values
 from exactorth.tabulation.printed.blocks import Block, looks_like_a_row
-from exactorth.tabulation.printed.vocabulary import Statement, Vocabulary, can_read, has_digit, value_text
+from exactorth.tabulation.printed.statements import Statement, statements_in, without_references
+from exactorth.tabulation.printed.vocabulary import Vocabulary, can_read, has_digit, value_text
+
+_LIKE_AN_ENTRY = re.compile(r"(?<![\w.])[1-9][0-9]*\.[0-9]+(?![0-9]|\.[0-9]|\s?%)")
 
 
 def option(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def _has_number(line: Line) -> bool:
+    return has_digit(without_references(line.text))
+
+
+def _could_be(parameter: Parameter, text: str) -> bool:
+    """The 10000 of "N = 10000 runs" is no correlation."""
+    if not can_read(parameter, text):
+        return False
+    return parameter.name != "rho" or all(abs(rho) < 1 for rho in read_values(parameter, value_text(text)))
 
 
 class Captions:
@@ -25,7 +41,7 @@ class Captions:
 
     def named_in(self, block: Block) -> set[str]:
         """The parameters that are given, or that a caption speaks of, up to this block."""
-        statements = (statement for line in block.captions for statement in self._vocabulary.statements(line.text))
+        statements = (statement for line in block.captions for statement in statements_in(line.text, self._vocabulary))
         return {*self._fixed, *self.values, *(one.name for one in statements if not one.is_one_of_several)}
 
     def _refusal(self, line: Line, fault: str) -> InputError:
@@ -36,7 +52,7 @@ class Captions:
         if looks_like_a_row(line):
             raise self._refusal(line, "looks like a row, but is not part of the table; put it in, or delete it")
         found: dict[str, Sequence[object]] = {}
-        statements = list(self._vocabulary.statements(line.text))
+        statements = statements_in(line.text, self._vocabulary)
         for statement in statements:
             if statement.name not in self._vocabulary.parameters:
                 self._check_unknown(statement, line, {*in_table, *(other.name for other in statements)})
@@ -44,7 +60,7 @@ class Captions:
                 values = self._read(statement, line)
                 if statement.is_one_of_several or found.setdefault(statement.name, values) != values:
                     raise self._refusal(line, f"gives several values of {statement.name}; give it a column")
-        if has_digit(line.text) and not found and line.text not in self._vocabulary.family.note:
+        if _has_number(line) and not found and line.text not in self._vocabulary.family.note:
             self.notes.append(f"line {line.number} is outside the table, and was not checked: {quoted(line.text)}")
         return found
 
@@ -58,14 +74,14 @@ class Captions:
         """A name that the family lacks may be the author's for a parameter that would otherwise get its default."""
         given = {*stated, *self._fixed, *self.values}
         for name, parameter in self._vocabulary.parameters.items():
-            if name not in given and can_read(parameter, statement.value):
+            if name not in given and _could_be(parameter, statement.value):
                 raise self._refusal(line, f"states {statement.name}, which may mean {name}; give {option(name)}")
 
     def read_before(self, block: Block, in_table: Collection[str]) -> None:
         restated: dict[str, Sequence[object]] = {}
         for line in block.captions:
             found = self._relevant(line, in_table)
-            if block.is_section and has_digit(line.text) and not found:
+            if block.is_section and _has_number(line) and not found:
                 raise self._refusal(line, "stands among the rows, but is neither a row nor a parameter's value")
             for name, values in found.items():
                 if self._fixed.get(name, values) != values:
@@ -75,9 +91,19 @@ class Captions:
                 self.notes.append(f"{name} was taken from line {line.number}: {quoted(line.text)}")
         self.values |= restated
 
+    def _check_holds_no_entry(self, footnote: Line, in_table: Collection[str]) -> None:
+        """As "for k = 4 it is 8.01" does, and a row whose label is a phrase."""
+        text = without_references(footnote.text)
+        numbers = list(_LIKE_AN_ENTRY.finditer(text))
+        names_a_row = any(statement.name in in_table for statement in statements_in(footnote.text, self._vocabulary))
+        ends_like_a_row = numbers and numbers[-1].end() == len(text) and not starts_like_a_note(footnote)
+        if numbers and (names_a_row or ends_like_a_row):
+            raise self._refusal(footnote, "may hold an entry, but is not part of the table; put it in, or delete it")
+
     def read_after(self, footnotes: Sequence[Line], in_table: Collection[str]) -> None:
         """A footnote may speak of some entries only, so its value is not taken, but it must agree."""
         for line in footnotes:
+            self._check_holds_no_entry(line, in_table)
             for name, values in self._relevant(line, in_table).items():
                 if {**self.values, **self._fixed}.get(name) != values:
                     raise self._refusal(

@@ -4,74 +4,29 @@ A column that might hold results or a parameter, and cannot be read as either, i
 """
 
 import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
 
 from exactorth.errors import InputError
 from exactorth.readers.labels import loose_key
 from exactorth.tabulation.declaration import Parameter
 from exactorth.tabulation.printed.blocks import Block
 from exactorth.tabulation.printed.figures import is_gap, unmarked
-from exactorth.tabulation.printed.vocabulary import Meaning, Vocabulary, can_read, has_digit
+from exactorth.tabulation.printed.panels import Column, Panel, ResultColumn
+from exactorth.tabulation.printed.statements import statements_in
+from exactorth.tabulation.printed.vocabulary import Vocabulary, can_read, has_digit
 
-_ROW_NAMES = re.compile(r"|X|index|row|Unnamed: 0|\.\.\.1")
+_ROW_NAMES = re.compile(r"|X|(?i:index|row|id|no\.?|nr\.?|#)|Unnamed: 0|\.\.\.1")
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9:]+)?|[0-9]{1,2}([./])[0-9]{1,2}\2[0-9]{4}")
 _NOTES = re.compile(r"(note|comment|remark|source|reference|origin)s?")
 _QUOTED_IN_OUR_TABLES = {"yeh_1968": "the values that Yeh printed, which the table corrects"}
 
 
-@dataclass(frozen=True)
-class ResultColumn:
-    index: int
-    quantity: str | None
-    """None if the heading names none: then the row's label does, or it is the family's first."""
-    stated: Mapping[str, str]
-    """The parameters that its heading gives values."""
+def _has_number(cell: str) -> bool:
+    return has_digit(cell) and not _DATE.fullmatch(cell)
 
 
-@dataclass
-class Panel:
-    """Parameters and the results beside them. A long table is often printed as several panels side by side."""
-
-    parameters: dict[str, int] = field(default_factory=dict)
-    results: list[ResultColumn] = field(default_factory=list)
-    quantity_labels: int | None = None
-    """The column that says which quantity each row holds."""
-
-    @property
-    def stated(self) -> set[str]:
-        return {*self.parameters, *(name for column in self.results for name in column.stated)}
-
-
-@dataclass(frozen=True)
-class _Column:
-    index: int
-    titles: list[str]
-    meanings: list[Meaning]
-    """Both from the top line of the heading down."""
-    cells: list[str]
-    """Without the gaps."""
-
-    @property
-    def title(self) -> str:
-        return " ".join(dict.fromkeys(filter(None, self.titles)))
-
-    @property
-    def label(self) -> str:
-        return f"column {self.title!r}" if self.title else f"column {self.index + 1}"
-
-    @property
-    def holds_results(self) -> bool:
-        return any(meaning.quantity or meaning.value or meaning.stated for meaning in self.meanings)
-
-    @property
-    def parameter(self) -> str | None:
-        """The lowest one named: the column's own, or that of the values under it."""
-        return next((meaning.parameter for meaning in reversed(self.meanings) if meaning.parameter), None)
-
-
-def _is_a_remark(cell: str) -> bool:
-    """Words, such as "Yeh (1968)", that do not state a value."""
-    return not has_digit(cell) or (cell[0].isalpha() and "=" not in cell)
+def _counts_from_start(cells: Sequence[str]) -> bool:
+    return any(cells == [str(start + i) for i in range(len(cells))] for start in (0, 1))
 
 
 def _takes_counts(parameter: Parameter) -> bool:
@@ -95,7 +50,7 @@ class ColumnReader:
         self._columns = []
         for j, titles in enumerate(zip(*(line.cells for line in block.heading), strict=True)):
             cells = [unmarked(row.cells[j]) for row in block.rows if not is_gap(row.cells[j])]
-            column = _Column(j, list(titles), list(map(vocabulary.meaning, titles)), cells)
+            column = Column(j, list(titles), list(map(vocabulary.meaning, titles)), cells)
             names = {
                 name for name in ignored if loose_key(name) == loose_key(column.title) or name == f"column {j + 1}"
             }
@@ -106,7 +61,7 @@ class ColumnReader:
                 self._columns.append(column)
         self._stubs = [column for column in self._columns if column.parameter and not column.holds_results]
 
-    def _refusal(self, column: _Column, fault: str) -> InputError:
+    def _refusal(self, column: Column, fault: str) -> InputError:
         return InputError(f"{self._source}, {column.label} {fault}")
 
     def _lacking(self, stated: Collection[str]) -> list[str]:
@@ -119,7 +74,7 @@ class ColumnReader:
             and not {parameter.name, parameter.implied_by} & given
         ]
 
-    def _owner_of_value(self, column: _Column, row: int) -> str:
+    def _owner_of_value(self, column: Column, row: int) -> str:
         """The parameter whose value stands alone in this line of the column's heading."""
         for above in reversed(column.meanings[:row]):
             if above.parameter:
@@ -135,7 +90,7 @@ class ColumnReader:
         lacking = self._lacking([*in_heading, *(stub.parameter or "" for stub in self._stubs)])
         return corner or (lacking[0] if len(lacking) == 1 else self._family.across)
 
-    def _result(self, column: _Column) -> ResultColumn:
+    def _result(self, column: Column) -> ResultColumn:
         stated: dict[str, str] = {}
         for row, (title, meaning) in enumerate(zip(column.titles, column.meanings, strict=True)):
             if not meaning and has_digit(title):
@@ -158,7 +113,7 @@ class ColumnReader:
         given = panel.stated | self._elsewhere
         return [parameter for parameter in self._family.parameters if parameter.name not in given]
 
-    def _only_numbers_rows(self, column: _Column, panel: Panel) -> bool:
+    def _only_numbers_rows(self, column: Column, panel: Panel) -> bool:
         """Row names, as R and pandas write them. After rows were dropped they have holes, and might be a parameter."""
         are_whole = all(cell.isdecimal() and len(cell) < 10 for cell in column.cells)
         if column.index or not _ROW_NAMES.fullmatch(column.title) or not are_whole:
@@ -170,16 +125,22 @@ class ColumnReader:
         may_be_a_count = any(all(can_read(parameter, cell) for cell in column.cells) for parameter in counts)
         return len(set(numbers)) == len(numbers) and not may_be_a_count
 
-    def _may_be_a_choice(self, column: _Column, panel: Panel) -> bool:
+    def _may_be_a_choice(self, column: Column, panel: Panel) -> bool:
         """Words might choose among the values of a parameter that is otherwise left to its default."""
         has_choice = any(parameter.default and _takes_words(parameter) for parameter in self._defaulted(panel))
         return has_choice and not _NOTES.fullmatch(loose_key(column.title))
 
-    def _pass_over(self, column: _Column, panel: Panel) -> None:
+    def _is_a_remark(self, cell: str) -> bool:
+        """Words, such as "Yeh (1968)", that do not state a value."""
+        return not statements_in(cell, self._vocabulary) and (not _has_number(cell) or cell[0].isalpha())
+
+    def _pass_over(self, column: Column, panel: Panel) -> None:
         """Or refuse the column, if it may matter."""
-        has_numbers = any(map(has_digit, column.cells))
-        is_note = _NOTES.fullmatch(loose_key(column.title)) and all(map(_is_a_remark, column.cells))
+        has_numbers = any(map(_has_number, column.cells))
+        is_note = _NOTES.fullmatch(loose_key(column.title)) and all(map(self._is_a_remark, column.cells))
         if column.title == "proved" and not has_numbers:
+            return
+        if not column.title and not column.index and _counts_from_start(column.cells):
             return
         if column.title in _QUOTED_IN_OUR_TABLES:
             self.notes.append(f"{column.label} was not checked: it quotes {_QUOTED_IN_OUR_TABLES[column.title]}")
@@ -195,12 +156,12 @@ class ColumnReader:
                 f"Rename it, or leave it out with --ignore {name}",
             )
 
-    def _adopt(self, column: _Column, panel: Panel, unknown: list[_Column]) -> bool:
+    def _adopt(self, column: Column, panel: Panel, unknown: list[Column]) -> bool:
         """Give a column with an unknown heading the one role that is still vacant, if there is one."""
         if all(map(self._vocabulary.quantity_named, column.cells)) and panel.quantity_labels is None:
             panel.quantity_labels = column.index
             return True
-        numeric = [other for other in unknown if any(map(has_digit, other.cells))]
+        numeric = [other for other in unknown if any(map(_has_number, other.cells))]
         if len(numeric) > 1 and self._only_numbers_rows(numeric[0], panel):
             del numeric[0]
         if numeric != [column]:
@@ -220,10 +181,10 @@ class ColumnReader:
             self.notes.append(f"{column.label} was read as {role}")
         return True
 
-    def _known_panels(self) -> list[tuple[Panel, list[_Column]]]:
+    def _known_panels(self) -> list[tuple[Panel, list[Column]]]:
         """The columns that are understood, and for each panel those that are not."""
         panel = Panel()
-        unknown: list[_Column] = []
+        unknown: list[Column] = []
         panels = [(panel, unknown)]
         for column in self._columns:
             if column.holds_results:

@@ -12,10 +12,12 @@ DOUBLE_DIGITS = 15
 """The significant digits that every double holds."""
 
 _GAP = re.compile(r"[-–—−*.…·]+")
-_SIGNS = "*∗†‡§¶"
-_MARKS = re.compile(rf"^[{_SIGNS}]+|(?:\s?(?:[{_SIGNS}ᵃᵇᶜᵈᵉᶠ]|\^[a-z{_SIGNS}](?:,[a-z])*|\^?[(\[][a-z][)\]]))++$")
-_NUMBERED_MARK = re.compile(r"([+−-]?[0-9]*[.,][0-9]+%?)(?:\^[0-9]|[¹²³⁴⁵⁶⁷⁸⁹])")
-"""After a whole number, a raised digit could as well be a power."""
+_SIGNS = "*∗⁎＊†‡§¶‖"
+_MARKS = re.compile(
+    rf"^[{_SIGNS}]+|(?:\s?(?:(?<=.)#|[{_SIGNS}ᵃᵇᶜᵈᵉᶠ]|\^[a-z{_SIGNS}](?:,[a-z])*|\^?[(\[][a-z][)\]]))++$"
+)
+_MARKED_DECIMAL = re.compile(r"([+−-]?[0-9]*[.,][0-9]+%?)(?:\^[0-9]|[¹²³⁴⁵⁶⁷⁸⁹]|\s?[a-d])")
+"""After a whole number, a raised digit could as well be a power, and a letter a label."""
 _POWER_OF_TEN = re.compile(r"10(?:\^[−-]|⁻)")
 _RUN = re.compile(r"(?<=[0-9])\s*(?:[-–—]+|\sto\s)\s*(?=[0-9.])")
 _BRACKETED = re.compile(r"(\S+)\s*\((\S+)\)")
@@ -56,8 +58,8 @@ def unmarked(cell: str) -> str:
     if isinstance(cell, Stored) or is_gap(cell):
         return cell
     text = _MARKS.sub("", cell).strip()
-    if numbered := _NUMBERED_MARK.fullmatch(text):
-        return numbered[1]
+    if marked := _MARKED_DECIMAL.fullmatch(text):
+        return marked[1]
     return "1×" + text if _POWER_OF_TEN.match(text) else text
 
 

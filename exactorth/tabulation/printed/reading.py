@@ -14,7 +14,7 @@ from exactorth.tabulation.declaration import Family, Grid, Setting
 from exactorth.tabulation.grids import check_rule, read_values
 from exactorth.tabulation.printed.blocks import Block, Outline, outline_of
 from exactorth.tabulation.printed.captions import Captions, option
-from exactorth.tabulation.printed.columns import ColumnReader, Panel, ResultColumn
+from exactorth.tabulation.printed.columns import ColumnReader
 from exactorth.tabulation.printed.figures import (
     DOUBLE_DIGITS,
     Figure,
@@ -24,6 +24,7 @@ from exactorth.tabulation.printed.figures import (
     unmarked,
     with_bracketed,
 )
+from exactorth.tabulation.printed.panels import Panel, ResultColumn
 from exactorth.tabulation.printed.sources import IN_PARTS, Records
 from exactorth.tabulation.printed.vocabulary import Vocabulary, value_text
 
@@ -210,8 +211,13 @@ def _all_entries(family: Family, groups: Sequence[_Group], source: str) -> list[
 
 def _numerals(outline: Outline, decimal: str | None) -> Numerals:
     cells = (unmarked(cell) for block in outline.blocks for row in block.rows for cell in row.cells)
-    parts = (end for cell in cells for part in with_bracketed(cell) for end in run_ends(part))
-    return Numerals(parts, decimal)
+    parts = [end for cell in cells for part in with_bracketed(cell) for end in run_ends(part)]
+    numerals = Numerals(parts, decimal)
+    if numerals.mark is None:
+        # Under a level of 0,05, an entry of 5,530 is not in the thousands.
+        levels = (cell for block in outline.blocks for cell in block.heading[-1].cells)
+        numerals = Numerals([*parts, *levels], decimal)
+    return numerals
 
 
 def read_printed(

@@ -1,8 +1,9 @@
 """What the headings and captions of a table say, in the terms of its family."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 from exactorth.errors import ExactorthError
 from exactorth.readers.labels import loose_key
@@ -23,13 +24,18 @@ _OTHER_NAMES = {
 }
 _BEFORE_A_LEVEL = ("", "x", "p", "a", "l", "level", "levels", "at", "point", "points")
 """Words that may stand beside a value across the top without changing it. R puts an X before any number."""
-_NUMBER = r"[+−-]?[.,]?[0-9]+(?:[.,/x×][0-9]+)?(?:[eE][+-]?[0-9]+)?(?:\s?%)?"
-_AMONG_WORDS = re.compile(rf"(?P<before>[^0-9]*?)[\s=_<≤:(]*(?P<number>{_NUMBER})\)?(?P<after>[^0-9]*)")
-_EQUATION = re.compile(
-    rf"(?<![\w-])(?P<name>[^\W\d]\w*)\s*=\s*(?P<value>{_NUMBER}|∞|[^\W\d]+)"
+NUMBER = r"[+−-]?[.,]?[0-9]+(?:[.,/x×][0-9]+)?(?:[eE][+-]?[0-9]+)?(?:\s?%)?"
+_AMONG_WORDS = re.compile(rf"(?P<before>[^0-9]*?)[\s=_<≤:(\[]*(?P<number>{NUMBER})[)\]]?(?P<after>[^0-9]*)")
+EQUATION = re.compile(
+    rf"(?<![\w-])(?P<name>[^\W\d]\w*)\s*=\s*(?P<value>{NUMBER}|∞|[^\W\d]+)"
     r"(?P<more>(?:[(–-]|\s*(?:,|and|or|to)\s*)[0-9.…]+(?![0-9.]*\s?%))?"
 )
-_CORRELATION = re.compile(rf"(?:ρ|\brho|\bcorrelations?)\s*(?:of|is|are|:|equal to)?\s*({_NUMBER})", re.IGNORECASE)
+_HEADING_MARK = re.compile(r"(?<=[0-9%])(?:\s?(?:\[[0-9]\]|[:+°])|\s[0-9]\))$")
+"""Marks that could have another meaning on an entry."""
+_PER_CENT = re.compile(r"\s*per ?cent\b", re.IGNORECASE)
+_SYMBOL = re.compile(r"(?:[cdt]|crit|(?:χ\u0304?|chi(?:[ -]?bar)?)(?:\^?2|²|sq)?)(?=[_(])", re.IGNORECASE)
+"""For a critical value, with its level as a subscript or an argument."""
+_COVERAGE = re.compile(r"1\s*[-−–]\s*(?:α|alpha)\s*=\s*(0?\.[0-9]+)")
 _CORNER = re.compile(r"([^\\/]*)[\\/]([^\\/]*)")
 
 
@@ -43,7 +49,17 @@ def value_text(cell: str) -> str:
         return cell.value
     if is_infinity(cell):
         return "inf"
-    return ":".join(run_ends(cell)).replace(",", ".").replace("−", "-").lower()
+    return ":".join(run_ends(cell)).replace(",", ".").replace("·", ".").replace("−", "-").lower()
+
+
+def _in_usual_notation(heading: str) -> str:
+    if isinstance(heading, Stored):
+        return heading
+    if coverage := _COVERAGE.fullmatch(heading):
+        return f"alpha = {1 - Decimal(coverage[1])}"
+    if symbol := _SYMBOL.match(heading):
+        heading = "critical value " + heading[symbol.end() :]
+    return _HEADING_MARK.sub("", _PER_CENT.sub("%", heading)).strip("`")
 
 
 def can_read(parameter: Parameter, cell: str) -> bool:
@@ -70,15 +86,6 @@ class Meaning:
 
     def __bool__(self) -> bool:
         return bool(self.parameter or self.across or self.quantity or self.value or self.stated)
-
-
-@dataclass(frozen=True)
-class Statement:
-    """A parameter's value in a caption. The name may be none of the family's."""
-
-    name: str
-    value: str
-    is_one_of_several: bool = False
 
 
 class Vocabulary:
@@ -129,7 +136,7 @@ class Vocabulary:
 
     def _equations(self, text: str) -> Meaning:
         """Such as "order = tree" or "n = 40, m = 3"."""
-        equations = [_EQUATION.fullmatch(part) for part in re.split(r"[,;]\s+", text)]
+        equations = [EQUATION.fullmatch(part) for part in re.split(r"[,;]\s+", text)]
         stated = {
             self.parameter_named(found["name"]): found["value"] for found in equations if found and not found["more"]
         }
@@ -137,7 +144,7 @@ class Vocabulary:
         return Meaning(stated=known) if len(known) == len(equations) else Meaning()
 
     def meaning(self, cell: str) -> Meaning:
-        text = unmarked(cell)
+        text = _in_usual_notation(unmarked(cell))
         if is_gap(text):
             return Meaning()
         if is_numeral(text) or is_infinity(text) or len(run_ends(text)) > 1:
@@ -150,17 +157,3 @@ class Vocabulary:
         if name := self.parameter_with_word(text):
             return Meaning(stated={name: text})
         return self._value_among_words(text) or self._equations(text)
-
-    def statements(self, caption: str) -> Iterator[Statement]:
-        """Such as "n = 40", "a correlation of 0.5" or "tree order"."""
-        for found in _EQUATION.finditer(caption):
-            name = self.parameter_named(found["name"])
-            if name or has_digit(found["value"]):
-                yield Statement(name or found["name"], found["value"], bool(found["more"]))
-        for found in _CORRELATION.finditer(caption):
-            yield Statement("rho", found[1])
-        words = re.findall(r"\w+", caption)
-        for word, following in zip(words, [*words[1:], ""], strict=False):
-            name = self.parameter_named(following)
-            if (name or len(words) == 1) and (owner := self.parameter_with_word(word)) and name in (None, owner):
-                yield Statement(owner, word)

@@ -1,0 +1,71 @@
+"""The values of parameters that a line of prose states."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from exactorth.tabulation.printed.vocabulary import EQUATION, NUMBER, Vocabulary, has_digit
+
+_CORRELATION = re.compile(
+    rf"(?:ρ|\brho|\b[ck]orr[eé]la\w+)(?:\s*(?:coefficients?|of|is|are|all|equal|to|:|=))*\s*(?P<both>±)?({NUMBER})",
+    re.IGNORECASE,
+)
+_LEVEL = re.compile(
+    r"(?P<more>(?:%|per ?cent)\s*(?:,|and|or)\s*)?(?<![0-9.])(?P<percent>[1-4]?[0-9](?:\.[0-9]+)?)\s?(?:%|per ?cent)"
+    r"\s+(?:level|point|critical|significance)",
+    re.IGNORECASE,
+)
+_NAME_AND_VALUE = re.compile(rf"[#\s]*(?P<name>[^\W\d]\w*)[:\s]+(?P<value>{NUMBER})")
+_ORDER = re.compile(r"(\w+)[ -]order(?:s|ing|ed)?\b", re.IGNORECASE)
+_OTHER_ORDERS = ("umbrella", "unimodal", "loop", "convex", "concave", "star")
+_REFERENCE = re.compile(
+    r"\b(?:tab(?:le|leau|elle|la)?|section|appendix|chapter|eq|equation|page|pp?\.)\.?\s*\(?[A-Z]?\.?[0-9]+(?:\.[0-9]+)*"
+    r"|\((?:1[89]|20)[0-9][0-9]\)",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Statement:
+    """The name may be none of the family's."""
+
+    name: str
+    value: str
+    is_one_of_several: bool = False
+
+
+def without_references(text: str) -> str:
+    """Without the numbers that are surely neither entries nor parameters, as in "Table 2 of Yeh (1968)"."""
+    return _REFERENCE.sub("", text)
+
+
+def _numeric_statements(text: str, vocabulary: Vocabulary) -> Iterator[Statement]:
+    for found in EQUATION.finditer(text):
+        name = vocabulary.parameter_named(found["name"])
+        if name or has_digit(found["value"]):
+            yield Statement(name or found["name"], found["value"], bool(found["more"]))
+    for found in _CORRELATION.finditer(text):
+        yield Statement("rho", found[2], bool(found["both"]))
+    for found in _LEVEL.finditer(text):
+        yield Statement("alpha", found["percent"] + "%", bool(found["more"]))
+    if (pair := _NAME_AND_VALUE.fullmatch(without_references(text))) and not _CORRELATION.search(text):
+        name = vocabulary.parameter_named(pair["name"])
+        if name or not pair["value"].isdecimal():
+            yield Statement(name or pair["name"], pair["value"])
+
+
+def _worded_statements(text: str, vocabulary: Vocabulary) -> Iterator[Statement]:
+    words = re.findall(r"\w+", text)
+    for word, following in zip(words, [*words[1:], ""], strict=False):
+        name = vocabulary.parameter_named(following)
+        if (name or len(words) == 1) and (owner := vocabulary.parameter_with_word(word)) and name in (None, owner):
+            yield Statement(owner, word)
+    if "order" in vocabulary.parameters:
+        for word in _ORDER.findall(text):
+            if vocabulary.parameter_with_word(word) == "order" or word.lower() in _OTHER_ORDERS:
+                yield Statement("order", word)
+
+
+def statements_in(text: str, vocabulary: Vocabulary) -> list[Statement]:
+    """Such as "n = 40", "a correlation of 0.5", "5% points" or "tree order"."""
+    return [*_numeric_statements(text, vocabulary), *_worded_statements(text, vocabulary)]
