@@ -43,6 +43,21 @@ python_on_path <- function() {
   if (runs(python$path, "import rbridge, rpy2")) python
 }
 
+how_to_get_python <- function() {
+  if (has_backend_source()) {
+    return("run exactorth::install_backend() once")
+  }
+  from_clone <-
+    "run exactorth::install_backend(source = \"PATH/TO/CLONE\") once"
+  if (!nzchar(system.file("python", package = "exactorth"))) {
+    return(from_clone)
+  }
+  paste(
+    "the one that installed it is gone, so run `exactorth r install` again,",
+    "set EXACTORTH_PYTHON, or", from_clone
+  )
+}
+
 find_python <- function() {
   finders <- c(chosen_python, recorded_python, private_python, python_on_path)
   for (finder in finders) {
@@ -50,12 +65,10 @@ find_python <- function() {
     if (!is.null(python)) break
   }
   if (is.null(python)) {
-    advice <- if (has_backend_source()) {
-      "run exactorth::install_backend() once"
-    } else {
-      "run exactorth::install_backend(source = \"a clone of exactorth\") once"
-    }
-    abort("worker_error", "exactorth has no Python to compute with; ", advice)
+    abort(
+      "worker_error", "exactorth has no Python to compute with; ",
+      how_to_get_python()
+    )
   }
   if (!nzchar(python$path)) {
     abort("worker_error", "cannot find Python; ", python$remedy)
