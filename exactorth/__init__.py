@@ -50,6 +50,8 @@ if TYPE_CHECKING:
     from exactorth.procedures.means.normal import wang_mcdermott_test as wang_mcdermott_test
     from exactorth.procedures.models.cone import cone_test as cone_test
     from exactorth.procedures.models.mixed.components import variance_component_test as variance_component_test
+    from exactorth.procedures.models.selection.evidence import combine_evidence as combine_evidence
+    from exactorth.procedures.models.selection.goric import goric as goric
     from exactorth.procedures.result import TestResult as TestResult
     from exactorth.procedures.signs.blumen import blumen_test as blumen_test
     from exactorth.procedures.signs.hodges import hodges_test as hodges_test
@@ -90,6 +92,8 @@ _NAMES_BY_MODULE = {
     "procedures.means.chibar": ("chibar_test",),
     "procedures.models.cone": ("cone_test",),
     "procedures.models.mixed.components": ("variance_component_test",),
+    "procedures.models.selection.evidence": ("combine_evidence",),
+    "procedures.models.selection.goric": ("goric",),
     "procedures.signs.hodges": ("hodges_test",),
     "procedures.endpoints.intersection_union": ("intersection_union_pvalues", "intersection_union_test"),
     "procedures.endpoints.coprimary": ("min_test",),

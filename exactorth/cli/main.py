@@ -16,6 +16,8 @@ _COMMANDS = {
     "table": ("tables", "Print a table of critical values."),
     "verify": ("tables", "Check every entry of anyone's table."),
     "test": ("tests", "Run a test on a file of data."),
+    "goric": ("selection", "Weigh hypotheses of order against each other."),
+    "combine-evidence": ("selection", "Combine the tables of goric from several studies."),
     "weights": ("weights", "Chi-bar-square weights of a covariance matrix."),
     "levels": ("weights", "Level probabilities of order-restricted means."),
     "orthant": ("probability", "The multivariate normal or t distribution function."),

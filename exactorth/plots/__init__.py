@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from exactorth.arithmetic.reading import read_choice
 from exactorth.docstrings import with_shared_parameters
-from exactorth.plots import forest, pictures, planning
+from exactorth.plots import forest, pictures, planning, support
 from exactorth.plots.curves import (
     chibar_power_curve,
     chibar_sample_size_curve,
@@ -17,7 +17,9 @@ from exactorth.plots.drawing import draw
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from exactorth.arithmetic.aliases import DataLike
     from exactorth.procedures.result import TestResult
+    from exactorth.tabulation.table import Table
 
 __all__ = [
     "chibar_power_curve",
@@ -25,6 +27,7 @@ __all__ = [
     "coprimary_power_curve",
     "coprimary_sample_size_curve",
     "forest_plot",
+    "goric_weights",
     "null_law",
     "panels",
     "power_curves",
@@ -38,6 +41,7 @@ _PICTURES: dict[str, Callable[..., list[dict[str, Any]]]] = {
     "coprimary_power_curve": planning.coprimary_power_curve,
     "coprimary_sample_size_curve": planning.coprimary_sample_size_curve,
     "forest_plot": forest.forest_plot,
+    "goric_weights": support.goric_weights,
     "null_law": pictures.null_law,
     "power_curves": pictures.power_curves,
     "rejection_regions": pictures.rejection_regions,
@@ -151,6 +155,32 @@ def forest_plot(result: "TestResult") -> "Figure":
     ['sleep', 'pain']
     """
     return draw(forest.forest_plot(result))
+
+
+def goric_weights(table: "Table | DataLike") -> "Figure":
+    """The weight of each hypothesis as a bar, with the rival in grey.
+
+    Parameters
+    ----------
+    table
+        A table of `goric` or `combine_evidence`, or a data frame with its columns hypothesis and weight.
+
+    Returns
+    -------
+    Figure
+        One panel, with the first hypothesis at the top.
+
+    See Also
+    --------
+    goric, combine_evidence
+
+    Examples
+    --------
+    >>> table = goric([1, 2], [[1, 0], [0, 1]], "x1 < x2")
+    >>> [label.get_text() for label in plots.goric_weights(table).axes[0].get_yticklabels()]
+    ['complement', 'x1 < x2']
+    """
+    return draw(support.goric_weights(table))
 
 
 def power_curves(study: Any) -> "Figure":

@@ -4,3 +4,13 @@ if (requireNamespace("nlme", quietly = TRUE)) {
   intercepts <- nlme::lme(distance ~ Sex * age, nlme::Orthodont, ~ 1 | Subject)
   variance_component_test(slopes, intercepts)
 }
+## goric
+fit <- lm(weight ~ 0 + group, PlantGrowth)
+goric(fit, c(up = "grouptrt1 < groupctrl < grouptrt2"), criterion = "goric")
+goric(c(a = 1, b = 3, c = 2), diag(3), c("a < b < c", "a = b = c"))
+## combine_evidence
+first <- goric(c(a = 1, b = 3, c = 2), diag(3), c(rising = "a < b < c"))
+second <- goric(c(x = 1, y = 2, z = 4), diag(3), c(rising = "x < y < z"))
+combine_evidence(list(first, second))
+## goric_weights
+goric_weights(goric(c(a = 1, b = 3, c = 2), diag(3), c("a < b < c", "a = b = c")))

@@ -4,7 +4,7 @@ import os
 import warnings
 
 import numpy as np
-from harness import case, in_r, seconds, shell
+from harness import case, general, in_r, seconds, shell, timed
 
 import exactorth as eo
 
@@ -33,7 +33,32 @@ def variances_of_lme4():
     return f"{with_lme4('crossed')[0]:.2g} s"
 
 
-@case("variance components: size at 5% in 2,000 fits of lmer to 200 groups of 4")
+@case("variance components: size at 5% in 2,000 REML fits of lmer to 200 groups of 4")
 def size_with_lme4():
     one, naive_one, two, naive_two = with_lme4("level")
     return f"one variance {one:.3f} (naive {naive_one:.3f}); two {two:.3f} (naive {naive_two:.3f})"
+
+
+def chain(order):
+    return " < ".join(f"x{place}" for place in order)
+
+
+ESTIMATE = np.linspace(0, 8, 9) + np.random.default_rng(1).normal(size=9)
+CHAINS = [chain(np.random.default_rng(seed).permutation(9) + 1) for seed in range(5)]
+# Two groups lie below four others: eight constraints of rank five.
+LAYERS = ["; ".join(chain([low, high]) for low in (k, k + 1) for high in range(k + 2, k + 6)) for k in range(1, 5)]
+LAYERS.append("; ".join(chain([low, high]) for low in (8, 9) for high in range(1, 5)))
+
+
+def computed_covariance():
+    """In full doubles, as a fit gives it."""
+    return general(9)() / 700
+
+
+def weigh(hypotheses, **options):
+    return lambda cov: eo.goric(ESTIMATE, cov, hypotheses, **options)
+
+
+timed("goric: five hypotheses of eight constraints", weigh(CHAINS), computed_covariance)
+timed("goric: five hypotheses of eight dependent constraints", weigh(LAYERS), computed_covariance)
+timed("goric: five hypotheses of eight constraints, 30 digits", weigh(CHAINS, digits=30), computed_covariance)

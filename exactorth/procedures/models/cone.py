@@ -206,7 +206,7 @@ def cone_test(
 
     See Also
     --------
-    chibar_weights, chibar_power, variance_component_test
+    chibar_weights, chibar_power, goric, variance_component_test
 
     Examples
     --------

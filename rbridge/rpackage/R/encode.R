@@ -170,6 +170,8 @@ encode_argument <- function(value, name) {
     smaller = encode_mixed_fit(value, name),
     source = ,
     checkpoint = encode_path(value),
+    table = encode_comparison(value),
+    tables = encode_comparisons(value),
     covariates = encode_covariates(value),
     cov = ,
     rho = ,

@@ -191,12 +191,12 @@ encode_record <- function(record, fit, arguments) {
 with_fit_record <- function(arguments, name) {
   fit <- arguments[["estimate"]]
   cov <- arguments[["cov"]]
-  has_no_constraints <- is.null(arguments[["constraints"]])
+  after_cov <- if (name == "goric") "hypotheses" else "constraints"
   if (is.function(cov)) {
     arguments$cov <- cov(fit)
     if (is.null(arguments[["cov"]])) refuse("the function cov gave NULL")
-  } else if (name == "cone_test" && has_no_constraints) {
-    arguments$constraints <- cov
+  } else if (is.null(arguments[[after_cov]])) {
+    arguments[[after_cov]] <- cov
     arguments$cov <- NULL
   }
   record <- fit_record(fit)

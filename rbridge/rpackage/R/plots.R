@@ -100,10 +100,7 @@ table_panels <- function(table) {
   if (has("test", "shift", "power")) {
     python_panels("power_curves", list(study = encode(table, "study")))
   } else if (has("hypothesis", "weight")) {
-    list(bars_panel(
-      "Support for each hypothesis", "hypothesis", "weight",
-      columns$weight, columns$hypothesis
-    ))
+    python_panels("goric_weights", list(table = encode_comparison(table)))
   } else if (has("verdict")) {
     counts <- c(table(columns$verdict))
     list(bars_panel("Verdicts", "", "entries", unname(counts), names(counts)))

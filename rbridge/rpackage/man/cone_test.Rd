@@ -78,7 +78,7 @@ Sasabuchi, S. (1980). A test of a multivariate normal mean with composite
 hypotheses determined by linear inequalities. Biometrika 67, 429-439.
 }
 \seealso{
-\code{\link{chibar_weights}}, \code{\link{chibar_power}}, \code{\link{variance_component_test}}
+\code{\link{chibar_weights}}, \code{\link{chibar_power}}, \code{\link{goric}}, \code{\link{variance_component_test}}
 }
 \examples{
 fit <- lm(len ~ 0 + dose, transform(ToothGrowth, dose = factor(dose)))

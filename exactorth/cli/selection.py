@@ -1,0 +1,123 @@
+"""`exactorth goric` and `exactorth combine-evidence`."""
+
+import re
+from typing import Any
+
+import click
+
+import exactorth
+from exactorth.cli import files
+from exactorth.cli.options import (
+    TABLE_FORMATS,
+    description,
+    emit,
+    file_options,
+    forwarded,
+    given,
+    output_options,
+    plot_option,
+    save_figure,
+)
+from exactorth.cli.terminal import say
+from exactorth.readers.documents import FileOptions
+from exactorth.readers.rows import Line
+from exactorth.readers.sheet import Sheet, read_sheet
+
+_NAMED = re.compile(r"([^<>=≤≥:`]+):\s(.*)", re.DOTALL)
+"""The space after the colon tells a name from an interaction such as dose:sex."""
+_NUMERIC_COLUMNS = ("loglik", "penalty", "criterion", "penalty_se")
+_CLOSED_FORM = re.compile(r"[/*(]pi\b")
+
+
+def _report(table: exactorth.Table, format: str, output: str | None, plot: str | None) -> None:
+    emit(table.format(format), output)
+    if format in ("csv", "json"):
+        for note in getattr(table, "notes", ()):
+            say(f"note: {note}")
+    if plot:
+        save_figure(exactorth.plots.goric_weights(table), plot)
+
+
+def _named_hypotheses(options: tuple[str, ...]) -> dict[str, str]:
+    """One without a name is called by its text."""
+    hypotheses: dict[str, str] = {}
+    for option in options:
+        match = _NAMED.fullmatch(option)
+        name, text = match.groups() if match else (option, option)
+        if name in hypotheses:
+            raise exactorth.InputError(f"several hypotheses are called {name!r}; give each a name of its own")
+        hypotheses[name] = text
+    return hypotheses
+
+
+def _goric(
+    file: str, cov: str, hypothesis: tuple[str, ...], format: str, output: str | None, plot: str | None, **options: Any
+) -> None:
+    reading = files.take_file_options(options)
+    estimate, matrix = files.read_estimate(file, reading), files.read_covariance(cov, files.beside(reading))
+    _report(exactorth.goric(estimate, matrix, _named_hypotheses(hypothesis), **given(options)), format, output, plot)
+
+
+def _numeral(sheet: Sheet, line: Line, column: int) -> str:
+    """A closed form stays as it is, and so does a missing cell, which `combine_evidence` refuses by name."""
+    cell = line.cells[column]
+    if _CLOSED_FORM.search(cell):
+        return cell
+    return sheet.number(line, column) or cell
+
+
+def _read_study(path: str, options: FileOptions) -> dict[str, list[str]]:
+    """The columns of a file by name, with the numbers as plain numerals."""
+    sheet = read_sheet(path, options).rectangular()
+    columns: dict[str, list[str]] = {}
+    for j, name in enumerate(map(str.lower, sheet.names or ())):
+        if name in columns:
+            raise exactorth.InputError(f"{sheet.source} has several columns named {name!r}")
+        if name in _NUMERIC_COLUMNS:
+            columns[name] = [_numeral(sheet, line, j) for line in sheet.rows]
+        else:
+            columns[name] = [line.cells[j] for line in sheet.rows]
+    sheet.account.settle(sheet.rows.numbers)
+    sheet.account.close()
+    return columns
+
+
+def _combine(file: tuple[str, ...], format: str, output: str | None, plot: str | None, **options: Any) -> None:
+    reading = files.take_file_options(options)
+    if len(set(file)) < len(file):
+        raise exactorth.InputError("a file is given twice, which would count its study twice")
+    tables = {path: _read_study(path, reading) for path in file}
+    _report(exactorth.combine_evidence(tables, **given(options)), format, output, plot)
+
+
+_RESULT_OPTIONS = [plot_option("the weights"), *output_options(TABLE_FORMATS)]
+
+goric = click.Command(
+    "goric",
+    callback=_goric,
+    help=description(exactorth.goric) + "\nFILE holds the estimate, as one row or column.",
+    params=[
+        click.Option(["--cov"], metavar="FILE", required=True, help="The file of the estimate's covariance."),
+        click.Option(
+            ["--hypothesis"],
+            multiple=True,
+            required=True,
+            help='Such as "a < b < c", or with a name "rising: a < b < c"; may be repeated.',
+        ),
+        click.Option(["--criterion"], help="gorica (the default), or goricac for a small sample, with --n."),
+        *forwarded(exactorth.goric, "rival", "n", "digits"),
+        *file_options(),
+        *_RESULT_OPTIONS,
+    ],
+)
+combine_evidence = click.Command(
+    "combine-evidence",
+    callback=_combine,
+    help=description(exactorth.combine_evidence) + "\nEach FILE holds one study, as goric --format csv writes it.",
+    params=[
+        click.Argument(["file"], nargs=-1, required=True),
+        *forwarded(exactorth.combine_evidence, "method"),
+        *(option for option in file_options() if isinstance(option, click.Option)),
+        *_RESULT_OPTIONS,
+    ],
+)

@@ -1,0 +1,32 @@
+"""The weights of hypotheses, as plain data."""
+
+from exactorth.plots.layers import BLUE, GREY, Layer, Panel, layer, panel
+from exactorth.procedures.models.selection.studies import read_weights
+from exactorth.writing import printable
+
+_HALF_THICKNESS = 0.3
+_LONGEST_LABEL = 30
+_RIVALS = ("complement", "unconstrained")
+
+
+def _bar(name: str, weight: float, place: int) -> Layer:
+    low, high = place - _HALF_THICKNESS, place + _HALF_THICKNESS
+    return layer("area", [0, weight, weight, 0], [low, low, high, high], GREY if name in _RIVALS else BLUE)
+
+
+def _label(name: str) -> str:
+    """A long text loses its middle, since hypotheses often begin alike."""
+    if len(name) > _LONGEST_LABEL:
+        half = _LONGEST_LABEL // 2 - 2
+        name = f"{name[:half]}...{name[-half:]}"
+    return printable(name)
+
+
+def goric_weights(table: object) -> list[Panel]:
+    """The bars lie on their sides, so that long names fit. The first row is at the top."""
+    weights = read_weights(table, "table")
+    places = range(len(weights), 0, -1)
+    bars = [_bar(name, weight, place) for (name, weight), place in zip(weights.items(), places, strict=True)]
+    figures = layer("text", weights.values(), places, "#000000") | {"texts": [f"{w:.3f}" for w in weights.values()]}
+    frame = {"xlim": [0, 1.1], "ylim": [0.4, len(weights) + 0.6], "yticks": list(map(_label, reversed(weights)))}
+    return [panel("Support for each hypothesis", "weight", "", [*bars, figures], **frame)]

@@ -1,0 +1,1 @@
+"""Choosing among hypotheses of order by an information criterion."""
