@@ -2,6 +2,7 @@
 
 #' @export
 fit_record <- function(fit, ...) {
+  check_dots(list(...), character(), "fit_record")
   UseMethod("fit_record")
 }
 
