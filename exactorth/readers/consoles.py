@@ -10,6 +10,7 @@ from exactorth.readers.rows import Line, Rows, rows_of
 
 _OUTPUT_PREFIXES = ("## ", "#> ")
 """What knitr and reprex put before each line of output."""
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _BARS = str.maketrans("│┃║┆", "||||")
 _RULE = re.compile(r"^[ +┌├└╞┏┡╭╰]*+[-=_─━═╌]{3}[-=_ |+\u2500-\u257f]*+$|^> *$", re.MULTILINE)
 _RULE_SIGNS = ("---", "===", "___", "─", "━", "═", "╌", "\n>")
@@ -48,6 +49,7 @@ def _vector_as_column(text: str) -> str:
 def without_decoration(text: str, name: str) -> str:
     """Rules and empty prompts become empty lines, so that the other lines keep their numbers."""
     if len(text) <= _LONGEST_PRINTOUT:
+        text = _FENCE.sub("", text)
         if _ARRAY.fullmatch(text):
             return _array_as_lines(text)
         text = _without_output_prefix(text)

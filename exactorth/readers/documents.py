@@ -15,9 +15,10 @@ from exactorth.readers.splitting import split
 from exactorth.readers.stat_files import read_stat_file, stat_format
 from exactorth.readers.workbooks import is_workbook, read_workbook
 
+JSON_START = re.compile(r'\s*(\[\s*)?\{\s*"')
 _UNREAD_TEXT = {
     "HTML or XML": re.compile(r"\s*<(!doctype|\?xml|html|table|div)\b", re.IGNORECASE),
-    "JSON": re.compile(r'\s*(\[\s*)?\{\s*"'),
+    "JSON": JSON_START,
     "rich text (RTF)": re.compile(r"\{\\rtf"),
 }
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from exactorth import limits
 from exactorth.arithmetic.reading import decimal_parts, last_place, read_number
 from exactorth.errors import InputError, warn
+from exactorth.readers.account import quoted
 from exactorth.readers.labels import label_key, read_labels, refuse_partial_match, same_labels_order
 from exactorth.readers.numerals import is_missing, is_numeral, stands_for_number
 from exactorth.readers.rows import Line
@@ -116,18 +117,27 @@ def _symmetric_to_places(matrix: list[list[str]], source: str) -> None:
         warn(f"the matrix in {source} is symmetric only to the places printed; of two copies, the longer was used")
 
 
-def _check_no_empty_column(sheet: Sheet) -> None:
+def _check_no_stray_column(sheet: Sheet) -> None:
     for column in range(min(sheet.width, sheet.rows.width)):
-        is_needed = bool(sheet.name(column)) or 0 < column < sheet.rows.filled_columns[-1]
-        if is_needed and all(map(is_missing, sheet.texts(column).tolist())):
+        cells = [cell for cell in sheet.texts(column).tolist() if not is_missing(cell)]
+        if not cells and (sheet.name(column) or 0 < column < sheet.rows.filled_columns[-1]):
             raise InputError(f"{sheet.label(column)} of {sheet.source} is empty; fill it in or delete it")
+        if column and len(cells) > 1 and not any(map(stands_for_number, cells)):
+            raise InputError(f"{sheet.label(column)} of {sheet.source} holds text; only the first may hold labels")
+
+
+def _check_no_stray_line(sheet: Sheet) -> None:
+    for line in sheet.rows:
+        if not any(stands_for_number(cell) or (cell and is_missing(cell)) for cell in line.cells):
+            raise InputError(f"{sheet.source}, line {line.number}: {quoted(line.text)} has no number; delete the line")
 
 
 def covariance_columns(sheet: Sheet) -> dict[str, list[str]]:
     """Plain numerals by column name; the columns are x1, x2 and so on if the file names none."""
     size = len(sheet.rows)
     limits.MATRIX_SIZE.check(size, _SMALLER)
-    _check_no_empty_column(sheet)
+    _check_no_stray_column(sheet)
+    _check_no_stray_line(sheet)
     lines = list(sheet.rows)
     labels = _row_labels(sheet, lines)
     skip = int(labels is not None)

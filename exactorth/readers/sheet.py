@@ -18,7 +18,7 @@ from exactorth.readers.documents import FileOptions, read_document
 from exactorth.readers.headers import HeaderSearch, has_row_names
 from exactorth.readers.labels import label_key, loose_key
 from exactorth.readers.margins import count_footnotes
-from exactorth.readers.numerals import Numerals, is_missing
+from exactorth.readers.numerals import Numerals, is_missing, is_numeral
 from exactorth.readers.rows import Document, Line, Rows
 
 _NO_MARK = "\1"
@@ -196,7 +196,8 @@ def _header_and_body(
         start, has_header = search.find(rows)
     account.pass_over(rows.head(start), "a title")
     table = _without_margins(rows.take(slice(start, None)))
-    if not has_header:
+    is_lone_header = len(table) == 1 and options.header is None and not any(map(is_numeral, table.line(0).cells))
+    if not (has_header or is_lone_header):
         return None, table
     header, body = table.line(0), table.take(slice(1, None))
     account.settle([header.number])

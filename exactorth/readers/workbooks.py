@@ -4,7 +4,7 @@ import io
 import math
 import warnings
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import IO, TYPE_CHECKING
 from xml.parsers import expat
@@ -14,7 +14,7 @@ from exactorth.errors import ExactorthError, InputError, warn
 from exactorth.readers.account import listed
 from exactorth.readers.labels import loose_key
 from exactorth.readers.number_formats import DIGITS_KEPT, shown_numeral
-from exactorth.readers.numerals import UNCALCULATED
+from exactorth.readers.numerals import UNCALCULATED, stands_for_number
 from exactorth.readers.rows import SPLIT_IT, Document, Rows, RowsBuilder, Stored
 
 if TYPE_CHECKING:
@@ -148,16 +148,30 @@ def _read_page(reader: "ExcelReader", title: str) -> _Page:
     return _Page(title, rows, survey, _fill_merged(rows, survey.merged))
 
 
+def _only_page(pages: Iterable[_Page], name: str, known: str) -> _Page | None:
+    """The one sheet with numbers. Others may hold notes."""
+    filled, with_numbers = [], []
+    for page in pages:
+        cells = page.rows.texts[page.rows.is_filled].tolist()
+        if cells:
+            filled.append(page)
+        if any(map(stands_for_number, cells)):
+            with_numbers.append(page)
+        if len(with_numbers) > 1:
+            break
+    if len(filled) <= 1:
+        return next(iter(filled), None)
+    if len(with_numbers) != 1:
+        raise InputError(f"{name} has several sheets ({known}); choose one with --sheet")
+    warn(f"of the sheets of {name} ({known}), only {with_numbers[0].title!r} holds numbers and is used")
+    return with_numbers[0]
+
+
 def _chosen_page(reader: "ExcelReader", name: str, wanted: str | None) -> _Page | None:
     titles: list[str] = [sheet.title for sheet in reader.wb.worksheets]
     known = ", ".join(map(repr, titles))
     if wanted is None:
-        pages = (_read_page(reader, title) for title in titles)
-        filled = (page for page in pages if page.rows.is_filled.any())
-        first = next(filled, None)
-        if next(filled, None):
-            raise InputError(f"{name} has several sheets ({known}); choose one with --sheet")
-        return first
+        return _only_page((_read_page(reader, title) for title in titles), name, known)
     by_key = {str(number): title for number, title in enumerate(titles, 1)}
     by_key |= {loose_key(title): title for title in titles}
     chosen = wanted if wanted in titles else by_key.get(loose_key(wanted))
@@ -192,7 +206,7 @@ def read_workbook(data: bytes, name: str, sheet: str | None) -> Document:
             if "[Content_Types].xml" not in archive.namelist():
                 raise InputError(f"{name} is a zip archive or an OpenDocument file, not xlsx; save it as xlsx or CSV")
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)
+            warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
             reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
             reader.read()
             page = _chosen_page(reader, name, sheet)

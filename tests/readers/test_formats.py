@@ -76,6 +76,11 @@ def test_hidden_rows_and_columns_are_used_aloud():
     assert "hidden rows (3), which are used" in str(caught[0].message) and "columns (B)" in str(caught[1].message)
 
 
+def test_a_sheet_of_notes_is_passed_over_aloud():
+    with pytest.warns(ExactorthWarning, match="only 'data' holds numbers"):
+        assert measurements(workbook(notes=[["From the 2020 trial"]], data=[["a"], [1], [3]])) == {"a": [1, 3]}
+
+
 def test_a_merged_cell_holds_for_each_of_its_rows(command, tmp_path):
     def merge(page):
         page.merge_cells("A2:A3")

@@ -46,6 +46,7 @@ def exact(columns):
         "> d\n  größe dose\n1 1.5 -2\n2 0.1 NA\n3 1234.5 0.03\n> \n",
         "┌───┬───┐\n│ größe │ dose │\n├───┼───┤\n│ 1.5 │ -2 │\n│ 0.1 │ NA │\n│ 1234.5 │ 0.03 │\n└───┴───┘\n",
         CLEAN.replace(".", "·"),
+        f"```csv\n{CLEAN}```\n",
         "größe   dose\n------  ----\n  1.5     -2\n  0.1     NA\n1234.5  0.03\n",
         "   größe\n1    1.5\n2    0.1\n3 1234.5\n  dose\n1   -2\n2   NA\n3 0.03\n",
         workbook(data=[["Trial"], [], [None, "größe", "dose"], [None, 1.5, -2], [None, 0.1], [None, 1234.5, 0.03]]),
@@ -112,6 +113,7 @@ def test_ambiguity_names_the_option_that_settles_it(content, cause, option, firs
         ("a,b\n1,2\n3,4,5\n5,6\n", "ragged: line 3"),
         ("a;b\n1,5;2\n3;4.5\n", "one decimal mark"),
         ("\n\n", "empty"),
+        ("a,b\n", "a header and no rows"),
         ('a,b,note\n1,2,ok\n4,3,"about\n-9,-8,ok\n', "line 3: a quotation mark"),
         ('a,b,note\n1,2,"about\n4,3,ok\n-9,-8,"fine"\n5,6,ok\n', "line 2: a quotation mark"),
         ('note,a,b\nok,1,2\n"about,4,3\nok,-9,-8\nso",5,6\n', "line 3: a quotation mark"),
@@ -181,6 +183,8 @@ def test_covariances(content):
         ("1,0,\n0,1,0\n,0,1\n", "missing"),
         (",a,b\na,1,0\nc,0,1\n", "rows"),
         ("a,,b\n4,,1\n1,,3\n", "column 2 of data is empty"),
+        ("a,b,note\n4,1,x\n1,3,y\n", "column 'note' of data holds text"),
+        ("a,b\nkg,cm\n4,1\n1,3\n", "line 2: 'kg cm' has no number"),
     ],
 )
 def test_bad_covariances(content, cause):

@@ -128,6 +128,15 @@ def test_other_ways_to_write_the_entries(verify, content):
     assert right_entries(verify(content)) == ENTRIES and not passes(verify, content.replace("627", "628"))
 
 
+def test_json_as_powershell_saves_it(verify):
+    assert right_entries(verify(LAYOUTS[-1].encode("utf-16"))) == ENTRIES
+
+
+def test_an_empty_column_is_named(verify):
+    with pytest.warns(ExactorthWarning, match="column '0.01' is empty"):
+        assert len(verify("k,0.05,0.01\n2,5.530,\n")) == 1
+
+
 def test_a_clean_table_gets_no_warning(verify):
     with warnings.catch_warnings(action="error"):
         assert right_entries(verify('Table 2 of Yeh (1968)\n"",k,X0.05,X0.01\n1,2,5.530,8.627\n2,3,6.852,10.170\n'))

@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 
 from exactorth.errors import InputError
 from exactorth.readers.labels import loose_key
+from exactorth.readers.numerals import is_missing
 from exactorth.tabulation.declaration import Parameter
 from exactorth.tabulation.printed.blocks import Block
 from exactorth.tabulation.printed.figures import is_gap, unmarked
@@ -44,7 +45,7 @@ class ColumnReader:
         self, block: Block, vocabulary: Vocabulary, source: str, elsewhere: Collection[str], ignored: Collection[str]
     ) -> None:
         self._vocabulary, self._family, self._source = vocabulary, vocabulary.family, source
-        self._elsewhere = set(elsewhere)
+        self._elsewhere, self._rows = set(elsewhere), block.rows
         self.notes: list[str] = []
         self.matched_ignored: set[str] = set()
         self._columns = []
@@ -189,6 +190,8 @@ class ColumnReader:
         for column in self._columns:
             if column.holds_results:
                 panel.results.append(self._result(column))
+                if not column.cells and all(is_missing(row.cells[column.index]) for row in self._rows):
+                    self.notes.append(f"{column.label} is empty")
             elif column.parameter:
                 if column.parameter in panel.parameters:
                     if not panel.results or column.parameter != next(iter(panel.parameters)):

@@ -1,6 +1,5 @@
 """The lines of a table that is given as a file, a frame, a mapping of columns or a list of rows."""
 
-import codecs
 import json
 import math
 import numbers
@@ -19,7 +18,7 @@ from exactorth.arithmetic.reading import float_text, is_listing, shown
 from exactorth.errors import InputError
 from exactorth.readers.containers import take_apart
 from exactorth.readers.decoding import read_bytes
-from exactorth.readers.documents import FileOptions, parse_document, source_name
+from exactorth.readers.documents import JSON_START, FileOptions, parse_document, source_name
 from exactorth.readers.labels import label_text
 from exactorth.readers.rows import Document, Line, Stored
 from exactorth.tabulation.writers import cell_text
@@ -28,7 +27,7 @@ if TYPE_CHECKING:
     from exactorth.readers.frames import FrameParts, Native
 
 _IN_MEMORY = "the table"
-_JSON = re.compile(rb'\s*(\[\s*)?\{\s*"')
+_PEEK = 1000
 IN_PARTS = "verify the table in parts"
 
 
@@ -146,7 +145,7 @@ def read_source(source: object, options: FileOptions) -> Records | Document:
         return _from_object(source, _IN_MEMORY)
     path = os.fsdecode(source)
     data, name = read_bytes(path), source_name(path)
-    if _JSON.match(data.removeprefix(codecs.BOM_UTF8)):
+    if JSON_START.match(data[:_PEEK].decode(json.detect_encoding(data), "replace")):
         return _from_json(data, name)
     document = parse_document(data, name, options)
     limits.GRID.check(sum(map(len, document.tables)), IN_PARTS)
