@@ -19,7 +19,7 @@ def _with_parameters_of(source: Callable[..., object]) -> Callable[[Function], F
     def describe(curve: Function) -> Function:
         if source.__doc__ and curve.__doc__:
             parameters = source.__doc__[source.__doc__.index("Parameters\n") : source.__doc__.index("Returns\n")]
-            curve.__doc__ = inspect.cleandoc(curve.__doc__).replace("See Also\n", f"{parameters}See Also\n")
+            curve.__doc__ = inspect.cleandoc(curve.__doc__).replace("Returns\n", f"{parameters}Returns\n")
         return with_shared_parameters(curve)
 
     return describe
@@ -35,6 +35,11 @@ def chibar_power_curve(
     df_error: NumberLike | None = None,
 ) -> "Figure":
     """The exact power of the chi-bar-square test, from the null hypothesis to twice as far as `mean`.
+
+    Returns
+    -------
+    Figure
+        A matplotlib figure.
 
     See Also
     --------
@@ -58,6 +63,11 @@ def chibar_sample_size_curve(
     alpha: NumberLike = 0.05,
 ) -> "Figure":
     """The exact power of the chi-bar-square test against the number of observations, with the number needed marked.
+
+    Returns
+    -------
+    Figure
+        A matplotlib figure.
 
     See Also
     --------
@@ -83,6 +93,11 @@ def coprimary_power_curve(
 ) -> "Figure":
     """The power of a two-arm trial with several endpoints against the size of the first arm, with `n` marked.
 
+    Returns
+    -------
+    Figure
+        A matplotlib figure.
+
     See Also
     --------
     coprimary_power
@@ -106,6 +121,11 @@ def coprimary_sample_size_curve(
     goal: str = "all",
 ) -> "Figure":
     """The power of a two-arm trial with several endpoints against its size, with the size that it needs marked.
+
+    Returns
+    -------
+    Figure
+        A matplotlib figure.
 
     See Also
     --------
