@@ -219,9 +219,32 @@ def test_a_simulated_penalty_is_marked(monkeypatch):
         goric(FOUR, np.eye(4), DIAMOND, digits=5)
 
 
+def test_parameters_that_follow_from_others_do_not_count():
+    shares = np.array([0.2, 0.3, 0.5])
+    cov = (np.diag(shares) - np.outer(shares, shares)) / 50
+    three = goric(shares, cov, "x1 < x2 < x3", criterion="goricac", n=50)
+    two = goric(shares[:2], cov[:2, :2], "x1 < x2 < 1 - x1 - x2", criterion="goricac", n=50)
+    assert three["penalty"] + three["weight"] == close(two["penalty"] + two["weight"])
+    assert "2 of the 3 parameters count" in three.format()
+
+
+@pytest.mark.parametrize(
+    ("cov", "message"),
+    [
+        (np.zeros((3, 3)), "no parameter has a positive variance"),
+        ([[1, 0, 2], [0, 1, 0], [2, 0, 1]], "negative variance"),
+        ([[1, 1, 0], [1, 1, 0], [0, 0, 1]], "hypothesis 'a < b'.*no positive variance"),
+    ],
+)
+def test_what_is_no_covariance(cov, message):
+    with pytest.raises(InputError, match=message):
+        goric(T1, cov, "a < b")
+
+
 def test_names():
     hypotheses = {"rising": ["a < b", "b < c"], "": "a = b\n b = c"}
     assert goric(T1, V, hypotheses)["hypothesis"] == ["rising", "a = b; b = c", "unconstrained"]
+    assert goric(T1, V, dict(enumerate(THREE)), rival="none")["hypothesis"] == ["0", "1", "2"]
     assert goric(T1, V, pd.Series({"rising": "a < b < c"}), rival="none")["hypothesis"] == ["rising"]
 
 

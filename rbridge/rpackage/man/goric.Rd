@@ -33,9 +33,9 @@ come second.}
 of them, one for each hypothesis; or a mapping from names to texts. A
 hypothesis without a name is called by its text.}
 \item{criterion}{"gorica" takes the estimate as normal, with a known covariance; for least
-squares, that has the divisor n. "goric" is for least-squares fits only, and
-uses their likelihood. "goricac" and "goricc" are their corrections for small
-samples.}
+squares, that has the divisor n. "goric" is for linear least-squares fits
+only, and uses their likelihood. "goricac" and "goricc" are their corrections
+for small samples.}
 \item{rival}{What guards against all the hypotheses being poor: "complement", which is
 everything outside a single hypothesis; "unconstrained"; or "none". "auto" is
 the first for one hypothesis, and the second for several.}

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from exactorth.arithmetic.precision import Digits
 from exactorth.cones.distances import Projection
+from exactorth.errors import InputError
 from exactorth.procedures.models.record import Fit
 from exactorth.procedures.models.selection.hypotheses import Hypothesis, naming
 from exactorth.procedures.models.selection.penalties import Charges, Penalty, dimension_law
@@ -40,9 +41,11 @@ class Judge:
 
     def hypothesis(self, hypothesis: Hypothesis) -> Candidate:
         """With e equalities and inequalities of rank q, the dimension is p - e - q + k with probability w_k."""
+        e, q = len(hypothesis.cone.equalities), hypothesis.cone.rank
         with naming(hypothesis.name):
             distance = project(self.fit, hypothesis.region).distance
-        e, q = len(hypothesis.cone.equalities), hypothesis.cone.rank
+            if e + q > self.p:
+                raise InputError(f"it constrains {e + q} directions, and up to rounding cov has only {self.p}")
         costs = self.charges.costs([self.p - e - q + k for k in range(q + 1)])
         law = dimension_law(unchecked_projection(self.fit, hypothesis.cone).cone_covariance, q, self.digits)
         return Candidate(hypothesis.name, distance, Penalty(law, costs))

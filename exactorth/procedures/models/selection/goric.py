@@ -58,9 +58,10 @@ def _likelihood(fit: Fit, criterion: _Criterion) -> Likelihood:
     given = "a bare estimate" if fit.model is None else f"a fit of {fit.model}"
     if fit.rss is not None:
         given = "a fit with another covariance"
+    instead = "goricac" if criterion.is_for_small_samples else "gorica"
     raise InputError(
-        f'criterion="{criterion.name}" needs a least-squares fit with its usual covariance, and this is {given}; '
-        f'use criterion="{"goricac" if criterion.is_for_small_samples else "gorica"}"'
+        f'criterion="{criterion.name}" needs a linear least-squares fit with its usual covariance, '
+        f'and this is {given}; use criterion="{instead}"'
     )
 
 
@@ -134,7 +135,10 @@ def _fit_notes(fit: Fit, p: int) -> list[str]:
     for doubt in doubts:
         warn(doubt)
     if p < len(fit.names):
-        return [*doubts, f"Only {p} of the {len(fit.names)} parameters are free, and only those are counted."]
+        return [
+            *doubts,
+            f"{p} of the {len(fit.names)} parameters count; the rest are aliased, fixed, tied or variances.",
+        ]
     return doubts
 
 
@@ -171,7 +175,7 @@ def goric(
         or a mapping from names to texts. A hypothesis without a name is called by its text.
     criterion
         "gorica" takes the estimate as normal, with a known covariance; for least squares, that has the divisor n.
-        "goric" is for least-squares fits only, and uses their likelihood. "goricac" and "goricc" are their
+        "goric" is for linear least-squares fits only, and uses their likelihood. "goricac" and "goricc" are their
         corrections for small samples.
     rival
         What guards against all the hypotheses being poor: "complement", which is everything outside a single

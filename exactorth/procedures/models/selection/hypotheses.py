@@ -89,8 +89,8 @@ def _named_texts(hypotheses: object) -> dict[str, str]:
     if not entries:
         raise InputError(f"hypotheses is empty; {_EXAMPLE}")
     texts = list(map(_text, entries))
-    given = labels.names or [""] * len(texts)
-    names = [" ".join((name.strip() or _on_one_line(text)).split()) for name, text in zip(given, texts, strict=True)]
+    given = labels.texts if labels.are_keys else labels.names
+    names = [name.strip() or _on_one_line(text) for name, text in zip(given or [""] * len(texts), texts, strict=True)]
     check_distinct(names, "hypotheses")
     return dict(zip(names, texts, strict=True))
 

@@ -12,7 +12,7 @@ from scipy.linalg import lapack
 from exactorth.arithmetic.aliases import Array, Precise
 from exactorth.arithmetic.precision import GUARD_BITS, bits_for, to_mpf, to_rational, working_precision
 from exactorth.arithmetic.reading import binary_fraction
-from exactorth.cones.covariance import float_correlations
+from exactorth.cones.covariance import float_correlations, scaled_to_unit_variances
 from exactorth.errors import InputError
 from exactorth.procedures.models.record import Fit
 
@@ -93,15 +93,20 @@ def _log(value: Fraction | float) -> float:
     return math.log(top) - math.log(bottom)
 
 
+def _check_semidefinite(cov: Array) -> None:
+    if np.linalg.eigvalsh(scaled_to_unit_variances(cov))[0] < -_ROUNDING:
+        raise InputError("cov is not positive definite: it gives some combination a negative variance")
+
+
 def _log_variances(cov: Array, tolerance: float) -> Sequence[float]:
     """The logarithm of each free parameter's variance given those before it, so that their sum is log det V.
 
     A parameter that the model fixes, or ties to others, is not free.
     """
-    is_fixed = (cov == 0).all(axis=0)
-    cov = cov[np.ix_(~is_fixed, ~is_fixed)]
-    if (cov.diagonal() <= 0).any() or np.linalg.eigvalsh(float_correlations(cov))[0] < -_ROUNDING:
-        raise InputError("cov is not positive definite: it gives some combination a negative variance")
+    varies = cov.diagonal() > 0
+    if not varies.any():
+        raise InputError("cov is not positive definite: no parameter has a positive variance")
+    cov = cov[np.ix_(varies, varies)]
     factor, order, rank, _ = lapack.dpstrf(float_correlations(cov), tolerance)
     variances = cov.diagonal()[order - 1]
     return [_log(variances[k]) + 2 * math.log(factor[k, k]) for k in range(rank)]
@@ -113,6 +118,8 @@ def _normal_peak(log_variances: Sequence[float], factor: Fraction) -> Fraction:
 
 def normal_likelihood(fit: Fit) -> NormalEstimate:
     cov = fit.cov_of(fit.usable)
+    if not fit.has_usual_cov:
+        _check_semidefinite(cov)
     if is_least_squares(fit):
         n, p = _rows_and_rank(fit)
         # Its coefficients are all free, however nearly collinear.
