@@ -82,11 +82,15 @@ def _test_samples(
     if picture == "scatter":
         shared = given({key: options[key] for key in ("mu", "direction")})
         save_figure(exactorth.plots.sign_scatter(*selection.samples, paired=selection.paired, **shared), plot)
+    elif result.endpoints is not None:
+        save_figure(exactorth.plots.forest_plot(result), plot)
     else:
         save_figure(exactorth.plots.null_law(result), plot)
 
 
-def _test_intersection_union(file: str, format: str, output: str | None, plot: str | None, **options: Any) -> None:
+def _test_intersection_union(
+    file: str, format: str, output: str | None, plot: str | None, picture: str, **options: Any
+) -> None:
     selection = files.take_selection(file, files.take_file_options(options), options)
     samples: Any = selection.samples[0]
     if selection.groups:
@@ -99,7 +103,9 @@ def _test_intersection_union(file: str, format: str, output: str | None, plot: s
         }
     result = exactorth.intersection_union_test(samples, **given(options))
     _report(result, format, output)
-    if plot:
+    if plot and picture == "forest":
+        save_figure(exactorth.plots.forest_plot(result), plot)
+    elif plot:
         save_figure(exactorth.plots.rejection_regions(result.parameters["n"], result.parameters["alpha"]), plot)
 
 
@@ -130,11 +136,13 @@ def _add(function: Callable[..., Any], callback: Callable[..., None], *params: c
 
 
 def _sample_options(function: Callable[..., Any]) -> list[click.Parameter]:
-    options = [*files.selection_options(takes_pairs=True), *file_options(), plot_option("the null law")]
+    options = [*files.selection_options(takes_pairs=True), *file_options()]
+    arguments = inspect.signature(function).parameters
+    # A test takes alpha in order to judge each endpoint.
+    options.append(plot_option("the forest plot" if "alpha" in arguments else "the null law"))
     if function is exactorth.sign_test:
         help = "What --plot draws. Default: the scatter for two columns."
         options.append(click.Option(["--picture"], type=click.Choice(["scatter", "law"]), help=help))
-    arguments = inspect.signature(function).parameters
     if "covariates" in arguments:
         options += files.covariate_options()
     if "cov" in arguments:
@@ -151,7 +159,13 @@ _add(
     _test_intersection_union,
     *files.selection_options(takes_pairs=False),
     *file_options(),
-    plot_option("the rejection regions"),
+    plot_option("the picture"),
+    click.Option(
+        ["--picture"],
+        type=click.Choice(["regions", "forest"]),
+        default="regions",
+        help="What --plot draws. Default: the rejection regions.",
+    ),
 )
 _add(exactorth.intersection_union_pvalues, _test_pvalues, click.Argument(["pvalues"], nargs=-1, required=True))
 _add(

@@ -117,24 +117,26 @@ def welch():
     return "{} percent, and pooled {}".format(*map(percent, studies))
 
 
-def declare_errors(name, test, **options):
+def declare_errors(name, test, covariates=None, **options):
     """Ten rows an arm, and four endpoints with correlation 0.5, of which two improve by two standard deviations."""
-    design = {"n": 10, "n_y": 10, "rho": 0.5, "shift": [2, 2, 0, 0], "n_sim": 5000, "rng": 1}
-    trend = 3 * options.get("covariates", np.zeros((20, 1)))
+    truth, n_sim = [2, 2, 0, 0], 5000
+    trend = np.zeros((20, 1)) if covariates is None else 3 * covariates
+
+    def errors_in(x, y, rng):
+        if "method" not in options:
+            # Adjusting only weakens a t test, so most samples are cleared without the multivariate t.
+            alone = eo.min_test(x, y, mu=truth, covariates=covariates).endpoints["pvalue"]
+            if min(alone) > 0.05:
+                return False, False
+        table = test(x, y, rng=rng, covariates=covariates, **options).endpoints
+        return min(table["adjusted_pvalue"][2:]) <= 0.05, np.greater(table["bound"], truth).any()
 
     @case(f"endpoints: familywise error of {name}")
     def errors():
-        tables = []
-
-        def run(x, y, rng):
-            result = test(x + trend[:10], y + trend[10:], rng=rng, **options)
-            tables.append(result.endpoints)
-            return result
-
-        eo.simulate_power(run, **design)
-        claimed = np.mean([min(table["adjusted_pvalue"][2:]) <= 0.05 for table in tables])
-        missed = np.mean([np.greater(table["bound"], design["shift"]).any() for table in tables])
-        return f"a false claim in {100 * claimed:.1f} percent, a bound beyond the truth in {100 * missed:.1f}"
+        rng = np.random.default_rng(1)
+        samples = (eo.draw_sample("normal", 20, p=4, rho=0.5, rng=rng) + trend for _ in range(n_sim))
+        claimed, missed = 100 * np.mean([errors_in(rows[:10] + truth, rows[10:], rng) for rows in samples], axis=0)
+        return f"a false claim in {claimed:.1f} percent, a bound beyond the truth in {missed:.1f}"
 
 
 declare_errors("max-t", eo.max_t_test)

@@ -235,5 +235,6 @@ def test_the_commands(command, tmp_path, arms):
     ]:
         found = json.loads(command("test", *words.split(), *common, "json")[1])
         assert (found["method"], found["endpoints"]) == (expected.method, list(expected.endpoints))
-    (row,) = csv.DictReader(io.StringIO(command("test", "max-t", *common, "csv")[1]))
+    (row,) = csv.DictReader(io.StringIO(command("test", "max-t", *common, "csv", "--plot", tmp_path / "f.svg")[1]))
+    assert "in standard errors from mu" in (tmp_path / "f.svg").read_text()
     assert row["endpoint"] == "E1,E2,E3,E4" and row["endpoint_adjusted_pvalue"].startswith("0.01985922")

@@ -184,7 +184,7 @@ def test_sizes_go_with_their_effects_and_pvalues():
     expected = np.prod([stats.nct.sf(stats.t.isf(0.05, n - 1), n - 1, d * n**0.5) for n, d in [(40, 0.3), (5, 1)]])
     assert eo.intersection_union_power(sizes, pd.Series({"b": 1, "a": 0.3})) == pytest.approx(expected, rel=1e-9)
     by_name = eo.intersection_union_pvalues({"b": 0.01, "a": 0.03}, method="lrt", n=sizes)
-    assert by_name == eo.intersection_union_pvalues([0.01, 0.03], method="lrt", n=[5, 40])
+    assert by_name == eo.intersection_union_pvalues({"b": 0.01, "a": 0.03}, method="lrt", n=[5, 40])
 
 
 @pytest.mark.parametrize(
