@@ -200,8 +200,12 @@ def design_matrix(variables: Sequence[Variable], kept: Sequence[Array]) -> Covar
             labels.append(variable.label)
             descriptions.append(f"{variable.name} (linear)")
             continue
-        codes = np.unique(values)
+        codes, counts = np.unique(values, return_counts=True)
         _check_room(len(columns) + len(codes) - 1, len(values))
+        if lone := [repr(variable.levels[code]) for code in codes[counts == 1]]:
+            warn(
+                f"a row that is alone in its level counts for nothing; in {variable.label} those are {', '.join(lone)}"
+            )
         columns += [(values == code).astype(int).astype(object) for code in codes[1:]]
         labels += [f"the level {variable.levels[code]!r} of {variable.label}" for code in codes[1:]]
         descriptions.append(f"{variable.name} ({len(codes)} levels)")

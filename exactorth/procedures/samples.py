@@ -129,6 +129,9 @@ def _complete_rows(table: ExactTable, name: str, nan_policy: str) -> Array:
 def _without_missing_covariates(kept: Sequence[Array], variables: Sequence[Variable], nan_policy: str) -> list[Array]:
     complete, first_size = np.concatenate(kept), len(kept[0])
     for variable in variables:
+        for name, gaps in zip("xy", np.split(variable.missing, [first_size]), strict=True):
+            if gaps.all():
+                raise InputError(f"{variable.label} is missing for every row of {name}; leave it out")
         if nan_policy == "raise" and variable.missing.any():
             row = int(variable.missing.argmax())
             place = f"row {row + 1} of x" if row < first_size else f"row {row - first_size + 1} of y"

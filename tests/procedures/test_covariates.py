@@ -88,9 +88,11 @@ def test_row_numbers_are_labels_too_and_a_warning_says_so():
 
 @pytest.mark.parametrize(("cell", "warning"), [("P", "both 'p' and 'P'"), ("N/A", "marks a missing value")])
 def test_a_doubtful_level_is_named(cell, warning):
-    with pytest.warns(eo.ExactorthWarning, match=warning):
+    with pytest.warns(eo.ExactorthWarning) as caught:
         result = adjusted(TRIAL[["centre"]].assign(centre=[*TRIAL["centre"][:-1], cell]))
-    assert "(4 levels)" in result.notes[0]
+    spelling, lone = (str(one.message) for one in caught)
+    assert warning in spelling and "counts for nothing" in lone and "(4 levels)" in result.notes[0]
+    assert result.pvalue == adjusted(TRIAL[["centre"]][:-1], X[:-1]).pvalue
 
 
 def test_a_missing_covariate_drops_its_row():
@@ -108,6 +110,7 @@ def test_a_missing_covariate_drops_its_row():
     [
         (TRIAL[["baseline"]].assign(dose=5), "'dose' is constant"),
         (TRIAL[["baseline"]].assign(third=TRIAL["baseline"] / 3), "'third' is collinear.*singular"),
+        (TRIAL[["baseline"]].assign(dose=np.nan), "'dose' is missing for every row of x"),
         (TRIAL[["arm"]], "'arm' is constant within each group"),
         (TRIAL[["b"]], "'b' is constant|'b' is determined"),
         (TRIAL[["centre"]].assign(id=[f"s{i}" for i in range(16)]), "too few rows"),
