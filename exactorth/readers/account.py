@@ -40,6 +40,13 @@ class Account:
         self.source = source
         self._is_open = np.zeros(int(numbers.max(initial=0)) + 1, bool)
         self._is_open[numbers] = True
+        self._said: set[str] = set()
+
+    def warn_once(self, message: str) -> None:
+        """For what each group of rows would repeat."""
+        if message not in self._said:
+            self._said.add(message)
+            warn(message)
 
     def settle(self, numbers: Array | Sequence[int]) -> None:
         """These lines are used, or the user asked to leave them out."""

@@ -46,6 +46,24 @@ def _vector_as_column(text: str) -> str:
     return "\n".join(entry for line in lines if line for entry in line[1].split())
 
 
+def _word_ends(line: str) -> list[int]:
+    return [word.end() for word in re.finditer(r"\S+", line)]
+
+
+def _with_row_names_quoted(text: str) -> str:
+    """R prints a name such as Mazda RX4 bare. The cells after it end where their headings do."""
+    lines, ends = text.split("\n"), []
+    for i, line in enumerate(lines):
+        if line.startswith(" "):
+            ends = _word_ends(line)
+        elif ends and line[:1].isalpha() and '"' not in line:
+            own = _word_ends(line)
+            if len(own) > len(ends) + 1 and own[-len(ends) :] == ends:
+                name_end = own[-len(ends) - 1]
+                lines[i] = f'"{line[:name_end]}"{line[name_end:]}'
+    return "\n".join(lines)
+
+
 def without_decoration(text: str, name: str) -> str:
     """Rules and empty prompts become empty lines, so that the other lines keep their numbers."""
     if len(text) <= _LONGEST_PRINTOUT:
@@ -60,6 +78,8 @@ def without_decoration(text: str, name: str) -> str:
             raise InputError(
                 f"{name} is only part of a table, since it says {cut[0].strip()!r}; write it whole, as CSV"
             )
+        if text.startswith(("  ", "> ")):
+            text = _with_row_names_quoted(text)
         # Stata draws one bar, after the row labels, and separates the other columns by spaces.
         if _STATA_RULE.search(text) and re.search(r"\| +\S+ +\S", text):
             text = _STUB_BAR.sub(r"\1 ", text)

@@ -8,7 +8,7 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError, warn
-from exactorth.readers.account import quoted
+from exactorth.readers.account import listed, quoted
 from exactorth.readers.identifiers import may_be_leftover_row_names, may_name_identifier, names_identifier
 from exactorth.readers.numerals import is_missing, stands_for_number
 from exactorth.readers.sheet import Sheet
@@ -187,4 +187,5 @@ def default_columns(sheet: Sheet, reserved: Sequence[int]) -> list[int]:
 def warn_of_labelled_values(sheet: Sheet, column: int) -> None:
     """A label such as "don't know" on the code 99 may mark a missing value that the file does not declare."""
     if labels := _labelled_cells(sheet, column):
-        warn(f"in {sheet.label(column)}, labelled values such as {quoted(labels[0])} are used as their numbers")
+        examples = listed(map(quoted, sorted(labels)), len(labels))
+        sheet.account.warn_once(f"in {sheet.label(column)}, the labelled values {examples} are used as their numbers")

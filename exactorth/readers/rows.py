@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -219,3 +219,5 @@ class Document:
     """Whether the format itself says where each table starts, so that no title can be among its lines."""
     names: list[str] | None = None
     """The names of the columns, if the format keeps them apart from the data."""
+    cautions: Mapping[str, str] = field(default_factory=dict)
+    """By a column's name, a warning for whoever uses it."""

@@ -87,6 +87,7 @@ def _key(label: str) -> object:
 
 
 def _levels(sheet: Sheet, column: int) -> _Levels:
+    sheet.note_use(column)
     cells = sheet.texts(column)
     if sheet.rows.values is not None:
         # Two numbers may show alike.

@@ -1,7 +1,7 @@
 """A file as a header and rows of cells, and its columns as exact values."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -34,6 +34,7 @@ class Sheet:
     rows: Rows
     numerals: Numerals
     """The decimal mark belongs to the whole file, and rows that are left out may be the ones that show it."""
+    cautions: Mapping[str, str] = field(default_factory=dict)
     _decimals: dict[int, Decimals] = field(default_factory=dict, repr=False)
 
     @property
@@ -81,6 +82,10 @@ class Sheet:
         self.account.report(self.rows.numbers[~is_kept], self.rows.take(~is_kept), reason)
         return self.take(is_kept)
 
+    def note_use(self, column: int) -> None:
+        if caution := self.cautions.get(self.name(column)):
+            self.account.warn_once(caution)
+
     def texts(self, column: int) -> Array:
         return self.rows.texts[:, column]
 
@@ -111,6 +116,7 @@ class Sheet:
 
     def column(self, column: int) -> Column:
         """The exact values of a column, in which every cell must be a number or missing."""
+        self.note_use(column)
         read = self.decimals(column)
         mantissas, places = read.mantissas.astype(object), read.places.copy()
         missing = np.zeros(len(self.rows), bool)
@@ -213,7 +219,8 @@ def sheet_of(document: Document, options: FileOptions) -> Sheet:
     """The one table of a document, without its title, comments and footnotes."""
     whole = _only_table(document)
     if document.names is not None:
-        return Sheet(Account(document.source, whole.numbers), document.names, whole, _numerals(whole, options.decimal))
+        account = Account(document.source, whole.numbers)
+        return Sheet(account, document.names, whole, _numerals(whole, options.decimal), document.cautions)
     is_filled = whole.are_filled_rows
     rows = _without_margins(whole if is_filled.all() else whole.take(is_filled))
     end = len(rows) - count_footnotes(rows)

@@ -110,20 +110,25 @@ def _comment_numbers(lines: Sequence[str], name: str, delimiter: str) -> list[in
     return sorted(set(marked) - set(rows))
 
 
-def _check_quotation(lines: Sequence[str], first: int, last: int, name: str, delimiter: str) -> None:
-    """A quoted cell may run over several lines, but not to the end of the file, nor over whole rows."""
-    # The lines of a real cell, with the rest of its row, are seldom both as wide as a row and numeric before it.
-    n_delimiters = max(line.count(delimiter) for line in lines[max(0, first - 2) : first])
-    swallowed = (line.replace('"', "").split(delimiter) for line in lines[first:last])
-    holds_rows = any(
-        len(cells) > n_delimiters > 0 and any(is_numeral(cell.strip()) for cell in cells[:n_delimiters])
-        for cells in swallowed
-    )
-    if last > len(lines) or holds_rows:
-        raise InputError(
-            f"{name}, line {first}: a quotation mark opens a cell and is not closed on that line, "
-            "so the rows below would vanish into it; close the quotation or remove the mark"
-        )
+def _holds_a_row(cell: str, width: int, delimiter: str) -> bool:
+    """A real cell over several lines seldom has as many delimiters as a row, with a number between them."""
+    pieces = cell.replace("\n", delimiter).split(delimiter)
+    return "\n" in cell and cell.count(delimiter) >= width - 1 and any(is_numeral(piece.strip()) for piece in pieces)
+
+
+def _first_lines(rows: Sequence[list[str]], first: int, n_lines: int, name: str, delimiter: str) -> list[int]:
+    """The line on which each row starts. A quoted cell may run over several, but not over whole rows."""
+    numbers = []
+    for cells in rows:
+        numbers.append(first)
+        last = first + sum(cell.count("\n") for cell in cells)
+        if last > first and (last > n_lines or any(_holds_a_row(cell, len(cells), delimiter) for cell in cells)):
+            raise InputError(
+                f"{name}, line {first}: a quotation mark opens a cell and is not closed on that line, "
+                "so the rows below would vanish into it; close the quotation or remove the mark"
+            )
+        first = last + 1
+    return numbers
 
 
 def _split_on_spaces(lines: Sequence[str]) -> Rows:
@@ -131,18 +136,6 @@ def _split_on_spaces(lines: Sequence[str]) -> Rows:
     for start in range(0, len(lines), _BATCH):
         builder.add_many(itertools.count(start + 1), list(map(_spaced_cells, lines[start : start + _BATCH])))
     return replace(builder.build(), typed=lines)
-
-
-def _first_lines(rows: Sequence[list[str]], first: int, lines: Sequence[str], name: str, delimiter: str) -> list[int]:
-    """The number of the line on which each row starts, where some run over several."""
-    numbers = []
-    for cells in rows:
-        numbers.append(first)
-        last = first + sum(cell.count("\n") for cell in cells)
-        if last > first:
-            _check_quotation(lines, first, last, name, delimiter)
-        first = last + 1
-    return numbers
 
 
 def _split_on_delimiter(lines: Sequence[str], name: str, delimiter: str) -> Rows:
@@ -155,7 +148,7 @@ def _split_on_delimiter(lines: Sequence[str], name: str, delimiter: str) -> Rows
         while rows := list(itertools.islice(reader, _BATCH)):
             numbers: Sequence[int] = range(first, reader.line_num + 1)
             if len(numbers) > len(rows):
-                numbers = _first_lines(rows, first, lines, name, delimiter)
+                numbers = _first_lines(rows, first, len(lines), name, delimiter)
             builder.add_many(numbers, rows)
             first = reader.line_num + 1
     return builder.build()

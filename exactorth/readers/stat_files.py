@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from exactorth import limits
-from exactorth.errors import ExactorthError, InputError, warn
+from exactorth.errors import ExactorthError, InputError
 from exactorth.readers.account import counted, listed
 from exactorth.readers.rows import SPLIT_IT, TEXT, Document, Rows
 
@@ -85,14 +85,16 @@ def _text_and_value(entry: object, variable: _Variable) -> tuple[str, str]:
     return variable.labels.get(entry, numeral).strip(), numeral
 
 
-def _warn_of_missing_codes(entries: Sequence[object], variable: _Variable, name: str) -> None:
+def _caution(entries: Sequence[object], variable: _Variable, name: str) -> str:
+    """About the column's missing codes; "" if it holds none."""
     codes = {code: count for code, count in Counter(entries).items() if variable.is_missing_code(code)}
-    if codes:
-        shown = (variable.numeral(code) if isinstance(code, int | float) else repr(code) for code in codes)
-        warn(
-            f"in column {variable.name!r} of {name}, {counted(sum(codes.values()), 'cell')} read as missing, "
-            f"by the file's missing codes ({listed(shown, len(codes))})"
-        )
+    if not codes:
+        return ""
+    shown = (variable.numeral(code) if isinstance(code, int | float) else repr(code) for code in codes)
+    return (
+        f"in column {variable.name!r} of {name}, {counted(sum(codes.values()), 'cell')} read as missing, "
+        f"by the file's missing codes ({listed(shown, len(codes))})"
+    )
 
 
 def _value_labels(kind: StatFormat, meta: "metadata_container", name: str) -> Mapping[str, dict[float, str]]:
@@ -145,10 +147,10 @@ def read_stat_file(kind: StatFormat, data: bytes, name: str, encoding: str | Non
     shape = (max((len(entries) for _, entries in loaded), default=0), len(loaded))
     texts, values = np.zeros(shape, TEXT), np.zeros(shape, TEXT)
     for j, (variable, entries) in enumerate(loaded):
-        _warn_of_missing_codes(entries, variable, name)
         cells = [_text_and_value(entry, variable) for entry in entries]
         texts[:, j] = [text for text, _ in cells]
         values[:, j] = [value for _, value in cells]
     # The cases are numbered from 1, as the three programs show them.
     rows = Rows(texts, np.full(shape[0], shape[1]), np.arange(1, shape[0] + 1), values, np.zeros(shape, bool))
-    return Document(name, [rows], names=[variable.name for variable, _ in loaded])
+    cautions = {variable.name: _caution(entries, variable, name) for variable, entries in loaded}
+    return Document(name, [rows], names=list(cautions), cautions=cautions)

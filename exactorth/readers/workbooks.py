@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Sequence
@@ -14,7 +15,7 @@ from exactorth.errors import ExactorthError, InputError, warn
 from exactorth.readers.account import listed
 from exactorth.readers.labels import loose_key
 from exactorth.readers.number_formats import DIGITS_KEPT, shown_numeral
-from exactorth.readers.numerals import UNCALCULATED, stands_for_number
+from exactorth.readers.numerals import UNCALCULATED
 from exactorth.readers.rows import SPLIT_IT, Document, Rows, RowsBuilder, Stored
 
 if TYPE_CHECKING:
@@ -155,7 +156,7 @@ def _only_page(pages: Iterable[_Page], name: str, known: str) -> _Page | None:
         cells = page.rows.texts[page.rows.is_filled].tolist()
         if cells:
             filled.append(page)
-        if any(map(stands_for_number, cells)):
+        if any(cell == UNCALCULATED or re.search("[0-9]", cell) for cell in cells):
             with_numbers.append(page)
         if len(with_numbers) > 1:
             break

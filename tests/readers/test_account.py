@@ -193,6 +193,7 @@ def test_labels_that_start_like_comments():
 
 def test_a_cell_over_several_lines():
     assert read('a,b,note\n1,2,"first, and\nsecond"\n3,4,ok\n')[0] == {"a": [1, 3], "b": [2, 4]}
+    assert read('name,a,b\n"Ann\nLee",1,2\nBo,3,4\n')[0] == {"a": [1, 3], "b": [2, 4]}
 
 
 @pytest.mark.parametrize(

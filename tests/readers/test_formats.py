@@ -78,7 +78,7 @@ def test_hidden_rows_and_columns_are_used_aloud():
 
 def test_a_sheet_of_notes_is_passed_over_aloud():
     with pytest.warns(ExactorthWarning, match="only 'data' holds numbers"):
-        assert measurements(workbook(notes=[["From the 2020 trial"]], data=[["a"], [1], [3]])) == {"a": [1, 3]}
+        assert measurements(workbook(notes=[["From the first trial"]], data=[["a"], [1], [3]])) == {"a": [1, 3]}
 
 
 def test_a_merged_cell_holds_for_each_of_its_rows(command, tmp_path):
@@ -111,7 +111,8 @@ def test_missing_codes_and_value_labels(command, tmp_path, write):
     write(path := tmp_path / "trial")
     with pytest.warns(ExactorthWarning) as caught:
         assert measurements(path.read_bytes()) == {"gain": GAINS}
-    assert "2 cells were read as missing" in str(caught[0].message) and "labelled codes" in str(caught[1].message)
+    assert "labelled codes" in str(caught[0].message) and "2 cells were read as missing" in str(caught[1].message)
+    assert "missing" not in command("test", "min", path, "--columns", "arm")[2]
     for levels in ([], ["--levels", "active,placebo"], ["--levels", "1,2"]):
         result = json.loads(command("test", "min", path, "--group", "arm", *levels, "--format", "json")[1])
         assert result["estimate"] == [1.4]

@@ -46,6 +46,7 @@ def exact(columns):
         "> d\n  größe dose\n1 1.5 -2\n2 0.1 NA\n3 1234.5 0.03\n> \n",
         "┌───┬───┐\n│ größe │ dose │\n├───┼───┤\n│ 1.5 │ -2 │\n│ 0.1 │ NA │\n│ 1234.5 │ 0.03 │\n└───┴───┘\n",
         CLEAN.replace(".", "·"),
+        "               größe dose\nMazda RX4        1.5   -2\nValiant          0.1   NA\nFiat X 128    1234.5 0.03\n",
         f"```csv\n{CLEAN}```\n",
         "größe   dose\n------  ----\n  1.5     -2\n  0.1     NA\n1234.5  0.03\n",
         "   größe\n1    1.5\n2    0.1\n3 1234.5\n  dose\n1   -2\n2   NA\n3 0.03\n",

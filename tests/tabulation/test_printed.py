@@ -191,6 +191,7 @@ def test_our_own_table_passes_and_no_result_can_change(verify, family, format):
         ("k,0.05\n2,5.530\nthree,99\n", "line 3, column 'k'"),
         ("k,0.05\n2,5.530\n3,>99\n", "line 3, column '0.05'"),
         ("Points for r = 0.9\nk,0.05\n2,5.530\n", "states r, which may mean rho"),
+        (",independent,correlated\nk,0.05,0.05\n2,5.530,5.530\n", "'independent' and 'correlated' over its columns"),
         ("r: 0.9\nk,0.05\n2,5.530\n", "states r, which may mean rho"),
         ("Points for ρ = ±0.5\nk,0.05\n2,5.530\n", "several values of rho"),
         ("k,0.05,note\n2,5.530,rho 0.9\n", "column 'note' may hold"),
@@ -211,6 +212,14 @@ def test_what_cannot_be_checked_is_refused(verify, content, cause):
 def test_words_that_may_choose_a_parameter_are_refused(verify):
     with pytest.raises(InputError, match="column 'kind' may hold a parameter"):
         verify("kind,k,0.05\ntree,3,3.820\n", "order")
+
+
+def test_dunnetts_table_as_books_print_it(verify):
+    # For k = 1 these are Student's 5% points, and the others are in tables/dunnett.csv.
+    content = "d.f.  1  2\n5  2.02  2.44\ninf.  1.64  1.92\n"
+    assert verify(content, "dunnett", alpha=0.05)["verdict"] == ["right"] * 4
+    with pytest.raises(InputError, match="give --alpha"):
+        verify(content, "dunnett")
 
 
 def test_an_order_in_the_caption(verify):

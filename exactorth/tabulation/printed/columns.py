@@ -89,6 +89,8 @@ class ColumnReader:
         corner = next((meaning.across for other in self._columns for meaning in other.meanings if meaning.across), None)
         in_heading = [name for meaning in column.meanings for name in meaning.stated]
         lacking = self._lacking([*in_heading, *(stub.parameter or "" for stub in self._stubs)])
+        if not can_read(self._vocabulary.parameters[self._family.across], column.meanings[row].value or ""):
+            lacking = [name for name in lacking if name != self._family.across]
         return corner or (lacking[0] if len(lacking) == 1 else self._family.across)
 
     def _result(self, column: Column) -> ResultColumn:
@@ -203,8 +205,20 @@ class ColumnReader:
                 unknown.append(column)
         return panels
 
+    def _check_no_unknown_choice(self) -> None:
+        """Words over all the results only describe them, but words that differ may stand for a parameter's values."""
+        results = [column for column in self._columns if column.holds_results]
+        for row in zip(*(zip(column.titles, column.meanings, strict=True) for column in results), strict=True):
+            words = list(dict.fromkeys(title for title, meaning in row if not meaning and not is_gap(title)))
+            if len(words) > 1:
+                raise InputError(
+                    f"{self._source} has {words[0]!r} and {words[1]!r} over its columns, which are not understood; "
+                    f"{self._advice}"
+                )
+
     def panels(self) -> list[Panel]:
         panels = self._known_panels()
+        self._check_no_unknown_choice()
         for panel, unknown in panels:
             rest = [column for column in unknown if not self._adopt(column, panel, unknown)]
             if not panel.results:

@@ -21,7 +21,7 @@ _MARKED_DECIMAL = re.compile(r"([+−-]?[0-9]*[.,][0-9]+%?)(?:\^[0-9]|[¹²³⁴
 _POWER_OF_TEN = re.compile(r"10(?:\^[−-]|⁻)")
 _RUN = re.compile(r"(?<=[0-9])\s*(?:[-–—]+|\sto\s)\s*(?=[0-9.])")
 _BRACKETED = re.compile(r"(\S+)\s*\((\S+)\)")
-_INFINITY = ("inf", "infinity", "∞", "+∞")
+_INFINITY = ("inf", "inf.", "infinity", "∞", "+∞")
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.printing import number_text
 from exactorth.arithmetic.reading import float_text, is_listing, shown
-from exactorth.errors import InputError
+from exactorth.errors import InputError, warn
 from exactorth.readers.containers import take_apart
 from exactorth.readers.decoding import read_bytes
 from exactorth.readers.documents import JSON_START, FileOptions, parse_document, source_name
@@ -151,4 +151,6 @@ def read_source(source: object, options: FileOptions) -> Records | Document:
     limits.GRID.check(sum(map(len, document.tables)), IN_PARTS)
     if document.names is None:
         return document
+    for caution in filter(None, document.cautions.values()):
+        warn(caution)
     return Records(name, [Line(0, document.names)], list(document.tables[0]))
