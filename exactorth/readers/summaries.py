@@ -25,6 +25,8 @@ _FOR_A_DOUBTFUL_LABEL = 3e-4
 _FOR_NO_LABEL = 1e-5
 _WORTH_A_WARNING = 3e-3
 _MOST_UNLABELLED = 4
+_MOST_CHECKED = 50
+"""Of the rows that share a label."""
 
 
 class _Search:
@@ -53,7 +55,7 @@ class _Search:
     def _chance(self, rows: Sequence[int], statistics: Statistics) -> float:
         """That all these rows agree with some statistic. Each set of rows that is tried is one more opportunity."""
         product = 1.0
-        for row in rows:
+        for row in rows[:_MOST_CHECKED]:
             sets = {others.tobytes(): others for others in self._summed_up_by(row) if others.sum() > 1}
             chances = (self._measurements.chance(row, others, statistics) for others in sets.values())
             least = min(chances, default=DISAGREES)
@@ -122,9 +124,12 @@ class _Search:
         words = sorted(self._labels.words, key=lambda word: (-word.wording, word.rows[0]))
         for word in filter(self._labels.is_beyond_doubt, words):
             self.sure.update(word.rows)
-        # Each summary vouches for its neighbours, below and above.
-        for word in (*words, *reversed(words)):
+        for word in words:
             if not self.sure.issuperset(word.rows):
+                self._judge_word(word)
+        # A summary vouches for the row above it too, as a mean does for a maximum.
+        for word in reversed(words):
+            if word.rows[-1] + 1 in self.sure and not self.sure.issuperset(word.rows):
                 self._judge_word(word)
         worded = {row for word in words for row in word.rows}
         for row in self._foot:

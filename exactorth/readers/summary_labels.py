@@ -1,7 +1,7 @@
 """What a row's label says about whether the row sums up others."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -18,8 +18,10 @@ _FIRST_ROWS = 12
 """These show what an ordinary label is like."""
 _LAST_ROWS = 20
 """So many rows at the foot of a table may be summaries without a known word."""
-_MOST_REPEATS = 200
-"""A word in more rows is not checked against their numbers, since each check takes a pass over the table."""
+_MOST_WORK = 10**6
+"""Words times rows. Each word's check is a pass over the table, so a long one has only its last words checked."""
+_SURELY_A_CATEGORY = 2000
+"""Repeats of a word within one batch of rows."""
 
 
 @dataclass(frozen=True)
@@ -32,10 +34,10 @@ class Word:
     rows: list[int]
 
 
-def _worded_positions(texts: Array) -> Iterator[int]:
+def _worded_positions(texts: Array, most_repeats: int) -> Iterator[int]:
     start = 0
     for shapes in shapes_in_order(texts):
-        if worded := set(filter(wording, set(shapes))):
+        if worded := {shape for shape, count in Counter(shapes).items() if count <= most_repeats and wording(shape)}:
             yield from (position for position, shape in enumerate(shapes, start) if shape in worded)
         start += len(shapes)
 
@@ -53,21 +55,24 @@ class RowLabels:
     def columns(self, *roles: Role) -> list[int]:
         return [column for column, role in enumerate(self._roles) if role in roles]
 
-    def _words_in(self, column: int) -> Iterator[Word]:
+    def _words_in(self, column: int) -> list[Word]:
         texts, role = self._sheet.texts(column), self._roles[column]
         if role is Role.ASIDE and not texts[-1]:
-            return
-        candidates = np.arange(self._n_rows)
-        if role is Role.MEASUREMENT:
-            candidates = candidates[~self._sheet.decimals(column).is_read]
+            return []
+        candidates, most_repeats = np.arange(self._n_rows), _SURELY_A_CATEGORY
+        if role is Role.MEASUREMENT or (role is Role.IDENTIFIER and is_numeral(texts[0])):
+            candidates, most_repeats = candidates[~self._sheet.decimals(column).is_read], self._n_rows
         rows_by_text = defaultdict(list)
-        for row in candidates[list(_worded_positions(texts[candidates]))].tolist():
+        for row in candidates[list(_worded_positions(texts[candidates], most_repeats))].tolist():
             rows_by_text[texts[row]].append(row)
         words = [Word(text, wording(text), column, rows) for text, rows in rows_by_text.items()]
         # A summary needs two rows to sum up, so a word in more than a third of the rows is a category.
-        most = max(1, min(self._n_rows // 3, _MOST_REPEATS))
-        if len(words) <= _MOST_REPEATS:
-            yield from (word for word in words if len(word.rows) <= most or self.stands_among_numbers(word))
+        most = max(1, self._n_rows // 3)
+        words = [word for word in words if len(word.rows) <= most or self.stands_among_numbers(word)]
+        if len(words) * self._n_rows <= _MOST_WORK:
+            return words
+        last_rows = self._n_rows - _LAST_ROWS
+        return [word for word in words if word.rows[-1] >= last_rows or self.stands_among_numbers(word)]
 
     def stands_among_numbers(self, word: Word) -> bool:
         return self._roles[word.column] in (Role.IDENTIFIER, Role.MEASUREMENT)

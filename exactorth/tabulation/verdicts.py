@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Value
@@ -39,15 +40,15 @@ class Question:
     claim: Claim
     tolerance: Fraction | None
 
-    @property
+    @cached_property
     def printed(self) -> Fraction:
         return read_number(self.claim.figure.text, self.claim.place)
 
-    @property
+    @cached_property
     def unit(self) -> Fraction:
         return last_place(self.claim.figure.text)
 
-    @property
+    @cached_property
     def allowance(self) -> Fraction:
         return self.unit / 2 if self.tolerance is None else self.tolerance
 

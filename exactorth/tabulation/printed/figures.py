@@ -12,6 +12,7 @@ DOUBLE_DIGITS = 15
 """The significant digits that every double holds."""
 
 _GAP = re.compile(r"[-–—−*.…·]+")
+_BARE = re.compile(r"[0-9./]+")
 _SIGNS = "*∗⁎＊†‡§¶‖"
 _MARKS = re.compile(
     rf"^[{_SIGNS}]+|(?:\s?(?:(?<=.)#|[{_SIGNS}ᵃᵇᶜᵈᵉᶠ]|\^[a-z{_SIGNS}](?:,[a-z])*|\^?[(\[][a-z][)\]]))++$"
@@ -55,7 +56,7 @@ def is_gap(cell: str) -> bool:
 
 def unmarked(cell: str) -> str:
     """Without the marks that point to a footnote."""
-    if isinstance(cell, Stored) or is_gap(cell):
+    if isinstance(cell, Stored) or _BARE.fullmatch(cell) or is_gap(cell):
         return cell
     text = _MARKS.sub("", cell).strip()
     if marked := _MARKED_DECIMAL.fullmatch(text):
@@ -65,7 +66,7 @@ def unmarked(cell: str) -> str:
 
 def run_ends(cell: str) -> list[str]:
     """The two ends of a run such as 7-18, or else the cell alone."""
-    ends = _RUN.split(cell)
+    ends = [cell] if _BARE.fullmatch(cell) else _RUN.split(cell)
     return ends if len(ends) == 2 and all(map(is_numeral, ends)) else [cell]
 
 

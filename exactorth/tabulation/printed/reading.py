@@ -70,6 +70,7 @@ class _BlockReader:
     def __init__(self, block: Block, vocabulary: Vocabulary, source: str, numerals: Numerals) -> None:
         self._block, self._vocabulary, self._source, self._numerals = block, vocabulary, source, numerals
         self._quantities = [quantity.name for quantity in vocabulary.family.quantities]
+        self._known_values: dict[tuple[str, str], Sequence[object]] = {}
         self.notes: list[str] = []
 
     def _place(self, row: Line, column: int) -> str:
@@ -77,10 +78,12 @@ class _BlockReader:
         return f"{self._source}, line {row.number}, column {repr(str(title)) if title else column + 1}"
 
     def _values(self, name: str, text: str, place: str) -> Sequence[object]:
-        try:
-            return read_values(self._vocabulary.parameters[name], text)
-        except InputError as error:
-            raise InputError(f"{place}: {error}") from None
+        if (name, text) not in self._known_values:
+            try:
+                self._known_values[name, text] = read_values(self._vocabulary.parameters[name], text)
+            except InputError as error:
+                raise InputError(f"{place}: {error}") from None
+        return self._known_values[name, text]
 
     def _cell_values(self, name: str, cell: str, place: str) -> Sequence[object]:
         cell = unmarked(cell)
