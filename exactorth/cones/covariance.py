@@ -47,17 +47,21 @@ def dependent_row(cov: Array) -> int | None:
     return first_bad_pivot(cov)
 
 
+def _is_double(cell: object) -> bool:
+    return isinstance(cell, float) or (type(cell) is int and abs(cell) < _LARGEST_WHOLE_DOUBLE)
+
+
+def _holds_doubles(column: Array) -> bool:
+    if column.dtype == np.float64:
+        return True
+    return column.dtype.kind in "iO" and all(map(_is_double, column.tolist()))
+
+
 def plain_doubles(cells: Cells) -> Array | None:
     """The cells as a matrix of doubles, if that loses nothing; otherwise None."""
-    kinds = {column.dtype for column in cells.columns}
-    if not cells.n_rows or not all(kind == np.float64 or kind.kind in "iO" for kind in kinds):
+    if not cells.n_rows or not all(map(_holds_doubles, cells.columns)):
         return None
-    values = np.array(cells.columns).T
-    if kinds == {np.dtype(float)}:
-        return values
-    if values.dtype == object and not set(map(type, values.flat)) <= {int, float}:
-        return None
-    return values.astype(float) if (np.abs(values) < _LARGEST_WHOLE_DOUBLE).all() else None
+    return np.array(cells.columns, float).T
 
 
 def as_doubles(values: Array) -> Array:

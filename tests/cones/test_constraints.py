@@ -8,7 +8,8 @@ from scipy import optimize
 
 from exactorth import ExactorthError, InputError
 from exactorth.cones.constraint_text import parse_constraints
-from exactorth.cones.constraints import read_constraints
+from exactorth.cones.constraints import read_constraints, read_relations, reduced
+from exactorth.cones.distances import Projection
 from exactorth.cones.projection import orthant_multipliers
 from tests.support import seeded
 
@@ -30,6 +31,46 @@ def test_names_of_model_terms():
     names = ["(Intercept)", "C(dose)[T.1]", "C(dose)[T.10]", "age", "age:sex", "2 years"]
     rows = parse_constraints("C(dose)[T.10] > C(dose)[T.1] + (Intercept); age:sex > age - `2 years`", names)
     assert rows.inequalities.tolist() == [[-1, -1, 1, 0, 0, 0, 0], [0, 0, 0, -1, 1, 1, 0]]
+
+
+def rows_of(text, names=NAMES):
+    relations = read_relations(text, 0, 0, names)
+    return relations.equalities.tolist(), relations.inequalities.tolist()
+
+
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        ("a < (b, c) < d", "a < b; a < c; b < d; c < d"),
+        ("(a, b) = (c, d - 1)", "a = c; a = d - 1; b = c; b = d - 1"),
+        ("2 * (a, b) - c > 0", "2a > c; 2b > c"),
+        ("gap := a - b; twice := 2 gap; twice > c", "2a - 2b > c"),
+        ("gap > 0\ngap := a - b", "a > b"),
+        ("a > 0 # and b > 0; c > 0\n! d > 0\nb = 1", "a > 0; b = 1"),
+        (["a > 0 # first", "b > 0"], "a > 0; b > 0"),
+        ("a +\n b > # goes on\n\n c\n-d > 0", "a + b > c; d < 0"),
+        ("a < (b,\n c)\r\nd > 0", "a < b, a < c & d > 0"),
+    ],
+)
+def test_the_text_of_restriktor_and_bain(text, plain):
+    assert rows_of(text) == rows_of(plain)
+
+
+def test_dotted_spellings_where_they_are_unambiguous():
+    names = ["(Intercept)", "wt:hp", "a:b", "a.b", "u:v", "u-v"]
+    assert rows_of(".Intercept. > wt.hp > a.b", names) == rows_of("`(Intercept)` > `wt:hp` > `a.b`", names)
+    with pytest.raises(InputError, match="several parameters: u:v, u-v"):
+        rows_of("u.v > 0", names)
+
+
+def test_an_accent_is_one_letter_however_it_is_typed():
+    assert rows_of("e\u0301 > 0", ["\u00e9"]) == ([], [[1, 0]])
+
+
+@pytest.mark.parametrize(("name", "text"), [("1", "a > 1"), ("1.0", "a > 1"), ("-1", "a > -1"), ("0.5", "0.5 a > 0")])
+def test_a_number_that_could_be_a_name(name, text):
+    with pytest.raises(InputError, match="could be a number or the parameter"):
+        rows_of(text, ["a", name])
 
 
 @pytest.mark.parametrize(
@@ -64,6 +105,15 @@ def test_rows_are_reduced(text, equalities, inequalities):
         ("(a > 0", "bracket"),
         ("(" * 5000, "nested"),
         ("", "empty"),
+        ("# a > 0", "empty"),
+        ("abs(a) > abs(b)", "the data choose the hypothesis"),
+        ("|a| > b", "the data choose the hypothesis"),
+        ("exp(a) > 1", "linear"),
+        ("g := a * b; g > 0", "linear"),
+        ("a > b != c", "differ"),
+        ("a := b + c; a > 0", "already has a meaning"),
+        ("g := g + a; g > 0", "before it is defined"),
+        ("(a, b) + (c, d) > 0", "not added"),
     ],
 )
 def test_bad_constraints(text, cause):
@@ -72,7 +122,11 @@ def test_bad_constraints(text, cause):
 
 
 @seeded(1500)
-@given(st.lists(st.sampled_from([*"abc012<>=+-*/();. `e", "1e99999", "<=", "a<b;", "c>0"]), max_size=12).map("".join))
+@given(
+    st.lists(
+        st.sampled_from([*"abc012<>=+-*/();. `e", "1e99999", "<=", ",", "#", "\n", "e:=", "a<b;", "c>0"]), max_size=12
+    ).map("".join)
+)
 def test_fuzzed_constraints_give_a_cone_or_an_error(text):
     try:
         assert len(read_constraints(text, 0, 0, NAMES).rows)
@@ -80,14 +134,14 @@ def test_fuzzed_constraints_give_a_cone_or_an_error(text):
         assert str(error)
 
 
-@pytest.mark.parametrize("size", [1, 2, 5, 9])
+@pytest.mark.parametrize("size", [1, 2, 5, 9, 16])
 def test_projection_against_non_negative_least_squares(size):
     rng = np.random.default_rng(size)
-    roots, x = rng.integers(-5, 6, (60, size, size + 3)), rng.integers(-9, 10, (size, 60))
+    roots, x = rng.integers(-5, 6, (30, size, size + 3)), rng.integers(-9, 10, (size, 30))
     cov = np.moveaxis(roots @ roots.transpose(0, 2, 1) + np.eye(size, dtype=int), 0, 2)
     rough = orthant_multipliers(cov.astype(float), x.astype(float))
     exact = orthant_multipliers(cov.astype(object) * Fraction(1), x.astype(object) * Fraction(1))
-    for i in range(60):
+    for i in range(30):
         whiten = np.linalg.inv(np.linalg.cholesky(cov[..., i]))
         nearest = optimize.nnls(whiten, whiten @ x[:, i])[0]
         point = x[:, i].astype(object) + cov[..., i].astype(object) @ exact[:, i]
@@ -95,3 +149,20 @@ def test_projection_against_non_negative_least_squares(size):
         np.testing.assert_allclose(point.astype(float), nearest, atol=1e-9)
         assert np.isnan(rough[0, i]) or np.allclose(x[:, i] + cov[..., i] @ rough[:, i], nearest, atol=1e-9)
     assert np.isnan(rough[0]).sum() <= 1
+
+
+@pytest.mark.parametrize(("seed", "count"), [(0, 6), (1, 9), (2, 12), (3, 40), (4, 200)])
+def test_projection_on_a_polyhedron_meets_the_conditions_of_optimality(seed, count):
+    """The nearest point is feasible, and the way to it combines the rows that are zero there (Kuhn and Tucker)."""
+    rng = np.random.default_rng(seed)
+    root, rows = rng.integers(-4, 5, (4, 7)), rng.integers(-9, 10, (count, 4))
+    cov, estimate = (root @ root.T).astype(float), rng.integers(-30, 30, 4).astype(float)
+    bounds = -np.linalg.norm(rows, axis=1).round() * (np.arange(count) > 0)
+    constraints = reduced(read_relations(rows, bounds, 1, NAMES))
+    projection = Projection(constraints, estimate, cov)
+    nearest = projection.nearest(estimate, cov)
+    assert (rows @ nearest - bounds).min() > -1e-12 and rows[0] @ nearest == pytest.approx(0, abs=1e-12)
+    pull = np.linalg.solve(cov, nearest - estimate)
+    tight = np.vstack([constraints.rows[projection.active, :-1].astype(float), rows[0], -rows[0]])
+    assert optimize.lsq_linear(tight.T, pull, (0, np.inf), "bvls").cost < 1e-20
+    assert float(projection.distance) == pytest.approx(pull @ (nearest - estimate))

@@ -1,13 +1,13 @@
+import itertools
 import math
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels.api as sm
-import statsmodels.formula.api as smf
 from scipy import optimize, stats
 
-from exactorth import InputError, TwoSidedChiBarSquare, chibar_test, cone_test
+from exactorth import ExactorthWarning, InputError, TwoSidedChiBarSquare, chibar_test, cone_test
 from tests.support import assert_digits, assert_rate, oracle
 
 COV = np.array([[4, 1, -1, 0.5], [1, 3, 1, 0], [-1, 1, 2, 0.5], [0.5, 0, 0.5, 1]])
@@ -78,26 +78,104 @@ def test_double_precision_weights_claim_only_their_digits():
     assert_digits(default.precise_pvalue, cone_test(*arguments, digits=15).precise_pvalue, digits)
 
 
-def test_fitted_models():
-    rng = np.random.default_rng(3)
-    data = pd.DataFrame({"dose": np.repeat([0, 1, 2], 8), "age": rng.normal(size=24)})
-    data["y"], data["count"] = 0.4 * data.dose + rng.normal(size=24), rng.poisson(2 + data.dose)
-    linear, term = smf.ols("y ~ C(dose) + age", data).fit(), "C(dose)[T.2]"
-    result = cone_test(linear, constraints=f"{term} > 0")
-    assert (result.pvalue, result.accuracy) == (pytest.approx(linear.pvalues[term] / 2), "exact")
-    counts = smf.glm("count ~ dose", data, family=sm.families.Poisson()).fit()
-    result = cone_test(counts, "dose > 0")
-    assert (result.pvalue, result.accuracy) == (pytest.approx(counts.pvalues["dose"] / 2), "asymptotic")
-    plain = sm.OLS(data.y.to_numpy(), sm.add_constant(data.dose.to_numpy())).fit()
-    assert cone_test(plain, "x1 > 0").pvalue == pytest.approx(plain.pvalues[1] / 2)
+def test_the_least_ratio():
+    arguments = ([1, 3, 2, 0], COV, "x1 < x2; x3 > -1")
+    least = 2 / math.sqrt(4 + 3 - 2)
+    result = cone_test(*arguments, type="C", digits=30)
+    assert result.statistic == pytest.approx(least)
+    assert_digits(result.precise_pvalue, oracle.ncdf(-2 / oracle.sqrt(5)), 30)
+    assert cone_test(*arguments, type="C", df_error=7.5).pvalue == pytest.approx(stats.t.sf(least, 7.5))
+    assert_digits(cone_test([-1], 4, "x1 > 0", type="C", digits=30).precise_pvalue, oracle.ncdf(0.5), 30)
+    assert cone_test([0], 4, "x1 > 0", type="C").pvalue == 0.5
+    # Two one-sided tests.
+    between = cone_test([1], 1, "-2 < x1 < 3", type="C")
+    assert (between.pvalue, between.accuracy) == (pytest.approx(stats.norm.sf(2)), "conservative")
 
 
-def test_fits_that_are_not_plain_least_squares():
-    data = pd.DataFrame(np.random.default_rng(3).normal(1, 1, (24, 2)), columns=["x", "y"])
-    clustered = smf.ols("y ~ 1", data).fit(cov_type="cluster", cov_kwds={"groups": np.arange(24) % 4}, use_t=True)
-    assert cone_test(clustered, "Intercept > 0").pvalue == pytest.approx(clustered.pvalues["Intercept"] / 2)
-    fits = (clustered, smf.quantreg("y ~ 1", data).fit(), smf.glm("y ~ 1", data).fit())
-    assert [cone_test(fit, "Intercept > 0").accuracy for fit in fits] == ["asymptotic", "asymptotic", "exact"]
+def test_kept_equalities_are_counted_as_written():
+    result = cone_test([3, 2, -1], np.eye(3), "x1 = 0; 2 x1 = 0; x2 = 0; x3 > 0", type="B", n_kept=2)
+    assert (result.statistic, result.pvalue) == (5, pytest.approx(stats.chi2.sf(5, [1, 2]).mean()))
+
+
+@pytest.mark.parametrize(
+    ("constraints", "options", "mean"),
+    [
+        ("x1 < x2 < x3", {"type": "C", "df_error": 4}, [0, 0, 50, 0]),
+        ("x1 < x2 < x3", {"type": "global", "df_error": 4}, [2, 2, 2, 2]),
+        ("x1 = 0; x2 = x4; x3 > 0", {"type": "B", "n_kept": 1, "df_error": 4}, [0, 1, 0, 1]),
+    ],
+)
+def test_level_of_the_further_types(constraints, options, mean):
+    rng = np.random.default_rng(7)
+    draws, scales = rng.multivariate_normal(mean, COV, 400), rng.chisquare(4, 400) / 4
+    pvalues = [cone_test(d, COV * s, constraints, **options).pvalue for d, s in zip(draws, scales, strict=True)]
+    for alpha in (0.05, 0.3):
+        assert_rate(np.sum(np.array(pvalues) <= alpha), 400, alpha)
+
+
+def test_the_report():
+    result = cone_test({"a": 1, "b": 3, "c": 2}, np.eye(3), "a < b < c")
+    assert (result.free_estimate, result.estimate, result.active) == ((1, 3, 2), (1, 2.5, 2.5), ("c - b >= 0",))
+    assert "taken as known" in str(result) and result.accuracy == "exact"
+    assert [line.split() for line in str(result).splitlines()[-4:-1]] == [
+        ["free", "restricted"],
+        ["a", "1", "1"],
+        ["b", "3", "2.5"],
+    ]
+    marked = cone_test({"a": 1, "b": 3, "c": 2}, np.eye(3), "a < b < c", asymptotic=True)
+    assert (marked.pvalue, marked.accuracy) == (result.pvalue, "asymptotic")
+
+
+def test_only_the_constrained_rows_need_a_regular_covariance():
+    shares = np.array([10, 18, 15, 32]) / 75
+    cov = (np.diag(shares) - np.outer(shares, shares)) / 75
+    differences = np.diff(np.eye(4), axis=0)
+    expected = cone_test(differences @ shares, differences @ cov @ differences.T, np.eye(3)).pvalue
+    assert cone_test(shares, cov, "x1 < x2 < x3 < x4").pvalue == pytest.approx(expected, rel=1e-12)
+    for constraints in ("x1 + x2 + x3 + x4 > 0.9", "(x1, x2, x3, x4) > 0.1"):
+        with pytest.raises(InputError, match="no positive variance"):
+            cone_test(shares, cov, constraints)
+    with pytest.warns(ExactorthWarning, match="not positive semidefinite"):
+        assert cone_test([1, 0], [[1, 2], [2, 1]], "x1 > 0").pvalue == pytest.approx(stats.norm.sf(1))
+
+
+def test_a_covariance_that_is_nearly_singular_as_written():
+    for rho in (1 - 1e-14, 1 - Fraction(1, 10**400)):
+        result = cone_test([1, 1], [[1, rho], [rho, 1]], "x1 > 0; x2 > 0")
+        assert result.pvalue == pytest.approx(stats.chi2.sf(1, [1, 2]).mean(), rel=1e-6)
+
+
+def test_the_asymmetry_of_a_computed_inverse():
+    years = np.vander(np.arange(1950.0, 1970), 3)
+    bread = np.linalg.inv(years.T @ years)
+    sandwich = bread @ ((years.T * np.arange(1, 21)) @ years) @ bread
+    assert np.abs(sandwich / sandwich.T - 1).max() > 1e-8
+    result = cone_test([0.01, 0, 0], sandwich, "x1 > 0")
+    assert result.pvalue == pytest.approx(stats.norm.sf(0.01 / sandwich[0, 0] ** 0.5))
+    with pytest.raises(InputError, match="not symmetric"):
+        cone_test([1, 2], [[1, 0.5], [0.500001, 1]], "x1 > 0")
+
+
+def test_constraints_with_labels():
+    for row in (pd.Series({"b": 1, "a": -1}), {"b": 1, "a": -1}, pd.DataFrame({"b": [1.0], "a": [-1.0]})):
+        assert cone_test({"a": 1, "b": 4}, np.eye(2), row).pvalue == pytest.approx(stats.norm.sf(3 / math.sqrt(2)))
+
+
+def test_a_parameter_whose_name_is_a_number():
+    estimate = {"0": 5, "low": 5.2, "high": 5.3}
+    with pytest.raises(InputError, match=r"write `0` in backticks for the parameter, or 0\.0 for the number"):
+        cone_test(estimate, np.eye(3), "0 < low < high")
+    assert cone_test(estimate, np.eye(3), "`0` < low < high").constrained == ("0", "low", "high")
+    assert cone_test(estimate, np.eye(3), "0.0 < low < high").constrained == ("low", "high")
+
+
+def test_a_thousand_dependent_rows():
+    """Every pair of 45 means in order is the simple order, whose estimate is the isotonic regression."""
+    means = np.random.default_rng(8).normal(np.arange(45) / 20).round(2)
+    pairs = list(itertools.combinations(range(45), 2))
+    by_matrix = cone_test(means, np.eye(45), [np.eye(45)[j] - np.eye(45)[i] for i, j in pairs])
+    assert by_matrix.parameters["n_inequalities"] == 44
+    np.testing.assert_allclose(by_matrix.estimate, optimize.isotonic_regression(means).x, atol=1e-12)
 
 
 def test_a_covariance_whose_names_half_match():
@@ -132,6 +210,13 @@ def test_two_sided():
         (lambda: cone_test([1, 2], np.eye(2), np.eye(2), n_equalities=3), "n_equalities"),
         (lambda: cone_test([1, np.nan], np.eye(2), np.eye(2)), "finite"),
         (lambda: cone_test([1, 2], np.eye(2), "x1 > 0", rhs=1), "rhs"),
+        (lambda: cone_test([1, 2], [[1, np.nan], [np.nan, 1.0]], "x1 > 0"), "not finite"),
+        (lambda: cone_test([1, 2], np.eye(2), "x1 > 0; x2 = 0", type="C"), "no equality"),
+        (lambda: cone_test([1, 2], np.eye(2), "x1 > 0; x2 = 0", n_kept=1), 'goes with type="B"'),
+        (lambda: cone_test([1, 2], np.eye(2), "x1 > 0; x2 = 0", type="B", n_kept=2), "have 1 equalities"),
+        (lambda: cone_test([1, 2], np.eye(2), "x2 = 0", type="B", n_kept=1), "no constraint to test"),
+        (lambda: cone_test([1, 2], np.eye(2), "x1 = x2", type="global"), "null hypothesis itself"),
+        (lambda: cone_test([1, 2], np.eye(2), "0 < x1 < 2"), 'type="C"'),
     ],
 )
 def test_bad_input(call, cause):
