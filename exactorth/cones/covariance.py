@@ -20,6 +20,7 @@ _CLEARLY_POSITIVE = 1e-9
 _UNIT = 2.0**-52
 _LARGEST_WHOLE_DOUBLE = 2**53
 _MOST_ASYMMETRY = 1e-4
+_MOST_PRINTED_PLACES = 9
 
 
 def correlations(cov: Array, bits: int) -> Array:
@@ -81,9 +82,10 @@ def scaled_to_unit_variances(cov: Array) -> Array:
 
 def _rounding_of_an_inverse(cov: Array) -> float:
     """Inverting loses digits in step with the condition number, and more in one triangle than in the other."""
-    sizes = np.abs(np.linalg.eigvalsh(scaled_to_unit_variances(cov)))
+    scaled = scaled_to_unit_variances(cov)
+    sizes = np.abs(np.linalg.eigvalsh(scaled + scaled.T))
     condition = sizes.max() / max(sizes.min(), _UNIT)
-    return float(min(10 * _UNIT * condition, _MOST_ASYMMETRY))
+    return float(min(100 * _UNIT * condition, _MOST_ASYMMETRY))
 
 
 def _first_asymmetry(cov: Array, rounding: Fraction) -> tuple[int, int] | None:
@@ -131,6 +133,23 @@ def read_symmetric_lazily(data: object, name: str = "cov") -> Matrix:
     return read_symmetric(data, name)
 
 
+def _has_places(values: Array, count: int) -> bool:
+    with np.errstate(all="ignore"):
+        return bool((values.round(count) == values).all())
+
+
+def rounding_as_the_cause(cov: Array) -> str:
+    """The end of a message, if rounding to the places given could have made a sound matrix into this one."""
+    doubles = as_doubles(cov)
+    places = next((count for count in range(_MOST_PRINTED_PLACES) if _has_places(doubles, count)), 0)
+    if not places or not np.isfinite(doubles).all():
+        return ""
+    # Errors of half a unit in each entry move an eigenvalue by at most their sum over a row.
+    if np.linalg.eigvalsh(doubles)[0] < -len(cov) * 10.0**-places / 2:
+        return ""
+    return f"; rounding its entries to {places} decimal place{'s' * (places > 1)} may be the cause, so give more digits"
+
+
 def check_positive_definite(cov: Array, name: str = "cov") -> None:
     row = dependent_row(cov)
     if row is None:
@@ -138,6 +157,8 @@ def check_positive_definite(cov: Array, name: str = "cov") -> None:
     cause = "is a combination of the rows before it, or has impossible correlations with them"
     if cov[row, row] <= 0:
         cause = "has a variance that is not positive"
+    else:
+        cause += rounding_as_the_cause(cov)
     raise InputError(f"{name} is not positive definite: row {row + 1} {cause}")
 
 

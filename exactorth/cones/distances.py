@@ -25,8 +25,8 @@ class Projection:
         self._cov = exact_matrix(cov)
         self._equalities = range(len(constraints.equalities))
         self._inequalities = range(len(constraints.equalities), len(constraints.rows))
-        constants = exact_matrix(constraints.rows[:, -1:])
-        self.values = constraints.coefficients * exact_matrix(estimate[:, None]) + constants
+        self._estimate = exact_matrix(estimate[:, None])
+        self.values = constraints.coefficients * self._estimate + exact_matrix(constraints.rows[:, -1:])
         """Rt - r."""
 
     def _rows(self, rows: Sequence[int]) -> flint.fmpq_mat:
@@ -119,6 +119,10 @@ class Projection:
             pull -= self._rows(self._equalities).transpose() * multipliers
         return pull
 
-    def nearest(self, estimate: Array, cov: Array) -> Array:
-        """Any coordinates of the nearest point, as floats, from their estimates and covariances with the columns."""
+    def nearest(self) -> Array:
+        """The nearest point, as floats."""
+        return np.ravel(rounded(self._estimate + self._cov * self._pull))
+
+    def carried_along(self, estimate: Array, cov: Array) -> Array:
+        """The same for other parameters, from their estimates and their covariances with the constraints' columns."""
         return np.ravel(rounded(exact_matrix(estimate[:, None]) + exact_matrix(cov) * self._pull))

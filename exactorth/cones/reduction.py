@@ -14,15 +14,21 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import exact_product, from_flint, independent_rows, to_flint
-from exactorth.cones.projection import exact_multipliers
+from exactorth.cones.projection import exact_multipliers, shortest_solution
 from exactorth.errors import InputError
 
 _LEAN = 1e-7
+_FEW_ROWS = 30
+_OVERSHOOT = 1.001
+_MARGIN = 1e-9
+"""Far more than rounding can change the product of two vectors of length 1."""
 
 
 def _as_integers(row: Array) -> list[int]:
     scale = math.lcm(*(value.denominator for value in row))
-    return [value.numerator * (scale // value.denominator) for value in row]
+    integers = [value.numerator * (scale // value.denominator) for value in row]
+    common = math.gcd(*integers) or 1
+    return [integer // common for integer in integers]
 
 
 class _Generators:
@@ -70,6 +76,32 @@ class _Generators:
         used = [row for row, weight in zip(chosen, weights.entries(), strict=True) if weight]
         return used, flint.fmpq_mat(point) - flint.fmpq_mat(rows.transpose()) * weights
 
+    def first_of_each(self) -> Array:
+        """Which rows are not multiples of one before them."""
+        places = {tuple(row): place for place, row in reversed(list(enumerate(self._rows)))}
+        return np.isin(np.arange(len(self._rows)), list(places.values()))
+
+    def plainly_needed(self, allowed: Array) -> Array:
+        """Allowed rows that are negative at a point where all the others are positive, by a margin.
+
+        The points tried lie just beyond each row's plane, straight across from a point inside (Clarkson 1994).
+        """
+        rows = self._floats[allowed] / self._units
+        rows /= np.linalg.norm(rows, axis=1)[:, None]
+        is_needed = np.zeros(len(allowed), bool)
+        with contextlib.suppress(RuntimeError, np.linalg.LinAlgError):
+            inside = shortest_solution(rows, np.full(len(rows), -1.0))[0]
+            points = inside - _OVERSHOOT * (rows @ inside)[:, None] * rows
+            signs = 1 - 2 * np.eye(len(rows))
+            margins = _MARGIN * np.linalg.norm(points, axis=1)
+            is_needed[allowed] = (signs * (points @ rows.T)).min(axis=1) > margins
+        return is_needed
+
+    def plainly_combines(self, target: int, allowed: Array) -> bool:
+        """Whether the rows that floats propose do combine to the target."""
+        chosen = self._proposal(target, allowed)[0]
+        return not any(self._nearest(target, chosen)[1].entries())
+
     def combination(self, target: int, allowed: Array) -> list[int] | None:
         """Allowed rows that combine to the row `target`, each with a positive weight; None if there are none."""
         chosen, direction = self._proposal(target, allowed)
@@ -108,10 +140,20 @@ def _never_strict(rows: Array) -> list[int]:
 
 def _are_needed(rows: Array) -> Array:
     """Which rows before the truth do not follow from the others. Of two that are the same, the first is kept."""
-    generators, is_kept = _Generators(rows), np.ones(len(rows), bool)
-    for row in reversed(range(len(rows) - 1)):
+    generators = _Generators(rows)
+    # The truth comes last, so a row that only repeats it would be kept in its place.
+    is_kept = generators.first_of_each() & rows[:, :-1].astype(bool).any(axis=1)
+    is_kept[-1] = True
+    is_certain = np.zeros(len(rows), bool)
+    if len(rows) > _FEW_ROWS:
+        is_certain = generators.plainly_needed(is_kept)
+    is_certain[-1] = True
+    for row in reversed(np.flatnonzero(is_kept & ~is_certain).tolist()):
         is_kept[row] = False
-        is_kept[row] = generators.combination(row, is_kept) is None
+        # The rows known to be needed are often few, and then much quicker to search than all.
+        if 2 * is_certain.sum() < is_kept.sum() and generators.plainly_combines(row, is_certain):
+            continue
+        is_kept[row] = is_certain[row] = generators.combination(row, is_kept) is None
     return is_kept[:-1]
 
 

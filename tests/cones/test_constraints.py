@@ -160,7 +160,7 @@ def test_projection_on_a_polyhedron_meets_the_conditions_of_optimality(seed, cou
     bounds = -np.linalg.norm(rows, axis=1).round() * (np.arange(count) > 0)
     constraints = reduced(read_relations(rows, bounds, 1, NAMES))
     projection = Projection(constraints, estimate, cov)
-    nearest = projection.nearest(estimate, cov)
+    nearest = projection.nearest()
     assert (rows @ nearest - bounds).min() > -1e-12 and rows[0] @ nearest == pytest.approx(0, abs=1e-12)
     pull = np.linalg.solve(cov, nearest - estimate)
     tight = np.vstack([constraints.rows[projection.active, :-1].astype(float), rows[0], -rows[0]])

@@ -52,3 +52,13 @@ def test_a_difference_that_floats_cannot_see():
     tiny = Fraction(1, 10**40)
     rows = exact([[1, 0, 0], [0, 1, 0], [1, -tiny, 0], [1, tiny, 0]])
     assert minimal_rows(rows[:0], rows)[1].tolist() == [[0, 1, 0], [1, -tiny, 0]]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_rows_with_repeats(seed):
+    rng = np.random.default_rng(seed)
+    rows = np.column_stack([rng.integers(-3, 4, (36, 3)), rng.integers(4, 8, 36)])
+    rows = exact([*rows, *(2 * rows[:4]), [0, 0, 0, 3]])
+    tight, needed = minimal_rows(rows[:0], rows)
+    assert all(least_value(row, tight, needed) > -1e-7 for row in rows)
+    assert all(least_value(row, tight, np.delete(needed, i, axis=0)) < -1e-7 for i, row in enumerate(needed))

@@ -70,4 +70,4 @@ class Fit:
         return Predictor(slopes, has_intercept=len(slopes) < len(self.names))
 
     def cov_of(self, columns: Sequence[int]) -> Array:
-        return np.asarray(self.cov[np.ix_(columns, columns)])
+        return self.cov.take(columns, axis=0).take(columns, axis=1)

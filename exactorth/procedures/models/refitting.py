@@ -21,6 +21,7 @@ _SETTLED = 1e-13
 """Scoring ends once a step promises to lower the scaled deviance by less than this."""
 _DEVIANCE_ROUNDING = 1e-14
 _NEAR_THE_EDGE = 1e-4
+_AT_THE_EDGE = 1e-13
 _THETA_RANGE = (1e-8, 1e8)
 
 
@@ -182,6 +183,11 @@ def inverse_information(found: Maximum) -> Array:
     return np.asarray(inverse_root @ inverse_root.T)
 
 
+def _rank(design: Array) -> int:
+    lengths = np.linalg.norm(design, axis=0)
+    return int(np.linalg.matrix_rank(design / np.where(lengths > 0, lengths, 1))) if len(design) else 0
+
+
 def runs_to_infinity(glm: Glm, coefficients: Array) -> bool:
     """Whether one more step would carry some mean most of the way to a response at the end of its range.
 
@@ -199,5 +205,8 @@ def runs_to_infinity(glm: Glm, coefficients: Array) -> bool:
         root, target = _least_squares_at(glm, predictor)
         step = np.linalg.lstsq(root, target - root @ coefficients)[0]
         share = (glm.link.slope(predictor) * (glm.design @ step) / gap)[is_suspect]
-    # A mean that has reached its end in floats shows no step.
-    return bool((share > 0.5).any() or np.linalg.cond(root / np.linalg.norm(glm.design, axis=0)) > 1e7)
+    if (share > 0.5).any():
+        return True
+    # Means that have reached their end in floats show no step. Then the other rows leave some coefficient open.
+    has_arrived = is_at_an_end & (np.abs(gap) < _AT_THE_EDGE)
+    return bool(has_arrived.any() and _rank(glm.design[~has_arrived]) < _rank(glm.design))

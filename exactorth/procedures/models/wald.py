@@ -9,7 +9,7 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import first_bad_pivot
 from exactorth.cones.blocks import as_fraction, symmetric_fractions
 from exactorth.cones.constraints import Constraints
-from exactorth.cones.covariance import as_doubles
+from exactorth.cones.covariance import as_doubles, rounding_as_the_cause
 from exactorth.cones.distances import Projection
 from exactorth.errors import InputError
 from exactorth.procedures.models.hypotheses import Hypotheses
@@ -56,10 +56,10 @@ def _was_computed(cov: Array) -> bool:
     return cov.dtype != object and any(float(f"{value:.14g}") != value for value in cov.flat)
 
 
-def _first_without_variance(projection: Projection, rows: Sequence[int], cov: Array) -> int | None:
+def _first_without_variance(projection: Projection, rows: list[int], cov: Array) -> int | None:
     """The first of some independent rows that has no variance given those before it; None if each has."""
     constraints = projection.constraints
-    relative = _relative_covariance(as_doubles(constraints.rows[np.ix_(rows, constraints.columns)]), as_doubles(cov))
+    relative = _relative_covariance(as_doubles(constraints.rows[rows][:, constraints.columns]), as_doubles(cov))
     if np.isfinite(relative).all():
         least = _least_eigenvalue(relative)
         if least > _CLEARLY_POSITIVE:
@@ -69,15 +69,16 @@ def _first_without_variance(projection: Projection, rows: Sequence[int], cov: Ar
     return first_bad_pivot(symmetric_fractions(projection.row_covariance(rows)))
 
 
-def _check_regular(fit: Fit, projection: Projection, rows: Sequence[int]) -> None:
-    place = _first_without_variance(projection, rows, fit.cov_of(projection.constraints.columns))
+def _check_regular(fit: Fit, projection: Projection, rows: list[int]) -> None:
+    cov = fit.cov_of(projection.constraints.columns)
+    place = _first_without_variance(projection, rows, cov)
     if place is None:
         return
     expression = projection.constraints.sides(fit.names)[rows[place]].expression
     condition = " once the constraints before it are given" * (place > 0)
+    advice = rounding_as_the_cause(cov) or "; leave out what the model itself fixes, or check the entries of cov"
     raise InputError(
-        f"cov is not positive definite for these constraints: {expression} has no positive variance{condition}; "
-        "leave out what the model itself fixes, or check the entries of cov"
+        f"cov is not positive definite for these constraints: {expression} has no positive variance{condition}{advice}"
     )
 
 
@@ -124,9 +125,11 @@ class WaldDistances:
         return self._projection.active
 
     def restricted_estimate(self) -> Array:
-        estimate = self._fit.estimate
-        across = self._fit.cov[:, self._hypotheses.constraints.columns]
-        is_known = _is_finite(estimate) & _is_finite(across).all(axis=1)
+        estimate, columns = self._fit.estimate, self._hypotheses.constraints.columns
         restricted = np.full(len(estimate), np.nan)
-        restricted[is_known] = self._projection.nearest(estimate[is_known], across[is_known])
+        restricted[columns] = self._projection.nearest()
+        if len(columns) < len(estimate):
+            across = self._fit.cov[:, columns]
+            others = np.isnan(restricted) & _is_finite(estimate) & _is_finite(across).all(axis=1)
+            restricted[others] = self._projection.carried_along(estimate[others], across[others])
         return restricted

@@ -40,7 +40,7 @@ least_squares_record <- function(fit) {
     estimate = fit$coefficients,
     cov = columns_from_qr(fit, rss / fit$df.residual),
     df = fit$df.residual, exact = TRUE, n = rows, rss = rss,
-    loglik = least_squares_loglik(rss, rows, fit[["weights"]])
+    loglik = function() least_squares_loglik(rss, rows, fit[["weights"]])
   )
 }
 
@@ -74,27 +74,26 @@ fit_record.mlm <- function(fit, ...) {
   )
 }
 
-# Whether one more step of the fit would carry some mean most of the way to a
-# response at the end of its range. At a finite maximum the step is nil.
+# Whether the last step of the fit still carried some mean most of the way to
+# the end of its range. The working weights that a fit keeps are those from
+# before that step, and at a finite maximum the step is nil.
 is_separated <- function(fit) {
-  near <- 1e-4
+  family <- fit$family
+  if (family$family == "gaussian") {
+    return(FALSE)
+  }
   mu <- fit$fitted.values
-  is_binomial <- grepl("binomial$", fit$family$family)
-  is_near_an_end <- min(mu) < near || (is_binomial && max(mu) > 1 - near)
-  if (fit$family$family == "gaussian" || !is_near_an_end) {
+  is_near_an_end <- mu < 1e-4
+  if (family$family %in% c("binomial", "quasibinomial")) {
+    is_near_an_end <- is_near_an_end | mu > 1 - 1e-4
+  }
+  rows <- which(is_near_an_end, useNames = FALSE)
+  if (!length(rows)) {
     return(FALSE)
   }
-  is_used <- fit$weights > 0
-  if (NROW(fit$qr$qr) != sum(is_used)) {
-    return(FALSE)
-  }
-  mu <- mu[is_used]
-  residuals <- fit$residuals[is_used]
-  gap <- residuals * fit$family$mu.eta(fit$linear.predictors[is_used])
-  to_end <- if (is_binomial) pmin(mu, 1 - mu) else mu
-  is_suspect <- to_end < near & abs(abs(gap) / to_end - 1) < near
-  working <- sqrt(fit$weights[is_used]) * residuals
-  any((qr.fitted(fit$qr, working) / working)[is_suspect] > 0.5)
+  slope <- family$mu.eta(fit$linear.predictors[rows])
+  after <- fit$prior.weights[rows] * slope^2 / family$variance(mu[rows])
+  any(after < 0.6 * fit$weights[rows])
 }
 
 variance_powers <- list(

@@ -88,8 +88,12 @@ fit_record.lmerModLmerTest <- function(fit, ...) {
   needs("lmerTest", fit)
   record <- fit_record.merMod(fit)
   is_known <- !is.na(record$estimate)
-  tests <- lmerTest::contest(fit, diag(sum(is_known)), joint = FALSE)
-  record$df <- replace(rep(Inf, length(is_known)), is_known, tests$df)
+  units <- diag(length(is_known))[, is_known, drop = FALSE]
+  record$df <- function(columns) {
+    vapply(columns, function(j) {
+      if (is_known[j]) lmerTest::contest1D(fit, units[j, ])$df else Inf
+    }, 0)
+  }
   record
 }
 

@@ -76,7 +76,7 @@ fit_record.default <- function(fit, ...) {
   }
   list(
     estimate = estimate, cov = cov, df = df,
-    n = if_available(stats::nobs(fit)),
+    n = function() stats::nobs(fit),
     converged = !is.list(fit) || !isFALSE(fit[["converged"]])
   )
 }
@@ -102,7 +102,8 @@ check_record <- function(record, fit) {
   if (!is.function(record$cov) && !identical(dim(record$cov), c(size, size))) {
     blame("must give cov a row and a column for each of the estimates")
   }
-  if (!length(record[["df"]]) %in% c(0, 1, size) || anyNA(record[["df"]])) {
+  df <- if (!is.function(record[["df"]])) record[["df"]]
+  if (!length(df) %in% c(0, 1, size) || anyNA(df)) {
     blame("must give one df, or one for each of the estimates")
   }
   if (!all(record[["slopes"]] %in% names(record$estimate))) {
@@ -149,8 +150,10 @@ as_array <- function(values) {
   if (!is.null(values)) encode_array(as.double(values), "the fit")
 }
 
-one_number <- function(value) {
-  if (is.function(value)) value <- if_available(value())
+# A test has no use for what is left to a function, which may cost a pass over
+# the rows.
+one_number <- function(value, is_needed) {
+  if (is.function(value)) value <- if (is_needed) if_available(value())
   if (length(value) == 1 && is.finite(value)) as.double(value)
 }
 
@@ -163,13 +166,19 @@ encode_record <- function(record, fit, arguments) {
   } else {
     as.matrix(record$cov)[, columns, drop = FALSE]
   }
+  df <- record[["df"]]
+  if (is.function(df)) {
+    df <- replace(rep(Inf, length(names)), columns, df(columns))
+  }
+  needs_all <- is.null(arguments[["constraints"]])
   wants_data <- identical(arguments[["statistic"]], "lrt")
   parts <- list(
     model = class(fit)[1], names = enc2utf8(names),
     estimate = as_array(record$estimate), columns = as_array(columns),
-    cov = encode_array(cov, "the fit"), df = as_array(record[["df"]]),
-    exact = isTRUE(record[["exact"]]), n = one_number(record[["n"]]),
-    rss = one_number(record[["rss"]]), loglik = one_number(record[["loglik"]]),
+    cov = encode_array(cov, "the fit"), df = as_array(df),
+    exact = isTRUE(record[["exact"]]), n = one_number(record[["n"]], needs_all),
+    rss = one_number(record[["rss"]], needs_all),
+    loglik = one_number(record[["loglik"]], needs_all),
     converged = !isFALSE(record[["converged"]]),
     separated = isTRUE(record[["separated"]]),
     slopes = if (!is.null(record[["slopes"]])) {

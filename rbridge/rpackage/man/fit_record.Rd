@@ -22,8 +22,8 @@ A list. Only the first two parts are required.
 \item{estimate}{The coefficients, with names; \code{NA} where aliased.}
 \item{cov}{Their covariance, or a function that gives the columns of it whose
 numbers it is given.}
-\item{df}{The degrees of freedom of the t tests: one number, or one for each
-coefficient. Without it the law is the normal one.}
+\item{df}{The degrees of freedom of the t tests: one number, one for each
+coefficient, or a function like that for \code{cov}. Without it the law is the normal one.}
 \item{exact}{\code{TRUE} only for least squares with its usual covariance.}
 \item{n, loglik}{The number of rows and the log-likelihood, or functions
 without arguments that give them.}
