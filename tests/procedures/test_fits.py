@@ -110,6 +110,8 @@ def test_a_covariance_beside_a_fit_keeps_its_degrees_of_freedom():
     for cov in (fit.cov_HC3, labelled.iloc[::-1, [1, 0, 2]], lambda given: given.cov_HC3):
         assert_p(cone_test(fit, cov, "x > 0"), expected)
     assert cone_test(fit, fit.cov_params(), "x > 0") == cone_test(fit, "x > 0")
+    with pytest.raises(InputError, match="looks like a covariance"):
+        cone_test(fit, fit.cov_HC3)
     assert cone_test(fit, "x > 0", df_error=5).accuracy == "asymptotic"
 
 
@@ -142,6 +144,11 @@ def test_a_fit_that_did_not_converge():
             assert "did not converge" in str(cone_test(fit, "x1 > 0"))
 
 
+def test_a_fit_under_equalities():
+    fit = smf.glm("y ~ x + z", DATA).fit_constrained("x = z")
+    assert_p(cone_test(fit, "x > 0"), smf.ols("y ~ I(x + z)", DATA).fit().pvalues.iloc[1] / 2, "exact")
+
+
 def test_the_advice_for_a_fit_that_cannot_be_read():
     fit = sm.QuantReg(Y, DESIGN).fit()
     strange = SimpleNamespace(coef_=fit.params, covariance=fit.cov_params(), df=N - 2)
@@ -161,9 +168,10 @@ def test_the_global_test():
     assert_p(result, np.mean([stats.f.sf(3 * fit.fvalue / k, k, N - 4) for k in (2, 3)]), "exact")
     mixed = quietly(smf.mixedlm("y ~ x", DATA, groups="group").fit)
     assert_p(cone_test(mixed, "x > 0", type="global"), mixed.pvalues["x"] / 2)
-    for fit, constraints in ((fit, "x > 1"), (fit, "Intercept > 0"), (smf.ols("y ~ 0 + x + z", DATA).fit(), "x > 0")):
+    through_zero = smf.ols("y ~ 0 + x + z", DATA).fit()
+    for given, constraints in ((fit, "x > 1"), (fit, "Intercept > 0"), (through_zero, "x > 0")):
         with pytest.raises(InputError, match="must then hold as an equality"):
-            cone_test(fit, constraints, type="global")
+            cone_test(given, constraints, type="global")
 
 
 def test_five_hundred_coefficients_that_no_constraint_names():

@@ -78,6 +78,7 @@ factors <- lavaan::cfa("f =~ x1 + a * x2 + a * x3 + x4", lavaan::HolzingerSwinef
 loadings <- lavaan::parameterEstimates(factors)[2:4, c("est", "z")]
 loadings <- with_normal_tail(as.matrix(structure(loadings, row.names = c("a", "f=~x3", "f =~ x4"))))
 for (name in rownames(loadings)) expect_half(factors, name, loadings)
+expect_p(cone_test(lavaan::coef(factors), lavaan::vcov(factors), "a > 0", asymptotic = TRUE), loadings["a", 3] / 2)
 refused(cone_test(factors, "f=~x2 < f=~x3"), "no positive variance")
 means <- emmeans::emmeans(lm(breaks ~ wool + tension, warpbreaks), ~tension)
 differences <- summary(pairs(means), adjust = "none")
@@ -87,6 +88,9 @@ expect_p(cone_test(means, "L > M"), differences[1, 2] / 2)
 expect_p(cone_test(means, "tensionL > tensionM"), differences[1, 2] / 2)
 by_wool <- emmeans::emmeans(glm(breaks ~ wool * tension, poisson, warpbreaks), ~ tension | wool, type = "response")
 expect_p(cone_test(by_wool, "M B > H B"), summary(pairs(by_wool), adjust = "none")$p.value[6] / 2)
+expect_match(cone_test(by_wool, "M B > 3")$notes, "log .*scale", all = FALSE)
+tukey <- multcomp::glht(lm(breaks ~ wool + tension, warpbreaks), multcomp::mcp(tension = "Tukey"))
+expect_p(cone_test(tukey, "M - L < 0"), differences[1, 2] / 2)
 
 # The default: coef and vcov. Inheriting from lm does not make a fit exact.
 expect_half(structure(linear, class = c("other", "lm")), "qsec")
@@ -122,6 +126,8 @@ sandwiched <- sandwich::vcovHC(jobs)
 for (cov in list(sandwiched, sandwich::vcovHC, Matrix::Matrix(sandwiched), sandwiched[3:1, 3:1])) {
   expect_p(cone_test(jobs, cov, "GNP > 0"), t_tail(jobs, sandwiched, "GNP"))
 }
+refused(cone_test(jobs, sandwich::vcovHC), "constraints is missing")
+refused(cone_test(jobs, sandwiched), "looks like a covariance")
 expect_equal(cone_test(jobs, vcov, "GNP > 0")$accuracy, "exact")
 expect_p(cone_test(lme4::fixef(sleepy), vcov(sleepy), "Days > 0", asymptotic = TRUE), 4.999e-39, tolerance = 1e-3)
 chicks <- lm(weight ~ Time + factor(Chick, ordered = FALSE), ChickWeight)
@@ -179,6 +185,14 @@ warned(wald <- cone_test(separated, rising), 'separated.*statistic = "lrt"')
 silent(ratio <- cone_test(separated, rising, statistic = "lrt"))
 expect_equal(signif(c(wald$p.value, ratio$p.value), 2), c(0.23, 0.0012))
 expect_match(wald$method, "Wald")
+people <- data.frame(dose = gl(3, 20), id = gl(15, 4), y = c(rep(0, 20), rep(c(0, 1, 1, 0, 0), 8)))
+for (fit in quietly(list(
+  lme4::glmer(y ~ dose + (1 | id), people, binomial, nAGQ = 0), mgcv::gam(y ~ dose, binomial, people),
+  geepack::geeglm(y ~ dose, binomial, people, id = id), survival::coxph(survival::Surv(60:1 %% 7 + 1, y) ~ dose, people),
+  MASS::polr(factor(y * rep(1:2, 30)) ~ dose, people, Hess = TRUE)
+))) {
+  warned(cone_test(fit, "dose2 > 0"), "separated")
+}
 # Extreme means are no separation.
 steep <- data.frame(x = c(-40, -1, -0.5, 0.5, 1, 40), y = c(0, 0, 1, 0, 1, 1))
 silent(cone_test(quietly(glm(y ~ x, binomial, steep)), "x > 0"))

@@ -17,7 +17,7 @@ from exactorth.distributions.mixtures import Mixture
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
 from exactorth.procedures.models import report
-from exactorth.procedures.models.fits import FittedModel, is_fit, read_fit
+from exactorth.procedures.models.fits import FittedModel, check_is_no_covariance, is_fit, read_fit
 from exactorth.procedures.models.hypotheses import TYPES, Distances, Hypotheses, read_hypotheses
 from exactorth.procedures.models.likelihood import Deviances
 from exactorth.procedures.models.record import Fit
@@ -217,6 +217,7 @@ def cone_test(
     digits, kind = read_digits(digits), read_choice(type, "type", TYPES)
     statistic = read_choice(statistic, "statistic", _TITLES)
     if constraints is None and is_fit(estimate) and not callable(cov):
+        check_is_no_covariance(cov)
         cov, constraints = None, cov
     if constraints is None:
         raise InputError("cone_test needs an estimate, cov and constraints, or a fitted model and constraints")
@@ -239,7 +240,7 @@ def cone_test(
 
     words = report.wording(hypotheses, fit, distances.active())
     return outcome.pvalue.result(
-        notes=(*notes, *reference.notes),
+        notes=(*notes, *fit.notes, *reference.notes),
         method=f"{_TITLES[statistic]} test of linear inequality constraints, type {kind}",
         statistic=outcome.statistic,
         statistic_name=outcome.statistic_name,

@@ -16,6 +16,8 @@ from exactorth.readers.labelled import read_vector
 from exactorth.readers.labels import read_labels, shared_by
 
 _SIGNS_OF_A_MODEL = ("cov_params", "params", "coef_", "params_", "predict", "fit")
+_SAME = 1e-6
+"""An optimiser holds parameters equal to about this share of their size."""
 
 
 class FittedModel(Protocol):
@@ -34,19 +36,33 @@ def is_fit(estimate: object) -> bool:
     return not hasattr(estimate, "__len__") and any(hasattr(estimate, name) for name in _SIGNS_OF_A_MODEL)
 
 
+def _repeated_parameters(fit: Fit) -> dict[str, int]:
+    """Names that stand several times for one parameter, as lavaan's labels do, each with its first place."""
+    first_places = {}
+    for name in set(fit.names):
+        places = [place for place, other in enumerate(fit.names) if other == name]
+        parts = as_doubles(fit.estimate[places]), as_doubles(fit.cov_of(places))
+        if all(np.allclose(part, part.flat[0], rtol=_SAME, atol=0) for part in parts):
+            first_places[name] = places[0]
+    return first_places
+
+
 def _bare_estimate(estimate: object, cov: object) -> Fit:
     vector, matrix = read_vector(estimate, "estimate"), read_symmetric_lazily(cov)
     if matrix.values.dtype != object and np.isnan(matrix.values).any():
         # The exact reader names the cell.
         matrix = read_symmetric(cov)
     labels = shared_by(vector.labels, matrix.labels)
-    return Fit(
+    fit = Fit(
         names=tuple(parameter_names(labels.names, len(vector))),
         estimate=np.array(vector.values, object),
         cov=matrix.aligned_square(labels, len(vector)),
         is_exact=True,
         has_usual_cov=False,
     )
+    if len(set(fit.names)) == len(fit.names):
+        return fit
+    return replace(fit, aliases=_repeated_parameters(fit))
 
 
 def _with_other_cov(fit: Fit, cov: object) -> Fit:
@@ -67,6 +83,19 @@ def _fitted_model(model: object) -> Fit:
     if not callable(getattr(model, "cov_params", None)):
         raise unreadable(model)
     return fit_from_statsmodels(model)
+
+
+def check_is_no_covariance(constraints: object) -> None:
+    """For what follows a fit and stands for the constraints, which a forgetful call leaves to a covariance."""
+    shape = getattr(constraints, "shape", ())
+    if len(shape) != 2 or shape[0] != shape[1] or np.asarray(constraints).dtype.kind != "f":
+        return
+    matrix = np.asarray(constraints)
+    if np.allclose(matrix, matrix.T, atol=0) and (matrix != matrix.round()).any():
+        raise InputError(
+            "constraints is missing, and the matrix after the fit looks like a covariance; "
+            "if it does hold the constraints, give it by that name"
+        )
 
 
 def read_fit(estimate: object, cov: object = None) -> Fit:

@@ -1,6 +1,5 @@
 """The record of a fit from the list that R's generic `fit_record` gives. R/fits.R has checked its parts."""
 
-import math
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import NotRequired, TypedDict, cast
@@ -8,7 +7,7 @@ from typing import NotRequired, TypedDict, cast
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.reading import as_list, read_positive
+from exactorth.arithmetic.reading import as_list
 from exactorth.procedures.models.families import (
     PROBABILITY_LINKS,
     Binomial,
@@ -18,7 +17,7 @@ from exactorth.procedures.models.families import (
     PowerVariance,
     power_link,
 )
-from exactorth.procedures.models.record import Fit, Predictor
+from exactorth.procedures.models.record import Fit, Predictor, read_fitted_df
 
 _KEY = "fit_record"
 _ALIASED = "is aliased, so the fit has no estimate of it; leave it out of the constraints"
@@ -57,6 +56,7 @@ class _Parts(TypedDict):
     slopes: NotRequired[Array]
     intercept: NotRequired[bool]
     aliases: NotRequired[Mapping[str, int]]
+    notes: NotRequired[Array | str]
     glm: NotRequired[_GlmParts]
 
 
@@ -84,8 +84,8 @@ def _degrees_of_freedom(given: Array | None, size: int) -> tuple[Fraction | None
     if given is None:
         return None
     values = np.broadcast_to(given, size).tolist()
-    exact = {value: read_positive(value, "the fit's df") for value in set(values) if math.isfinite(value)}
-    return tuple(map(exact.get, values))
+    exact = {value: read_fitted_df(value) for value in set(values)}
+    return tuple(exact[value] for value in values)
 
 
 def _predictor(parts: _Parts) -> Predictor | None:
@@ -116,6 +116,7 @@ def fit_from_r(given: Mapping[str, object]) -> Fit:
         predictor=_predictor(parts),
         unusable=dict.fromkeys(np.flatnonzero(np.isnan(estimate)).tolist(), _ALIASED),
         aliases={alias: place - 1 for alias, place in parts.get("aliases", {}).items()},
+        notes=tuple(as_list(parts.get("notes", ()))),
         is_converged=parts["converged"],
         is_separated=parts["separated"],
     )

@@ -8,11 +8,10 @@ from fractions import Fraction
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.reading import read_positive
 from exactorth.cones.constraints import parameter_names
 from exactorth.cones.covariance import scaled_to_unit_variances
 from exactorth.errors import InputError
-from exactorth.procedures.models.record import Fit, Predictor
+from exactorth.procedures.models.record import Fit, Predictor, read_fitted_df
 from exactorth.procedures.models.refitting import runs_to_infinity
 from exactorth.procedures.models.statsmodels_glm import Results, class_of, glm_of, has_estimated_scale, is_linear
 from exactorth.readers.labels import read_labels
@@ -131,7 +130,7 @@ def _degrees_of_freedom(fit: Results, has_usual_scale: bool) -> Fraction | None:
         return None
     # A clustered covariance has the degrees of freedom of its clusters.
     df = getattr(fit, "df_resid_inference", getattr(fit, "df_resid", math.inf))
-    return None if df == math.inf else read_positive(df, "the fit's df")
+    return read_fitted_df(df)
 
 
 def _residual_sum_of_squares(fit: Results) -> float | None:
@@ -150,7 +149,15 @@ def _loglik(fit: Results) -> float | None:
         return None
 
 
+def _n_rows(fit: Results) -> int | None:
+    """A row with a frequency weight counts that many times."""
+    count = getattr(getattr(fit, "model", None), "wnobs", getattr(fit, "nobs", None))
+    return None if count is None else round(count)
+
+
 def _is_converged(fit: Results) -> bool:
+    # `fit_constrained` puts its estimate in a fit that took no step, and keeps the real one beside it.
+    fit = getattr(fit, "results_constrained", fit)
     outcome = getattr(fit, "mle_retvals", None) or {}
     return bool(getattr(fit, "converged", True) and outcome.get("converged", True))
 
@@ -184,7 +191,7 @@ def fit_from_statsmodels(fit: Results) -> Fit:
         df=None if df is None else (df,) * len(names),
         is_exact=has_usual_scale and rss is not None,
         has_usual_cov=getattr(fit, "cov_type", "nonrobust") == "nonrobust",
-        n_rows=int(fit.nobs) if hasattr(fit, "nobs") else None,
+        n_rows=_n_rows(fit),
         rss=rss,
         read_loglik=functools.partial(_loglik, fit),
         glm=glm,

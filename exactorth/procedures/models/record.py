@@ -1,15 +1,22 @@
 """What is known of a fit, in one record for every kind of model, and for a bare estimate with its covariance."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-import numpy as np
-
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.reading import read_number
+from exactorth.errors import InputError
 from exactorth.procedures.models.families import Glm
 
 _INTERCEPTS = ("(Intercept)", "Intercept", "const")
+
+
+def read_fitted_df(df: float) -> Fraction | None:
+    if df <= 0:
+        raise InputError("the fit has no degrees of freedom left to estimate its errors from; fit fewer coefficients")
+    return None if df == math.inf else read_number(df, "the fit's df")
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,8 @@ class Fit:
     """Coefficients that no constraint may name, each with the reason, which goes on from "the coefficient 'x'"."""
     aliases: Mapping[str, int] = field(default_factory=dict)
     """Further spellings of the names."""
+    notes: tuple[str, ...] = ()
+    """What a report should say of the fit, such as the scale of its estimates."""
     is_converged: bool = True
     is_separated: bool = False
     """Whether some coefficient runs to infinity."""

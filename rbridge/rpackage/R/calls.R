@@ -51,8 +51,8 @@ encode_arguments <- function(name, arguments) {
     check_table_parameters(dots)
     arguments <- c(arguments, dots)
   }
-  if (is_fit(arguments[["estimate"]])) {
-    arguments <- with_fit_record(arguments, name)
+  if (!is.null(arguments[["estimate"]])) {
+    arguments <- with_estimate(arguments, name)
   }
   if ("weights" %in% names(arguments) && is.null(arguments[["df"]])) {
     arguments["df"] <- list(default_df(arguments[["weights"]]))

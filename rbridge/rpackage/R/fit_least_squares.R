@@ -4,6 +4,7 @@
 # Columns of scale * (X'WX)^-1, from the fit's QR decomposition. The whole
 # inverse would cost as much as a column for every coefficient.
 columns_from_qr <- function(fit, scale) {
+  if (!length(fit$coefficients)) refuse("the fit has no coefficients")
   if (is.null(fit[["qr"]])) {
     refuse("the fit has no covariance; fit it again with qr = TRUE")
   }

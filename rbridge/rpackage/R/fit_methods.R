@@ -21,6 +21,23 @@ loglik_of <- function(fit) {
   function() stats::logLik(fit)
 }
 
+# Whether some rows are fitted with certainty, and the others leave a
+# coefficient open. `design` is evaluated only if there are such rows.
+is_left_open <- function(is_certain, design) {
+  if (!any(is_certain, na.rm = TRUE)) {
+    return(FALSE)
+  }
+  isTRUE(if_available(
+    qr(design[!is_certain, , drop = FALSE])$rank < qr(design)$rank
+  ))
+}
+
+is_separated_by_means <- function(family, y, mu, design) {
+  is_at_an_end <- y == 0 | (y == 1 & endsWith(family$family, "binomial"))
+  family$family != "gaussian" &&
+    is_left_open(as.vector(is_at_an_end & abs(y - mu) < 1e-6), design)
+}
+
 #' @exportS3Method fit_record
 fit_record.nls <- function(fit, ...) {
   usual_record(fit,
@@ -42,7 +59,9 @@ fit_record.polr <- function(fit, ...) {
   if (is.null(cov)) {
     refuse("the fit has no covariance; fit it again with Hess = TRUE")
   }
+  is_certain <- rowSums(fit$fitted.values > 1 - 1e-4) > 0
   usual_record(fit, c(fit$coefficients, fit$zeta), cov,
+    separated = is_left_open(is_certain, stats::model.matrix(fit)),
     loglik = loglik_of(fit), converged = fit$convergence == 0,
     slopes = as.character(names(fit$coefficients))
   )
@@ -79,6 +98,9 @@ fit_record.merMod <- function(fit, ...) {
   has_failed <- any(grepl("converge", outcome$lme4$messages))
   usual_record(fit, lme4::fixef(fit, add.dropped = TRUE),
     stats::vcov(fit, correlation = FALSE),
+    separated = lme4::isGLMM(fit) && is_separated_by_means(
+      stats::family(fit), fit@resp$y, fit@resp$mu, lme4::getME(fit, "X")
+    ),
     loglik = loglik_of(fit), converged = all(outcome$opt == 0) && !has_failed
   )
 }
@@ -101,7 +123,11 @@ fit_record.lmerModLmerTest <- function(fit, ...) {
 fit_record.coxph <- function(fit, ...) {
   needs("survival", fit)
   if (is.null(stats::coef(fit))) refuse("the fit has no coefficients")
+  # Newton's method needs few steps to a finite maximum, and on the way to
+  # infinity a standard error outgrows its coefficient.
+  has_collapsed <- any(fit$coefficients^2 < diag(fit$var) / 400, na.rm = TRUE)
   usual_record(fit,
+    separated = length(fit$iter) == 1 && fit$iter >= 15 && has_collapsed,
     loglik = loglik_of(fit), slopes = names(stats::coef(fit)),
     converged = !isTRUE(fit[["info"]]["convergence"] > 0)
   )
@@ -121,14 +147,25 @@ fit_record.survreg <- function(fit, ...) {
 #' @exportS3Method fit_record
 fit_record.geeglm <- function(fit, ...) {
   needs("geepack", fit)
-  usual_record(fit, converged = fit$geese$error == 0)
+  usual_record(fit,
+    converged = fit$geese$error == 0,
+    separated = is_separated_by_means(
+      fit$family, fit$y, fit$fitted.values, fit$geese$X
+    )
+  )
 }
 
 #' @exportS3Method fit_record
 fit_record.gam <- function(fit, ...) {
   needs("mgcv", fit)
   df <- if (fit$scale.estimated) length(fit$y) - sum(fit$edf)
-  usual_record(fit, df = df, converged = fit$converged)
+  usual_record(fit,
+    df = df, converged = fit$converged,
+    separated = !is.matrix(fit$fitted.values) && is_separated_by_means(
+      fit$family, fit$y, fit$fitted.values,
+      stats::model.matrix(fit)[, seq_len(fit$nsdf), drop = FALSE]
+    )
+  )
 }
 
 #' @exportS3Method fit_record
@@ -144,6 +181,7 @@ fit_record.svyglm <- function(fit, ...) {
 fit_record.rma <- function(fit, ...) {
   needs("metafor", fit)
   estimate <- stats::setNames(as.vector(fit$beta), rownames(fit$beta))
+  if (is.null(names(estimate))) names(estimate) <- "intrcpt"
   has_t_tests <- fit$test %in% c("t", "knha", "hksj", "adhoc")
   usual_record(fit, estimate, fit$vb,
     df = if (has_t_tests) fit$ddf, loglik = loglik_of(fit),
@@ -201,6 +239,23 @@ fit_record.emmGrid <- function(fit, ...) {
     estimate = stats::setNames(table[[attr(table, "estName")]], names),
     cov = unname(stats::vcov(fit)), df = replace(df, is.na(df), Inf),
     aliases = stats::setNames(seq_along(aliases), aliases), slopes = names,
-    intercept = isTRUE(fit@misc$estType %in% c("contrast", "pairs"))
+    intercept = isTRUE(fit@misc$estType %in% c("contrast", "pairs")),
+    notes = grep("scale", attr(table, "mesg"), value = TRUE)
+  )
+}
+
+#' @exportS3Method fit_record
+fit_record.emm_list <- function(fit, ...) {
+  refuse(
+    "estimate holds several grids; give one of them: ", toString(names(fit))
+  )
+}
+
+#' @exportS3Method fit_record
+fit_record.glht <- function(fit, ...) {
+  needs("multcomp", fit)
+  estimate <- stats::coef(fit)
+  usual_record(fit, estimate,
+    df = if (isTRUE(fit$df > 0)) fit$df, slopes = names(estimate)
   )
 }

@@ -83,7 +83,7 @@ fit_record.default <- function(fit, ...) {
 
 record_parts <- c(
   "estimate", "cov", "df", "exact", "n", "loglik", "rss", "converged",
-  "separated", "slopes", "intercept", "aliases", "glm"
+  "separated", "slopes", "intercept", "aliases", "notes", "glm"
 )
 
 # A method may come from another package.
@@ -188,6 +188,7 @@ encode_record <- function(record, fit, arguments) {
     aliases = if (length(record[["aliases"]])) {
       encode(record[["aliases"]], "aliases", keep_names = TRUE)
     },
+    notes = encode(record[["notes"]], "notes"),
     glm = if (wants_data && is.function(record[["glm"]])) record[["glm"]]()
   )
   structure(
@@ -196,21 +197,53 @@ encode_record <- function(record, fit, arguments) {
   )
 }
 
+# A symmetric matrix of fractions after a fit is a covariance whose constraints
+# were forgotten, more likely than constraints.
+check_is_no_covariance <- function(value) {
+  is_square <- is.matrix(value) && is.double(value) && !diff(dim(value))
+  if (is_square && isTRUE(all.equal(c(value), c(t(value)), 1e-5)) &&
+    isTRUE(any(value != round(value)))) {
+    refuse(
+      "constraints is missing, and the matrix after the fit looks like a ",
+      "covariance; if it does hold the constraints, give it by that name"
+    )
+  }
+}
+
 # A fit stands for `estimate` and `cov`, so the constraints may be in cov's
 # place. A function as cov is applied to the fit.
 with_fit_record <- function(arguments, name) {
   fit <- arguments[["estimate"]]
   cov <- arguments[["cov"]]
   after_cov <- if (name == "goric") "hypotheses" else "constraints"
-  if (is.function(cov)) {
-    arguments$cov <- cov(fit)
-    if (is.null(arguments[["cov"]])) refuse("the function cov gave NULL")
-  } else if (is.null(arguments[[after_cov]])) {
+  if (is.null(arguments[[after_cov]])) {
+    if (is.null(cov) || is.function(cov) || inherits(cov, "Matrix")) {
+      refuse("the argument ", after_cov, " is missing")
+    }
+    check_is_no_covariance(cov)
     arguments[[after_cov]] <- cov
     arguments$cov <- NULL
+  } else if (is.function(cov)) {
+    arguments$cov <- cov(fit)
+    if (is.null(arguments[["cov"]])) refuse("the function cov gave NULL")
   }
   record <- fit_record(fit)
   check_record(record, fit)
   arguments$estimate <- encode_record(record, fit, arguments)
+  arguments
+}
+
+# A covariance that is named as its estimate is goes by position, which is
+# quicker, and right even where names repeat.
+with_estimate <- function(arguments, name) {
+  estimate <- arguments[["estimate"]]
+  if (is_fit(estimate)) {
+    return(with_fit_record(arguments, name))
+  }
+  labels <- list(names(estimate), names(estimate))
+  cov <- arguments[["cov"]]
+  if (is.matrix(cov) && is.double(cov) && identical(dimnames(cov), labels)) {
+    dimnames(arguments$cov) <- NULL
+  }
   arguments
 }

@@ -6,7 +6,7 @@
 for \code{lm}, \code{aov}, \code{mlm}, \code{glm}, \code{glm.nb}, \code{rlm},
 \code{nls}, \code{gls}, \code{lme}, \code{lmer}, \code{glmer}, \code{coxph},
 \code{survreg}, \code{polr}, \code{geeglm}, \code{gam}, \code{svyglm},
-\code{rma}, \code{lavaan} and the grids of \code{emmeans}. The default takes
+\code{rma}, \code{lavaan}, \code{glht} and the grids of \code{emmeans}. The default takes
 \code{coef} and \code{vcov}, and \code{df.residual} if the summary has t tests.
 Write a method to have another class read.
 }
@@ -34,6 +34,7 @@ coefficient runs to infinity. Either can cause a warning.}
 that it is about, and whether the model has an intercept beside them. By
 default all but \code{(Intercept)} are slopes.}
 \item{aliases}{Further names, as a named vector of the coefficients' numbers.}
+\item{notes}{Sentences for the report.}
 \item{glm}{Used by the method for \code{glm}, for the likelihood ratio.}
 }
 \seealso{
