@@ -1,79 +1,24 @@
 """Tests of linear inequality constraints on estimated parameters."""
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
 
-from exactorth.arithmetic.aliases import DataLike, NumberLike, Precise, Seed, Value, VectorLike
-from exactorth.arithmetic.precision import Digits, read_digits, to_rational
-from exactorth.arithmetic.printing import plain_number
-from exactorth.arithmetic.reading import nearest_float, read_choice, read_count, read_flag
+from exactorth.arithmetic.aliases import DataLike, NumberLike, Seed, VectorLike
+from exactorth.arithmetic.precision import Digits, read_digits
+from exactorth.arithmetic.reading import read_choice, read_count
 from exactorth.cones.constraints import read_relations
 from exactorth.cones.covariance import as_doubles
-from exactorth.distributions.chi_bar import ChiBarSquare
-from exactorth.distributions.f_bar import FBar
-from exactorth.distributions.mixtures import Mixture
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
 from exactorth.procedures.models import report
 from exactorth.procedures.models.fits import FittedModel, check_is_no_covariance, is_fit, read_fit
 from exactorth.procedures.models.hypotheses import TYPES, Distances, Hypotheses, read_hypotheses
 from exactorth.procedures.models.likelihood import Deviances
+from exactorth.procedures.models.outcomes import least_ratio_test, mixture_test, read_reference, reported_parameters
 from exactorth.procedures.models.record import Fit
 from exactorth.procedures.models.wald import WaldDistances
-from exactorth.procedures.pvalues import PValue, mixture_pvalue, precise_pvalue, weights_for_test
 from exactorth.procedures.result import TestResult
-from exactorth.weights.orthant import read_df
 
 _TITLES = {"wald": "Wald", "lrt": "Likelihood ratio"}
-_HALF = Fraction(1, 2)
-
-
-@dataclass(frozen=True)
-class _Reference:
-    """The law to which the statistic is referred."""
-
-    df_error: Fraction | None
-    accuracy: str
-    notes: tuple[str, ...]
-
-    def law(self, weights: "Sequence[Value | Fraction]", df: Sequence[int]) -> Mixture:
-        if self.df_error is None:
-            return ChiBarSquare(weights, df)
-        return FBar(weights, self.df_error, df)
-
-
-@dataclass(frozen=True)
-class _Outcome:
-    statistic: float
-    statistic_name: str
-    pvalue: PValue
-    parameters: dict[str, object] = field(default_factory=dict)
-
-
-def _least_df(fit: Fit, columns: Sequence[int]) -> Fraction | None:
-    if fit.df is None:
-        return None
-    return min((df for column in columns if (df := fit.df[column]) is not None), default=None)
-
-
-def _reference(fit: Fit, columns: Sequence[int], df_error: object, asymptotic: object) -> _Reference:
-    own_df = _least_df(fit, columns)
-    df = own_df if df_error is None else read_df(df_error, "df_error")
-    is_exact = fit.is_exact and (fit.model is None or df == own_df)
-    if asymptotic is not None:
-        if not read_flag(asymptotic, "asymptotic") and not is_exact:
-            raise InputError(
-                "asymptotic=False cannot be met: only least squares with its usual covariance and degrees of freedom "
-                "has an exact law; leave asymptotic out"
-            )
-        is_exact = not asymptotic
-    accuracy = "exact" if is_exact else "asymptotic"
-    notes = list(report.notes_on_the_law(fit, df, accuracy))
-    if df_error is None and fit.df is not None and any(fit.df[place] != df for place in fit.usable):
-        notes.append(report.note_on_differing_df(df))
-    return _Reference(df, accuracy, tuple(notes))
 
 
 def _likelihood_distances(fit: Fit, hypotheses: Hypotheses) -> Distances:
@@ -86,51 +31,6 @@ def _likelihood_distances(fit: Fit, hypotheses: Hypotheses) -> Distances:
         'statistic="lrt" needs a generalised linear model of a standard family and link, with its data and its '
         'usual covariance; use statistic="wald"'
     )
-
-
-def _mixture_test(
-    hypotheses: Hypotheses, distances: Distances, reference: _Reference, digits: Digits, n_resamples: int, rng: Seed
-) -> _Outcome:
-    if hypotheses.kind == "B":
-        statistic = distances.to_constraints() - distances.to_kept_equalities()
-    else:
-        statistic = distances.to_flat_null() - distances.to_constraints()
-    if statistic <= distances.resolution:
-        statistic = Fraction(0)
-    weights = weights_for_test(distances.cone_covariance(), hypotheses.constraints.rank, digits, n_resamples, rng)
-    df = hypotheses.degrees_of_freedom(weights.df)
-    pvalue = mixture_pvalue(reference.law, weights, df, statistic, digits, reference.accuracy)
-    name = "chi-bar-square" if reference.df_error is None else "F-bar"
-    return _Outcome(nearest_float(statistic), name, pvalue, {"weights": replace(weights, df=df), "df": df})
-
-
-def _least_ratio_test(hypotheses: Hypotheses, distances: Distances, reference: _Reference, digits: Digits) -> _Outcome:
-    """Type C, an intersection-union test: the least of the rows' one-sided tests decides (Sasabuchi 1980)."""
-    constraints = hypotheses.constraints
-    signed_square = min(map(distances.signed_to_boundary, range(len(constraints.rows))))
-    square = abs(signed_square)
-
-    def upper_tail(count: Digits) -> Precise:
-        if not square:
-            return to_rational(_HALF)
-        tail = reference.law([_HALF, _HALF], [0, 1]).pvalue(square, digits=count)
-        return tail if signed_square > 0 else 1 - tail
-
-    # Between two bounds the chance of rejecting stays below the level.
-    is_conservative = reference.accuracy == "exact" and not constraints.is_cone
-    pvalue = precise_pvalue(upper_tail, digits, "conservative" if is_conservative else reference.accuracy)
-    statistic = math.copysign(math.sqrt(nearest_float(square)), nearest_float(signed_square))
-    return _Outcome(statistic, "least z" if reference.df_error is None else "least t", pvalue)
-
-
-def _parameters(hypotheses: Hypotheses, outcome: _Outcome, reference: _Reference) -> dict[str, object]:
-    constraints = hypotheses.constraints
-    parameters = {"n_equalities": len(constraints.equalities), "n_inequalities": len(constraints.inequalities)}
-    if hypotheses.n_kept:
-        parameters["n_kept"] = hypotheses.n_kept
-    if reference.df_error is None:
-        return {**parameters, **outcome.parameters}
-    return {**parameters, **outcome.parameters, "df_error": plain_number(reference.df_error)}
 
 
 @with_shared_parameters
@@ -224,7 +124,7 @@ def cone_test(
     fit = read_fit(estimate, cov)
     relations = read_relations(constraints, rhs, n_equalities, fit.names, fit.aliases)
     hypotheses = read_hypotheses(kind, relations, read_count(n_kept, "n_kept"), fit)
-    reference = _reference(fit, hypotheses.columns, df_error, asymptotic)
+    reference = read_reference(fit, hypotheses.columns, df_error, asymptotic)
 
     distances: Distances
     if statistic == "lrt":
@@ -234,9 +134,9 @@ def cone_test(
         distances = WaldDistances(fit, hypotheses)
         notes = report.warn_of_troubles(fit)
     if kind == "C":
-        outcome = _least_ratio_test(hypotheses, distances, reference, digits)
+        outcome = least_ratio_test(hypotheses, distances, reference, digits)
     else:
-        outcome = _mixture_test(hypotheses, distances, reference, digits, n_resamples, rng)
+        outcome = mixture_test(hypotheses, distances, reference, digits, n_resamples, rng)
 
     words = report.wording(hypotheses, fit, distances.active())
     return outcome.pvalue.result(
@@ -244,7 +144,7 @@ def cone_test(
         method=f"{_TITLES[statistic]} test of linear inequality constraints, type {kind}",
         statistic=outcome.statistic,
         statistic_name=outcome.statistic_name,
-        parameters=_parameters(hypotheses, outcome, reference),
+        parameters=reported_parameters(hypotheses, outcome, reference),
         estimate=tuple(distances.restricted_estimate().tolist()),
         null_hypothesis=words.null,
         alternative=words.alternative,

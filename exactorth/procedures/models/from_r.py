@@ -1,4 +1,4 @@
-"""The record of a fit from the list that R's generic `fit_record` gives. R/fits.R has checked its parts."""
+"""The record of a fit from the list that R's generic `fit_record` gives. R/fit_encoding.R has checked its parts."""
 
 from collections.abc import Mapping
 from fractions import Fraction

@@ -45,8 +45,8 @@ least_squares_record <- function(fit) {
   )
 }
 
-#' @exportS3Method fit_record
-fit_record.lm <- function(fit, ...) {
+#' @exportS3Method fit_record lm
+record_of_lm <- function(fit, ...) {
   if (!class(fit)[1] %in% c("lm", "aov")) {
     return(fit_record.default(fit))
   }
@@ -54,8 +54,8 @@ fit_record.lm <- function(fit, ...) {
 }
 
 # The covariance between responses is estimated too, so no scale is common.
-#' @exportS3Method fit_record
-fit_record.mlm <- function(fit, ...) {
+#' @exportS3Method fit_record mlm
+record_of_mlm <- function(fit, ...) {
   table <- fit$coefficients
   responses <- colnames(table)
   if (is.null(responses)) responses <- character(ncol(table))
@@ -144,8 +144,8 @@ glm_data <- function(fit, dispersion) {
   ))
 }
 
-#' @exportS3Method fit_record
-fit_record.glm <- function(fit, ...) {
+#' @exportS3Method fit_record glm
+record_of_glm <- function(fit, ...) {
   is_plain <- class(fit)[1] %in% c("glm", "negbin") &&
     (identical(fit$method, "glm.fit") || identical(fit$method, stats::glm.fit))
   if (!is_plain) {

@@ -38,22 +38,22 @@ is_separated_by_means <- function(family, y, mu, design) {
     is_left_open(as.vector(is_at_an_end & abs(y - mu) < 1e-6), design)
 }
 
-#' @exportS3Method fit_record
-fit_record.nls <- function(fit, ...) {
+#' @exportS3Method fit_record nls
+record_of_nls <- function(fit, ...) {
   usual_record(fit,
     df = stats::df.residual(fit), loglik = loglik_of(fit),
     converged = fit$convInfo$isConv, slopes = character()
   )
 }
 
-#' @exportS3Method fit_record
-fit_record.rlm <- function(fit, ...) {
+#' @exportS3Method fit_record rlm
+record_of_rlm <- function(fit, ...) {
   needs("MASS", fit)
   usual_record(fit, converged = fit$converged)
 }
 
-#' @exportS3Method fit_record
-fit_record.polr <- function(fit, ...) {
+#' @exportS3Method fit_record polr
+record_of_polr <- function(fit, ...) {
   needs("MASS", fit)
   cov <- if_available(stats::vcov(fit))
   if (is.null(cov)) {
@@ -67,8 +67,8 @@ fit_record.polr <- function(fit, ...) {
   )
 }
 
-#' @exportS3Method fit_record
-fit_record.gls <- function(fit, ...) {
+#' @exportS3Method fit_record gls
+record_of_gls <- function(fit, ...) {
   needs("nlme", fit)
   usual_record(fit,
     df = fit$dims$N - fit$dims$p, loglik = fit$logLik,
@@ -76,8 +76,8 @@ fit_record.gls <- function(fit, ...) {
   )
 }
 
-#' @exportS3Method fit_record
-fit_record.lme <- function(fit, ...) {
+#' @exportS3Method fit_record lme
+record_of_lme <- function(fit, ...) {
   needs("nlme", fit)
   estimate <- nlme::fixef(fit)
   cov <- stats::vcov(fit)
@@ -91,8 +91,8 @@ fit_record.lme <- function(fit, ...) {
   )
 }
 
-#' @exportS3Method fit_record
-fit_record.merMod <- function(fit, ...) {
+#' @exportS3Method fit_record merMod
+record_of_lme4 <- function(fit, ...) {
   needs("lme4", fit)
   outcome <- fit@optinfo$conv
   has_failed <- any(grepl("converge", outcome$lme4$messages))
@@ -105,10 +105,10 @@ fit_record.merMod <- function(fit, ...) {
   )
 }
 
-#' @exportS3Method fit_record
-fit_record.lmerModLmerTest <- function(fit, ...) {
+#' @exportS3Method fit_record lmerModLmerTest
+record_of_lmer_test <- function(fit, ...) {
   needs("lmerTest", fit)
-  record <- fit_record.merMod(fit)
+  record <- record_of_lme4(fit)
   is_known <- !is.na(record$estimate)
   units <- diag(length(is_known))[, is_known, drop = FALSE]
   record$df <- function(columns) {
@@ -119,8 +119,8 @@ fit_record.lmerModLmerTest <- function(fit, ...) {
   record
 }
 
-#' @exportS3Method fit_record
-fit_record.coxph <- function(fit, ...) {
+#' @exportS3Method fit_record coxph
+record_of_coxph <- function(fit, ...) {
   needs("survival", fit)
   if (is.null(stats::coef(fit))) refuse("the fit has no coefficients")
   # Newton's method needs few steps to a finite maximum, and on the way to
@@ -133,8 +133,8 @@ fit_record.coxph <- function(fit, ...) {
   )
 }
 
-#' @exportS3Method fit_record
-fit_record.survreg <- function(fit, ...) {
+#' @exportS3Method fit_record survreg
+record_of_survreg <- function(fit, ...) {
   needs("survival", fit)
   terms <- names(stats::coef(fit))
   table <- summary(fit)$table
@@ -144,8 +144,8 @@ fit_record.survreg <- function(fit, ...) {
   )
 }
 
-#' @exportS3Method fit_record
-fit_record.geeglm <- function(fit, ...) {
+#' @exportS3Method fit_record geeglm
+record_of_geeglm <- function(fit, ...) {
   needs("geepack", fit)
   usual_record(fit,
     converged = fit$geese$error == 0,
@@ -155,8 +155,8 @@ fit_record.geeglm <- function(fit, ...) {
   )
 }
 
-#' @exportS3Method fit_record
-fit_record.gam <- function(fit, ...) {
+#' @exportS3Method fit_record gam
+record_of_gam <- function(fit, ...) {
   needs("mgcv", fit)
   df <- if (fit$scale.estimated) length(fit$y) - sum(fit$edf)
   usual_record(fit,
@@ -168,8 +168,8 @@ fit_record.gam <- function(fit, ...) {
   )
 }
 
-#' @exportS3Method fit_record
-fit_record.svyglm <- function(fit, ...) {
+#' @exportS3Method fit_record svyglm
+record_of_svyglm <- function(fit, ...) {
   needs("survey", fit)
   usual_record(fit,
     df = fit$df.residual, converged = fit$converged,
@@ -177,8 +177,8 @@ fit_record.svyglm <- function(fit, ...) {
   )
 }
 
-#' @exportS3Method fit_record
-fit_record.rma <- function(fit, ...) {
+#' @exportS3Method fit_record rma
+record_of_rma <- function(fit, ...) {
   needs("metafor", fit)
   estimate <- stats::setNames(as.vector(fit$beta), rownames(fit$beta))
   if (is.null(names(estimate))) names(estimate) <- "intrcpt"
@@ -187,75 +187,5 @@ fit_record.rma <- function(fit, ...) {
     df = if (has_t_tests) fit$ddf, loglik = loglik_of(fit),
     slopes = setdiff(names(estimate), "intrcpt"),
     intercept = "intrcpt" %in% names(estimate)
-  )
-}
-
-# Parameters go by their labels and by their formulas. Those with one label are
-# equal, so it may stand for the first of them.
-#' @exportS3Method fit_record
-fit_record.lavaan <- function(fit, ...) {
-  needs("lavaan", fit)
-  estimate <- unclass(lavaan::coef(fit))
-  cov <- if_available(unclass(lavaan::vcov(fit)))
-  if (is.null(cov)) {
-    refuse("the fit has no standard errors; see the warnings of lavaan")
-  }
-  table <- lavaan::parTable(fit)
-  table <- table[match(seq_along(estimate), table$free), ]
-  group <- ifelse(table$group > 1, paste0(".g", table$group), "")
-  spellings <- c(
-    names(estimate), paste0(table$lhs, table$op, table$rhs, group),
-    paste0(trimws(paste(table$lhs, table$op, table$rhs)), group)
-  )
-  places <- stats::setNames(rep(seq_along(estimate), 3), spellings)
-  # Two levels of a model may have one formula, which then names neither.
-  is_shared <- stats::ave(estimate[places], spellings, FUN = function(values) {
-    diff(range(values)) <= 1e-6 * max(abs(values))
-  })
-  list(
-    estimate = estimate, cov = cov, n = lavaan::lavInspect(fit, "ntotal"),
-    loglik = function() lavaan::logLik(fit), slopes = character(),
-    converged = lavaan::lavInspect(fit, "converged"),
-    aliases = places[is_shared == 1 & !duplicated(spellings)]
-  )
-}
-
-# Rows go by their levels, as "A L", and as a model would name them, as
-# "woolA:tensionL". The estimates are on the scale of the summary's tests.
-#' @exportS3Method fit_record
-fit_record.emmGrid <- function(fit, ...) {
-  needs("emmeans", fit)
-  table <- suppressMessages(summary(fit, by = NULL, type = "lp", infer = FALSE))
-  levels <- lapply(table[names(fit@levels)], as.character)
-  plain <- do.call(paste, unname(levels))
-  terms <- unname(Map(paste0, names(levels), levels))
-  terms <- do.call(paste, c(terms, sep = ":"))
-  are_numbers <- !anyNA(suppressWarnings(as.double(levels[[1]])))
-  names <- if (are_numbers) terms else plain
-  aliases <- if (are_numbers) plain else terms
-  if (are_numbers && length(levels) == 1) aliases <- NULL
-  df <- if (is.null(table[["df"]])) Inf else table$df
-  list(
-    estimate = stats::setNames(table[[attr(table, "estName")]], names),
-    cov = unname(stats::vcov(fit)), df = replace(df, is.na(df), Inf),
-    aliases = stats::setNames(seq_along(aliases), aliases), slopes = names,
-    intercept = isTRUE(fit@misc$estType %in% c("contrast", "pairs")),
-    notes = grep("scale", attr(table, "mesg"), value = TRUE)
-  )
-}
-
-#' @exportS3Method fit_record
-fit_record.emm_list <- function(fit, ...) {
-  refuse(
-    "estimate holds several grids; give one of them: ", toString(names(fit))
-  )
-}
-
-#' @exportS3Method fit_record
-fit_record.glht <- function(fit, ...) {
-  needs("multcomp", fit)
-  estimate <- stats::coef(fit)
-  usual_record(fit, estimate,
-    df = if (isTRUE(fit$df > 0)) fit$df, slopes = names(estimate)
   )
 }

@@ -1,0 +1,72 @@
+# fit_record() for estimates that are no coefficients of one regression, and go
+# by labels of their own.
+
+# Parameters go by their labels and by their formulas. Those with one label are
+# equal, so it may stand for the first of them.
+#' @exportS3Method fit_record lavaan
+record_of_lavaan <- function(fit, ...) {
+  needs("lavaan", fit)
+  estimate <- unclass(lavaan::coef(fit))
+  cov <- if_available(unclass(lavaan::vcov(fit)))
+  if (is.null(cov)) {
+    refuse("the fit has no standard errors; see the warnings of lavaan")
+  }
+  table <- lavaan::parTable(fit)
+  table <- table[match(seq_along(estimate), table$free), ]
+  group <- ifelse(table$group > 1, paste0(".g", table$group), "")
+  spellings <- c(
+    names(estimate), paste0(table$lhs, table$op, table$rhs, group),
+    paste0(trimws(paste(table$lhs, table$op, table$rhs)), group)
+  )
+  places <- stats::setNames(rep(seq_along(estimate), 3), spellings)
+  # Two levels of a model may have one formula, which then names neither.
+  is_shared <- stats::ave(estimate[places], spellings, FUN = function(values) {
+    diff(range(values)) <= 1e-6 * max(abs(values))
+  })
+  list(
+    estimate = estimate, cov = cov, n = lavaan::lavInspect(fit, "ntotal"),
+    loglik = function() lavaan::logLik(fit), slopes = character(),
+    converged = lavaan::lavInspect(fit, "converged"),
+    aliases = places[is_shared == 1 & !duplicated(spellings)]
+  )
+}
+
+# Rows go by their levels, as "A L", and as a model would name them, as
+# "woolA:tensionL". The estimates are on the scale of the summary's tests.
+#' @exportS3Method fit_record emmGrid
+record_of_grid <- function(fit, ...) {
+  needs("emmeans", fit)
+  table <- suppressMessages(summary(fit, by = NULL, type = "lp", infer = FALSE))
+  levels <- lapply(table[names(fit@levels)], as.character)
+  plain <- do.call(paste, unname(levels))
+  terms <- unname(Map(paste0, names(levels), levels))
+  terms <- do.call(paste, c(terms, sep = ":"))
+  are_numbers <- !anyNA(suppressWarnings(as.double(levels[[1]])))
+  names <- if (are_numbers) terms else plain
+  aliases <- if (are_numbers) plain else terms
+  if (are_numbers && length(levels) == 1) aliases <- NULL
+  df <- if (is.null(table[["df"]])) Inf else table$df
+  list(
+    estimate = stats::setNames(table[[attr(table, "estName")]], names),
+    cov = unname(stats::vcov(fit)), df = replace(df, is.na(df), Inf),
+    aliases = stats::setNames(seq_along(aliases), aliases), slopes = names,
+    intercept = isTRUE(fit@misc$estType %in% c("contrast", "pairs")),
+    notes = grep("scale", attr(table, "mesg"), value = TRUE)
+  )
+}
+
+#' @exportS3Method fit_record emm_list
+record_of_grids <- function(fit, ...) {
+  refuse(
+    "estimate holds several grids; give one of them: ", toString(names(fit))
+  )
+}
+
+#' @exportS3Method fit_record glht
+record_of_glht <- function(fit, ...) {
+  needs("multcomp", fit)
+  estimate <- stats::coef(fit)
+  usual_record(fit, estimate,
+    df = if (isTRUE(fit$df > 0)) fit$df, slopes = names(estimate)
+  )
+}
