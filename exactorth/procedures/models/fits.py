@@ -15,7 +15,9 @@ from exactorth.procedures.models.record import Fit
 from exactorth.readers.labelled import read_vector
 from exactorth.readers.labels import read_labels, shared_by
 
-_SIGNS_OF_A_MODEL = ("cov_params", "params", "coef_", "params_", "predict", "fit")
+_SIGNS_OF_A_MODEL = ("cov_params", "predict")
+_SIGNS_OF_NUMBERS = ("__len__", "__iter__", "__float__", "__array__", "columns", "numerator", "tolist")
+_ROUNDING = 1e-10
 _SAME = 1e-6
 """An optimiser holds parameters equal to about this share of their size."""
 
@@ -30,10 +32,13 @@ class FittedModel(Protocol):
 
 
 def is_fit(estimate: object) -> bool:
-    """Whether the argument is a model rather than numbers. A series may have an entry called "params"."""
+    """Whether the argument is a model, readable or not, rather than numbers."""
     if isinstance(estimate, Mapping):
         return describes_a_fit(estimate)
-    return not hasattr(estimate, "__len__") and any(hasattr(estimate, name) for name in _SIGNS_OF_A_MODEL)
+    # A series answers to the labels of its entries, so only the class is asked.
+    if any(hasattr(type(estimate), name) for name in _SIGNS_OF_A_MODEL):
+        return True
+    return estimate is not None and not any(hasattr(type(estimate), name) for name in _SIGNS_OF_NUMBERS)
 
 
 def _repeated_parameters(fit: Fit) -> dict[str, int]:
@@ -73,8 +78,11 @@ def _with_other_cov(fit: Fit, cov: object) -> Fit:
     labels = read_labels(fit.names[place] for place in places)
     values = np.full((size, size), np.nan)
     values[np.ix_(places, places)] = as_doubles(matrix.aligned_square(labels, len(places), "coefficients"))
-    is_own = np.allclose(values, fit.cov, rtol=1e-12, atol=0, equal_nan=True)
-    return fit if is_own else replace(fit, cov=values, is_exact=False, has_usual_cov=False)
+    other = replace(fit, cov=values, is_exact=False, has_usual_cov=False)
+    given, own = other.cov_of(fit.usable), fit.cov_of(fit.usable)
+    errors = np.sqrt(np.abs(own.diagonal()))
+    is_own = (np.abs(given - own) <= _ROUNDING * np.outer(errors, errors)).all()
+    return fit if is_own else other
 
 
 def _fitted_model(model: object) -> Fit:
@@ -87,10 +95,11 @@ def _fitted_model(model: object) -> Fit:
 
 def check_is_no_covariance(constraints: object) -> None:
     """For what follows a fit and stands for the constraints, which a forgetful call leaves to a covariance."""
-    shape = getattr(constraints, "shape", ())
-    if len(shape) != 2 or shape[0] != shape[1] or np.asarray(constraints).dtype.kind != "f":
+    if getattr(constraints, "ndim", None) != 2:
         return
     matrix = np.asarray(constraints)
+    if matrix.dtype.kind != "f" or matrix.shape != matrix.T.shape:
+        return
     if np.allclose(matrix, matrix.T, atol=0) and (matrix != matrix.round()).any():
         raise InputError(
             "constraints is missing, and the matrix after the fit looks like a covariance; "

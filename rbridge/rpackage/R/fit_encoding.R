@@ -42,13 +42,14 @@ letters_and_digits <- function(text) {
 # being computed and sent in full.
 mentioned <- function(constraints, names) {
   places <- integer()
+  is_text <- is.character(constraints) && any(grepl("[<>=]", constraints))
+  if (!is_text && !is.numeric(constraints)) {
+    return(seq_along(names))
+  }
   if (is.numeric(constraints)) {
     rows <- if (is.matrix(constraints)) constraints else t(constraints)
     places <- which(colSums(rows != 0 | is.na(rows)) > 0)
     constraints <- as.character(colnames(rows)[places])
-  }
-  if (!is.character(constraints)) {
-    return(seq_along(names))
   }
   text <- letters_and_digits(paste(constraints, collapse = " "))
   is_named <- vapply(letters_and_digits(names), grepl, NA, text, fixed = TRUE)
