@@ -85,6 +85,14 @@ def test_goric_is_aic_for_equalities_also_with_weights():
     assert table["criterion"][::2] == close([pooled.aic + 2, full.aic + 2])
 
 
+def test_frequency_weights_are_repeated_rows():
+    counts = 1 + np.arange(30) % 4
+    rows = PLANTS.index.repeat(counts)
+    weighted = goric(sm.GLM(PLANTS.value, GROUPS, freq_weights=counts).fit(), BAD, criterion="goricc")
+    repeated = goric(sm.OLS(PLANTS.value[rows], GROUPS.loc[rows]).fit(), BAD, criterion="goricc")
+    assert weighted["criterion"] == close(repeated["criterion"])
+
+
 def test_a_poisson_model_has_no_variance_to_pay_for():
     fit = sm.GLM(np.rint(PLANTS.value**2), GROUPS, sm.families.Poisson()).fit()
     table = goric(fit, UP)
