@@ -18,9 +18,11 @@ from exactorth.readers.documents import FileOptions, read_document
 from exactorth.readers.headers import HeaderSearch, has_row_names
 from exactorth.readers.labels import label_key, loose_key
 from exactorth.readers.margins import count_footnotes
-from exactorth.readers.numerals import Numerals, is_missing, is_numeral
+from exactorth.readers.numerals import OTHER_MARK, Numerals, is_missing, is_numeral
 from exactorth.readers.rows import Document, Line, Rows
 
+_FIRST_ROWS = 1000
+"""They settle the decimal mark, unless the other mark occurs anywhere."""
 _NO_MARK = "\1"
 """Where a file's decimal mark is in doubt, only whole numbers are read in bulk."""
 
@@ -163,11 +165,12 @@ def _without_margins(rows: Rows) -> Rows:
 
 def _numerals(rows: Rows, decimal: str | None) -> Numerals:
     typed = rows.texts if rows.values is None else np.where(rows.values == "", rows.texts, "")
-    # Only a comma can put the mark in doubt.
-    has_comma = np.strings.find(typed, ",") >= 0
-    if decimal is not None or not has_comma.any():
+    if decimal is not None:
         return Numerals((), decimal)
-    return Numerals(distinct_shapes(typed[has_comma | (np.strings.find(typed, ".") >= 0)]), None)
+    by_first_rows = Numerals(distinct_shapes(typed[:_FIRST_ROWS].ravel()), None)
+    if by_first_rows.mark and not (np.strings.find(typed, OTHER_MARK[by_first_rows.mark]) >= 0).any():
+        return by_first_rows
+    return Numerals(distinct_shapes(typed.ravel()), None)
 
 
 def _only_table(document: Document) -> Rows:

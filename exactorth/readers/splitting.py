@@ -95,7 +95,7 @@ def _is_shaped_like(cells: Sequence[str], model: Sequence[str]) -> bool:
 
 def _comment_numbers(lines: Sequence[str], name: str, delimiter: str) -> list[int]:
     """A line such as "# text" is a comment, unless it is a row whose label happens to start so."""
-    marked = [number for number, line in enumerate(lines, 1) if line[:1] == "#" and _COMMENT.match(line)]
+    marked = [number for number, line in enumerate(lines, 1) if "#" in line and _COMMENT.match(line)]
     if not marked:
         return []
     others = (line for line in lines[: 10 * _SAMPLE_LINES] if not _COMMENT.match(line))

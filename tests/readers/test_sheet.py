@@ -83,6 +83,11 @@ def test_lines_keep_their_numbers_after_a_cell_over_several():
         measurements('a,note\n1,"two\nlines"\n' + "2,x\n5,y\n" * 300 + "?,z\n7,z\n")
 
 
+def test_a_late_row_may_show_the_marks():
+    for early, late in (("1,5", "1.234,5"), ("2", "1234,5")):
+        assert measurements("x;y\n" + f"{early};7\n" * 1001 + f"{late};7\n")["x"][-1] == 1234.5
+
+
 def test_decimals_stay_as_written():
     assert measurements("x\n0.10000000000000000000000001\n")["x"] == [Fraction("0.10000000000000000000000001")]
 
