@@ -9,6 +9,7 @@ from typing import Any
 
 import gmpy2
 
+from exactorth.arithmetic.gauss_legendre import gauss_legendre
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import to_mpf
 from exactorth.arithmetic.reading import binary_fraction
@@ -129,19 +130,19 @@ class PreciseKit(Kit):
         self, integrand: Callable[[Any], Any], pieces: int = 1, beside: Any = 0, analytic: bool = False
     ) -> Any:
         mp = self.functions
-        # quad's tolerance is absolute, so the integrand is brought near 1.
+        by_gauss = analytic and mp.prec < _GAUSS_BITS
+        # The tolerance is absolute, so the integrand is brought near 1.
         samples = [(piece + mp.mpf(point)) / pieces for piece in range(pieces) for point in _HEIGHT_SAMPLES]
         height = max(beside, *map(integrand, samples)) or mp.one
         total, waiting = mp.zero, [(mp.mpf(piece) / pieces, mp.one / pieces) for piece in range(pieces)]
         for _ in range(pieces + _MOST_HALVINGS):
             start, length = waiting.pop()
-            part, error = mp.quad(
-                lambda t, start=start, length=length: integrand(start + length * t) / height,
-                [0, 1],
-                method="gauss-legendre" if analytic and mp.prec < _GAUSS_BITS else "tanh-sinh",
-                error=True,
-            )
-            # quad returns its last try even if that has not converged, and would at the next precision too.
+
+            def scaled(t: Any, start: Any = start, length: Any = length) -> Any:
+                return integrand(start + length * t) / height
+
+            part, error = gauss_legendre(mp, scaled) if by_gauss else mp.quad(scaled, [0, 1], error=True)
+            # Either rule returns its last try even if that has not converged, and would at the next precision too.
             if error <= mp.eps:
                 total += part * length
             else:
