@@ -3,13 +3,11 @@
 import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import TypeAlias
 
 import numpy as np
 
-from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.reading import binary_fraction
+from exactorth.arithmetic.aliases import Array, Value
 from exactorth.errors import InputError
 from exactorth.procedures.catalogue import Declaration
 from exactorth.procedures.means.least_squares import least_squares
@@ -68,12 +66,12 @@ def _candidates(rule: Rule, sample: Sample) -> list[Subset]:
     return list(itertools.compress(sets, is_candidate))
 
 
-def _size(result: TestResult) -> Fraction | float:
-    """The p-value in a form that orders results, even those that underflow."""
+def _size(result: TestResult) -> Value:
+    """The p-value in a form that orders results, even those that underflow. As a fraction it might fill the memory."""
     precise = result.precise_pvalue
     if precise is None or not precise.is_Number:
         return result.pvalue or 0.0
-    return Fraction(int(precise.p), int(precise.q)) if precise.is_Rational else binary_fraction(precise)
+    return precise
 
 
 class Closure:
@@ -116,7 +114,7 @@ class Closure:
         sets = subsets(width) if rule is None else _candidates(rule, self._sample)
         deciding = [self.result((column,)) for column in range(width)]
         for subset in _with_progress(sets):
-            if all(_size(deciding[column]) == 1 for column in subset):
+            if all(_size(deciding[column]) >= 1 for column in subset):
                 continue
             found = self.result(subset)
             for column in subset:

@@ -238,3 +238,9 @@ def test_the_commands(command, tmp_path, arms):
     (row,) = csv.DictReader(io.StringIO(command("test", "max-t", *common, "csv", "--plot", tmp_path / "f.svg")[1]))
     assert "in standard errors from mu" in (tmp_path / "f.svg").read_text()
     assert row["endpoint"] == "E1,E2,E3,E4" and row["endpoint_adjusted_pvalue"].startswith("0.01985922")
+
+
+def test_a_closed_test_orders_pvalues_with_vast_exponents():
+    # Each mean lies about 1e30 standard errors above mu.
+    result = closed_test([[1, 2], [3, 4]], mu=-(10**30), test="chibar", cov=np.eye(2))
+    assert result.endpoints["adjusted_pvalue"] == [0, 0] and result.precise_pvalue > 0
