@@ -13,6 +13,8 @@ import rpy2.rinterface as r
 
 import exactorth
 from exactorth.arithmetic.aliases import Array
+from exactorth.readers.labels import read_labels
+from exactorth.readers.pairing import column_order
 from rbridge.catalogue import LAW_METHODS, find
 from rbridge.from_r import to_python
 from rbridge.laws import law_values
@@ -49,10 +51,17 @@ def _changes(after: Array, before: Array) -> list[Fraction | None]:
     return list(map(_exact_change, after.tolist(), before.tolist()))
 
 
+def _partners(after: list[str], before: list[str]) -> list[int]:
+    """For each column of a Pair()'s first member, the place of its partner in the second, counted from 1."""
+    order = column_order(read_labels(before), read_labels(after), "the second member of Pair()", paired=True)
+    return [place + 1 for place in order or range(len(after))]
+
+
 _HELPERS: Mapping[str, Callable[..., object]] = {
     ".law_values": law_values,
     ".law_method": _law_method,
     ".changes": _changes,
+    ".partners": _partners,
 }
 
 

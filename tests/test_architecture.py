@@ -54,7 +54,7 @@ def test_a_part_imports_only_those_before_it(part):
 @pytest.mark.parametrize(
     ("part", "own"),
     [
-        ("rbridge", ("rbridge", "rpy2", "exactorth.arithmetic.aliases.")),
+        ("rbridge", ("rbridge", "rpy2", "exactorth.arithmetic.aliases.", "exactorth.readers.")),
         ("tables", ()),
         ("exactorth/cli", ("exactorth.cli", "exactorth.errors", "exactorth.readers", "exactorth.writing", "rbridge")),
     ],

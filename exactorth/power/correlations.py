@@ -11,16 +11,16 @@ from exactorth.arithmetic.printing import short_text
 from exactorth.arithmetic.reading import as_list, is_listing, read_number
 from exactorth.cones.covariance import check_positive_definite, read_symmetric
 from exactorth.errors import InputError
-from exactorth.readers.labelled import Matrix
+from exactorth.readers.labelled import Matrix, shape_of
 
 
 def _is_matrix(rho: object) -> bool:
-    return is_listing(rho) or isinstance(rho, Mapping) or len(getattr(rho, "shape", ())) > 0
+    return is_listing(rho) or isinstance(rho, Mapping) or bool(shape_of(rho))
 
 
 def _is_flat_list(rho: object) -> bool:
     """Such as the correlations above the diagonal, whose order could only be guessed."""
-    if len(getattr(rho, "shape", ())) > 1:
+    if len(shape_of(rho)) > 1:
         return False
     entries = as_list(rho)
     return len(entries) > 1 and all(isinstance(entry, Number) for entry in entries)

@@ -75,6 +75,10 @@ def _in_order_of(cells: Cells, n_rows: int, index: RowIndex | None, what: str, w
     return cells if order is None else replace(cells, columns=[column[order] for column in cells.columns])
 
 
+def _are_same_rows(one: RowIndex | None, other: RowIndex | None) -> bool:
+    return one is not None and other is not None and one.labels.texts == other.labels.texts
+
+
 def _joint_index(x: ExactTable, y: ExactTable) -> RowIndex | None:
     """The row labels of both samples, unless each sample merely numbers its own rows."""
     if x.index is None or y.index is None or (x.index.is_numbering and y.index.is_numbering):
@@ -171,11 +175,14 @@ def read_arms(x: object, y: object, covariates: object) -> TwoArms:
         given = take_apart(covariates, "covariates")
         cells = _in_order_of(given, first.n_rows + second.n_rows, _joint_index(first, second), "covariates", "x and y")
         return TwoArms(first, second, _variables(cells))
-    parts = []
-    for part, table, whose in zip(pair, (first, second), "xy", strict=True):
-        what = f"the part of covariates for {whose}"
-        parts.append(_in_order_of(take_apart(part, what), table.n_rows, table.index, what, whose))
-    return TwoArms(first, second, _variables(_stacked(*parts)))
+    of_x = take_apart(pair[0], "the part of covariates for x")
+    of_y = take_apart(pair[1], "the part of covariates for y")
+    are_swapped = _are_same_rows(of_x.index, second.index) and _are_same_rows(of_y.index, first.index)
+    if are_swapped and not _are_same_rows(first.index, second.index):
+        raise InputError("covariates starts with the rows of y; give the part for x first")
+    of_x = _in_order_of(of_x, first.n_rows, first.index, "the part of covariates for x", "x")
+    of_y = _in_order_of(of_y, second.n_rows, second.index, "the part of covariates for y", "y")
+    return TwoArms(first, second, _variables(_stacked(of_x, of_y)))
 
 
 def _check_room(width: int, n_rows: int) -> None:

@@ -16,7 +16,7 @@ from exactorth.procedures.thresholds import Thresholds, point_text, read_thresho
 from exactorth.readers.columns import Column, ExactTable, read_table
 from exactorth.readers.containers import column_label
 from exactorth.readers.labels import NO_LABELS, Labels, shared_by
-from exactorth.readers.pairing import column_order, row_order
+from exactorth.readers.pairing import column_order, partner_order
 
 
 class Hypotheses(TypedDict):
@@ -210,7 +210,7 @@ def prepare(
 
     kept = [_complete_rows(table, name, policy) for table, name in zip(tables, "xy", strict=False)]
     if is_paired:
-        partners = row_order(tables[1].index, first.index, "y", "x")
+        partners = partner_order(tables[1].index, first.index, "y", "x")
         if partners is not None:
             tables[1], kept[1] = tables[1].with_rows(partners), kept[1][partners]
         kept = [kept[0] & kept[1]]

@@ -5,6 +5,7 @@ Nothing is read as a number here; `columns` and `labelled` do that.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeGuard
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.reading import as_list, in_double_precision, is_listing, shown
 from exactorth.errors import InputError
 from exactorth.readers.labels import NO_LABELS, Labels, order_by_label, read_labels, shared_by
-from exactorth.readers.pairing import RowIndex, row_order
+from exactorth.readers.pairing import RowIndex, partner_order
 
 _TOO_MANY = "use fewer rows or columns"
 
@@ -49,6 +50,11 @@ def _objects(entries: Sequence[object]) -> Array:
 
 def _is_plain(data: object) -> bool:
     return isinstance(data, list | tuple | range | str | bytes | int | float) or data is None
+
+
+def is_mapping(data: object) -> TypeGuard[Mapping[object, object]]:
+    """A sparse matrix of SciPy may be a dict as well, and is not meant."""
+    return isinstance(data, Mapping) and not hasattr(data, "toarray")
 
 
 def _is_named_tuple(data: object) -> bool:
@@ -89,7 +95,7 @@ def _mapping_cells(data: Mapping[object, object], name: str) -> Cells:
     for title, part in zip(titles, parts, strict=True):
         if part.n_rows != parts[0].n_rows:
             raise InputError(f"{name} is ragged: {title} has {part.n_rows} rows and {titles[0]} has {parts[0].n_rows}")
-        order = row_order(part.index, index, f"{title} of {name}", index_title)
+        order = partner_order(part.index, index, f"{title} of {name}", index_title)
         columns.append(part.columns[0] if order is None else part.columns[0][order])
         if index is None:
             index, index_title = part.index, title
@@ -171,8 +177,7 @@ def _container_cells(data: object, name: str) -> Cells | None:
 
 def take_apart(data: object, name: str) -> Cells:
     """The cells of an array, a list of rows, a frame, a series or a mapping of columns."""
-    # A sparse matrix of SciPy may be a dict as well.
-    if isinstance(data, Mapping) and not hasattr(data, "toarray"):
+    if is_mapping(data):
         return _mapping_cells(data, name)
     cells = _container_cells(data, name)
     if cells is None:
@@ -182,7 +187,7 @@ def take_apart(data: object, name: str) -> Cells:
 
 def entries_of(data: object, name: str) -> tuple[list[object], Labels]:
     """The entries of a vector, and their labels. A lone value is a vector of one; so is one row or column."""
-    if isinstance(data, Mapping) and not hasattr(data, "toarray"):
+    if is_mapping(data):
         return list(data.values()), read_labels(data, are_keys=True)
     if _is_named_tuple(data):
         return as_list(data), read_labels(data._fields)  # type: ignore[attr-defined]

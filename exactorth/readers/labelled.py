@@ -13,7 +13,7 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.reading import is_listing, parse_number, read_number
 from exactorth.errors import InputError
 from exactorth.readers.columns import exact_table
-from exactorth.readers.containers import Cells, entries_of, rows_in_one_order, take_apart
+from exactorth.readers.containers import Cells, entries_of, is_mapping, rows_in_one_order, take_apart
 from exactorth.readers.labels import (
     NO_LABELS,
     Labels,
@@ -132,14 +132,14 @@ def _rounding(cells: Cells) -> Fraction:
     return max(_DOUBLE_ROUNDING, _NARROW_ROUNDING_UNITS * Fraction(max(units, default=0)))
 
 
-def _shape(data: object) -> tuple[object, ...]:
+def shape_of(data: object) -> tuple[object, ...]:
     shape = getattr(data, "shape", ())
     return shape if isinstance(shape, tuple) else ()
 
 
 def _matrix_cells(data: object, name: str) -> Cells:
     """The size is checked before the cells are taken out, where the container tells it."""
-    limits.MATRIX_SIZE.check(max((side for side in _shape(data) if isinstance(side, int)), default=0), _SMALLER)
+    limits.MATRIX_SIZE.check(max((side for side in shape_of(data) if isinstance(side, int)), default=0), _SMALLER)
     if isinstance(data, list | tuple):
         limits.MATRIX_SIZE.check(len(data), _SMALLER)
     cells = take_apart(data, name)
@@ -157,7 +157,7 @@ def _exact_matrix(cells: Cells, name: str) -> Matrix:
 
 
 def _is_one_named_row(data: object) -> bool:
-    if not isinstance(data, Mapping) or hasattr(data, "toarray"):
+    if not is_mapping(data):
         return False
     return not any(is_listing(entry) or isinstance(entry, Mapping) for entry in data.values())
 
@@ -178,7 +178,7 @@ def read_rows(data: object, name: str) -> tuple[list[tuple[Fraction, ...]], Labe
     if isinstance(data, list | tuple) and any(is_listing(row) or isinstance(row, Mapping) for row in data):
         rows, labels = rows_in_one_order(data, name)
         return [read_vector(row, name).values for row in rows], labels
-    is_table = len(_shape(data)) > 1 or hasattr(data, "collect")
+    is_table = len(shape_of(data)) > 1 or hasattr(data, "collect")
     if is_table or (isinstance(data, Mapping) and not _is_one_named_row(data)):
         cells = take_apart(data, name)
         return [read_vector(row, name).values for row in zip(*cells.columns, strict=True)], cells.labels

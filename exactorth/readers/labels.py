@@ -2,7 +2,8 @@
 
 1. The same labels match by name, in any order. An integer is the label that its digits spell, and the Unicode
    spellings of one text are one label. Letter case and separators count only where they tell labels apart.
-2. Labels that match only in part are refused, and so are labels that have nothing in common.
+2. Labels that match only in part are refused, and so are labels that have nothing in common, unless they differ only
+   by a prefix or a suffix and stand in the same order.
 3. Where one side has no labels, or only those that its container made up, entries match by position. A warning
    names any labels that this leaves unused.
 """
@@ -10,7 +11,7 @@
 import numbers
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -18,6 +19,7 @@ import numpy as np
 
 from exactorth.arithmetic.reading import shown
 from exactorth.errors import InputError, warn
+from exactorth.readers.stems import stems
 
 _WHOLE_FLOAT = re.compile(r"-?[0-9]+\.0")
 _SEPARATORS = re.compile(r"[\s_.]+")
@@ -138,6 +140,11 @@ def same_labels_order(own: Labels, wanted: Labels) -> list[int] | None:
     return None
 
 
+def same_stems_order(own: Labels, wanted: Labels) -> list[int] | None:
+    """The same, for labels that differ by a prefix or a suffix, as sbp, dbp and sbp_before, dbp_before do."""
+    return same_labels_order(Labels(stems(own.texts)), Labels(stems(wanted.texts)))
+
+
 def shared_labels(own: Labels, wanted: Labels) -> list[str]:
     wanted_keys = set(map(loose_key, wanted.texts))
     return [text for text in own.texts if not _GAP.fullmatch(text) and loose_key(text) in wanted_keys]
@@ -183,6 +190,17 @@ def _order_among_unlabelled(own: Labels, what: str, whose: str) -> list[int] | N
     return order
 
 
+def _may_go_by_position(own: Labels, wanted: Labels) -> bool:
+    """Whether labels that have nothing in common with the wanted ones can still mean the same things."""
+    if wanted.is_numbering:
+        return True
+    if own.are_keys and len(own.texts) == 1:
+        return False
+    # An index of integers is often just the row numbers of the frame that a Series was cut from.
+    may_be_accidental = not own.are_keys and (own.are_integers or wanted.are_made_up)
+    return may_be_accidental or same_stems_order(own, wanted) == list(range(len(own.texts)))
+
+
 def order_by_label(own: Labels, wanted: LabelsLike, what: str, whose: str) -> list[int] | None:
     """Where each wanted label stands in `own`; None means by position.
 
@@ -200,11 +218,9 @@ def order_by_label(own: Labels, wanted: LabelsLike, what: str, whose: str) -> li
     refuse_partial_match(own, wanted, what, whose)
     if own.are_made_up or _agree_but_for_gaps(own, wanted):
         return None
-    # An index of integers is often just the row numbers of the frame that a Series was cut from.
-    may_be_accidental = not own.are_keys and (own.are_integers or wanted.are_made_up)
-    if not wanted.is_numbering and not may_be_accidental:
+    if not _may_go_by_position(own, wanted):
         raise _conflict(own, wanted, what, whose)
-    if len(own.texts) > 1:
+    if len(own.texts) > 1 or not (own.are_integers or wanted.are_made_up):
         warn(f"{what} names {own}, which were matched by position to {whose} {wanted}")
     return None
 
@@ -227,8 +243,3 @@ def shared_by(*candidates: Labels) -> Labels:
         if labels.names and not is_renumbering:
             return labels
     return given[0] if given else NO_LABELS
-
-
-def warn_if_reordered(first: Sequence[Hashable], second: Sequence[Hashable], what: str) -> None:
-    if first != second and len(set(first)) == len(first) == len(second) and set(first) == set(second):
-        warn(f"rows are paired by position, but {what} has the same labels in another order; sort both by it")

@@ -5,15 +5,20 @@ The rule is that of `labels`, except that labels with nothing in common are in o
 """
 
 import contextlib
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import takewhile
 
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError, warn
-from exactorth.readers.labels import Labels, read_labels, refuse_partial_match, same_labels_order, shared_labels
+from exactorth.readers.labels import (
+    Labels,
+    read_labels,
+    refuse_partial_match,
+    same_labels_order,
+    same_stems_order,
+    shared_labels,
+)
 
 _BY_POSITION = "to pair by position, leave out the row labels, as .reset_index(drop=True) does"
 
@@ -38,18 +43,6 @@ class RowIndex:
         return self.may_be_row_numbers and np.array_equal(self.values, np.arange(len(self.values)))
 
 
-def _without_common_start(texts: Sequence[str]) -> list[str]:
-    common = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
-    length = len(list(common))
-    return [text[length:] for text in texts]
-
-
-def _stems(labels: Labels) -> Labels:
-    """What tells the labels apart, spelt backwards: s and d, of sbp_after and dbp_after."""
-    backwards = [text[::-1] for text in _without_common_start(labels.texts)]
-    return Labels(tuple(_without_common_start(backwards)))
-
-
 def column_order(own: Labels, wanted: Labels, what: str, paired: bool) -> list[int] | None:
     """Where each of the first sample's columns stands in the second; None means by position."""
     if not own.texts or not wanted.texts:
@@ -58,11 +51,14 @@ def column_order(own: Labels, wanted: Labels, what: str, paired: bool) -> list[i
     if order is not None:
         return order
     refuse_partial_match(own, wanted, what, "the columns of x")
-    if own.are_made_up or wanted.are_made_up or own.are_integers or shared_labels(own, wanted):
+    if shared_labels(own, wanted):
         return None
-    stem_order = same_labels_order(_stems(own), _stems(wanted))
-    # The two members of a pair are expected to have different names, and two groups are not.
-    is_doubtful = not paired if stem_order is None else stem_order != sorted(stem_order)
+    stem_order = same_stems_order(own, wanted)
+    if stem_order is None:
+        # The two members of a pair are expected to have different names, and two groups are not.
+        is_doubtful = not (paired or own.are_made_up or wanted.are_made_up or own.are_integers)
+    else:
+        is_doubtful = stem_order != sorted(stem_order)
     if is_doubtful:
         warn(f"{what} has the columns {own}, which were matched by position to {wanted}")
     return None
@@ -101,3 +97,20 @@ def row_order(own: RowIndex | None, wanted: RowIndex | None, what: str, other: s
         f"the rows of {what} are labelled {own_labels}, but those of {other} are {wanted_labels}; "
         f"give each label once in both, or, {_BY_POSITION}"
     )
+
+
+def partner_order(own: RowIndex | None, wanted: RowIndex | None, what: str, other: str) -> list[int] | None:
+    """Like `row_order`, for data that may come from two files, where equal row numbers say nothing.
+
+    Two files that were each sorted by subject have their pairs in order, and their row numbers out of order.
+    """
+    if own is None or wanted is None or not (own.may_be_row_numbers or wanted.may_be_row_numbers):
+        return row_order(own, wanted, what, other)
+    if _plainly_in_order(own, wanted) or own.labels.texts == wanted.labels.texts:
+        return None
+    advice = 'sort both alike, or to pair by the index give it a name, as .rename_axis("id") does'
+    if same_labels_order(own.labels, wanted.labels):
+        warn(f"rows are paired by position, but {what} has the row numbers of {other} in another order; {advice}")
+    elif shared_labels(own.labels, wanted.labels):
+        warn(f"rows are paired by position, but {what} and {other} share only some of their row numbers; check them")
+    return None

@@ -14,7 +14,7 @@ from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError, warn
 from exactorth.readers.containers import take_apart
 from exactorth.readers.labelled import Vector, read_entries
-from exactorth.readers.labels import place_of, read_labels, same_labels_order
+from exactorth.readers.labels import Labels, place_of, read_labels, same_labels_order
 from exactorth.weights.chibar import cone_weights, proved_cone_weights
 from exactorth.weights.sequence import Weights
 from exactorth.weights.structure import independent_blocks
@@ -42,9 +42,12 @@ def _matrix(count: int, shape: object) -> list[Pair]:
     """Rising along each row and down each column."""
     if shape is None:
         raise InputError('order="matrix" needs shape, the numbers of rows and columns')
-    if len(as_list(shape)) != 2:
+    lengths = read_entries(shape, "shape", lambda length, name: read_count(length, name, 1))
+    if len(lengths) != 2:
         raise InputError(f"shape is {shown(shape)}; give two numbers, those of the rows and the columns")
-    rows, columns = (read_count(length, "shape", 1) for length in as_list(shape))
+    rows, columns = lengths.values
+    if any(label.casefold().removeprefix("n").startswith("col") for label in lengths.labels.texts[:1]):
+        rows, columns = columns, rows
     if rows * columns != count:
         raise InputError(f"shape is {rows} by {columns}, which holds {rows * columns} groups, but there are {count}")
     along = [Pair(group - 1, group) for group in range(count) if group % columns]
@@ -54,11 +57,20 @@ def _matrix(count: int, shape: object) -> list[Pair]:
 
 def _read_group(group: object, name: str, sizes: Vector[Fraction]) -> int:
     """A group's place, from its name or from its number counted from 1."""
-    if isinstance(group, str) and parse_number(group) is None:
+    if isinstance(group, str) and (group in sizes.labels.texts or parse_number(group) is None):
         return place_of(group, sizes.labels, name, "the groups")
     number = read_count(group, name, 1)
     if number > len(sizes):
         raise InputError(f"{name} names group {number}, but there are only {len(sizes)} groups")
+    labelled_from_one = same_labels_order(sizes.labels, read_labels(range(1, len(sizes) + 1)))
+    if labelled_from_one:
+        return labelled_from_one[number - 1]
+    labels = [parse_number(label) for label in sizes.labels.texts]
+    if number in labels and labels[number - 1] != number and not sizes.labels.are_made_up:
+        raise InputError(
+            f"{name} has {number}, which could be a label or a place among the groups {sizes.labels}; "
+            f'write a label as text, like "{number}", or give the sizes without labels'
+        )
     return number - 1
 
 
@@ -95,6 +107,8 @@ def _read_order(order: object, sizes: Vector[Fraction], peak: int | None, shape:
     for argument, value, owner in (("peak", peak, "umbrella"), ("shape", shape, "matrix")):
         if value is not None and name != owner:
             raise InputError(f'{argument} goes with order="{owner}", and order is {shown(order)}')
+    if is_named:
+        _warn_if_unsorted(sizes.labels)
     match name:
         case "simple":
             return _umbrella(count, count)
@@ -110,15 +124,11 @@ def _read_order(order: object, sizes: Vector[Fraction], peak: int | None, shape:
     return _covering([_read_pair(entry, place, sizes) for place, entry in enumerate(entries, 1)], count)
 
 
-def _in_their_order(sizes: Vector[Fraction]) -> Vector[Fraction]:
-    """Groups labelled 1 to k have the numbers that pairs and `peak` refer to. Other labels set no order."""
-    numbers = read_labels(range(1, len(sizes) + 1))
-    if same_labels_order(sizes.labels, numbers):
-        return Vector(sizes.name, sizes.aligned(numbers, len(sizes)), numbers)
-    doses = [dose for dose in map(parse_number, sizes.labels.texts) if dose is not None]
-    if len(doses) == len(sizes) and doses not in (sorted(doses), sorted(doses, reverse=True)):
-        warn(f"the groups are taken in the order given, which is {sizes.labels}; sort them if that is not meant")
-    return sizes
+def _warn_if_unsorted(groups: Labels) -> None:
+    """value_counts() sorts doses by their counts, and a control may have been put first on purpose."""
+    doses = [dose for dose in map(parse_number, groups.texts) if dose is not None]
+    if len(doses) == len(groups.texts) and doses not in (sorted(doses), sorted(doses, reverse=True)):
+        warn(f"the groups are taken in the order given, which is {groups}; sort them if that is not meant")
 
 
 def _read_sizes(groups: VectorLike) -> Vector[Fraction]:
@@ -130,7 +140,7 @@ def _read_sizes(groups: VectorLike) -> Vector[Fraction]:
     limits.MATRIX_SIZE.check(len(sizes), "use fewer groups")
     if not sizes:
         raise InputError("groups is empty; give the number of groups, or the size of each")
-    return _in_their_order(sizes)
+    return sizes
 
 
 def _differences(pairs: Sequence[Pair], count: int) -> Array:

@@ -79,6 +79,11 @@ def test_ways_to_give_covariates(arguments):
     assert adjusted(**arguments).pvalue == adjusted().pvalue
 
 
+def test_the_parts_for_x_and_y_cannot_be_swapped():
+    with pytest.raises(InputError, match="starts with the rows of y"):
+        adjusted((OLD["baseline"], NEW["baseline"][:7]), x=X[:7])
+
+
 def test_row_numbers_are_labels_too_and_a_warning_says_so():
     numbered = TRIAL.reset_index(drop=True)
     with pytest.warns(eo.ExactorthWarning, match="paired by them"):

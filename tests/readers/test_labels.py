@@ -90,6 +90,18 @@ def test_a_direction_for_one_sample_does_not_turn_all(samples):
         eo.intersection_union_test(*samples, direction={"b": -1})
 
 
+def test_labels_that_differ_by_a_suffix_go_by_position_if_their_order_agrees():
+    baseline = pd.Series({"a_before": 4, "b_before": 0})
+    with pytest.warns(ExactorthWarning, match="matched by position"):
+        assert eo.min_test(NAMED, mu=baseline).pvalue == pytest.approx(MIN_PVALUE, rel=1e-10)
+    with pytest.warns(ExactorthWarning, match="matched by position"):
+        assert eo.min_test(A, mu=B.quantile([0.5])) == eo.min_test(A, mu=1.1)
+    with pytest.raises(InputError, match="mu names"):
+        eo.min_test(NAMED, mu=baseline[::-1])
+    with pytest.warns(ExactorthWarning, match="y2, y1, which were matched by position"):
+        eo.min_test(NAMED.set_axis(["x1", "x2"], axis=1), (NAMED**2).set_axis(["y2", "y1"], axis=1), paired=True)
+
+
 def test_labels_with_nothing_to_match_are_named_and_then_bind_the_other_arguments():
     with pytest.warns(ExactorthWarning, match="mu names a, b, but the columns have no labels"):
         result = eo.min_test(NAMED.to_numpy() * [1, -1], mu={"a": 4, "b": 0}, direction={"b": -1, "a": 1})
@@ -134,9 +146,16 @@ def test_pairs_go_by_their_row_labels(first, second):
     assert result.pvalue == pytest.approx(PAIRED_PVALUE, rel=1e-10)
 
 
-def test_pairs_by_bare_row_numbers_are_announced():
-    with pytest.warns(ExactorthWarning, match="another order, and was paired by them"):
-        assert eo.min_test(A, B.iloc[SHUFFLE], paired=True).pvalue == pytest.approx(PAIRED_PVALUE, rel=1e-10)
+@pytest.mark.parametrize(
+    ("first", "second", "doubt"),
+    [([2, 0, 1, 4, 3], SHUFFLE, "another order"), ([6, 0, 1, 4, 3], [3, 5, 4, 1, 2], "only some")],
+)
+def test_row_numbers_of_two_sorted_files_do_not_undo_the_sorting(first, second, doubt):
+    with pytest.warns(ExactorthWarning, match=doubt):
+        result = eo.min_test(A.set_axis(first), B.set_axis(second), paired=True)
+    assert result.pvalue == pytest.approx(PAIRED_PVALUE, rel=1e-10)
+    with pytest.warns(ExactorthWarning, match=doubt):
+        assert eo.hotelling_test({"a": A.set_axis(first), "b": B.set_axis(second)}) == eo.hotelling_test(NAMED)
 
 
 def test_pairs_from_two_parts_of_a_frame_go_by_position():
@@ -145,7 +164,7 @@ def test_pairs_from_two_parts_of_a_frame_go_by_position():
 
 def test_pairs_that_lost_different_rows_are_refused():
     with pytest.raises(InputError, match="the rows of y are labelled 0, 1, 3, 4, but those of x are 0, 2, 3, 4"):
-        eo.min_test(A.drop(1), B.drop(2), paired=True)
+        eo.min_test(A.rename_axis("id").drop(1), B.rename_axis("id").drop(2), paired=True)
 
 
 def test_the_series_of_a_mapping_go_by_their_row_labels():
@@ -171,7 +190,12 @@ def test_a_covariance_goes_by_its_row_and_column_labels(cov):
 
 
 @pytest.mark.parametrize(
-    "cov", [COV.rename(index={"c": "d"}), COV.rename(index=str.upper, columns={"c": "d"}), COV.add_prefix("log ")]
+    "cov",
+    [
+        COV.rename(index={"c": "d"}),
+        COV.rename(index=str.upper, columns={"c": "d"}),
+        COV.iloc[::-1, ::-1].add_prefix("log "),
+    ],
 )
 def test_a_covariance_of_other_variables_is_refused(cov):
     with pytest.raises(InputError, match=r"cov.* names"):
@@ -208,8 +232,19 @@ def test_the_groups_of_an_order_go_by_name_or_number():
     expected = eo.level_probabilities([4, 9, 2], "tree")
     by_name = eo.level_probabilities({"b": 9, "c": 2, "a": 4}, [("a", "b"), ("a", "c")])
     assert list(by_name) == pytest.approx(list(expected), rel=1e-14)
-    assert eo.level_probabilities(pd.Series({2: 9, 1: 4, 3: 2}), "tree") == expected
+    for sizes, pairs in [({2: 9, 1: 4, 3: 2}, [(1, 2), (1, 3)]), ({1: 9, 0: 4, 2: 2}, [("0", "1"), ("0", "2")])]:
+        assert list(eo.level_probabilities(sizes, pairs)) == pytest.approx(list(expected), rel=1e-14)
+    with pytest.raises(InputError, match="a label or a place"):
+        eo.level_probabilities({0: 4, 1: 9, 2: 2}, [(1, 2)])
+    with pytest.warns(ExactorthWarning, match="in the order given"):
+        assert eo.level_probabilities(pd.Series({3: 4, 1: 9, 2: 2}), "tree") == expected
     with pytest.raises(InputError, match="names 'd', but the groups are a, b"):
         eo.level_probabilities({"a": 1, "b": 2}, [("a", "d")])
     with pytest.warns(ExactorthWarning, match="in the order given, which is 10, 0, 20"):
         eo.level_probabilities(pd.Series([0, 10, 10, 10, 20, 0]).value_counts())
+
+
+def test_the_shape_of_a_matrix_order_goes_by_name():
+    sizes = [1, 2, 3, 4, 5, 9]
+    expected = eo.level_probabilities(sizes, "matrix", shape=(2, 3))
+    assert eo.level_probabilities(sizes, "matrix", shape={"columns": 3, "rows": 2}) == expected

@@ -1,6 +1,6 @@
 """Read samples of one column each, with sizes of their own, and compare each with its threshold."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,6 +10,7 @@ from exactorth.errors import InputError, warn
 from exactorth.procedures.endpoints.comparisons import Comparison
 from exactorth.procedures.thresholds import Thresholds, read_thresholds
 from exactorth.readers.columns import Column, ExactTable, read_table
+from exactorth.readers.containers import is_mapping
 from exactorth.readers.labels import NO_LABELS, Labels, label_key, label_text, read_labels
 
 
@@ -47,7 +48,7 @@ def _read_samples(samples: Sequence[object]) -> tuple[list[Column], Labels]:
         tables = [_read_one_sample(sample, f"sample {i}") for i, sample in enumerate(samples, 1)]
         return [table.columns[0] for table in tables], _labels_of_series(tables)
     (whole,) = samples
-    if isinstance(whole, Mapping) and whole:
+    if is_mapping(whole) and whole:
         tables = [_read_one_sample(sample, f"sample {label_text(key)!r}") for key, sample in whole.items()]
         return [table.columns[0] for table in tables], read_labels(whole)
     if isinstance(whole, list | tuple) and whole and is_listing(whole[0]):

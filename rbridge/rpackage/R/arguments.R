@@ -70,10 +70,16 @@ check_sample_names <- function(dots, own, owner) {
     grepl("^[a-z_.]{3,}$", name) &&
       (any(startsWith(own, name)) || min(utils::adist(name, known)) <= 1)
   }
+  # No argument has more numbers than there are samples, and a table or a
+  # formula may hold any number of those.
+  are_single <- vapply(dots, function(one) is.atomic(one) && NCOL(one) == 1, NA)
+  most_entries <- if (all(are_single)) length(dots) else Inf
   for (i in which(nzchar(given))) {
-    cannot_be_sample <- length(dots[[i]]) < 2 && !is.list(dots[[i]])
+    value <- dots[[i]]
+    cannot_be_sample <- length(value) < 2 && !is.list(value)
     is_stray <- !all(nzchar(given)) || (length(dots) > 1 && cannot_be_sample)
-    if (is_stray || is_misspelt(given[i])) {
+    must_be_sample <- is.numeric(value) && length(value) > most_entries
+    if (!must_be_sample && (is_stray || is_misspelt(given[i]))) {
       refuse(
         owner, " has no argument ", given[i], "; if it is a sample, give ",
         "every sample a name, and none that resembles an argument's"

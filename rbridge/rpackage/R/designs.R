@@ -18,7 +18,7 @@ expand_samples <- function(arguments, name, frame) {
   evaluate <- evaluator(formula, data)
   takes_pairs <- "paired" %in% names(arguments)
   variables <- formula_variables(formula, evaluate, takes_pairs)
-  variables <- with_covariates(variables, arguments, name, evaluate)
+  variables <- with_covariates(variables, arguments, name, evaluate, data)
   variables <- select_rows(variables, arguments, evaluate, data)
   arguments <- if (is.null(variables$group)) {
     one_sample(arguments, variables, name, frame)
@@ -49,7 +49,7 @@ without_formula <- function(arguments, name, frame) {
     pair <- halves_of_pair(arguments[["x"]], "")
     arguments <- one_sample(arguments, pair, name, frame)
   }
-  arguments
+  match_covariates(arguments)
 }
 
 # As in t.test(formula, data), the data frame may follow the formula unnamed.
@@ -72,7 +72,7 @@ formula_data <- function(formula, others, arguments) {
 
 # Beside a formula, the argument covariates names columns of data, or has a row
 # for each of its rows.
-with_covariates <- function(variables, arguments, name, evaluate) {
+with_covariates <- function(variables, arguments, name, evaluate, data) {
   if (!is.null(variables$covariates) && !"covariates" %in% names(arguments)) {
     refuse(
       name, " does not adjust for covariates, so the formula takes one ",
@@ -85,8 +85,7 @@ with_covariates <- function(variables, arguments, name, evaluate) {
     given <- term_columns(labelled_terms(lapply(given, as.name)), evaluate)
   }
   if (!is.null(given)) {
-    if (!is.list(given)) given <- list(covariate = given)
-    columns <- as_columns(given)
+    columns <- covariate_columns(in_order_of(given, rownames(data), "data"))
     names(columns) <- column_names(names(columns), length(columns))
     variables$covariates <- c(
       variables$covariates, lapply(columns, as_covariate)
@@ -118,8 +117,14 @@ one_sample <- function(arguments, variables, name, frame) {
   as_paired(arguments, name, frame)
 }
 
-rows_by_group <- function(variables) {
+rows_by_group <- function(variables, nan_policy) {
   group <- droplevels(variables$group[[1]])
+  if (anyNA(group) && identical(nan_policy, "raise")) {
+    refuse(
+      names(variables$group), " is missing in row ", which(is.na(group))[1],
+      "; fill it in, or use nan_policy = \"omit\""
+    )
+  }
   if (anyNA(group)) {
     caution(paste(sum(is.na(group)), "row(s) without a group were left out"))
   }
@@ -127,7 +132,7 @@ rows_by_group <- function(variables) {
 }
 
 two_samples <- function(arguments, variables, name, frame) {
-  rows <- rows_by_group(variables)
+  rows <- rows_by_group(variables, arguments[["nan_policy"]])
   grouping <- names(variables$group)
   if (length(rows) != 2) {
     refuse(
@@ -169,7 +174,7 @@ several_samples <- function(arguments, variables, name) {
   if (length(variables$after) > 1) {
     refuse("with groups, this test takes one response")
   }
-  rows <- rows_by_group(variables)
+  rows <- rows_by_group(variables, arguments[["nan_policy"]])
   response <- variables$after[[1]]
   arguments[["..."]] <- list(lapply(rows, function(own) response[own]))
   levels <- toString(names(rows))

@@ -100,9 +100,9 @@ encode_path <- function(path) {
 
 # The arguments whose names say which variable each entry belongs to. The name
 # that a lone number brings from quantile() or a test's result may not.
-always_labelled <- c("mu", "direction", "estimate", "hypotheses")
+always_labelled <- c("mu", "direction", "estimate", "mean", "hypotheses")
 labelled_if_long <- c(
-  "n", "effect", "mean", "rhs", "shift", "pvalues", "groups"
+  "n", "effect", "rhs", "shift", "pvalues", "groups", "shape"
 )
 
 has_labels <- function(value, name) {

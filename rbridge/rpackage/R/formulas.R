@@ -126,11 +126,6 @@ as_grouping <- function(column) {
   group
 }
 
-# As in lm(), text is a factor whatever it spells.
-as_covariate <- function(column) {
-  if (is.character(column)) factor(column) else column
-}
-
 # The columns of each role, all of one length.
 formula_variables <- function(formula, evaluate, takes_pairs) {
   terms <- lapply(right_terms(formula), labelled_terms)

@@ -18,13 +18,17 @@ halves_of_pair <- function(pair, label) {
 
 # Python subtracts, as it reads each double as the decimal that it prints.
 changes <- function(pair) {
+  labels <- lapply(pair, function(member) {
+    as.list(column_names(names(member), length(member)))
+  })
+  if (length(pair$after) > 1) {
+    pair$before <- pair$before[unlist(send(".partners", labels))]
+  }
   Map(function(after, before, label) {
     send(".changes", list(
       after = encode_sample(after, label), before = encode_sample(before, label)
     ))
-  }, pair$after, pair$before, column_names(
-    names(pair$after), length(pair$after)
-  ))
+  }, pair$after, pair$before, labels$after)
 }
 
 is_pair <- function(value) {

@@ -75,28 +75,6 @@ encode_samples <- function(samples) {
   unname(Map(encode_sample, samples, paste("sample", seq_along(samples))))
 }
 
-# Python reads text as categories, unless it could be numbers.
-as_categories <- function(column) {
-  if (!is.factor(column)) {
-    return(column)
-  }
-  if (!all(is.na(suppressWarnings(as.numeric(levels(column)))))) {
-    levels(column) <- paste("level", levels(column))
-  }
-  column
-}
-
-encode_covariates <- function(value) {
-  if (inherits(value, "formula")) {
-    refuse("put covariates in the formula, as in cbind(a, b) ~ arm + baseline")
-  }
-  if (is.factor(value)) value <- list(covariate = value)
-  if (!has_columns(value)) {
-    return(encode(value, "covariates"))
-  }
-  encode_columns(lapply(as_columns(value), as_categories), "covariates")
-}
-
 # The names of the rows, unless they are only a data frame's row numbers.
 row_labels <- function(value) {
   if (is.data.frame(value)) {
@@ -120,28 +98,38 @@ name_rows <- function(encoded, labels) {
   })
 }
 
-# Pairs whose rows have names are matched by them.
+# A data frame's row numbers, which as.matrix() turns into names.
+row_numbers <- function(value) {
+  labels <- if (length(dim(value)) == 2 && !isS4(value)) rownames(value)
+  if (all(grepl("^[0-9]+$", labels))) labels
+}
+
+# Pairs whose rows have names are matched by them. Two files that were each
+# sorted by subject have their pairs in order, and their row numbers not.
 with_row_names <- function(encoded, arguments) {
-  first <- row_labels(arguments[["x"]])
-  second <- row_labels(arguments[["y"]])
-  if (!identical(first, second) && any(first %in% second)) {
-    encoded$x <- name_rows(encoded$x, first)
-    encoded$y <- name_rows(encoded$y, second)
+  pair <- list(x = arguments[["x"]], y = arguments[["y"]])
+  labels <- lapply(pair, function(member) {
+    if (is.null(row_numbers(member))) row_labels(member)
+  })
+  if (!identical(labels$x, labels$y) && any(labels$x %in% labels$y)) {
+    encoded$x <- name_rows(encoded$x, labels$x)
+    encoded$y <- name_rows(encoded$y, labels$y)
   } else {
-    warn_of_row_numbers(arguments[["x"]], arguments[["y"]])
+    warn_of_row_numbers(row_numbers(pair$x), row_numbers(pair$y))
   }
   encoded
 }
 
-warn_of_row_numbers <- function(x, y) {
-  first <- attr(x, "row.names")
-  second <- attr(y, "row.names")
-  if (!identical(first, second) && setequal(first, second)) {
-    caution(paste(
-      "rows are paired by position, but y has the row numbers of x in",
-      "another order; sort both alike"
-    ))
+warn_of_row_numbers <- function(first, second) {
+  if (identical(first, second) || !any(first %in% second)) {
+    return()
   }
+  doubt <- if (setequal(first, second)) {
+    "y has the row numbers of x in another order; sort both alike"
+  } else {
+    "y and x share only some of their row numbers; check them"
+  }
+  caution(paste("rows are paired by position, but", doubt))
 }
 
 # 0.4 - 0.1 is not 0.3 in doubles, and the difference would count as a sign.

@@ -168,4 +168,56 @@ test_that("samples do not swallow a misspelt argument", {
   refused(intersection_union_test(after ~ 1, trial, level = 0.9), "level")
   refused(critical_table("hodges", n = 3, n = 4), "twice")
   expect_named(intersection_union_test(a = 1:3, m = 2:5)$estimate, c("a", "m"))
+  enzymes <- intersection_union_test(alt = 1:3, ast = 2:5)
+  expect_named(enzymes$estimate, c("alt", "ast"))
+  expect_equal(intersection_union_test(a = 1:3, 2:5)$p.value, student(1:3))
+})
+
+test_that("row numbers do not undo the sorting of pairs", {
+  x <- as.matrix(trial[10:1, "after", drop = FALSE])
+  y <- as.matrix(trial[c(2:10, 1), "before", drop = FALSE])
+  warned(result <- min_test(x, y, paired = TRUE), "another order")
+  expect_equal(result$p.value, student(c(x - y)))
+  halves <- lapply(list(x, y), utils::head, 6)
+  warned(min_test(halves[[1]], halves[[2]], paired = TRUE), "only some")
+})
+
+test_that("the members of a Pair() go by name in groups too", {
+  post <- cbind(u = trial$after, v = trial$id)
+  pre <- cbind(v = trial$before, u = trial$before^2)
+  expect_equal(
+    min_test(Pair(post, pre) ~ trial$arm)$estimate,
+    min_test(post - pre[, 2:1] ~ trial$arm)$estimate
+  )
+})
+
+test_that("covariates beside the samples keep their rows and their levels", {
+  trial$site <- factor(c(1, 2, 3, 1, 2, 3, 3, 1, 2, 2))
+  fit <- lm(after ~ I(arm == "new") + before + site, trial)
+  expected <- pt(coef(summary(fit))[2, 3], fit$df.residual, lower.tail = FALSE)
+  wanted <- c("before", "site")
+  new <- trial[trial$arm == "new", c("after", wanted)]
+  old <- trial[trial$arm == "old", c("after", wanted)]
+  adjusted <- function(covariates) {
+    min_test(new[1], old[1], covariates = covariates)$p.value
+  }
+  expect_equal(min_test(new, old, covariates = wanted)$p.value, expected)
+  expect_equal(adjusted(list(new[wanted], old[wanted])), expected)
+  refused(adjusted(list(old[wanted], new[wanted])), "rows of y")
+  warned(pvalue <- adjusted(trial[wanted]), "matched by them")
+  expect_equal(pvalue, expected)
+  reversed <- trial[10:1, wanted]
+  warned(result <- min_test(after ~ arm, trial, covariates = reversed), "data")
+  expect_equal(result$p.value, expected)
+})
+
+test_that("a lone name, a shape's names and a missing group are not lost", {
+  cov <- matrix(c(2, 1, 1, 2), 2, dimnames = list(c("a", "b"), c("a", "b")))
+  refused(orthant_probability(cov, mean = c(b = 1)), "mean names b")
+  expect_equal(
+    c(level_probabilities(c(1:5, 9), "matrix", shape = c(ncol = 3, nrow = 2))),
+    c(level_probabilities(c(1:5, 9), "matrix", shape = 2:3))
+  )
+  trial$arm[3] <- NA
+  refused(min_test(after ~ arm, trial, nan_policy = "raise"), "row 3")
 })
