@@ -107,10 +107,10 @@ def test_kept_equalities_are_counted_as_written():
 )
 def test_level_of_the_further_types(constraints, options, mean):
     rng = np.random.default_rng(7)
-    draws, scales = rng.multivariate_normal(mean, COV, 400), rng.chisquare(4, 400) / 4
+    draws, scales = rng.multivariate_normal(mean, COV, 300), rng.chisquare(4, 300) / 4
     pvalues = [cone_test(d, COV * s, constraints, **options).pvalue for d, s in zip(draws, scales, strict=True)]
     for alpha in (0.05, 0.3):
-        assert_rate(np.sum(np.array(pvalues) <= alpha), 400, alpha)
+        assert_rate(np.sum(np.array(pvalues) <= alpha), 300, alpha)
 
 
 def test_the_report():

@@ -181,4 +181,7 @@ def test_five_hundred_coefficients_that_no_constraint_names():
     assert by_text == by_matrix
     assert_p(by_text, fit.pvalues[-1] / 2, "exact")
     assert str(by_text).endswith("and 505 that no constraint names")
+    overall = cone_test(fit, "x506 > x1", type="global")
+    assert overall.statistic == pytest.approx(505 * fit.f_test(np.diff(np.eye(506), axis=0)).fvalue)
+    assert "in doubles" in str(overall)
     assert len(json.loads(json.dumps(by_text.to_dict()))["free_estimate"]) == 506

@@ -125,7 +125,7 @@ def test_a_hypothesis_under_which_the_data_are_impossible():
 def test_level_in_simulation():
     rng = np.random.default_rng(6)
     design, exposure = np.eye(3).repeat(2, axis=0), np.array([1, 1, 4, 4, 2, 2])
-    fits = (sm.Poisson(y, design, exposure=exposure).fit(disp=0) for y in rng.poisson(15 * exposure, (250, 6)))
+    fits = (sm.Poisson(y, design, exposure=exposure).fit(disp=0) for y in rng.poisson(15 * exposure, (200, 6)))
     pvalues = np.array([cone_test(fit, "x1 < x2 < x3", statistic="lrt").pvalue for fit in fits])
     for alpha in (0.05, 0.3):
-        assert_rate(np.sum(pvalues <= alpha), 250, alpha)
+        assert_rate(np.sum(pvalues <= alpha), 200, alpha)

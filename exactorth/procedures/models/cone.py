@@ -140,7 +140,7 @@ def cone_test(
 
     words = report.wording(hypotheses, fit, distances.active())
     return outcome.pvalue.result(
-        notes=(*notes, *fit.notes, *reference.notes),
+        notes=(*notes, *distances.notes, *fit.notes, *reference.notes),
         method=f"{_TITLES[statistic]} test of linear inequality constraints, type {kind}",
         statistic=outcome.statistic,
         statistic_name=outcome.statistic_name,

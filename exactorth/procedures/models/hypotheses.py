@@ -52,6 +52,9 @@ class Hypotheses:
 class Distances(Protocol):
     """How much worse than the free fit each hypothesis fits, on the scale of a chi-square."""
 
+    notes: list[str]
+    """What the report should say of how the distances so far were computed."""
+
     @property
     def resolution(self) -> Fraction:
         """A difference of two distances up to this size is rounding."""

@@ -42,6 +42,7 @@ class Deviances:
 
     def __init__(self, fit: Fit, glm: Glm, hypotheses: Hypotheses) -> None:
         self._fit, self._hypotheses = fit, hypotheses
+        self.notes: list[str] = []
         self._columns = _spanning_columns(fit, glm.design)
         self._glm = _cut_down(glm, self._columns)
         for column in hypotheses.columns:

@@ -104,10 +104,16 @@ def _no_maximum() -> PrecisionError:
     )
 
 
+def _deviance_rounding(glm: Glm) -> float:
+    """From the size of the terms that cancel within the deviance, which is about μ² over the variance."""
+    mu = glm.family.within_range(np.array(np.average(np.abs(glm.response), weights=glm.weights)))
+    per_row = (mu**2 / glm.family.variance(mu)) / glm.dispersion
+    return float(_DEVIANCE_ROUNDING * glm.weights.sum() * (1 + per_row))
+
+
 def _scoring(glm: Glm, region: Region, coefficients: Array) -> Maximum:
     deviance = _deviance(glm, coefficients)
-    size_of_terms = float(glm.weights @ np.abs(glm.family.deviance(glm.response, _typical_mean(glm)))) / glm.dispersion
-    rounding = _DEVIANCE_ROUNDING * (size_of_terms + _total_count(glm))
+    rounding = _deviance_rounding(glm)
     for _ in range(_MOST_STEPS):
         root, target = _least_squares_at(glm, glm.design @ coefficients + glm.offset)
         step = _constrained_least_squares(root, target, region) - coefficients
@@ -120,16 +126,6 @@ def _scoring(glm: Glm, region: Region, coefficients: Array) -> Maximum:
         if promise <= _SETTLED + rounding:
             return Maximum(glm, coefficients, deviance, 100 * (_SETTLED + rounding))
     raise _no_maximum()
-
-
-def _typical_mean(glm: Glm) -> Array:
-    return glm.family.within_range(np.full(len(glm.response), np.average(glm.response, weights=glm.weights)))
-
-
-def _total_count(glm: Glm) -> float:
-    """The size of the terms that cancel within the deviance."""
-    mu = _typical_mean(glm)
-    return float(glm.weights @ (mu**2 / glm.family.variance(mu) + 1)) if glm.family != PowerVariance(0) else 0.0
 
 
 def _with_best_theta(found: Maximum) -> Maximum:

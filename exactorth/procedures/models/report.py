@@ -49,7 +49,7 @@ def _known_covariance(df: Fraction | None, accuracy: str) -> str:
     known = "The covariance was taken as known" + ", but for its scale" * (df is not None)
     if accuracy == "asymptotic":
         return f"{known}, which holds only in large samples."
-    return f"{known}. If it was estimated, give asymptotic=True."
+    return f"{known}. If it was estimated, mark the result so with the option asymptotic."
 
 
 def notes_on_the_law(fit: Fit, df: Fraction | None, accuracy: str) -> Iterator[str]:

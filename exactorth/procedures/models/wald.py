@@ -16,6 +16,8 @@ from exactorth.procedures.models.hypotheses import Hypotheses
 from exactorth.procedures.models.record import Fit
 
 _CLEARLY_POSITIVE = 1e-9
+_MOST_EXACT_SLOPES = 60
+"""The exact distance to a global null hypothesis takes 0.05 s here, and 10 s at 500."""
 _ROUNDING = 1e-14
 """A computed variance that is this small a share of the terms that it sums cannot be told from zero."""
 
@@ -94,6 +96,21 @@ def project(fit: Fit, constraints: Constraints) -> Projection:
     return projection
 
 
+def _distance_in_doubles(fit: Fit, flat: Constraints) -> Fraction | None:
+    """To equalities through the origin; None unless their covariance is far from singular."""
+    from scipy.linalg import LinAlgError, cho_factor, cho_solve
+
+    check_usable(fit, flat.columns)
+    rows = flat.rows[:, flat.columns].astype(float)
+    joint = rows @ fit.cov_of(flat.columns) @ rows.T
+    try:
+        cho_factor(joint - _CLEARLY_POSITIVE * np.diag(joint.diagonal()))
+    except LinAlgError:
+        return None
+    values = rows @ fit.estimate[flat.columns]
+    return Fraction(values @ cho_solve(cho_factor(joint), values))
+
+
 class WaldDistances:
     """Squared distances from the estimate, in the metric of its inverse covariance."""
 
@@ -102,14 +119,22 @@ class WaldDistances:
     def __init__(self, fit: Fit, hypotheses: Hypotheses) -> None:
         self._fit, self._hypotheses = fit, hypotheses
         self._projection = project(fit, hypotheses.constraints)
+        self.notes: list[str] = []
 
     def to_constraints(self) -> Fraction:
         return self._projection.distance
 
     def to_flat_null(self) -> Fraction:
-        if self._hypotheses.global_null is None:
+        null = self._hypotheses.global_null
+        if null is None:
             return self._projection.distance_to_apex
-        return project(self._fit, self._hypotheses.global_null).distance
+        is_large = self._fit.model is not None and len(null.equalities) > _MOST_EXACT_SLOPES
+        if is_large and len(null.equalities) > len(self._hypotheses.constraints.basis):
+            distance = _distance_in_doubles(self._fit, null)
+            if distance is not None:
+                self.notes.append("With so many slopes the statistic was computed in doubles, as the fit itself was.")
+                return distance
+        return project(self._fit, null).distance
 
     def to_kept_equalities(self) -> Fraction:
         return self._projection.distance_to_flat(range(self._hypotheses.n_kept))
