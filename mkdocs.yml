@@ -14,16 +14,23 @@ extra_css: [site.css]
 
 nav:
   - index.md
-  - Using it:
+  - Getting started:
+      - tutorial.md
       - which-test.md
+      - other-packages.md
+  - Using it:
       - input.md
       - python.md
       - r.md
       - command-line.md
   - Topics:
+      - endpoints.md
+      - models.md
+      - goric.md
       - variance-components.md
-      - weights.md
       - power.md
+      - weights.md
+      - probabilities.md
       - tables.md
   - Trusting it:
       - methods.md
@@ -38,6 +45,8 @@ nav:
       - reference/tables.md
       - reference/other.md
   - Looking things up:
+      - glossary.md
+      - bibliography.md
       - architecture.md
 
 validation:
@@ -48,6 +57,7 @@ validation:
 hooks: [docs/hooks.py]
 
 markdown_extensions:
+  - def_list
   - tables
   - toc: {permalink: true}
   - pymdownx.arithmatex: {generic: true}

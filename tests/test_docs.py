@@ -1,6 +1,7 @@
 """The examples in the README and docs/ run, and print what they show."""
 
 import doctest
+import inspect
 import os
 import re
 import shutil
@@ -63,3 +64,18 @@ def test_links_lead_somewhere(page):
 def test_the_reference_names_everything_public():
     text = (ROOT / "docs/python.md").read_text()
     assert [name for name in {*exactorth.__all__, *offered()} if not re.search(rf"\b{name}\b", text)] == []
+
+
+def test_the_site_builds_strictly_with_its_reference_and_formulas(tmp_path):
+    build = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
+    done = subprocess.run(build, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    reference = "".join(page.read_text() for page in (tmp_path / "reference").glob("*.html"))
+    assert [name for name in offered() if not re.search(rf'id="exactorth[\w.]*\.{name}"', reference)] == []
+    assert "<math" in (tmp_path / "weights.html").read_text()
+
+
+@pytest.mark.parametrize("name", offered())
+def test_a_docstring_has_its_sections(name):
+    headings = re.findall(r"(?m)^(.+)\n-{3,}$", inspect.getdoc(offered()[name]))
+    assert {"Returns", "See Also", "Examples"} <= set(headings)

@@ -55,7 +55,8 @@ def interior_direction(rows: Array) -> Array | None:
     """Integers a > 0 with a · row > 0 for every row; None if there are none.
 
     The shortest a with all products at least 1 is a residual of the cone of the (row, 1) (Lawson and
-    Hanson 1974, chapter 23). Floats propose it; if it fails, fractions work on the rows that bind.
+    Hanson 1974, chapter 23). It is found in floats and checked in integers. If that check fails, it is found again
+    in fractions, from the rows that limit it.
     """
     width = rows.shape[1]
     reach = np.maximum(np.abs(rows).max(axis=0, initial=0), 1)
