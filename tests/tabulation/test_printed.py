@@ -287,6 +287,7 @@ def test_frames_of_every_kind():
             long.astype({"alpha": "category"}),
         ),
         long.pivot(index="alpha", columns="k", values="critical_value"),
+        frame.set_index("k").to_dict(),
         pa.table(frame.to_dict("list")),
         pl.DataFrame(frame.to_dict("list")).cast(pl.Float32).lazy(),
         {name: np.array(column, np.float32) for name, column in frame.items()},

@@ -75,7 +75,8 @@ class _BlockReader:
 
     def _place(self, row: Line, column: int) -> str:
         title = self._block.heading[-1].cells[column]
-        return f"{self._source}, line {row.number}, column {repr(str(title)) if title else column + 1}"
+        line = f"line {row.number}" if row.number else "heading"
+        return f"{self._source}, {line}, column {repr(str(title)) if title else column + 1}"
 
     def _values(self, name: str, text: str, place: str) -> Sequence[object]:
         if (name, text) not in self._known_values:

@@ -123,7 +123,11 @@ def _from_object(table: object, source: str) -> Records:
         cells = None
     if cells is None or not cells.labels.texts:
         raise InputError(f"{source} is {shown(table)}; give a path, a Table, a data frame or a list of rows by name")
-    return _records(source, cells.labels.texts, list(map(list, cells.columns)))
+    names, columns = list(cells.labels.texts), list(map(list, cells.columns))
+    if row_names := cells.row_labels.names:
+        # Those of R's matrix may hold a parameter.
+        return _records(source, ["", *names], [row_names, *columns])
+    return _records(source, names, columns)
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
