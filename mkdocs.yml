@@ -13,7 +13,7 @@ theme:
 extra_css: [site.css]
 
 nav:
-  - index.md
+  - Overview: index.md
   - Getting started:
       - tutorial.md
       - which-test.md

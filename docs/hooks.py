@@ -16,6 +16,8 @@ import exactorth
 _ROOT = Path(__file__).parent.parent
 _OUTSIDE_LINK = re.compile(r"\]\(\.\./([^)#]+)")
 _FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
+_FUNCTION_NAME = re.compile(r"<mi>(log|sinh|cosh|arcsin)</mi>")
+"""MathML sets these as it does letters, without the space that TeX gives them."""
 _REFERENCE_PAGES = {
     "tests": ("Tests and criteria", ("procedures",)),
     "laws": ("Laws and weights", ("distributions", "weights", "gaussian")),
@@ -66,12 +68,14 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 
 def on_page_markdown(markdown: str, **kwargs: object) -> str:
-    return _OUTSIDE_LINK.sub(r"](repository/\1", markdown)
+    without_doctest_marks = markdown.replace("\n<BLANKLINE>\n", "\n\n")
+    return _OUTSIDE_LINK.sub(r"](repository/\1", without_doctest_marks)
 
 
 def _as_mathml(formula: re.Match[str]) -> str:
     display = "block" if formula[1] == "div" else "inline"
-    return convert(html.unescape(formula[2]), display=display)
+    mathml = convert(html.unescape(formula[2]), display=display)
+    return _FUNCTION_NAME.sub(r'<mo lspace="0.17em" rspace="0.17em">\1</mo>', mathml)
 
 
 def on_page_content(content: str, **kwargs: object) -> str:

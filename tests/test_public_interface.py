@@ -21,7 +21,8 @@ def arguments(function):
     """Positional arguments are pinned with their place; keyword-only ones may come in any order."""
     for place, parameter in enumerate(inspect.signature(function).parameters.values()):
         default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
-        yield f"{'*' if parameter.kind is parameter.KEYWORD_ONLY else place} {parameter.name}{default}"
+        mark = {parameter.KEYWORD_ONLY: "*", parameter.VAR_KEYWORD: "**"}.get(parameter.kind, place)
+        yield f"{mark} {parameter.name}{default}"
 
 
 def python_interface():
