@@ -44,9 +44,12 @@ def _csv_cell(value: object) -> str:
 
 
 def _csv(result: dict[str, Any]) -> str:
-    """One row. Each column of the table of endpoints is one cell at its end."""
-    row = {key: value for key, value in result.items() if key not in ("parameters", "endpoints")}
+    """One row. The parameters follow the notes, where scripts count on them; what only some tests have comes last."""
+    fields = [key for key in result if key not in ("parameters", "endpoints")]
+    after_notes = fields.index("notes") + 1
+    row = {key: result[key] for key in fields[:after_notes]}
     row |= result["parameters"] | {"notes": " ".join(result["notes"])}
+    row |= {key: result[key] for key in fields[after_notes:] if result[key] is not None}
     for endpoint in result["endpoints"] or ():
         for name, value in endpoint.items():
             row.setdefault(name if name == "endpoint" else f"endpoint_{name}", []).append(value)

@@ -161,3 +161,11 @@ def test_names_cannot_drive_the_terminal(command, tmp_path):
 def test_bad_input_ends_with_status_2(command, arguments, cause):
     status, output, errors = command(*arguments.split())
     assert (status, output) == (2, "") and cause in errors
+
+
+def test_the_parameters_keep_their_places_in_csv(command, tmp_path):
+    (tmp_path / "gains.csv").write_text("a,b\n1.5,2\n2,-1\n3,3.5\n1,1\n")
+    for test, parameters in [("sign", "n,m,cells,direction"), ("min", "n,p,df")]:
+        _, output, _ = command("test", test, tmp_path / "gains.csv", "--format", "csv")
+        # As in the first release, they start at the fifteenth column.
+        assert output.split(",", 14)[14].startswith(parameters)
