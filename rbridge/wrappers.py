@@ -126,6 +126,9 @@ def _formal(parameter: inspect.Parameter) -> str:
 
 def _arguments_of_r_alone(name: str, parameters: Mapping[str, inspect.Parameter]) -> dict[str, str]:
     """What R's users expect of a test, with its help. All are NULL by default."""
+    if name == "critical_table":
+        # Left to `...`, it would be taken for an abbreviation of prove.
+        return {"p": 'The numbers of columns, for the family "perlman".'}
     if name == "cone_test":
         return {"alternative": _CONE_SIDE}
     if not {"x", "samples"} & set(parameters):

@@ -7,6 +7,7 @@ import random
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 import exactorth as eo
 from tests.catalogue import FUNCTIONS, call_of
@@ -97,3 +98,18 @@ def test_any_object_as_the_argument_of_a_method(owner):
             for value in rng.sample(STRANGE, TRIES):
                 with contextlib.suppress(eo.ExactorthError):
                     assert method(**needed | {parameter.name: value}) is not None or name == "write"
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("name", "argument", "value"),
+    [
+        ("coprimary_power", "rho", np.ndarray),
+        ("intersection_union_test", "samples", sparse.dok_array((3, 3))),
+        ("plots.power_curves", "study", sparse.dok_array((3, 3))),
+        ("goric", "cov", sparse.dok_array((3, 3))),
+    ],
+)
+def test_objects_that_pose_as_a_matrix_or_a_dict(name, argument, value):
+    with pytest.raises(eo.InputError):
+        call_of(name)(**{argument: value})

@@ -36,6 +36,7 @@ def test_the_page_states_every_limit():
         lambda: eo.OrthantSign(10**7, 5).sf(5 * 10**6, digits="exact"),
         lambda: eo.Hodges(10**6).mean(digits=20),
         lambda: eo.Hodges(9).rvs(10**12),
+        lambda: eo.level_probabilities(501),
         lambda: eo.TwoSidedChiBarSquare(10**9),
         lambda: eo.FBar([0, 1], 10**8).sf(1, digits="exact"),
         lambda: eo.simulate_power("sign", n=10**10),

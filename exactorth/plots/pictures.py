@@ -23,7 +23,7 @@ from exactorth.procedures.endpoints.regions import read_method
 from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import prepare_signs
 from exactorth.procedures.signs.statistics import classify
-from exactorth.readers.containers import take_apart
+from exactorth.readers.containers import is_mapping, take_apart
 from exactorth.readers.labelled import read_entries, read_vector
 from exactorth.tabulation.table import Table
 
@@ -188,11 +188,11 @@ def rejection_regions(n: Any, alpha: Any = 0.05) -> list[Panel]:
     ]
 
 
-def _study_columns(study: object) -> Mapping[str, Any]:
+def _study_columns(study: object) -> Mapping[Any, Any]:
     """A study may come back from a file or from R, as a mapping or a frame."""
     if isinstance(study, Table):
         return study.to_dict()
-    if isinstance(study, Mapping):
+    if is_mapping(study):
         return study
     cells = take_apart(study, "study")
     return dict(zip(cells.labels.texts, cells.columns, strict=False))

@@ -62,26 +62,32 @@ arguments_of_stats <- c(
   "conf.level", "conf.int", "var.equal", "paired", "exact", "correct", "na.rm"
 )
 
+resembles_argument <- function(name, own) {
+  known <- c(own, arguments_of_stats)
+  grepl("^[a-z_.]{3,}$", name) &&
+    (any(startsWith(own, name)) || min(utils::adist(name, known)) <= 1)
+}
+
+# No argument has more numbers than there are samples; but a table or a formula
+# may hold any number of those.
+must_be_sample <- function(value, dots) {
+  are_single <- vapply(dots, function(one) is.atomic(one) && NCOL(one) == 1, NA)
+  all(are_single) && is.numeric(value) && length(value) > length(dots)
+}
+
+is_stray <- function(value, dots) {
+  cannot_be_sample <- length(value) < 2 && !is.list(value)
+  !all(nzchar(names(dots))) || (length(dots) > 1 && cannot_be_sample)
+}
+
 # Where `...` takes named samples, a misspelt argument would pass for one.
 check_sample_names <- function(dots, own, owner) {
-  given <- names(dots)
-  known <- c(own, arguments_of_stats)
-  is_misspelt <- function(name) {
-    grepl("^[a-z_.]{3,}$", name) &&
-      (any(startsWith(own, name)) || min(utils::adist(name, known)) <= 1)
-  }
-  # No argument has more numbers than there are samples, and a table or a
-  # formula may hold any number of those.
-  are_single <- vapply(dots, function(one) is.atomic(one) && NCOL(one) == 1, NA)
-  most_entries <- if (all(are_single)) length(dots) else Inf
-  for (i in which(nzchar(given))) {
-    value <- dots[[i]]
-    cannot_be_sample <- length(value) < 2 && !is.list(value)
-    is_stray <- !all(nzchar(given)) || (length(dots) > 1 && cannot_be_sample)
-    must_be_sample <- is.numeric(value) && length(value) > most_entries
-    if (!must_be_sample && (is_stray || is_misspelt(given[i]))) {
+  for (i in which(nzchar(names(dots)))) {
+    name <- names(dots)[i]
+    is_doubtful <- is_stray(dots[[i]], dots) || resembles_argument(name, own)
+    if (is_doubtful && !must_be_sample(dots[[i]], dots)) {
       refuse(
-        owner, " has no argument ", given[i], "; if it is a sample, give ",
+        owner, " has no argument ", name, "; if it is a sample, give ",
         "every sample a name, and none that resembles an argument's"
       )
     }

@@ -57,6 +57,7 @@ encode_arguments <- function(name, arguments) {
   if ("weights" %in% names(arguments) && is.null(arguments[["df"]])) {
     arguments["df"] <- list(default_df(arguments[["weights"]]))
   }
+  if ("effect" %in% names(arguments)) arguments <- keep_lone_label(arguments)
   encoded <- Map(encode_argument, arguments, names(arguments))
   if (takes_samples) {
     encoded[["..."]] <- encode_samples(dots)

@@ -20,7 +20,7 @@ as_categories <- function(tables) {
 }
 
 covariate_columns <- function(value) {
-  if (is.matrix(value) || has_columns(value)) {
+  if (is.matrix(value) || (is.list(value) && !is_exact(value))) {
     return(as_columns(value))
   }
   list(covariate = value)
@@ -76,11 +76,11 @@ split_off_covariates <- function(arguments) {
   wanted <- arguments[["covariates"]]
   samples <- lapply(arguments[c("x", "y")], covariate_columns)
   for (name in names(samples)) {
-    known <- names(samples[[name]])
+    known <- column_names(names(samples[[name]]), length(samples[[name]]))
     if (!all(wanted %in% known) || all(known %in% wanted)) {
       refuse(
         "covariates names ", toString(wanted, width = 60), ", but the columns ",
-        "of ", name, " are ", toString(colnames(arguments[[name]])),
+        "of ", name, " are ", toString(known),
         "; name some of those, and leave at least one endpoint"
       )
     }

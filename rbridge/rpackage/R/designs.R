@@ -42,9 +42,7 @@ without_formula <- function(arguments, name, frame) {
     }
   }
   if (!"x" %in% names(arguments)) {
-    arguments[["..."]] <- lapply(arguments[["..."]], function(sample) {
-      if (is_pair(sample)) changes(halves_of_pair(sample, ""))[[1]] else sample
-    })
+    arguments[["..."]] <- lapply(arguments[["..."]], without_pair)
   } else if (is_pair(arguments[["x"]]) && is.null(arguments[["y"]])) {
     pair <- halves_of_pair(arguments[["x"]], "")
     arguments <- one_sample(arguments, pair, name, frame)

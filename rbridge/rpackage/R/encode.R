@@ -109,6 +109,18 @@ has_labels <- function(value, name) {
   name %in% always_labelled || (length(value) > 1 && name %in% labelled_if_long)
 }
 
+# The name of a lone effect is a label after all if another argument has it too.
+keep_lone_label <- function(arguments) {
+  effect <- arguments[["effect"]]
+  others <- lapply(arguments[names(arguments) != "effect"], function(other) {
+    c(names(other), dimnames(other))
+  })
+  if (length(effect) == 1 && any(names(effect) %in% unlist(others))) {
+    arguments$effect <- as.list(effect)
+  }
+  arguments
+}
+
 # One row or one column of a matrix or data frame, as %*% or summarise() gives
 # it, is a vector with labels that must not be lost.
 as_labelled_vector <- function(value) {

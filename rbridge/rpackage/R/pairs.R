@@ -24,11 +24,21 @@ changes <- function(pair) {
   if (length(pair$after) > 1) {
     pair$before <- pair$before[unlist(send(".partners", labels))]
   }
+  names(pair$after) <- unlist(labels$after)
   Map(function(after, before, label) {
     send(".changes", list(
       after = encode_sample(after, label), before = encode_sample(before, label)
     ))
   }, pair$after, pair$before, labels$after)
+}
+
+# A sample of a test that takes no pairs: one column of changes, or several.
+without_pair <- function(sample) {
+  if (!is_pair(sample)) {
+    return(sample)
+  }
+  columns <- changes(halves_of_pair(sample, ""))
+  if (length(columns) == 1) columns[[1]] else columns
 }
 
 is_pair <- function(value) {

@@ -13,7 +13,7 @@ It has a row for each combination, with the family's parameters, \code{alpha},
 }
 \usage{
 critical_table(family, digits = NULL, prove = FALSE, jobs = 1,
-               scheduler = NULL, ...)
+               scheduler = NULL, ..., p = NULL)
 }
 \arguments{
 \item{family}{"sign" (n, m), "hodges" (n), "one-sided" (k, rho), "two-sided" (k, rho),
@@ -28,6 +28,7 @@ or in integers.}
 \item{scheduler}{The address of a Dask scheduler to send the work to.}
 \item{...}{The family's parameters and \code{alpha}: each a value, several, or text such
 as "2:15" or "0:0.9:0.1". A shape is written "2x3".}
+\item{p}{The numbers of columns, for the family "perlman".}
 }
 \value{
 A row for each combination of the parameters.

@@ -182,12 +182,16 @@ test_that("row numbers do not undo the sorting of pairs", {
   warned(min_test(halves[[1]], halves[[2]], paired = TRUE), "only some")
 })
 
-test_that("the members of a Pair() go by name in groups too", {
+test_that("the members of a Pair() go by name, and all are used", {
   post <- cbind(u = trial$after, v = trial$id)
   pre <- cbind(v = trial$before, u = trial$before^2)
   expect_equal(
     min_test(Pair(post, pre) ~ trial$arm)$estimate,
     min_test(post - pre[, 2:1] ~ trial$arm)$estimate
+  )
+  expect_equal(
+    intersection_union_test(Pair(post, pre))$estimate,
+    colMeans(post - pre[, 2:1])
   )
 })
 
@@ -206,6 +210,9 @@ test_that("covariates beside the samples keep their rows and their levels", {
   refused(adjusted(list(old[wanted], new[wanted])), "rows of y")
   warned(pvalue <- adjusted(trial[wanted]), "matched by them")
   expect_equal(pvalue, expected)
+  unnamed <- list(trial$before, trial$site)
+  result <- min_test(after ~ arm, trial, covariates = unnamed)
+  expect_equal(result$p.value, expected)
   reversed <- trial[10:1, wanted]
   warned(result <- min_test(after ~ arm, trial, covariates = reversed), "data")
   expect_equal(result$p.value, expected)
@@ -214,10 +221,17 @@ test_that("covariates beside the samples keep their rows and their levels", {
 test_that("a lone name, a shape's names and a missing group are not lost", {
   cov <- matrix(c(2, 1, 1, 2), 2, dimnames = list(c("a", "b"), c("a", "b")))
   refused(orthant_probability(cov, mean = c(b = 1)), "mean names b")
+  refused(coprimary_power(50, c(b = 1), cov / 2), "effect names")
   expect_equal(
     c(level_probabilities(c(1:5, 9), "matrix", shape = c(ncol = 3, nrow = 2))),
     c(level_probabilities(c(1:5, 9), "matrix", shape = 2:3))
   )
   trial$arm[3] <- NA
   refused(min_test(after ~ arm, trial, nan_policy = "raise"), "row 3")
+})
+
+test_that("the parameter p of a table is not short for prove", {
+  # With one column the statistic is t^2 / df, on one side.
+  table <- critical_table("perlman", p = 1, n = 10, alpha = 0.05)
+  expect_equal(as.numeric(table$critical_value), qt(0.95, 9)^2 / 9)
 })
