@@ -125,4 +125,7 @@ class Projection:
 
     def carried_along(self, estimate: Array, cov: Array) -> Array:
         """The same for other parameters, from their estimates and their covariances with the constraints' columns."""
+        if estimate.dtype != object and cov.dtype != object:
+            # A fit may have hundreds, and its doubles carry as much rounding as this adds.
+            return np.asarray(estimate + cov @ rounded(self._pull)[:, 0])
         return np.ravel(rounded(exact_matrix(estimate[:, None]) + exact_matrix(cov) * self._pull))

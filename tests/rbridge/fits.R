@@ -146,6 +146,8 @@ expect_output(print(part), "free +restricted\nTime +8.715193 +8\nand 50 that no 
 aliased <- lm(mpg ~ wt + I(2 * wt) + qsec, mtcars)
 expect_p(cone_test(aliased, "qsec > 0"), 0.00074994, "exact", tolerance = 1e-5)
 expect_p(cone_test(aliased, sandwich::vcovHC, "qsec > 0"), t_tail(aliased, sandwich::vcovHC(aliased), "qsec"))
+expect_equal(fit_record(aliased)$cov(1:4), unname(vcov(aliased)))
+expect_equal(fit_record(aliased)$cov(3:4), unname(vcov(aliased))[, 3:4])
 refused(cone_test(aliased, "I(2 * wt) < 0"), "'I\\(2 \\* wt\\)' is aliased")
 warned(cone_test(quietly(glm(vs ~ wt, binomial, mtcars, maxit = 1)), "wt < 0"), "did not converge")
 

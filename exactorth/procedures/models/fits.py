@@ -79,10 +79,11 @@ def _with_other_cov(fit: Fit, cov: object) -> Fit:
     values = np.full((size, size), np.nan)
     values[np.ix_(places, places)] = as_doubles(matrix.aligned_square(labels, len(places), "coefficients"))
     other = replace(fit, cov=values, is_exact=False, has_usual_cov=False)
-    given, own = other.cov_of(fit.usable), fit.cov_of(fit.usable)
+    known = [place for place in fit.usable if np.isfinite(fit.cov[place, place])]
+    given, own = other.cov_of(known), fit.cov_of(known)
     errors = np.sqrt(np.abs(own.diagonal()))
     is_own = (np.abs(given - own) <= _ROUNDING * np.outer(errors, errors)).all()
-    return fit if is_own else other
+    return fit if known and is_own else other
 
 
 def _fitted_model(model: object) -> Fit:

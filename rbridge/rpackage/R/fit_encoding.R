@@ -62,7 +62,7 @@ few_coefficients <- 20
 needed_columns <- function(record, names, arguments) {
   needs_all <- length(names) <= few_coefficients ||
     length(record[["aliases"]]) || is.null(arguments[["constraints"]]) ||
-    !is.null(arguments[["cov"]]) || identical(arguments[["type"]], "global")
+    identical(arguments[["type"]], "global")
   if (needs_all) {
     return(seq_along(names))
   }
@@ -153,20 +153,24 @@ with_fit_record <- function(arguments, name) {
   record <- fit_record(fit)
   check_record(record, fit)
   arguments$estimate <- encode_record(record, fit, arguments)
-  arguments
+  with_cov_by_position(arguments, names(record$estimate))
 }
 
 # A covariance that is named as its estimate is goes by position, which is
 # quicker, and right even where names repeat.
+with_cov_by_position <- function(arguments, names) {
+  cov <- arguments[["cov"]]
+  is_plain <- is.matrix(cov) && is.double(cov)
+  if (is_plain && identical(dimnames(cov), list(names, names))) {
+    dimnames(arguments$cov) <- NULL
+  }
+  arguments
+}
+
 with_estimate <- function(arguments, name) {
   estimate <- arguments[["estimate"]]
   if (is_fit(estimate)) {
     return(with_fit_record(arguments, name))
   }
-  labels <- list(names(estimate), names(estimate))
-  cov <- arguments[["cov"]]
-  if (is.matrix(cov) && is.double(cov) && identical(dimnames(cov), labels)) {
-    dimnames(arguments$cov) <- NULL
-  }
-  arguments
+  with_cov_by_position(arguments, names(estimate))
 }

@@ -12,7 +12,9 @@ columns_from_qr <- function(fit, scale) {
   function(columns) {
     units <- outer(kept, columns, "==") + 0
     cov <- matrix(NA_real_, length(fit$coefficients), length(columns))
-    if (fit$rank) {
+    if (length(columns) == length(fit$coefficients) && fit$rank) {
+      cov[kept, match(kept, columns)] <- scale * chol2inv(fit$qr$qr, fit$rank)
+    } else if (fit$rank) {
       half <- backsolve(fit$qr$qr, units, fit$rank, transpose = TRUE)
       cov[kept, ] <- scale * backsolve(fit$qr$qr, half, fit$rank)
     }
