@@ -165,6 +165,21 @@ encode_matrix <- function(value, name) {
   name_rows(encode(value, name), rows)
 }
 
+# Row names may hold a parameter, as a matrix's mostly do. A data frame's are
+# left over from rbind() or split(), unless they look like "0.9" or "k = 2".
+encode_printed_table <- function(value) {
+  if (length(dim(value)) != 2) {
+    return(encode_path(value))
+  }
+  rows <- row_labels(value)
+  if (is.data.frame(value)) {
+    value <- format_exact_columns(value)
+    if (!any(grepl("=|^-?0?[.][0-9]", rows))) rows <- NULL
+  }
+  encoded <- encode(value, "the table")
+  if (is.null(rows)) encoded else name_rows(encoded, rows)
+}
+
 encode_argument <- function(value, name) {
   if (is.null(value)) {
     return(NULL)
@@ -172,15 +187,12 @@ encode_argument <- function(value, name) {
   if (inherits(value, "exactorth_encoded")) {
     return(unclass(value))
   }
-  if (name == "source" && is.data.frame(value)) {
-    value <- format_exact_columns(value)
-  }
   switch(name,
     x = ,
     y = encode_sample(value, name),
     larger = ,
     smaller = encode_mixed_fit(value, name),
-    source = ,
+    source = encode_printed_table(value),
     checkpoint = encode_path(value),
     table = encode_comparison(value),
     tables = encode_comparisons(value),

@@ -101,6 +101,8 @@ test_that("tables are data frames, and go back into the verifier", {
   expect_equal(table$critical_value, c(26, 27))
   expect_s3_class(table$size, "bigq")
   expect_equal(verify_table("sign", table)$verdict, c("right", "right"))
+  wide <- matrix(c("5.530", "6.900"), 2, dimnames = list(2:3, 0.05))
+  expect_equal(verify_table("two-sided", wide)$verdict, c("right", "wrong"))
   precise <- critical_table("two-sided", k = 2:3, alpha = 0.05, digits = 30)
   expect_output(print(precise[1, ]), "5.53024551375165226061566057428$")
   before <- setwd(tempdir())
