@@ -6,10 +6,13 @@ from harness import case, normal, seconds, timed
 import exactorth as eo
 
 timed("sign law: logsf on the whole support, n = 5,000", lambda: eo.OrthantSign(5000, 2000).logsf(np.arange(5001)))
-timed(
-    "Test S: power to 15 digits",
-    lambda: eo.intersection_union_power([20, 30], [0.5, 0.4], method="smooth", digits=15),
-)
+
+
+@case("Test S: power to 15 digits, with SciPy and sympy loaded")
+def power_of_test_s():
+    design = {"n": [20, 30], "effect": [0.5, 0.4], "digits": 15}
+    eo.intersection_union_power(**design, method="min")
+    return f"{seconds(lambda: eo.intersection_union_power(**design, method='smooth')):.3g} s"
 
 
 @case("Sen and Tsai: 30 rows, mu = -1e6, the slowest of 2 to 8 columns")

@@ -19,11 +19,11 @@ as_categories <- function(tables) {
   })
 }
 
-covariate_columns <- function(value) {
+covariate_columns <- function(value, lone = "covariate") {
   if (is.matrix(value) || (is.list(value) && !is_exact(value))) {
     return(as_columns(value))
   }
-  list(covariate = value)
+  stats::setNames(list(value), lone)
 }
 
 is_in_two_parts <- function(value) {
@@ -74,7 +74,7 @@ parts_in_order <- function(parts, samples) {
 # Names stand for columns of x and y, which need not be numbers.
 split_off_covariates <- function(arguments) {
   wanted <- arguments[["covariates"]]
-  samples <- lapply(arguments[c("x", "y")], covariate_columns)
+  samples <- lapply(arguments[c("x", "y")], covariate_columns, lone = "")
   for (name in names(samples)) {
     known <- column_names(names(samples[[name]]), length(samples[[name]]))
     if (!all(wanted %in% known) || all(known %in% wanted)) {
