@@ -15,6 +15,11 @@ class Limit:
             shown = f"{round(amount):,}" if amount < 10**18 else "far more"
             raise LimitError(f"{self.what}: the limit is {self.most:,}, and this needs {shown}; {advice}")
 
+    def check_partial_count(self, count: int, advice: str) -> None:
+        """For a count that is not finished, and so does not tell what is needed."""
+        if count > self.most:
+            raise LimitError(f"{self.what}: the limit is {self.most:,}, and this needs more; {advice}")
+
 
 DIGITS = Limit("digits", 10_000)
 NUMBER_SIZE = Limit("digits or decimal exponent of one number", 100_000)

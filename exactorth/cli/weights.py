@@ -1,5 +1,6 @@
 """`exactorth weights` and `exactorth levels`."""
 
+import itertools
 import json
 import re
 from typing import Any
@@ -78,18 +79,24 @@ def _weights(file: str, format: str, output: str | None, **options: Any) -> None
     _report(exactorth.chibar_weights(cov, **given(options)), format, output)
 
 
-def _two_numbers(text: str, separators: str, example: str) -> list[str]:
-    parts = re.split(f"[{separators}]", text)
+def _shape_in(text: str) -> list[str]:
+    parts = re.split("[x×,]", text)
     if len(parts) != 2:
-        raise exactorth.InputError(f"cannot read {text!r}; write it like {example}")
+        raise exactorth.InputError(f"cannot read {text!r}; write it like 2x3")
     return parts
+
+
+def _pairs_in(chain: str) -> list[tuple[str, str]]:
+    if "<" not in chain:
+        raise exactorth.InputError(f'cannot read {chain!r}; write it like "1<2<4,1<3"')
+    return list(itertools.pairwise(chain.split("<")))
 
 
 def _levels(groups: list[str], format: str, output: str | None, **options: Any) -> None:
     if "<" in (options["order"] or ""):
-        options["order"] = [_two_numbers(pair, "<", '"1<2,1<3"') for pair in re.split("[,;]", options["order"])]
+        options["order"] = [pair for chain in re.split("[,;]", options["order"]) for pair in _pairs_in(chain)]
     if options["shape"] is not None:
-        options["shape"] = _two_numbers(options["shape"], "x×,", "2x3")
+        options["shape"] = _shape_in(options["shape"])
     _report(exactorth.level_probabilities(groups if len(groups) > 1 else groups[0], **given(options)), format, output)
 
 
@@ -114,7 +121,7 @@ levels = click.Command(
     params=[
         *forwarded(exactorth.level_probabilities, "groups", "peak", "digits", "n_resamples", "rng", lists=["groups"]),
         click.Option(
-            ["--order"], help='simple (the default), tree, umbrella, matrix, or pairs of groups such as "1<2,1<3".'
+            ["--order"], help='simple (the default), tree, umbrella, matrix, or chains of groups such as "1<2<4,1<3".'
         ),
         click.Option(["--shape"], help="The rows and columns of a matrix order, such as 2x3."),
         _PROVE,

@@ -86,7 +86,7 @@ def face_lattice(cov: Array) -> FaceLattice:
     """
     basis, rows = _integer_rows(cov)
     # No cone has fewer faces than an orthant.
-    limits.FACES.check(2 ** len(basis), _ADVICE)
+    limits.FACES.check_partial_count(2 ** len(basis), _ADVICE)
     rays = extreme_rays(rows, basis)
     walls = [_bit_set(column) for column in rays.tight.T]
 
@@ -107,7 +107,7 @@ def face_lattice(cov: Array) -> FaceLattice:
                 facet_places.append(places[facet])
             facet_rows += cutting
             starts.append(len(facet_rows))
-            limits.FACES.check(count + len(places), _ADVICE)
+            limits.FACES.check_partial_count(count + len(places), _ADVICE)
         levels.append(Facets(*(np.array(part, np.int32) for part in (starts, facet_places, facet_rows))))
         if dimension == 1:
             ray_order = [face.bit_length() - 1 for face in faces]

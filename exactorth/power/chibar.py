@@ -75,6 +75,7 @@ def chibar_sample_size(
 
     The design is one sample of independent N(effect, cov) vectors, whose mean is tested as in `chibar_power`. For
     ordered groups, let a vector hold one observation from each group: the answer is then the size of each group.
+    Check the signs of `effect`, since the test can also have power against an effect that breaks the constraints.
 
     Parameters
     ----------

@@ -29,7 +29,7 @@ def _is_flat_list(rho: object) -> bool:
 def check_common_correlation(rho: Fraction, count: int, noun: str) -> None:
     if not (abs(rho) < 1 and rho * (count - 1) > -1):
         least = short_text(Fraction(-1, max(count - 1, 1)))
-        raise InputError(f"rho is {short_text(rho, 17)}; equal correlations of {count} {noun} need {least} < rho < 1")
+        raise InputError(f"rho is {short_text(rho, 15)}; equal correlations of {count} {noun} need {least} < rho < 1")
 
 
 def equal_correlations(rho: Fraction, count: int) -> Array:

@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from scipy import special
+
 from exactorth import limits
-from exactorth.arithmetic.aliases import DataLike, NumberLike, Seed, VectorLike
+from exactorth.arithmetic.aliases import Array, DataLike, NumberLike, Seed, VectorLike
 from exactorth.arithmetic.precision import Digits, read_digits
 from exactorth.arithmetic.reading import read_choice, read_generator, read_resamples
 from exactorth.docstrings import listing, with_shared_parameters
@@ -14,9 +16,9 @@ from exactorth.procedures.catalogue import TESTS, Declaration, name_of
 from exactorth.procedures.closure import ClosedRule, Closure, strongest
 from exactorth.procedures.covariates import CovariatesLike
 from exactorth.procedures.endpoints import report
-from exactorth.procedures.endpoints.comparisons import pooled_comparisons, read_alpha
+from exactorth.procedures.endpoints.comparisons import Comparison, pooled_comparisons, read_alpha
 from exactorth.procedures.endpoints.max_t import max_t_test
-from exactorth.procedures.means.chibar import read_known_covariance
+from exactorth.procedures.means.chibar import known_summary, read_known_covariance
 from exactorth.procedures.means.least_squares import least_squares
 from exactorth.procedures.means.summary import exact_mean
 from exactorth.procedures.result import TestResult
@@ -30,7 +32,7 @@ GLOBAL_TESTS = {
 _DEFAULT_TEST = "obrien"
 _FROM_LEAST_SURE = ("monte-carlo", "approximate", "asymptotic", "conservative", "exact")
 _BOUNDS_NOTE = (
-    "The bounds are Bonferroni's, from each endpoint's t statistic for normal data. They do not use the global test, "
+    "The bounds are Bonferroni's, from each endpoint's {} statistic for normal data. They do not use the global test, "
     "so they can disagree with the adjusted p-values."
 )
 _TWO_SIDED_NOTE = "This global test has no side: a significant endpoint has changed, and may have got worse."
@@ -46,33 +48,47 @@ def _check_arguments(name: str, sample: Sample, cov: object) -> None:
         raise InputError(f"cov is the known covariance of the chibar tests, and {name!r} has no use for it")
 
 
+def _bounds_by_z(sample: Sample, known: Array, alpha: Fraction) -> list[report.Endpoint]:
+    summary = known_summary(sample, known)
+    variances = known.diagonal() / summary.weight
+    comparisons = [Comparison(*pair, summary.df) for pair in zip(summary.mean[:, 0], variances, strict=True)]
+    critical_value = -float(special.ndtri(float(alpha / sample.width)))
+    return report.with_bounds(sample, comparisons, [critical_value] * sample.width)
+
+
+def _bounds_by_t(sample: Sample, alpha: Fraction) -> list[report.Endpoint]:
+    comparisons = pooled_comparisons(least_squares(sample))
+    critical_value = comparisons[0].critical_value(alpha / sample.width)
+    return report.with_bounds(sample, comparisons, [critical_value] * sample.width)
+
+
 def _endpoints(
-    sample: Sample, test: Declaration, alone: Sequence[TestResult], adjusted: Sequence[float], alpha: Fraction
+    sample: Sample, test: Declaration, closure: Closure, adjusted: Sequence[float], alpha: Fraction
 ) -> Table:
-    pvalues = [result.pvalue or 0.0 for result in alone]
-    # A known covariance serves even where the sample has no variance to give a bound.
-    if test.needs.moments and sum(map(len, sample.groups)) > len(sample.groups):
-        comparisons = pooled_comparisons(least_squares(sample))
-        if all(comparison.variance for comparison in comparisons):
-            critical_value = comparisons[0].critical_value(alpha / sample.width)
-            endpoints = report.with_bounds(sample, comparisons, [critical_value] * sample.width)
-            return report.endpoint_table(report.simultaneous_title(alpha), endpoints, pvalues, adjusted)
-    differences = exact_mean(sample.groups, sample.denominators).tolist()
-    endpoints = report.without_bounds(sample, differences, [result.statistic for result in alone])
-    return report.endpoint_table("Endpoints", endpoints, pvalues, adjusted)
+    alone = [closure.result((column,)) for column in range(sample.width)]
+    title = report.simultaneous_title(alpha)
+    if closure.known_covariance is not None:
+        endpoints = _bounds_by_z(sample, closure.known_covariance, alpha)
+    elif test.needs.moments:
+        endpoints = _bounds_by_t(sample, alpha)
+    else:
+        differences = exact_mean(sample.groups, sample.denominators).tolist()
+        endpoints = report.without_bounds(sample, differences, [result.statistic for result in alone])
+        title = "Endpoints"
+    return report.endpoint_table(title, endpoints, [result.pvalue or 0.0 for result in alone], adjusted)
 
 
 def _closed_result(sample: Sample, test: Declaration, closure: Closure, alpha: Fraction) -> TestResult:
     whole = closure.result(tuple(range(sample.width)))
     deciding = closure.deciding_results()
     adjusted = [result.pvalue or 0.0 for result in deciding]
-    table = _endpoints(sample, test, [closure.result((j,)) for j in range(sample.width)], adjusted, alpha)
+    table = _endpoints(sample, test, closure, adjusted, alpha)
     best = strongest(deciding)
     accuracy = min((result.accuracy for result in (whole, *deciding)), key=_FROM_LEAST_SURE.index)
 
     notes = [*sample.covariate_notes(), *report.success_notes(sample.titles, adjusted, alpha)]
-    if table[0]["bound"] is not None:
-        notes.append(_BOUNDS_NOTE)
+    if test.needs.moments:
+        notes.append(_BOUNDS_NOTE.format("z" if test.needs.known_covariance else "t"))
     if not test.is_one_sided:
         notes.append(_TWO_SIDED_NOTE)
     centre = "mean" if test.needs.moments else "location"
@@ -126,7 +142,7 @@ def closed_test(
         The global test, one of:
         {tests}.
     cov
-        The known covariance of one row, for the chibar tests only.
+        The known covariance of one row, for the chibar tests only. The standard errors and bounds use it too.
 
     Returns
     -------

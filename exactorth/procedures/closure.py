@@ -78,7 +78,8 @@ class Closure:
     """A global test applied to the sets of a sample's columns."""
 
     def __init__(self, test: Declaration, sample: Sample, cov: Array | None, offered: Mapping[str, object]) -> None:
-        self._test, self._sample, self._cov, self._offered = test, sample, cov, offered
+        self._test, self._sample, self._offered = test, sample, offered
+        self.known_covariance = cov
         self._results: dict[Subset, TestResult] = {}
         titles = sample.titles
         are_distinct = len(set(titles)) == len(titles)
@@ -91,8 +92,8 @@ class Closure:
             none_missing = np.zeros(len(group), bool)
             denominators = self._sample.denominators
             arguments[name] = {self._keys[j]: Column(group[:, j], denominators[j], none_missing) for j in subset}
-        if self._cov is not None:
-            arguments["cov"] = self._cov[np.ix_(subset, subset)]
+        if self.known_covariance is not None:
+            arguments["cov"] = self.known_covariance[np.ix_(subset, subset)]
         if self._sample.covariates is not None:
             arguments["covariates"] = self._sample.covariates.groups
         return arguments

@@ -72,7 +72,7 @@ class Plan:
 def _general_route(cov: Array, rank: int, dimensions: limits.Limit) -> Route:
     if rank < len(cov):
         # No cone has fewer faces than an orthant, so a large one needs no search.
-        limits.FACES.check(2**rank, "use fewer constraints")
+        limits.FACES.check_partial_count(2**rank, "use fewer constraints")
         return Faces(cov, face_lattice(cov))
     dimensions.check(rank, "use fewer constraints")
     return Subsets(cov)

@@ -61,8 +61,9 @@ def _simple_order(squares: list[Fraction]) -> Route | None:
     groups = len(squares) + 2
     if all(square == _EQUAL_GROUPS for square in squares):
         return Stirling(groups)
-    if min(squares) <= 0 or groups - 1 <= QUICK_DIMENSIONS or groups > limits.ORDERED_GROUPS.most:
+    if min(squares) <= 0 or groups - 1 <= QUICK_DIMENSIONS:
         return None
+    limits.ORDERED_GROUPS.check(groups, "use fewer groups")
     sizes = group_sizes(squares)
     return None if sizes is None else SimpleOrder(tuple(sizes))
 

@@ -94,7 +94,8 @@ def declare_sizes(test, n_sim):
     @case(f"endpoints: size of {test}")
     def sizes():
         studies = [eo.simulate_power(test, n=n, n_y=n, p=p, rho=rho, n_sim=n_sim, rng=1) for n, p, rho in DESIGNS]
-        return f"{', '.join(map(percent, studies))} percent at (n, p, rho) = {DESIGNS}"
+        alone = percent(eo.simulate_power(test, n=10, p=8, n_sim=n_sim, rng=1))
+        return f"{', '.join(map(percent, studies))} percent at (n, p, rho) = {DESIGNS}; {alone} for one sample of 10"
 
 
 for _test in ("obrien", "obrien-gls", "lauter"):

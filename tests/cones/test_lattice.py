@@ -50,5 +50,5 @@ def test_each_ray_is_cut_from_the_apex_by_its_row():
 
 
 def test_too_many_faces():
-    with pytest.raises(LimitError, match="faces"):
+    with pytest.raises(LimitError, match=r"faces.*250,000, and this needs more;"):
         lattice_of(matrix_order((5, 5)))

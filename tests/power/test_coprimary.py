@@ -87,6 +87,7 @@ def test_effects_are_matched_by_label():
         ([0.3, 0.3], [[1, 0.2], [0.3, 1]], {}, InputError, "not symmetric"),
         (0.3, [[1, 0.9, 0.9], [0.9, 1, 0], [0.9, 0, 1]], {}, InputError, "not positive definite"),
         ([0.3] * 3, -0.5, {}, InputError, "need -0.5 < rho < 1"),
+        ([0.3] * 3, -0.6, {}, InputError, "rho is -0.6;"),
         ([0.3] * 3, [0.8, -0.2, 0.1], {}, InputError, "or the whole matrix"),
         ([0.3, 0.3], RHO, {}, InputError, "2 entries for 3 endpoints"),
         ([], 0, {}, InputError, "empty"),

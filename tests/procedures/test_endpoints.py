@@ -244,3 +244,20 @@ def test_a_closed_test_orders_pvalues_with_vast_exponents():
     # Each mean lies about 1e30 standard errors above mu.
     result = closed_test([[1, 2], [3, 4]], mu=-(10**30), test="chibar", cov=np.eye(2))
     assert result.endpoints["adjusted_pvalue"] == [0, 0] and result.precise_pvalue > 0
+
+
+def test_a_closed_test_with_a_known_covariance_uses_it_in_the_table():
+    variances, mu, sides = np.array([2, 3, 5]), np.array([0.1, 0.5, 0]), np.array([1, -1, 1])
+    table = closed_test(X, Y[:6], mu=mu, direction=sides, test="chibar", cov=np.diag(variances)).endpoints
+    difference, se = X.mean(axis=0) - Y[:6].mean(axis=0), np.sqrt(variances * (1 / len(X) + 1 / 6))
+    assert table["se"] == pytest.approx(se)
+    assert table["statistic"] == pytest.approx(sides * (difference - mu) / se)
+    assert table["bound"] == pytest.approx(difference - sides * stats.norm.isf(0.05 / 3) * se)
+    # One row has no variance of its own.
+    assert closed_test([[1, 2]], test="chibar", cov=[[4, 0], [0, 9]]).endpoints["se"] == [2, 3]
+
+
+def test_the_size_that_the_gls_note_states_for_one_sample():
+    (row,) = simulate_power("obrien-gls", n=10, p=8, n_sim=5000, rng=6)
+    assert "33% for one sample of 10" in obrien_test(X, statistic="gls").notes[0]
+    assert_rate(row["power"] * 5000, 5000, 0.33)

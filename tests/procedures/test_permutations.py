@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from exactorth import max_t_test, obrien_test
+from exactorth import InputError, max_t_test, obrien_test
 from tests.support import assert_rate, fraction
 
 
@@ -95,3 +95,18 @@ def test_bounds_from_too_few_arrangements_are_infinite():
     result = max_t_test([[1, 5], [2, 3], [4, 4]], method="permutation", direction=[1, -1])
     assert result.endpoints["bound"] == [-np.inf, np.inf]
     assert [row["bound"] for row in result.to_dict()["endpoints"]] == ["-inf", "inf"]
+
+
+@pytest.mark.parametrize("sizes", [(6,), (4, 3)])
+def test_ratings_that_are_constant_within_each_arm(sizes):
+    groups = ratings(6, sizes)
+    for group, rating in zip(groups, (1, 0), strict=False):
+        group[:, :2] = [rating, -rating]
+    expected = stepped_down(ranked(groups))
+    table = max_t_test(*groups, method="permutation", ranks=True).endpoints
+    assert (table["adjusted_pvalue"], table["statistic"][:2]) == (list(map(float, expected)), [np.inf, -np.inf])
+    # Only the observed arrangement is as extreme.
+    alone = obrien_test(*(group[:, 0] for group in groups), statistic="rank")
+    assert fraction(alone.precise_pvalue) == Fraction(1, len(rearranged(groups)))
+    with pytest.raises(InputError, match="column 1 is constant"):
+        max_t_test(*(group * [0, 1, 1] for group in groups), method="permutation", ranks=True)

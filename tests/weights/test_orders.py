@@ -177,6 +177,8 @@ def test_a_large_two_way_table_is_simulated():
         (4, "matrix", {}, "needs shape"),
         (5, "matrix", {"shape": (2, 3)}, "holds 6 groups, but there are 5"),
         (4, "matrix", {"shape": 4}, "two numbers"),
+        ([[1, 2, 3], [4, 5, 6]], "matrix", {"shape": (3, 2)}, "has 2 rows and 3 columns"),
+        ([[1, 2], [0, 3]], "matrix", {}, "must be positive"),
         (4, "simple", {"shape": (2, 2)}, "shape goes with"),
         (4, [(1, 2)], {"peak": 2}, "peak goes with"),
     ],
@@ -184,3 +186,21 @@ def test_a_large_two_way_table_is_simulated():
 def test_bad_orders(groups, order, options, cause):
     with pytest.raises(InputError, match=cause):
         level_probabilities(groups, order, **options)
+
+
+@pytest.mark.parametrize("container", [list, np.array, pd.DataFrame])
+def test_a_table_of_sizes_gives_the_shape(container):
+    expected = level_probabilities([3, 9, 4, 7, 2, 5], "matrix", shape=(2, 3))
+    assert list(level_probabilities(container([[3, 9, 4], [7, 2, 5]]), "matrix")) == list(expected)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: level_probabilities([1, 2] * 101, digits=5), "unequal groups in a simple order.* needs 202"),
+        (lambda: level_probabilities(64, list(itertools.product(range(1, 33), range(33, 65)))), "needs 1,024"),
+    ],
+)
+def test_the_limit_that_an_order_passes_is_named(call, cause):
+    with pytest.raises(LimitError, match=cause):
+        call()

@@ -47,16 +47,21 @@ class Comparison:
         return self.difference**2 / self.variance / self.df
 
     @property
-    def signed_square(self) -> Fraction:
+    def signed_square(self) -> Fraction | float:
         """t |t|, which orders comparisons as t does."""
+        if self.variance == 0:
+            return self.t
         return self.difference * abs(self.difference) / self.variance
 
     def close_t(self, bits: int = BITS_FOR_FLOATS) -> Fraction:
-        size = close_root(abs(self.signed_square), bits)
+        size = close_root(self.difference**2 / self.variance, bits)
         return -size if self.difference < 0 else size
 
     @property
     def t(self) -> float:
+        """Infinite for a difference without variance, which only a permutation of ranks can judge."""
+        if self.variance == 0:
+            return math.copysign(math.inf, self.difference)
         return nearest_float(self.close_t())
 
     def tail(self, kit: Kit) -> Value:

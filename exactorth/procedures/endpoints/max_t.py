@@ -14,7 +14,7 @@ from exactorth.procedures.endpoints import report, step_down
 from exactorth.procedures.endpoints.arrangements import Arrangements
 from exactorth.procedures.endpoints.comparisons import pooled_comparisons, read_alpha
 from exactorth.procedures.endpoints.ranks import rank_groups
-from exactorth.procedures.means.least_squares import summarise_columns
+from exactorth.procedures.means.least_squares import summarise_columns, summarise_for_permuted_ranks
 from exactorth.procedures.means.summary import exact_mean
 from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import Sample, prepare
@@ -102,7 +102,10 @@ def max_t_test(
     sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
     _check_covariates(sample, method, uses_ranks)
     scored = _ranked(sample) if uses_ranks else sample
-    summary = summarise_columns(scored)
+    if uses_ranks and method == "permutation":
+        summary = summarise_for_permuted_ranks(scored)
+    else:
+        summary = summarise_columns(scored)
     comparisons = pooled_comparisons(summary)
 
     order = sorted(range(sample.width), key=lambda j: -comparisons[j].signed_square)

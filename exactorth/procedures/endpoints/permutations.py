@@ -75,11 +75,13 @@ class _Counter:
 
 
 def count_arrangements(groups: Sequence[Array], arrangements: Arrangements, rng: np.random.Generator) -> Counts:
-    """The groups hold Python integers, and each column varies within one of them."""
+    """The groups hold Python integers, and each column has scores that are not all zero."""
     counter = _Counter(groups, arrangements)
     width = groups[0].shape[1]
     common = math.prod(arrangements.sizes)
     residuals = np.concatenate([group * common - group.sum(axis=0) * (common // len(group)) for group in groups])
+    # A column that is constant within each group has no residuals, and stands for itself.
+    residuals = np.where(residuals.astype(bool).any(axis=0), residuals, scores_of(groups))
     both = np.hstack([counter.units, unit_length(residuals)])
     hits, largest = np.zeros((2, width), int), []
     for block in arrangements.blocks(rng, 2 * width):

@@ -24,8 +24,8 @@ from exactorth.procedures.samples import Sample, prepare
 
 _TITLES = {"ols": "O'Brien's OLS test", "gls": "O'Brien's GLS test", "rank": "O'Brien's rank-sum test"}
 _GLS_NOTE = (
-    "The GLS test rejects too often in small samples: up to 14% for a nominal 5%, with 10 rows in each group and "
-    "8 endpoints. Its weights can be negative."
+    "The GLS test rejects too often in small samples. With 8 endpoints a nominal 5% is up to 14% for two groups of "
+    "10 rows, and 33% for one sample of 10. Its weights can be negative."
 )
 
 
@@ -64,7 +64,7 @@ def _by_ranks(sample: Sample, digits: Digits, n_resamples: int, rng: np.random.G
     sample.check_two_rows_each()
     totals = [group.astype(object) for group in rank_totals(sample.groups)]
     (comparison,) = pooled_comparisons(exact_summary(totals, [1]))
-    if comparison.variance == 0:
+    if comparison.variance == 0 and comparison.difference == 0:
         raise InputError("the rows' rank totals are constant, so they have no variance; check direction")
     summary = least_squares(sample)
     share = counted_share(totals)

@@ -84,7 +84,7 @@ def read_known_covariance(cov: DataLike | None, sample: Sample) -> Array:
     return np.asarray(read_covariance_matrix(cov).aligned_square(sample.labels, sample.width) * np.outer(sides, sides))
 
 
-def _known_summary(sample: Sample, known: Array) -> Summary:
+def known_summary(sample: Sample, known: Array) -> Summary:
     """A summary in which the known covariance stands for the sums of products."""
     if sample.covariates is not None:
         return replace(least_squares(sample), scatter=known[..., None])
@@ -186,7 +186,7 @@ def chibar_test(
     digits = read_digits(digits)
     is_two_sided = read_choice(alternative, "alternative", ("greater", "two-sided")) == "two-sided"
     sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
-    summary = _known_summary(sample, read_known_covariance(cov, sample))
+    summary = known_summary(sample, read_known_covariance(cov, sample))
     if is_two_sided:
         return _two_sided_result(sample, summary, _two_sided(summary, digits, n_resamples, rng))
     return _one_sided_result(sample, summary, _one_sided(summary, digits, n_resamples, rng))

@@ -74,6 +74,17 @@ def summarise_columns(sample: Sample) -> Summary:
     return summary
 
 
+def summarise_for_permuted_ranks(sample: Sample) -> Summary:
+    """Their law needs no variance within the groups, as when all of one arm is rated 2 and all of the other 1."""
+    limits.NORMAL_COLUMNS.check(sample.width, "use fewer columns")
+    sample.check_two_rows_each()
+    summary = least_squares(sample)
+    for column, squares in enumerate(summary.uncentred[..., 0].diagonal()):
+        if squares == 0:
+            raise InputError(f"{sample.label(column)} is constant, so it has no variance; leave it out")
+    return summary
+
+
 def _check_enough_rows(sample: Sample) -> None:
     rows = sum(map(len, sample.groups))
     fitted = len(sample.groups) + (sample.covariates.width if sample.covariates else 0)

@@ -11,7 +11,9 @@ power, for a known covariance.
 
 The design is one sample of independent N(effect, cov) vectors, whose mean is
 tested as in \code{chibar_power}. For ordered groups, let a vector hold one
-observation from each group: the answer is then the size of each group.
+observation from each group: the answer is then the size of each group. Check
+the signs of \code{effect}, since the test can also have power against an
+effect that breaks the constraints.
 }
 \usage{
 chibar_sample_size(effect, cov, constraints = NULL, power = 0.8,

@@ -38,7 +38,8 @@ perlman-wu, wang-mcdermott, sen-tsai, follmann, tang, min, bootstrap,
 bootstrap-uit, modified-bootstrap, obrien, obrien-gls, obrien-rank, lauter,
 max-t, max-t-permutation, max-t-ranks, max-t-permutation-ranks.}
 \item{alpha}{The level of the test.}
-\item{cov}{The known covariance of one row, for the chibar tests only.}
+\item{cov}{The known covariance of one row, for the chibar tests only. The standard
+errors and bounds use it too.}
 \item{n_resamples}{The number of resamples, where anything is simulated.}
 \item{rng}{A seed. By default one is drawn from R's generator, so that \code{set.seed()}
 governs the result.}

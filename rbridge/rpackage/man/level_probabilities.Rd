@@ -21,7 +21,8 @@ level_probabilities(groups, order = "simple", digits = NULL, peak = NULL,
 }
 \arguments{
 \item{groups}{The number of equal groups, or the size of each. The groups of a matrix go row
-by row.}
+by row; in Python and R their sizes may also be a table, which gives the
+shape.}
 \item{order}{"simple" (rising), "tree" (none below the first), "umbrella" (rising to the
 peak, then falling), "matrix" (rising along rows and down columns), or any
 partial order as (smaller, larger) pairs of groups, counted from 1 or by their
