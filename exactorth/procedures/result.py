@@ -24,22 +24,18 @@ _MOST_ESTIMATES = 20
 def _for_json(value: object) -> Json:
     if isinstance(value, float) and math.isnan(value):
         return None
+    if isinstance(value, float) and math.isinf(value):
+        # JSON has no infinity, which a statistic, or a bound from very few rows, may be.
+        return str(value)
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, Table):
-        return [{name: _cell_for_json(cell) for name, cell in row.items()} for row in value]
+        return [_for_json(row) for row in value]
     if isinstance(value, Mapping):
         return {key: _for_json(entry) for key, entry in value.items()}
     if isinstance(value, Sequence):
         return [_for_json(entry) for entry in value]
     return number_text(value)
-
-
-def _cell_for_json(cell: object) -> Json:
-    """JSON has no infinity, which a bound from very few rows may be."""
-    if isinstance(cell, float) and math.isinf(cell):
-        return str(cell)
-    return _for_json(cell)
 
 
 def _for_people(value: object) -> str:
@@ -129,7 +125,7 @@ class TestResult:
         object.__setattr__(self, "parameters", FrozenDict(self.parameters))
 
     def to_dict(self) -> dict[str, Any]:
-        """Every field but `null_law`, as JSON holds it; precise numbers are strings."""
+        """Every field but `null_law`, as JSON holds it; precise numbers and infinities are strings."""
         return {f.name: _for_json(getattr(self, f.name)) for f in fields(self) if f.name != "null_law"}
 
     def _pvalue_text(self) -> str:

@@ -1,6 +1,7 @@
 """Permutation p-values against brute force in fractions, on ratings full of ties."""
 
 import itertools
+import json
 from fractions import Fraction
 
 import numpy as np
@@ -95,6 +96,7 @@ def test_bounds_from_too_few_arrangements_are_infinite():
     result = max_t_test([[1, 5], [2, 3], [4, 4]], method="permutation", direction=[1, -1])
     assert result.endpoints["bound"] == [-np.inf, np.inf]
     assert [row["bound"] for row in result.to_dict()["endpoints"]] == ["-inf", "inf"]
+    assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["parameters"]["critical_value"] == "inf"
 
 
 @pytest.mark.parametrize("sizes", [(6,), (4, 3)])
