@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, TypeAlias
+from typing import Any, Required, TypeAlias, TypedDict
 
 from exactorth.arithmetic.aliases import Precise
 from exactorth.arithmetic.printing import number_text, short_text
@@ -50,6 +50,25 @@ def _labelled(label: str, text: str) -> str:
     line = f"{label + ':':<{_LABEL_WIDTH}}{printable(text)}"
     indent = " " * _LABEL_WIDTH
     return textwrap.fill(line, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+
+
+class Findings(TypedDict, total=False):
+    """The fields of a result that the test fills in. The others come from its p-value."""
+
+    method: Required[str]
+    statistic: Required[int | float]
+    statistic_name: Required[str]
+    parameters: Required[Mapping[str, object]]
+    null_hypothesis: Required[str]
+    alternative: Required[str]
+    estimate: tuple[float, ...] | None
+    n_dropped: int
+    reject: bool | None
+    columns: tuple[str, ...] | None
+    endpoints: Table | None
+    free_estimate: tuple[float, ...] | None
+    constrained: tuple[str, ...] | None
+    active: tuple[str, ...] | None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

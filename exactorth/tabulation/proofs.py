@@ -18,10 +18,9 @@ from exactorth.cones.lattice import face_lattice
 from exactorth.errors import LimitError, PrecisionError
 from exactorth.gaussian.proved.balls import Proof, ends, rational
 from exactorth.gaussian.proved.dunnett import largest_t_tail
+from exactorth.gaussian.proved.tails import Ball, chi_square_tail, ratio_tail
 from exactorth.gaussian.proved.weights import equal_proof, lattice_proof, stirling_weights
 
-Ball: TypeAlias = "arb | fmpq"
-"""A ball at flint's current precision, or a value that is known to be rational."""
 Tail: TypeAlias = Callable[[fmpq], Ball]
 """It holds P(X > x)."""
 WeightBalls: TypeAlias = Callable[[], Sequence[Ball]]
@@ -80,18 +79,6 @@ def brackets_mixture_quantile(tail: Tail, alpha: Fraction, interval: tuple[Fract
 def brackets_value(value: Callable[[], Ball], interval: tuple[Fraction, Fraction]) -> bool:
     low, high = map(rational, interval)
     return _settles(interval, lambda: bool(value() >= low and value() <= high))
-
-
-def _chi_square(df: int, x: fmpq) -> Ball:
-    if df == 0 or x == 0:
-        return fmpq(int(df > 0))
-    return arb(x / 2).gamma_upper(arb(df) / 2, regularized=1)
-
-
-def _ratio(df: int, df_error: int, u: Ball) -> Ball:
-    if df == 0 or u == 0:
-        return fmpq(int(df > 0))
-    return arb(1 / (1 + u)).beta_lower(arb(df_error) / 2, arb(df) / 2, regularized=1)
 
 
 def _narrowed(proof: Proof) -> WeightBalls:
@@ -157,7 +144,7 @@ def mixture_tail(weights: WeightBalls) -> Tail:
         at_zero, *others = weights()
         if x == 0:
             return 1 - at_zero
-        return sum((weight * _chi_square(df, x) for df, weight in enumerate(others, 1)), start=fmpq(0))
+        return sum((weight * chi_square_tail(df, x) for df, weight in enumerate(others, 1)), start=fmpq(0))
 
     return tail
 
@@ -166,7 +153,7 @@ def two_sided_tail(k: int, rho: Fraction) -> Tail:
     """Yeh's formula (2.12), or the integral for two correlated coordinates."""
 
     def independent(x: fmpq) -> Ball:
-        q = [_chi_square(m, x) for m in range(k + 1)]
+        q = [chi_square_tail(m, x) for m in range(k + 1)]
         return sum(math.comb(k, m) * (2 * q[m] - q[m] * q[k - m]) for m in range(1, k + 1)) * fmpq(1, 2**k)
 
     def correlated(x: fmpq) -> Ball:
@@ -180,11 +167,11 @@ def two_sided_tail(k: int, rho: Fraction) -> Tail:
 
 
 def bound_tail(k: int) -> Tail:
-    return lambda x: (_chi_square(k - 1, x) + _chi_square(k, x)) * fmpq(1, 2)
+    return lambda x: (chi_square_tail(k - 1, x) + chi_square_tail(k, x)) * fmpq(1, 2)
 
 
 def perlman_tail(n: int, p: int) -> Tail:
-    return lambda u: (_ratio(p - 1, n - p, u) + _ratio(p, n - p, u)) * fmpq(1, 2)
+    return lambda u: (ratio_tail(p - 1, n - p, u) + ratio_tail(p, n - p, u)) * fmpq(1, 2)
 
 
 def student_tail(n: int, other: int) -> Tail:
@@ -193,7 +180,7 @@ def student_tail(n: int, other: int) -> Tail:
     def tail(t: fmpq) -> Ball:
         ratio = arb(t * t / (n - 1))
         matched = (ratio.log1p() * n / other).expm1()
-        return arb(_ratio(1, n - 1, ratio)).max(arb(_ratio(1, other - 1, matched))) / 2
+        return arb(ratio_tail(1, n - 1, ratio)).max(arb(ratio_tail(1, other - 1, matched))) / 2
 
     return tail
 

@@ -28,6 +28,7 @@ from exactorth.arithmetic.reading import binary_fraction, read_number
 from exactorth.errors import PrecisionError
 from exactorth.gaussian.proved.balls import Interval, Proof, ends
 from exactorth.gaussian.proved.orthants import orthant_proof
+from exactorth.gaussian.proved.tails import mixture_tail
 from exactorth.gaussian.proved.weights import equal_proof, general_proof, lattice_proof, stirling_weights
 from exactorth.gaussian.refinement import Estimate
 from exactorth.gaussian.shifted.effort import Real
@@ -181,13 +182,23 @@ def _orthant_ball(cov: Array, mean: Array, digits: Digits) -> arb:
         return math.prod((factor for [factor] in factors), start=arb(1))
 
 
-def proved_orthant(cov: Array, mean: Array, digits: int | None) -> Real:
-    """P(Z + mean ≥ 0) for an exact positive definite covariance and an exact mean, proved beyond `digits` digits."""
-    mantissa, exponent = _orthant_ball(cov, mean, digits).mid().man_exp()
-    # A far tail can be too small for a fraction.
-    with working_precision(mantissa.bit_length()) as context:
+def _middle(found: arb) -> Real:
+    """As an mpmath number, since a far tail can be too small for a fraction."""
+    mantissa, exponent = found.mid().man_exp()
+    with working_precision(max(1, mantissa.bit_length())) as context:
         value: Real = context.ldexp(int(mantissa), int(exponent))
     return value
+
+
+def proved_orthant(cov: Array, mean: Array, digits: int | None) -> Real:
+    """P(Z + mean ≥ 0) for an exact positive definite covariance and an exact mean, proved beyond `digits` digits."""
+    return _middle(_orthant_ball(cov, mean, digits))
+
+
+def proved_tail(weights: Weights, df_error: Fraction | None, x: Fraction, digits: int) -> Real:
+    """P(X > x) for the chi-bar-square or F-bar law of proved weights, which must hold a few more than `digits`."""
+    enclosures = [Interval(*(read_number(end, "an enclosure") for end in pair)) for pair in weights.enclosures or ()]
+    return _middle(mixture_tail(enclosures, weights.df, df_error, x, bits_for(digits + 1)))
 
 
 def check_orthant_closed_form(cov: Array, mean: Array, form: Precise) -> None:

@@ -17,6 +17,7 @@ from exactorth import (
     LimitError,
     PrecisionError,
     chibar_weights,
+    cone_test,
     level_probabilities,
     orthant_probability,
 )
@@ -224,3 +225,31 @@ def test_the_commands(tmp_path):
     ]
     assert "0.3333333333" in run("orthant", str(tmp_path / "cov.csv"), "--digits", "10")
     assert "proved" in run("levels", "--groups", "5", "--order", "tree").splitlines()[0]
+
+
+@pytest.mark.parametrize("df_error", [None, "7.5"])
+@pytest.mark.parametrize(
+    ("estimate", "kind", "statistic", "df"),
+    [([1, 2, 3, 4], "A", 5, range(4)), ([4000, 3000, 2000, 1000], "B", 5 * 10**6, range(3, -1, -1))],
+)
+def test_a_proved_pvalue_of_dependent_constraints(estimate, kind, statistic, df, df_error):
+    # In the 2 × 2 order w_3 counts orderings, w_0 is the solid angle of a four-sided pyramid; parity gives the rest.
+    first = oracle.acos(oracle.mpf(1) / 3) / (2 * oracle.pi)
+    weights = [first, oracle.mpf(5) / 12, 0.5 - first, oracle.mpf(1) / 12]
+    if df_error is None:
+        tails = [
+            oracle.gammainc(oracle.mpf(k) / 2, oracle.mpf(statistic) / 2, regularized=True) if k else 0 for k in df
+        ]
+    else:
+        share = oracle.mpf(7.5) / (7.5 + statistic)
+        tails = [oracle.betainc(3.75, oracle.mpf(k) / 2, 0, share, regularized=True) if k else 0 for k in df]
+    order = "x1 < (x2, x3) < x4"
+    result = cone_test(estimate, np.eye(4), order, type=kind, df_error=df_error, digits=30, prove=True)
+    assert result.statistic == statistic and result.parameters["weights"].proved
+    assert_digits(result.precise_pvalue, oracle.fdot(weights, tails), 30)
+
+
+@pytest.mark.parametrize("options", [{"type": "C"}, {"digits": "exact"}])
+def test_what_a_cone_test_cannot_prove(options):
+    with pytest.raises(InputError, match="prove"):
+        cone_test([1, 2], np.eye(2), "x1 < x2", prove=True, **options)

@@ -101,7 +101,7 @@ def intersection_union_test(
         statistic=statistic,
         statistic_name=statistic_name,
         parameters=parameters | report.hypothesis_parameters(thresholds, sides, level),
-        estimate=tuple(endpoint.estimate for endpoint in endpoints),
+        estimate=report.estimates(endpoints),
         reject=is_rejected(comparisons, method, level),
         endpoints=report.endpoint_table(report.coprimary_title(level), endpoints, alone, [pvalue.value] * len(t)),
         n_dropped=data.n_dropped,

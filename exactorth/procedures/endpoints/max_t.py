@@ -140,7 +140,7 @@ def max_t_test(
         statistic=comparisons[order[0]].t,
         statistic_name="largest t",
         parameters=parameters | report.hypothesis_parameters(sample.mu, sample.direction, level),
-        estimate=tuple(endpoint.estimate for endpoint in endpoints),
+        estimate=report.estimates(endpoints),
         reject=min(adjusted) <= float(level),
         endpoints=report.endpoint_table(title, endpoints, alone, adjusted),
         notes=(*sample.covariate_notes(), *report.success_notes(sample.titles, adjusted, level), *notes),

@@ -49,6 +49,11 @@ def without_bounds(sample: Sample, differences: Sequence[Fraction], statistics: 
     return [Endpoint(name, side, estimate, statistic=statistic) for name, side, estimate, statistic in rows]
 
 
+def estimates(endpoints: Sequence[Endpoint]) -> tuple[float, ...]:
+    """Of endpoints that come from data, and so have them."""
+    return tuple(endpoint.estimate for endpoint in endpoints if endpoint.estimate is not None)
+
+
 def _confidence_text(alpha: Fraction) -> str:
     return f"{parameter_text(100 * (1 - alpha))}%"
 

@@ -19,13 +19,12 @@ from exactorth.procedures.covariates import CovariatesLike
 from exactorth.procedures.means.least_squares import least_squares
 from exactorth.procedures.means.rules import Verdict
 from exactorth.procedures.means.summary import Summary, exact_mean
+from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
 from exactorth.procedures.pvalues import (
     PValue,
     law_pvalue,
-    mixture_pvalue,
     resample_blocks,
     simulated_pvalue,
-    weights_for_test,
 )
 from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import Sample, prepare

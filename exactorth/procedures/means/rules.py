@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from typing import Protocol
+from typing import Protocol, Unpack
 
 import numpy as np
 
@@ -22,8 +22,10 @@ from exactorth.distributions.f_bar import RatioBar
 from exactorth.distributions.mixtures import Mixture
 from exactorth.distributions.sen_tsai import SenTsai, sen_tsai_tail
 from exactorth.procedures.means.summary import Summary
-from exactorth.procedures.pvalues import PValue, law_pvalue, mixture_pvalue, precise_pvalue, weights_for_test
+from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
+from exactorth.procedures.pvalues import PValue, law_pvalue, precise_pvalue
 from exactorth.procedures.result import TestResult
+from exactorth.procedures.samples import Hypotheses
 from exactorth.weights.chibar import chibar_weights
 from exactorth.weights.routes.arcsines import SMALL_DIMENSIONS, small_weights
 
@@ -45,10 +47,21 @@ class Verdict:
     pvalue: PValue
     parameters: dict[str, object]
 
-    def result(self, notes: tuple[str, ...], **fields: object) -> TestResult:
-        statistic = nearest_float(self.statistic)
+    def result(
+        self,
+        method: str,
+        notes: tuple[str, ...],
+        estimate: tuple[float, ...] | None = None,
+        **hypotheses: Unpack[Hypotheses],
+    ) -> TestResult:
         return self.pvalue.result(
-            notes, statistic=statistic, statistic_name=self.symbol, parameters=self.parameters, **fields
+            notes,
+            method=method,
+            statistic=nearest_float(self.statistic),
+            statistic_name=self.symbol,
+            parameters=self.parameters,
+            estimate=estimate,
+            **hypotheses,
         )
 
 

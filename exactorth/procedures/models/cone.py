@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from exactorth.arithmetic.aliases import DataLike, NumberLike, Seed, VectorLike
 from exactorth.arithmetic.precision import Digits, read_digits
-from exactorth.arithmetic.reading import read_choice, read_count
+from exactorth.arithmetic.reading import read_choice, read_count, read_flag
 from exactorth.cones.constraints import read_relations
 from exactorth.cones.covariance import as_doubles
 from exactorth.docstrings import with_shared_parameters
@@ -13,7 +13,13 @@ from exactorth.procedures.models import report
 from exactorth.procedures.models.fits import FittedModel, check_is_no_covariance, is_fit, read_fit
 from exactorth.procedures.models.hypotheses import TYPES, Distances, Hypotheses, read_hypotheses
 from exactorth.procedures.models.likelihood import Deviances
-from exactorth.procedures.models.outcomes import least_ratio_test, mixture_test, read_reference, reported_parameters
+from exactorth.procedures.models.outcomes import (
+    least_ratio_test,
+    mixture_test,
+    proved_mixture_test,
+    read_reference,
+    reported_parameters,
+)
 from exactorth.procedures.models.record import Fit
 from exactorth.procedures.models.wald import WaldDistances
 from exactorth.procedures.result import TestResult
@@ -49,6 +55,7 @@ def cone_test(
     statistic: str = "wald",
     n_kept: int = 0,
     asymptotic: bool | None = None,
+    prove: bool = False,
 ) -> TestResult:
     """Test linear constraints Rθ ≥ r on a fitted model, or on a normally distributed estimate.
 
@@ -87,6 +94,9 @@ def cone_test(
         For type B, how many of the first equalities hold under the alternative too.
     asymptotic
         Whether to mark the p-value as asymptotic, as it is when `cov` was estimated and not known.
+    prove
+        Whether to prove the weights, and every digit of the p-value that they give, in ball arithmetic. It is not for
+        type C, which has no weights.
 
     Returns
     -------
@@ -133,7 +143,9 @@ def cone_test(
     else:
         distances = WaldDistances(fit, hypotheses)
         notes = report.warn_of_troubles(fit)
-    if kind == "C":
+    if read_flag(prove, "prove"):
+        outcome = proved_mixture_test(hypotheses, distances, reference, digits)
+    elif kind == "C":
         outcome = least_ratio_test(hypotheses, distances, reference, digits)
     else:
         outcome = mixture_test(hypotheses, distances, reference, digits, n_resamples, rng)

@@ -6,20 +6,25 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from exactorth.arithmetic.aliases import Precise, Seed, Value
-from exactorth.arithmetic.precision import Digits, to_rational
+from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, to_digits, to_rational
 from exactorth.arithmetic.printing import plain_number
 from exactorth.arithmetic.reading import nearest_float, read_flag
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.distributions.f_bar import FBar
 from exactorth.distributions.mixtures import Mixture
 from exactorth.errors import InputError
+from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
 from exactorth.procedures.models import report
 from exactorth.procedures.models.hypotheses import Distances, Hypotheses
 from exactorth.procedures.models.record import Fit
-from exactorth.procedures.pvalues import PValue, mixture_pvalue, precise_pvalue, weights_for_test
+from exactorth.procedures.pvalues import DEFAULT_DIGITS, PValue, precise_pvalue
 from exactorth.weights.orthant import read_df
+from exactorth.weights.proving import proved_by_blocks, proved_tail
+from exactorth.weights.sequence import Weights
 
 _HALF = Fraction(1, 2)
+_SPARE_DIGITS = 3
+"""By how much the enclosures of the weights are narrower than that of the p-value must be."""
 
 
 @dataclass(frozen=True)
@@ -68,20 +73,45 @@ def read_reference(fit: Fit, columns: Sequence[int], df_error: object, asymptoti
     return Reference(df, accuracy, tuple(notes))
 
 
-def mixture_test(
-    hypotheses: Hypotheses, distances: Distances, reference: Reference, digits: Digits, n_resamples: int, rng: Seed
-) -> Outcome:
+def _statistic(hypotheses: Hypotheses, distances: Distances) -> Fraction:
     if hypotheses.kind == "B":
         statistic = distances.to_constraints() - distances.to_kept_equalities()
     else:
         statistic = distances.to_flat_null() - distances.to_constraints()
     if statistic <= distances.resolution:
-        statistic = Fraction(0)
+        return Fraction(0)
+    return statistic
+
+
+def _mixture_outcome(statistic: Fraction, weights: Weights, pvalue: PValue, reference: Reference) -> Outcome:
+    name = "chi-bar-square" if reference.df_error is None else "F-bar"
+    return Outcome(nearest_float(statistic), name, pvalue, {"weights": weights, "df": weights.df})
+
+
+def mixture_test(
+    hypotheses: Hypotheses, distances: Distances, reference: Reference, digits: Digits, n_resamples: int, rng: Seed
+) -> Outcome:
+    statistic = _statistic(hypotheses, distances)
     weights = weights_for_test(distances.cone_covariance(), hypotheses.constraints.rank, digits, n_resamples, rng)
     df = hypotheses.degrees_of_freedom(weights.df)
     pvalue = mixture_pvalue(reference.law, weights, df, statistic, digits, reference.accuracy)
-    name = "chi-bar-square" if reference.df_error is None else "F-bar"
-    return Outcome(nearest_float(statistic), name, pvalue, {"weights": replace(weights, df=df), "df": df})
+    return _mixture_outcome(statistic, replace(weights, df=df), pvalue, reference)
+
+
+def proved_mixture_test(hypotheses: Hypotheses, distances: Distances, reference: Reference, digits: Digits) -> Outcome:
+    """The same in ball arithmetic. Nothing is simulated: past a limit comes LimitError."""
+    if hypotheses.kind == "C" or digits == "exact":
+        raise InputError('prove is for a number of digits of a mixture, so not for type="C" or digits="exact"')
+    statistic = _statistic(hypotheses, distances)
+    shown_digits = digits or DEFAULT_DIGITS
+    proved_digits = max(shown_digits, DOUBLE_DIGITS)
+    weights = proved_by_blocks(distances.cone_covariance(), hypotheses.constraints.rank, proved_digits + _SPARE_DIGITS)
+    weights = replace(weights, df=hypotheses.degrees_of_freedom(weights.df))
+    value = 1 if statistic == 0 else proved_tail(weights, reference.df_error, statistic, proved_digits)
+    note = "The weights, and the tail of their law at this statistic, are proved in ball arithmetic."
+    law = reference.law(weights, weights.df)
+    pvalue = PValue(float(value), to_digits(value, shown_digits), reference.accuracy, law=law, notes=(note,))
+    return _mixture_outcome(statistic, weights, pvalue, reference)
 
 
 def least_ratio_test(hypotheses: Hypotheses, distances: Distances, reference: Reference, digits: Digits) -> Outcome:

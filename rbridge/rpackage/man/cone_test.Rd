@@ -20,7 +20,7 @@ equalities.
 cone_test(estimate, cov = NULL, constraints = NULL, rhs = 0,
           n_equalities = 0, type = "A", df_error = NULL, digits = NULL,
           n_resamples = 9999, rng = NULL, statistic = "wald", n_kept = 0,
-          asymptotic = NULL, alternative = NULL)
+          asymptotic = NULL, prove = FALSE, alternative = NULL)
 }
 \arguments{
 \item{estimate}{The estimate, perhaps with names. A fitted model stands for \code{estimate},
@@ -53,6 +53,8 @@ survives a separated fit.}
 \item{n_kept}{For type B, how many of the first equalities hold under the alternative too.}
 \item{asymptotic}{Whether to mark the p-value as asymptotic, as it is when \code{cov} was
 estimated and not known.}
+\item{prove}{Whether to prove the weights, and every digit of the p-value that they give,
+in ball arithmetic. It is not for type C, which has no weights.}
 \item{alternative}{"greater", as constraints that are numbers mean by default; or "less", which
 turns them all round.}
 }

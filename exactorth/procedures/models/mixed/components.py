@@ -13,12 +13,13 @@ from exactorth.arithmetic.printing import short_text
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError, LimitError, warn
+from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
 from exactorth.procedures.models.mixed.fits import NORMAL, FitDescription, MixedFit, described_fit
 from exactorth.procedures.models.mixed.from_statsmodels import statsmodels_fit
 from exactorth.procedures.models.mixed.likelihood_ratio import check_same_data, likelihood_ratio
 from exactorth.procedures.models.mixed.marginal import information
 from exactorth.procedures.models.mixed.nesting import Nesting, bounded_variances, find_nesting
-from exactorth.procedures.pvalues import PValue, mixture_pvalue, weights_for_test
+from exactorth.procedures.pvalues import PValue
 from exactorth.procedures.result import TestResult
 from exactorth.weights.sequence import Weights
 
