@@ -28,8 +28,6 @@ _REWRITINGS = (
     (r"(?<=\d)\.(?=[,)])", ""),
     (r",\s\s+", ", "),
     (r" \(--[a-z-]+\)", ""),
-    (rf"--(decimal|delimiter|encoding|sheet|tolerance) (?={_HIDDEN}|\d)", r"\1="),
-    (r"--(decimal|delimiter|encoding|sheet|tolerance)\b", r"\1"),
     (r"\b([a-z_]+)=(?=[^\s=~])", r"\1 = "),
     (r"\b(?:exactorth\.)?(?:plots|datasets)\.(?=[a-z_]+\b)", ""),
 )

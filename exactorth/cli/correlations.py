@@ -8,7 +8,8 @@ import click
 
 import exactorth
 from exactorth.cli import files
-from exactorth.cli.options import file_options, flag
+from exactorth.cli.options import file_options
+from exactorth.spelling import flag
 
 _LIKE_A_NUMBER = re.compile(r"\s*[+−-]?\.?\d[\d\s.,/eE+−-]*")
 

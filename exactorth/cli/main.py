@@ -11,6 +11,7 @@ import click
 
 import exactorth
 from exactorth.cli.terminal import say, shown_progress
+from exactorth.spelling import spelt_as_options
 
 _COMMANDS = {
     "table": ("tables", "Print a table of critical values."),
@@ -71,7 +72,7 @@ def _drop_output() -> None:
 def run(arguments: list[str] | None = None) -> int:
     """The exit status: 0, 1 for a wrong table, 2 for bad input, 130 after Ctrl-C, 141 after a closed pipe."""
     try:
-        with warnings.catch_warnings(), shown_progress():
+        with warnings.catch_warnings(), shown_progress(), spelt_as_options():
             warnings.simplefilter("always", exactorth.ExactorthWarning)
             warnings.showwarning = lambda message, *details: say(f"warning: {message}")
             return int(command_line.main(arguments, "exactorth", standalone_mode=False) or 0)

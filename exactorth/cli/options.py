@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 import exactorth
+from exactorth.spelling import flag
 from exactorth.writing import check_writable, csv_text, write_atomically
 
 DATA_FORMATS = ("text", "csv", "json")
@@ -20,10 +21,6 @@ TABLE_FORMATS = (*DATA_FORMATS, "markdown", "latex")
 COVARIANCE_FILE = "\nFILE holds the covariance, whole or as one triangle, with or without labels."
 _PICTURE_FORMATS = ("png", "pdf", "svg")
 _FLAGS = {"rng": "seed"}
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def split(text: str) -> list[str]:

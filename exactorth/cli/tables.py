@@ -11,11 +11,11 @@ from exactorth.cli.options import (
     ListingGroup,
     emit,
     file_options,
-    flag,
     forwarded,
     given,
     output_options,
 )
+from exactorth.spelling import flag
 
 table = ListingGroup("table", help="Print a table of critical values. Parameters take lists and ranges: 2,5,10:20:5.")
 verify = ListingGroup("verify", help="Check every entry of a long or wide table. The exit status is 1 if one is wrong.")

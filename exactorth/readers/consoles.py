@@ -16,6 +16,8 @@ _RULE = re.compile(r"^[ +┌├└╞┏┡╭╰]*+[-=_─━═╌]{3}[-=_ |+\
 _RULE_SIGNS = ("---", "===", "___", "─", "━", "═", "╌", "\n>")
 _STUB_BAR = re.compile(r"^([^|\n]*)\|(?=[^|\n]*$)", re.MULTILINE)
 _STATA_RULE = re.compile(r"^-+\+-+$", re.MULTILINE)
+_BOX_RULE = re.compile(r" *[+|]-+[+|] *")
+_BOXED = re.compile(r"( *(?:[0-9]+\. )?\|)([^|]*)\| *")
 _ARRAY = re.compile(r"\s*(?:(?:np\.)?(?:array|matrix)\()?\[\s*\[[-+0-9.eE,\s\[\]]*\]\s*\]\)?\s*")
 _VECTOR_LINE = re.compile(r" *\[[0-9]+\] +(.*)")
 _CUT_SHORT = re.compile(r"^(?:# \S+ (?:with )?[0-9,]+ more (?:row|variable)| *\[ reached ).*", re.MULTILINE)
@@ -61,6 +63,23 @@ def _with_row_names_quoted(text: str) -> str:
             if len(own) > len(ends) + 1 and own[-len(ends) :] == ends:
                 name_end = own[-len(ends) - 1]
                 lines[i] = f'"{line[:name_end]}"{line[name_end:]}'
+    return "\n".join(lines)
+
+
+def without_box(text: str) -> str:
+    """Stata's list draws one box round all the columns, and numbers the rows outside it."""
+    if len(text) > _LONGEST_PRINTOUT or not re.search(r"^ *\+-+\+ *$", text, re.MULTILINE):
+        return text
+    lines = []
+    for line in text.split("\n"):
+        if _BOX_RULE.fullmatch(line) or line.startswith(". l"):
+            lines.append("")
+        elif boxed := _BOXED.fullmatch(line):
+            lines.append(" " * len(boxed[1]) + boxed[2])
+        elif "|" in line:
+            return text
+        else:
+            lines.append(line)
     return "\n".join(lines)
 
 

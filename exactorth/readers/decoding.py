@@ -7,6 +7,7 @@ import sys
 from exactorth import limits
 from exactorth.errors import InputError, warn
 from exactorth.readers.rows import SPLIT_IT
+from exactorth.spelling import argument
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -60,13 +61,15 @@ def decode(data: bytes, name: str, encoding: str | None) -> str:
     try:
         text = data.decode(known or "utf-8")
     except LookupError:
-        raise InputError(f"--encoding {encoding!r} is unknown; try utf-8, utf-16 or cp1252") from None
+        raise InputError(f"{argument('encoding', repr(encoding))} is unknown; try utf-8, utf-16 or cp1252") from None
     except ValueError:
         if known:
-            raise InputError(f"{name} is not valid {known}; name its encoding with --encoding") from None
+            raise InputError(f"{name} is not valid {known}; name its encoding with {argument('encoding')}") from None
         text = data.decode("cp1252", "replace")
         if "\0" not in text:
-            warn(f"{name} is not UTF-8 and was read as Windows-1252; if names look wrong, use --encoding")
+            warn(f"{name} is not UTF-8 and was read as Windows-1252; if names look wrong, use {argument('encoding')}")
     if "\0" in text:
-        raise InputError(f"{name} is not text, xlsx or a file of SPSS, Stata or SAS; save it as CSV, or use --encoding")
+        raise InputError(
+            f"{name} is not text, xlsx or a file of SPSS, Stata or SAS; save it as CSV, or use {argument('encoding')}"
+        )
     return text.lstrip("\ufeff").rstrip("\x1a")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from exactorth.arithmetic.reading import shown
 from exactorth.errors import InputError, warn
-from exactorth.readers.consoles import without_decoration
+from exactorth.readers.consoles import without_box, without_decoration
 from exactorth.readers.decoding import decode, read_bytes
 from exactorth.readers.latex import is_latex, read_latex
 from exactorth.readers.markdown import is_markdown, read_markdown
@@ -14,6 +14,7 @@ from exactorth.readers.rows import Document
 from exactorth.readers.splitting import split
 from exactorth.readers.stat_files import read_stat_file, stat_format
 from exactorth.readers.workbooks import is_workbook, read_workbook
+from exactorth.spelling import argument_name
 
 JSON_START = re.compile(r'\s*(\[\s*)?\{\s*"')
 _UNREAD_TEXT = {
@@ -38,7 +39,7 @@ class FileOptions:
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} is {shown(getattr(self, name))}; give it as text")
         if self.decimal not in (None, ".", ","):
-            raise InputError(f'--decimal is {self.decimal!r}; it must be "." or ","')
+            raise InputError(f'{argument_name("decimal")} is {self.decimal!r}; it must be "." or ","')
 
 
 def source_name(path: str) -> str:
@@ -49,12 +50,13 @@ def parse_document(data: bytes, source: str, options: FileOptions) -> Document:
     if is_workbook(data):
         return read_workbook(data, source, options.sheet)
     if options.sheet is not None:
-        warn(f"--sheet is not used, since {source} is not a workbook")
+        warn(f"{argument_name('sheet')} is not used, since {source} is not a workbook")
     if kind := stat_format(data):
         return read_stat_file(kind, data, source, options.encoding)
     text = decode(data, source, options.encoding).replace("\r\n", "\n").replace("\r", "\n")
     if options.delimiter is None and is_latex(text):
         return read_latex(text, source)
+    text = without_box(text)
     if options.delimiter in (None, "|") and "|" in text and is_markdown(text.split("\n")):
         return read_markdown(text.split("\n"), source)
     for kind_of_text, start in _UNREAD_TEXT.items():

@@ -89,7 +89,9 @@ def _header_index(above: list[Line], body: _Body, is_spaced: bool, may_hold_numb
         return wordy[0] + 1
     # A column of remarks at the right often has no heading.
     over_numbers = [i for i, line in enumerate(above) if _is_wordy(line) and body.is_headed_by(line)]
-    return next(iter(wordy or full or short[::-1] or over_numbers[::-1]), None)
+    # A merged cell at the right leaves the last names empty.
+    merged = [i for i, line in enumerate(above) if len(line.cells) >= body.width and len(line.filled) > 1]
+    return next(iter(wordy or full or short[::-1] or over_numbers[::-1] or merged[::-1]), None)
 
 
 def _is_numbered_header(rows: Rows, lines: list[Line], source: str) -> bool:

@@ -6,16 +6,16 @@ from exactorth.readers.labels import loose_key
 
 _UNITS_OF_STUDY = (
     "subj|subject|pat|patient|pt|participant|person|respondent|case|obs|observation|row|record|sample|animal|mouse|rat|"
-    "proband|probandin|teilnehmer|fall|sujet|paciente|sujeto|participante|paziente|soggetto|pacjent|пациент"
+    "vp|versuchsperson|proband|probandin|teilnehmer|fall|sujet|paciente|sujeto|participante|paziente|soggetto|pacjent|пациент"
 )
 _NUMBER_WORDS = "id|no|nr|num|number|nummer|numero|número|numéro|code|names?|index|#"
 _IDENTIFIER = re.compile(
     rf"(.*[ -])?(id|nr|identifier)|id[ -].*|({_UNITS_OF_STUDY})([ -]*({_NUMBER_WORDS}))?|"
     rf"(study|user|resp|serial|random|randomi[sz]ation|screening|lfd)[ -]*({_NUMBER_WORDS})|"
-    r"s[lr]? no|#|no|n°|index|idx|unnamed: 0( [0-9]+)?|level 0|[psu]id|usubjid|seqn|mrn|nummer|номер|编号|"
-    r"(.* )?date|datum"
+    r"s[lr]? no|#|no|n°|index|idx|unnamed: 0( [0-9]+)?|level 0|[psu]id|usubjid|seqn|mrn|nummer|"
+    r"n[uú]m[eé]ro|vpn|code|номер|编号|(.* )?date|datum"
 )
-_ALSO_MEASUREMENTS = ("no", "pt", "fall", "pat")
+_ALSO_MEASUREMENTS = ("no", "pt", "fall", "pat", "vp", "vpn", "code", "numero", "número", "numéro")
 """Nitric oxide, prothrombin time, and the like."""
 _LEFTOVER_ROW_NAMES = re.compile(r"X(\.[0-9]+)?|\.\.\.1")
 

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 
 from exactorth.errors import InputError
 from exactorth.readers.rows import Stored
+from exactorth.spelling import argument
 
 UNCALCULATED = "#UNCALCULATED!"
 """Stands in a workbook's cell whose formula has no stored result."""
 
-_MISSING = frozenset({"", ".", "na", "n/a", "nan", "null", "#n/a", "<na>", "#null!"})
+_MISSING = frozenset({"", ".", "na", "n/a", "nan", "null", "#n/a", "#nv", "#n/d", "<na>", "#null!"})
 _FAILED_FORMULA = re.compile(r"#[A-Z/0]+[!?]")
 _PLAIN_CHARACTERS = str.maketrans(
     "−–‒‐‑﹣－＋．，％０１２３４５６７８９", "-------+.,%0123456789", "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
@@ -118,11 +119,12 @@ class Numerals:
         if self.mark and (self._has_grouping or OTHER_MARK[self.mark] not in tidy) and (plain := readings[self.mark]):
             return plain
         if _EITHER_WAY.fullmatch(tidy):
+            point, comma = argument("decimal", '"."'), argument("decimal", '","')
             raise InputError(
                 f"{place}: {tidy!r} is ambiguous: it may mean {readings['.']} or {readings[',']}; "
-                'name the decimal mark with --decimal "." or --decimal ","'
+                f"name the decimal mark with {point} or {comma}"
             )
         raise InputError(
             f"{place}: {tidy[:50]!r} does not fit one decimal mark for the whole file; "
-            "use one mark, and name it with --decimal"
+            f"use one mark, and name it with {argument('decimal')}"
         )

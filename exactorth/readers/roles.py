@@ -16,6 +16,8 @@ from exactorth.readers.sheet import Sheet
 _LOOKS_WHOLE = re.compile(r"[0-9]+([.,]0*)?|[0-9][.,][0-9]+[eE]\+[0-9]+")
 _SURELY_A_COUNTER = 10
 _MAYBE_A_COUNTER = 4
+_SELDOM_RISING = 7
+"""So many measurements are in order by a chance of 1 in 5040."""
 _SAMPLE_CELLS = 1000
 
 
@@ -147,12 +149,17 @@ def _may_be_a_counter(sheet: Sheet, column: int) -> bool:
 
 
 def _may_be_an_identifier(sheet: Sheet, column: int) -> bool:
-    """By its name, though its numbers are not an identifier's usual ones."""
-    name = sheet.name(column)
-    if name == "X" and column == 0 and sheet.width > 2 and "Y" not in (sheet.names or ()):
-        values = _whole_numbers(sheet, column, _some_cells(sheet, column))
-        return values is not None and _are_distinct(values)
-    return names_identifier(name) and column == 0 and sheet.width > 1
+    """A first column, by its name alone or by whole numbers that rise in every row."""
+    if column or sheet.width == 1:
+        return False
+    if names_identifier(sheet.name(column)):
+        return True
+    values = _whole_numbers(sheet, column, _some_cells(sheet, column))
+    if values is None or sheet.width == 2:
+        return False
+    if sheet.name(column) == "X" and "Y" not in (sheet.names or ()):
+        return _are_distinct(values)
+    return len(values) >= _SELDOM_RISING and bool((np.diff(values) > 0).all())
 
 
 def _has_nothing_to_lose(sheet: Sheet, column: int, role: Role) -> bool:

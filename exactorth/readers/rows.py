@@ -59,6 +59,16 @@ class Line:
     def padded(self, width: int) -> "Line":
         return replace(self, cells=self.cells + [""] * (width - len(self.cells)))
 
+    def in_phrases(self) -> list[str]:
+        """The cells, with words that only one space parts joined again."""
+        phrases = self.cells[:1]
+        for cell, (before, span) in zip(self.cells[1:], itertools.pairwise(self.spans or ()), strict=False):
+            if span[0] - before[1] == 1:
+                phrases[-1] += f" {cell}"
+            else:
+                phrases.append(cell)
+        return phrases
+
     def under(self, model: "Line") -> "Line | None":
         """With a cell for each of the model's, where spaces line the columns up; None if they do not."""
         if not self.spans or not model.spans:
@@ -221,3 +231,5 @@ class Document:
     """The names of the columns, if the format keeps them apart from the data."""
     cautions: Mapping[str, str] = field(default_factory=dict)
     """By a column's name, a warning for whoever uses it."""
+    title: str = ""
+    """The name of a workbook's sheet."""

@@ -58,10 +58,27 @@ def _without_units(sheet: Sheet) -> Sheet:
     return sheet.passing_over(range(count), "units or a second heading")
 
 
+def _without_times(sheet: Sheet) -> Sheet:
+    """Under a name that spans several columns, such as Week, a second heading may be of numbers: 4, 8, 12."""
+    if not sheet.names or len(sheet.rows) < 3:
+        return sheet
+    first, second = sheet.rows.head(2)
+    numeric = [j for j, cell in enumerate(first.cells) if is_numeral(cell)]
+    is_spanned = any(j - 1 in numeric and sheet.name(j) in ("", sheet.name(j - 1)) for j in numeric)
+    times = [first.cells[j] for j in numeric]
+    if not is_spanned or not all(map(str.isdecimal, times)) or len(set(times)) < len(times):
+        return sheet
+    if first.cells[0] in ("", sheet.name(0)) and second.cells[0] != first.cells[0]:
+        return sheet.passing_over([0], "units or a second heading")
+    if not all(second.cells[j].lstrip("-").isdecimal() for j in numeric):
+        warn(f"line {first.number} of {sheet.source} is used as data, but may be a second heading; if it is, delete it")
+    return sheet
+
+
 def observations(sheet: Sheet) -> Sheet:
     """The rows that are observations, each with a cell in every column."""
     sheet = _without_ragged_summaries(_without_units(sheet)).rectangular()
-    sheet = _without_repeated_headers(sheet)
+    sheet = _without_repeated_headers(_without_times(sheet))
     sheet = without_summaries(sheet, roles_of(sheet))
     if not len(sheet.rows):
         raise InputError(f"{sheet.source} has no rows of observations")

@@ -213,6 +213,8 @@ def _header_and_body(
     if not len(body):
         raise InputError(f"{document.source} has a header and no rows")
     names = list(map(str, header.cells))
+    if header.spans and len(names) > body.lengths.max() == len(header.in_phrases()):
+        names = header.in_phrases()
     if body.lengths.max() == body.lengths[-1] == len(names) + 1 and has_row_names(body):
         names = ["", *names]
     return names, body

@@ -14,6 +14,7 @@ from exactorth.errors import InputError, warn
 from exactorth.readers.account import counted, listed
 from exactorth.readers.numerals import is_missing, is_numeral
 from exactorth.readers.rows import SPACED_CELL, SPLIT_IT, Document, Line, Rows, RowsBuilder
+from exactorth.spelling import argument_name
 
 SPACES = " "
 _NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
@@ -157,7 +158,7 @@ def _split_on_delimiter(lines: Sequence[str], name: str, delimiter: str) -> Rows
 def _read_delimiter(given: str) -> str:
     delimiter = _NAMES.get(given.lower(), given)
     if len(delimiter) != 1 or delimiter in '"\r\n\0':
-        raise InputError(f'--delimiter is {delimiter!r}; give one character, "tab" or "space"')
+        raise InputError(f'{argument_name("delimiter")} is {delimiter!r}; give one character, "tab" or "space"')
     return delimiter
 
 

@@ -15,6 +15,7 @@ from exactorth import limits
 from exactorth.errors import ExactorthError, InputError
 from exactorth.readers.account import counted, listed
 from exactorth.readers.rows import SPLIT_IT, TEXT, Document, Rows
+from exactorth.spelling import argument
 
 if TYPE_CHECKING:
     from pyreadstat import metadata_container
@@ -133,7 +134,7 @@ def _load(kind: StatFormat, data: bytes, name: str, encoding: str | None) -> lis
         raise
     except Exception as error:  # pyreadstat has two error classes of its own, and lets others through.
         raise InputError(
-            f"{name} is not a readable file of {kind.program} ({error}); save it again, or use --encoding"
+            f"{name} is not a readable file of {kind.program} ({error}); save it again, or use {argument('encoding')}"
         ) from None
     loaded = []
     for column, entries in columns.items():

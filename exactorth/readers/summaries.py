@@ -35,7 +35,8 @@ class _Search:
         self._measurements = Measurements(sheet, self._labels.columns(Role.MEASUREMENT))
         self._positions = np.arange(len(sheet.rows))
         self._foot = range(self._labels.foot, len(sheet.rows))
-        self._suspects = {*self._foot, *(row for word in self._labels.words for row in word.rows)}
+        self._unlabelled = self._labels.unlabelled_rows()
+        self._suspects = {*self._foot, *self._unlabelled, *(row for word in self._labels.words for row in word.rows)}
         self.sure: set[int] = set()
         self.doubtful: set[int] = set()
 
@@ -74,7 +75,7 @@ class _Search:
             chance, most = self._chance(word.rows, all_statistics), 1.0
         elif has_neighbour:
             chance, most = self._chance(word.rows, all_statistics), _FOR_THE_ROW_BEFORE
-        elif is_odd or (is_sure and is_at_foot):
+        elif is_odd or (is_sure and (is_at_foot or self._labels.closes_a_group(word))):
             chance, most = self._chance(word.rows, moments), _FOR_A_TELLING_LABEL
         else:
             chance, most = self._chance(word.rows, moments), _FOR_A_DOUBTFUL_LABEL
@@ -91,8 +92,16 @@ class _Search:
         chance = self._chance([row], all_statistics if row - 1 in self.sure else moments)
         if chance <= (_FOR_A_TELLING_LABEL if is_telling else _FOR_A_DOUBTFUL_LABEL):
             self.sure.add(row)
-        elif chance <= (1 if is_telling else _FOR_A_TELLING_LABEL):
+        elif is_telling or chance <= _FOR_A_TELLING_LABEL:
             self.doubtful.add(row)
+
+    def _judge_unlabelled_rows(self) -> None:
+        """A row without a label may close each group."""
+        chance = self._chance(self._unlabelled, moments)
+        if chance <= _FOR_A_DOUBTFUL_LABEL:
+            self.sure.update(self._unlabelled)
+        elif chance <= _FOR_A_TELLING_LABEL:
+            self.doubtful.update(self._unlabelled)
 
     def _judge_last_rows(self) -> None:
         """By their numbers alone."""
@@ -120,6 +129,13 @@ class _Search:
         first = min((row for row in self.sure if row >= start), default=len(self._positions))
         self.sure.update(range(first, len(self._positions)))
 
+    def _doubt_rows_after_summaries(self) -> None:
+        """A few rows below the last summary are seldom observations, whatever they are called."""
+        last = max(self.sure)
+        after = range(last + 1, len(self._positions))
+        if len(after) <= _MOST_UNLABELLED and 2 * len(after) < last:
+            self.doubtful.update(after)
+
     def run(self) -> None:
         words = sorted(self._labels.words, key=lambda word: (-word.wording, word.rows[0]))
         for word in filter(self._labels.is_beyond_doubt, words):
@@ -131,12 +147,15 @@ class _Search:
         for word in reversed(words):
             if word.rows[-1] + 1 in self.sure and not self.sure.issuperset(word.rows):
                 self._judge_word(word)
+        if self._unlabelled:
+            self._judge_unlabelled_rows()
         worded = {row for word in words for row in word.rows}
         for row in self._foot:
-            if row not in worded:
+            if row not in worded and row not in self.sure:
                 self._judge_odd_row(row)
         if self.sure:
             self._add_further_statistics()
+            self._doubt_rows_after_summaries()
         else:
             self._judge_last_rows()
 

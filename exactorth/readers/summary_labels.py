@@ -97,6 +97,21 @@ class RowLabels:
         pairs = self._label_pairs(row)
         return any(is_missing(label) and 4 * sum(map(is_missing, usual)) < len(usual) for label, usual in pairs)
 
+    def closes_a_group(self, word: Word) -> bool:
+        """As "North Total" does under rows of North, which is how spreadsheets write a subtotal."""
+        texts, row = self._sheet.texts(word.column), word.rows[0]
+        if row < 2 or not texts[row - 1] or texts[row - 1] != texts[row - 2]:
+            return False
+        return word.text.startswith(f"{texts[row - 1]} ") or word.text.endswith(f" {texts[row - 1]}")
+
+    def unlabelled_rows(self) -> list[int]:
+        """Those with a blank first label, if they are few enough to close groups and some stand above the foot."""
+        columns = self.columns(Role.IDENTIFIER, Role.TEXT, Role.CATEGORY)
+        if not columns:
+            return []
+        rows: list[int] = np.flatnonzero(~self._sheet.rows.is_filled[:, columns[0]]).tolist()
+        return rows if 2 <= len(rows) <= self._n_rows // 3 and 2 <= rows[0] < self.foot else []
+
     def names_statistic(self, row: int) -> bool:
         """Whether it has a summary's word, or starts with a statistic's name that no other row has."""
         first = self._sheet.texts(0)

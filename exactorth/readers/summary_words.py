@@ -15,7 +15,7 @@ class Wording(IntEnum):
 # Without accents, and in lower case.
 _SURE = """
     total totals subtotal overall sum sums mean means average averages avg median variance stdev stddev std
-    deviation minimum maximum summary
+    deviation minimum maximum summary result resultat resultado
     summe gesamt gesamtsumme gesamtergebnis insgesamt zwischensumme mittelwert durchschnitt standardabweichung stabw
     varianz ergebnis totaux somme moyenne mediane ecart totales suma promedio mediana desviacion varianza totale somma
     deviazione soma desvio totaal gemiddelde standaarddeviatie summa totalt medelvarde gennemsnit gjennomsnitt yhteensa
@@ -42,7 +42,8 @@ _DOUBTFUL_WORDS = frozenset(_folded(_DOUBTFUL).split())
 _COMPANIONS = frozenset(("of", "de", "dev", "err", "error", "type", "general", "geral", "column", "sample", "value"))
 _FURTHER_STATISTIC = re.compile(
     r"q[13]|[0-9.]+ ?%.*|[tzfp]|df|[tzfp][ -](value|test|statistic|wert)|cv ?%|% ?cv|rsd|mad|mode|missing|sig\.?|"
-    r".*(quartile|percentile|quantile|skewness|kurtosis|limit|bound|cohen).*|(1st|3rd) qu\.?|lower|upper"
+    r".*(quartile|percentile|quantile|skewness|kurtosis|limit|bound|cohen).*|(1st|3rd) qu\.?|"
+    r"(lower|upper)\b.*|.*\b(ci|ki|ic|[lu]cl)\b.*"
 )
 _MOST_WORDS = 5
 _WORD = re.compile(r"[^\s\-:;,.()\[\]/=*_±]+")

@@ -17,6 +17,7 @@ from exactorth.readers.labels import loose_key
 from exactorth.readers.number_formats import DIGITS_KEPT, shown_numeral
 from exactorth.readers.numerals import UNCALCULATED
 from exactorth.readers.rows import SPLIT_IT, Document, Rows, RowsBuilder, Stored
+from exactorth.spelling import argument
 
 if TYPE_CHECKING:
     from openpyxl.reader.excel import ExcelReader
@@ -163,7 +164,7 @@ def _only_page(pages: Iterable[_Page], name: str, known: str) -> _Page | None:
     if len(filled) <= 1:
         return next(iter(filled), None)
     if len(with_numbers) != 1:
-        raise InputError(f"{name} has several sheets ({known}); choose one with --sheet")
+        raise InputError(f"{name} has several sheets ({known}); choose one with {argument('sheet')}")
     warn(f"of the sheets of {name} ({known}), only {with_numbers[0].title!r} holds numbers and is used")
     return with_numbers[0]
 
@@ -177,7 +178,7 @@ def _chosen_page(reader: "ExcelReader", name: str, wanted: str | None) -> _Page 
     by_key |= {loose_key(title): title for title in titles}
     chosen = wanted if wanted in titles else by_key.get(loose_key(wanted))
     if chosen is None:
-        raise InputError(f"--sheet {wanted!r} is not in {name}, which has {known}")
+        raise InputError(f"{argument('sheet', repr(wanted))} is not in {name}, which has {known}")
     return _read_page(reader, chosen)
 
 
@@ -220,4 +221,4 @@ def read_workbook(data: bytes, name: str, sheet: str | None) -> Document:
     _warn_of_hidden(page, name)
     if merged := page.merged_numbers:
         warn(f"in {name}, a merged cell's number counts for each of its rows: {listed(merged, len(merged))}")
-    return Document(name, [page.rows])
+    return Document(name, [page.rows], title=page.title)

@@ -8,6 +8,7 @@ from exactorth import limits
 from exactorth.arithmetic.printing import parameter_text
 from exactorth.arithmetic.reading import as_list, read_number
 from exactorth.errors import InputError
+from exactorth.spelling import with_flag
 from exactorth.tabulation.declaration import Family, Grid, Parameter, Setting
 from exactorth.tabulation.families import FAMILIES
 from exactorth.tabulation.families.common import YEH_LEVELS
@@ -112,7 +113,7 @@ def expand(family: Family, grid: Grid) -> list[Branch]:
     for parameter in family.parameters:
         name = parameter.name
         if parameter.is_needed and name not in grid and parameter.implied_by not in grid:
-            raise InputError(f"the family {family.name!r} needs {name} (--{name.replace('_', '-')}). {parameter.help}")
+            raise InputError(f"the family {family.name!r} needs {with_flag(name)}. {parameter.help}")
     *leading, last = [p for p in family.parameters if p.name in grid or not p.optional]
     settings: list[Setting] = [{}]
     for parameter, following in zip(leading, [*leading[1:], last], strict=True):

@@ -63,6 +63,12 @@ def _findings(
     return [*first.values(), *further]
 
 
+def _may_be_the_other_tail(printed: Sequence[Entry], findings: Sequence[_Finding]) -> bool:
+    """A column headed 0.95 may hold the upper 5% points."""
+    high = [one for one in findings if 2 * printed[one.position].setting.get("alpha", 0) > 1]
+    return bool(high) and all(one.verdict.verdict == "wrong" for one in high)
+
+
 def _lead(table: Table, wrong: Sequence[Mapping[str, object]]) -> list[str]:
     n_unproved = table["proved"].count(False)
     proof = "Every verdict is proved."
@@ -195,6 +201,8 @@ def verify_table(
         groups.setdefault(tuple(entry.setting.items())[:-1], {})[position] = entry
     tasks = [(declared.name, dict(leading), group, allowed) for leading, group in groups.items()]
     findings = sorted(entries.rows_of("verifying", _findings, tasks, jobs, scheduler), key=lambda one: one.position)
+    if _may_be_the_other_tail(printed.entries, findings):
+        warn('every entry at a level above 1/2 is wrong; alpha is the upper tail, so write "1 - alpha = 0.95" or 0.05')
     rows = (
         {**entries.shown_setting(printed.entries[one.position].setting), **vars(one.verdict), "column": one.quantity}
         for one in findings

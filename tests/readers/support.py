@@ -8,11 +8,13 @@ from exactorth.readers.documents import FileOptions, parse_document
 from exactorth.readers.roles import default_columns
 from exactorth.readers.samples import numeric_columns, observations
 from exactorth.readers.sheet import sheet_of
+from exactorth.spelling import spelt_as_options
 
 
 def sheet(content, **options):
     data = content.encode() if isinstance(content, str) else content
-    return sheet_of(parse_document(data, "data", FileOptions(**options)), FileOptions(**options))
+    with spelt_as_options():
+        return sheet_of(parse_document(data, "data", FileOptions(**options)), FileOptions(**options))
 
 
 def measurements(content, **options):

@@ -95,9 +95,9 @@ def test_decimals_stay_as_written():
 @pytest.mark.parametrize(
     ("content", "cause", "option", "first"),
     [
-        ("a;b\n1,234;5\n", "line 2, column 'a': '1,234' is ambiguous.*--decimal", {"decimal": ","}, "1.234"),
-        ('a,b\n"1,234",0.5\n', "'1,234' is ambiguous.*--decimal", {"decimal": "."}, "1234"),
-        ("a;b\n1.234;0,5\n", "'1.234' is ambiguous.*--decimal", {"decimal": ","}, "1234"),
+        ("a;b\n1,234;5\n", "line 2, column 'a': '1,234' is ambiguous.*decimal=", {"decimal": ","}, "1.234"),
+        ('a,b\n"1,234",0.5\n', "'1,234' is ambiguous.*decimal=", {"decimal": "."}, "1234"),
+        ("a;b\n1.234;0,5\n", "'1.234' is ambiguous.*decimal=", {"decimal": ","}, "1234"),
         ("x\n1,5\n2,25\n", "one number or two.*--decimal", {"decimal": ","}, "1.5"),
         ("0,1\n0.5,0.7\n", "--no-header", {"header": True}, "0.5"),
         (workbook(one=[[1]], two=[[2]]), "several sheets.*--sheet", {"sheet": "TWO"}, "2"),

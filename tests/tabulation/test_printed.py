@@ -183,7 +183,7 @@ def test_our_own_table_passes_and_no_result_can_change(verify, family, format):
         ("k,0.05,0.01?\n2,5.530,99\n", "column '0.01.' may hold"),
         ("k,0.05,\n2,5.530,99\n", "column 3 may hold"),
         ("k,0.05\n2,5.530\n3,6.852,99\n", "column 3 may hold"),
-        ("k,alpha,critical_value,old\n2,0.05,5.530,99\n", "--ignore 'old'"),
+        ("k,alpha,critical_value,old\n2,0.05,5.530,99\n", "ignore='old'"),
         ("| k | 0.05 |\n|--|--|\n| 2 | 5.530 | 99 |\n", "column 3 may hold"),
         ("| k | 0.05 |\n|--|--|\n| 2 | 5.530 |\n\n| 3 | 99 |\n", "line 5.*looks like a row"),
         ("k,0.05\n2,5.530\n# 3,99\n", "looks like a row"),
@@ -218,7 +218,7 @@ def test_dunnetts_table_as_books_print_it(verify):
     # For k = 1 these are Student's 5% points, and the others are in tables/dunnett.csv.
     content = "d.f.  1  2\n5  2.02  2.44\ninf.  1.64  1.92\n"
     assert verify(content, "dunnett", alpha=0.05)["verdict"] == ["right"] * 4
-    with pytest.raises(InputError, match="give --alpha"):
+    with pytest.raises(InputError, match="give alpha="):
         verify(content, "dunnett")
 
 

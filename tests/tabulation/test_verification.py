@@ -103,7 +103,7 @@ def test_stored_tables_still_open(path):
         ("k,critical_value\n2,5.5\n", "does not say alpha"),
         ("k,alpha,a,b\n2,0.05,5.5,1\n", "needs a column 'critical_value'"),
         ("k,alpha,critical_value\n2,0.05,\n", "no entries"),
-        ("k;alpha;critical_value\n2;5%;5,530\n", "--decimal"),
+        ("k;alpha;critical_value\n2;5%;5,530\n", 'decimal=","'),
     ],
 )
 def test_bad_tables(tmp_path, text, cause):

@@ -8,8 +8,10 @@ from exactorth.errors import InputError
 from exactorth.readers.consoles import unwrapped
 from exactorth.readers.margins import starts_like_a_note
 from exactorth.readers.rows import Document, Line
+from exactorth.spelling import argument
 from exactorth.tabulation.printed.figures import is_gap, is_number_like
 from exactorth.tabulation.printed.orientation import upright, with_one_heading, with_true_corner
+from exactorth.tabulation.printed.statements import statements_in
 from exactorth.tabulation.printed.vocabulary import Vocabulary, has_digit
 
 _JOINING_WORDS = ("=", "\\", "/", "to", "<", "≤", "×")
@@ -158,7 +160,7 @@ def _lined_up(block: Block, source: str) -> Block:
         if whole is None:
             raise InputError(
                 f"{source} is ragged: line {line.number} has {len(line.cells)} cells, and the table has {width} "
-                "columns; write - for a gap, or check --delimiter"
+                f"columns; write - for a gap, or check {argument('delimiter')}"
             )
         rows.append(whole)
     return replace(block, heading=rows[:1], rows=rows[1:])
@@ -202,6 +204,8 @@ def looks_like_a_row(line: Line) -> bool:
 def outline_of(document: Document, vocabulary: Vocabulary) -> Outline:
     outliner = _Outliner(document, vocabulary)
     remarks = list(document.remarks)
+    if statements_in(document.title, vocabulary):
+        remarks.insert(0, Line(0, [document.title]))
     for table in document.tables:
         lines = _without_margin([_in_phrases(line, vocabulary) for line in unwrapped(table) or table if line.filled])
         lines = upright(with_one_heading(lines, vocabulary), vocabulary)

@@ -7,17 +7,26 @@ from exactorth.errors import InputError
 from exactorth.readers.account import quoted
 from exactorth.readers.margins import starts_like_a_note
 from exactorth.readers.rows import Line
+from exactorth.spelling import argument
 from exactorth.tabulation.declaration import Grid, Parameter
 from exactorth.tabulation.grids import read_values
 from exactorth.tabulation.printed.blocks import Block, looks_like_a_row
-from exactorth.tabulation.printed.statements import Statement, statements_in, without_references
+from exactorth.tabulation.printed.statements import (
+    OTHER_TAIL_FAULT,
+    Statement,
+    hints_at_rho,
+    names_other_tail,
+    statements_in,
+    without_references,
+)
 from exactorth.tabulation.printed.vocabulary import Vocabulary, can_read, has_digit, value_text
 
 _LIKE_AN_ENTRY = re.compile(r"(?<![\w.])[1-9][0-9]*\.[0-9]+(?![0-9]|\.[0-9]|\s?%)")
+_CONTINUED = re.compile(r"\b(?:cont(?:inu\w+|'?d|\.)|concluded|fortsetzung|suite)", re.IGNORECASE)
 
 
-def option(name: str) -> str:
-    return "--" + name.replace("_", "-")
+def _place(line: Line) -> str:
+    return f"line {line.number}" if line.number else "the sheet's name"
 
 
 def _has_number(line: Line) -> bool:
@@ -38,6 +47,7 @@ class Captions:
         self._vocabulary, self._source, self._fixed = vocabulary, source, fixed
         self.values: dict[str, Sequence[object]] = {}
         self.notes: list[str] = []
+        self._hints_at_rho: list[Line] = []
 
     def named_in(self, block: Block) -> set[str]:
         """The parameters that are given, or that a caption speaks of, up to this block."""
@@ -45,12 +55,16 @@ class Captions:
         return {*self._fixed, *self.values, *(one.name for one in statements if not one.is_one_of_several)}
 
     def _refusal(self, line: Line, fault: str) -> InputError:
-        return InputError(f"{self._source}, line {line.number}: {quoted(line.text)} {fault}")
+        return InputError(f"{self._source}, {_place(line)}: {quoted(line.text)} {fault}")
 
     def _relevant(self, line: Line, in_table: Collection[str]) -> dict[str, Sequence[object]]:
         """The values in a line, of the parameters that the table itself does not state."""
         if looks_like_a_row(line):
             raise self._refusal(line, "looks like a row, but is not part of the table; put it in, or delete it")
+        if names_other_tail(line.text, self._vocabulary) and "alpha" not in self._fixed:
+            raise self._refusal(line, OTHER_TAIL_FAULT)
+        if hints_at_rho(line.text, self._vocabulary) and "rho" not in in_table:
+            self._hints_at_rho.append(line)
         found: dict[str, Sequence[object]] = {}
         statements = statements_in(line.text, self._vocabulary)
         for statement in statements:
@@ -61,7 +75,7 @@ class Captions:
                 if statement.is_one_of_several or found.setdefault(statement.name, values) != values:
                     raise self._refusal(line, f"gives several values of {statement.name}; give it a column")
         if _has_number(line) and not found and line.text not in self._vocabulary.family.note:
-            self.notes.append(f"line {line.number} is outside the table, and was not checked: {quoted(line.text)}")
+            self.notes.append(f"{_place(line)} is outside the table, and was not checked: {quoted(line.text)}")
         return found
 
     def _read(self, statement: Statement, line: Line) -> Sequence[object]:
@@ -75,7 +89,7 @@ class Captions:
         given = {*stated, *self._fixed, *self.values}
         for name, parameter in self._vocabulary.parameters.items():
             if name not in given and _could_be(parameter, statement.value):
-                raise self._refusal(line, f"states {statement.name}, which may mean {name}; give {option(name)}")
+                raise self._refusal(line, f"states {statement.name}, which may mean {name}; give {argument(name)}")
 
     def read_before(self, block: Block, in_table: Collection[str]) -> None:
         restated: dict[str, Sequence[object]] = {}
@@ -88,8 +102,20 @@ class Captions:
                     raise self._refusal(line, f"states another {name} than the one given")
                 if restated.setdefault(name, values) != values:
                     raise self._refusal(line, f"states another {name} than the text above it; delete one")
-                self.notes.append(f"{name} was taken from line {line.number}: {quoted(line.text)}")
+                self.notes.append(f"{name} was taken from {_place(line)}: {quoted(line.text)}")
+        if not restated:
+            self._check_still_hold(block, in_table)
         self.values |= restated
+
+    def _check_still_hold(self, block: Block, in_table: Collection[str]) -> None:
+        """Under "ρ = 0.9" and then "Independent", the later rows do not have the earlier value."""
+        titles = [line for line in block.captions if not starts_like_a_note(line)]
+        carried = [name for name in self.values if name not in {*in_table, *self._fixed}]
+        if titles and carried and not any(_CONTINUED.search(line.text) for line in titles):
+            name = carried[0]
+            raise self._refusal(
+                titles[-1], f"does not say whether the {name} above still holds; state it, or give {argument(name)}"
+            )
 
     def _check_holds_no_entry(self, footnote: Line, in_table: Collection[str]) -> None:
         """As "for k = 4 it is 8.01" does, and a row whose label is a phrase."""
@@ -107,5 +133,8 @@ class Captions:
             for name, values in self._relevant(line, in_table).items():
                 if {**self.values, **self._fixed}.get(name) != values:
                     raise self._refusal(
-                        line, f"states {name} below the table; if it holds for all, give {option(name)}"
+                        line, f"states {name} below the table; if it holds for all, give {argument(name)}"
                     )
+        if self._hints_at_rho and "rho" not in {*self.values, *self._fixed}:
+            fault = f"speaks of a correlation, but no value of it is understood; give {argument('rho')}"
+            raise self._refusal(self._hints_at_rho[0], fault)

@@ -9,11 +9,13 @@ from collections.abc import Collection, Sequence
 from exactorth.errors import InputError
 from exactorth.readers.labels import loose_key
 from exactorth.readers.numerals import is_missing
+from exactorth.spelling import argument
 from exactorth.tabulation.declaration import Parameter
 from exactorth.tabulation.printed.blocks import Block
 from exactorth.tabulation.printed.figures import is_gap, unmarked
+from exactorth.tabulation.printed.mangled import unmangled
 from exactorth.tabulation.printed.panels import Column, Panel, ResultColumn
-from exactorth.tabulation.printed.statements import statements_in
+from exactorth.tabulation.printed.statements import OTHER_TAIL_FAULT, hints_at_rho, names_other_tail, statements_in
 from exactorth.tabulation.printed.vocabulary import Vocabulary, can_read, has_digit
 
 _ROW_NAMES = re.compile(r"|X|(?i:index|row|id|no\.?|nr\.?|#)|Unnamed: 0|\.\.\.1")
@@ -49,9 +51,11 @@ class ColumnReader:
         self.notes: list[str] = []
         self.matched_ignored: set[str] = set()
         self._columns = []
-        for j, titles in enumerate(zip(*(line.cells for line in block.heading), strict=True)):
+        written = [line.cells for line in block.heading]
+        meant = [map(vocabulary.meaning, unmangled(titles, vocabulary, source)) for titles in written]
+        for j, (titles, meanings) in enumerate(zip(zip(*written, strict=True), zip(*meant, strict=True), strict=True)):
             cells = [unmarked(row.cells[j]) for row in block.rows if not is_gap(row.cells[j])]
-            column = Column(j, list(titles), list(map(vocabulary.meaning, titles)), cells)
+            column = Column(j, list(titles), list(meanings), cells)
             names = {
                 name for name in ignored if loose_key(name) == loose_key(column.title) or name == f"column {j + 1}"
             }
@@ -93,10 +97,18 @@ class ColumnReader:
             lacking = [name for name in lacking if name != self._family.across]
         return corner or (lacking[0] if len(lacking) == 1 else self._family.across)
 
+    def _may_change_a_parameter(self, text: str) -> bool:
+        """As "lower tail" may, or "correlated" where nothing gives a correlation."""
+        with_values = {name for column in self._columns for meaning in column.meanings for name in meaning.stated}
+        given = {*self._elsewhere, *with_values, *(column.parameter for column in self._columns)}
+        return names_other_tail(text, self._vocabulary) or (hints_at_rho(text, self._vocabulary) and "rho" not in given)
+
     def _result(self, column: Column) -> ResultColumn:
         stated: dict[str, str] = {}
         for row, (title, meaning) in enumerate(zip(column.titles, column.meanings, strict=True)):
-            if not meaning and has_digit(title):
+            if names_other_tail(title, self._vocabulary):
+                raise self._refusal(column, OTHER_TAIL_FAULT)
+            if not meaning and (has_digit(title) or self._may_change_a_parameter(title)):
                 raise self._refusal(column, f"has {title!r} in its heading, which is not understood; {self._advice}")
             values = {self._owner_of_value(column, row): meaning.value} if meaning.value else meaning.stated
             for name, value in values.items():
@@ -118,18 +130,19 @@ class ColumnReader:
 
     def _only_numbers_rows(self, column: Column, panel: Panel) -> bool:
         """Row names, as R and pandas write them. After rows were dropped they have holes, and might be a parameter."""
-        are_whole = all(cell.isdecimal() and len(cell) < 10 for cell in column.cells)
+        are_whole = all(cell.isdecimal() for cell in column.cells)
         if column.index or not _ROW_NAMES.fullmatch(column.title) or not are_whole:
             return False
-        numbers = list(map(int, column.cells))
-        if numbers[0] <= 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers))):
+        if _counts_from_start(column.cells):
             return True
         counts = [parameter for parameter in self._defaulted(panel) if _takes_counts(parameter)]
         may_be_a_count = any(all(can_read(parameter, cell) for cell in column.cells) for parameter in counts)
-        return len(set(numbers)) == len(numbers) and not may_be_a_count
+        return len(set(column.cells)) == len(column.cells) and not may_be_a_count
 
     def _may_be_a_choice(self, column: Column, panel: Panel) -> bool:
         """Words might choose among the values of a parameter that is otherwise left to its default."""
+        if any(self._may_change_a_parameter(f"{cell} {column.title}") for cell in set(column.cells)):
+            return True
         has_choice = any(parameter.default and _takes_words(parameter) for parameter in self._defaulted(panel))
         return has_choice and not _NOTES.fullmatch(loose_key(column.title))
 
@@ -156,7 +169,7 @@ class ColumnReader:
             raise self._refusal(
                 column,
                 f"may hold a parameter or entries, but its heading is not understood; {self._advice}. "
-                f"Rename it, or leave it out with --ignore {name}",
+                f"Rename it, or leave it out with {argument('ignore', name)}",
             )
 
     def _adopt(self, column: Column, panel: Panel, unknown: list[Column]) -> bool:
@@ -217,8 +230,8 @@ class ColumnReader:
                 )
 
     def panels(self) -> list[Panel]:
-        panels = self._known_panels()
         self._check_no_unknown_choice()
+        panels = self._known_panels()
         for panel, unknown in panels:
             rest = [column for column in unknown if not self._adopt(column, panel, unknown)]
             if not panel.results:

@@ -10,10 +10,11 @@ from exactorth.arithmetic.reading import read_number
 from exactorth.errors import InputError
 from exactorth.readers.numerals import Numerals, is_numeral
 from exactorth.readers.rows import Document, Line
+from exactorth.spelling import argument
 from exactorth.tabulation.declaration import Family, Grid, Setting
 from exactorth.tabulation.grids import check_rule, read_values
 from exactorth.tabulation.printed.blocks import Block, Outline, outline_of
-from exactorth.tabulation.printed.captions import Captions, option
+from exactorth.tabulation.printed.captions import Captions
 from exactorth.tabulation.printed.columns import ColumnReader
 from exactorth.tabulation.printed.figures import (
     DOUBLE_DIGITS,
@@ -28,7 +29,7 @@ from exactorth.tabulation.printed.panels import Panel, ResultColumn
 from exactorth.tabulation.printed.sources import IN_PARTS, Records
 from exactorth.tabulation.printed.vocabulary import Vocabulary, value_text
 
-_DITTO = ("", '"', "〃", "”", "''")
+_DITTO = ("", '"', "〃", "”", "''", "„", "»", "do.", "ditto", "id.", "idem")
 
 
 @dataclass(frozen=True)
@@ -177,7 +178,7 @@ def _settings(family: Family, group: _Group, grid: Grid) -> Iterator[Setting]:
             if not choices and parameter.default:
                 choices = parameter.default(setting, grid)
             if len(choices) != 1:
-                raise InputError(f"{group.place} does not say {name}; add a column, or give {option(name)}")
+                raise InputError(f"{group.place} does not say {name}; add a column, or give {argument(name)}")
             setting[name] = choices[0]
             try:
                 check_rule(parameter, setting)

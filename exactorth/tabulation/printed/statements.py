@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from exactorth.tabulation.printed.vocabulary import EQUATION, NUMBER, Vocabulary, has_digit
 
 _CORRELATION = re.compile(
-    rf"(?:ρ|\brho|\b[ck]orr[eé]la\w+)(?:\s*(?:coefficients?|of|is|are|all|equal|to|:|=))*\s*(?P<both>±)?({NUMBER})",
+    rf"(?:ρ|\brho|\b[ck]orr[eé]la\w+)(?:\s*(?:coefficients?|of|de|von|is|are|all|equal|to|:|=))*\s*(?P<both>±)?({NUMBER})",
     re.IGNORECASE,
 )
 _LEVEL = re.compile(
@@ -15,6 +15,13 @@ _LEVEL = re.compile(
     r"\s+(?:level|point|critical|significance)",
     re.IGNORECASE,
 )
+_SOME_CORRELATION = re.compile(r"(?<!no )(?<!non-)(?<!zero )\b(?:equi)?[ck]orr[eé]l|ρ|\brho\b", re.IGNORECASE)
+_OTHER_TAIL = re.compile(
+    r"\b(?:lower|left)[ .-](?:[0-9.]+ ?% )?(?:tail|percent|point|quantile)|\bconfidence[ .](?:level|coefficient)|"
+    r"\bcumulative prob|\bkonfidenzniveau|\bniveau de confiance|\bnivel de confianza",
+    re.IGNORECASE,
+)
+OTHER_TAIL_FAULT = "may mean that the levels are 1 - alpha; give each as its upper tail, alpha"
 _NAME_AND_VALUE = re.compile(rf"[#\s]*(?P<name>[^\W\d]\w*)[:\s]+(?P<value>{NUMBER})")
 _ORDER = re.compile(r"(\w+)[ -]order(?:s|ing|ed)?\b", re.IGNORECASE)
 _OTHER_ORDERS = ("umbrella", "unimodal", "loop", "convex", "concave", "star")
@@ -37,6 +44,17 @@ class Statement:
 def without_references(text: str) -> str:
     """Without the numbers that are surely neither entries nor parameters, as in "Table 2 of Yeh (1968)"."""
     return _REFERENCE.sub("", text)
+
+
+def hints_at_rho(text: str, vocabulary: Vocabulary) -> bool:
+    """As "equicorrelated" does, and "uncorrelated" does not."""
+    return "rho" in vocabulary.parameters and bool(_SOME_CORRELATION.search(text))
+
+
+def names_other_tail(text: str, vocabulary: Vocabulary) -> bool:
+    """Whether the levels may be 1 - alpha. Yeh's "upper and lower points" are all by their upper tail."""
+    is_explained = re.search(r"upper|alpha|α", text, re.IGNORECASE)
+    return "alpha" in vocabulary.parameters and bool(_OTHER_TAIL.search(text)) and not is_explained
 
 
 def _numeric_statements(text: str, vocabulary: Vocabulary) -> Iterator[Statement]:

@@ -14,11 +14,17 @@ from exactorth.tabulation.grids import read_values
 from exactorth.tabulation.printed.figures import is_gap, is_infinity, is_number_like, run_ends, unmarked
 
 _OTHER_NAMES = {
-    "alpha": ("α", "level", "significance", "significance level", "level of significance", "sig level"),
-    "rho": ("ρ", "ϱ", "correlation", "corr", "common correlation"),
-    "df": ("ν", "d f", "degrees of freedom"),
+    "alpha": (
+        *("α", "level", "significance", "significance level", "level of significance", "sig level"),
+        *("Signifikanzniveau", "Niveau", "seuil", "alfa", "nivel", "nivel de significación"),
+    ),
+    "rho": ("ρ", "ϱ", "correlation", "corr", "common correlation", "Korrelation", "corrélation", "correlación"),
+    "df": ("ν", "d f", "degrees of freedom", "Freiheitsgrade", "FG", "ddl", "gl"),
     "n_min": ("nmin",),
-    "critical_value": ("critical values", "critical", "cv", "upper", "upper bound"),
+    "critical_value": (
+        *("critical values", "critical", "cv", "upper", "upper bound"),
+        *("kritischer Wert", "valeur critique", "valor crítico"),
+    ),
     "lower": ("lower bound",),
     "size": ("exact size", "actual size", "attained size"),
 }
