@@ -6,7 +6,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
-from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, TypeAlias, TypeVar, cast
 
 from exactorth import limits
 from exactorth.arithmetic.reading import read_count, shown
@@ -64,18 +64,22 @@ def _connect(address: object) -> "Client":
         raise InputError(f"no Dask scheduler answers at {address!r}: {error}") from None
 
 
-def _wait_for(future: "Future", client: "Client", address: str) -> None:
+def _outcome_of(future: "Future", client: "Client", address: str) -> object:
     """Dask itself would wait for ever on a cluster that has no workers, or has lost them all."""
     from distributed import wait
 
     last_seen = time.monotonic()
-    while not future.done():
+    while True:
         try:
             wait([future], timeout=_SECONDS_BETWEEN_LOOKS)
+            # Even a finished task may need a worker again, if its outcome is lost with the one that held it.
+            return future.result(timeout=_SECONDS_WITHOUT_WORKERS)
         except TimeoutError:
+            if future.status == "error" and isinstance(future.exception(), TimeoutError):
+                raise
             if client.nthreads():
                 last_seen = time.monotonic()
-        if time.monotonic() - last_seen > _SECONDS_WITHOUT_WORKERS and not future.done():
+        if time.monotonic() - last_seen > _SECONDS_WITHOUT_WORKERS:
             raise ExactorthError(
                 f"the Dask cluster at {address} has had no workers for {_SECONDS_WITHOUT_WORKERS} s; "
                 f"start one with `dask worker {address}`, and run again"
@@ -97,8 +101,8 @@ def _on_cluster(function: Callable[..., Outcome], tasks: Sequence[Task], address
                 while waiting and len(running) < room:
                     running.append(client.submit(waiting.popleft(), pure=False))
                 with client.as_current():
-                    _wait_for(running[0], client, address)
-                yield running.popleft().result()
+                    outcome = _outcome_of(running.popleft(), client, address)
+                yield cast(Outcome, outcome)
         except KilledWorker as error:
             raise ExactorthError(
                 f"the workers at {address} died again and again on one task, perhaps for lack of memory; "

@@ -6,6 +6,13 @@ import pytest
 
 from exactorth.cli.main import run
 
+SLOWEST = ("test_r_cmd_check", "test_from_a_wheel", "test_lintr_is_clean")
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest tests go first, so that no core waits for one at the end."""
+    items.sort(key=lambda item: not item.name.startswith(SLOWEST))
+
 
 @pytest.fixture
 def command(capsys):

@@ -1,11 +1,12 @@
 """Work that loses its workers ends with one clear error."""
 
+import gc
 import json
 import os
 import signal
 
 import pytest
-from distributed import LocalCluster
+from distributed import LocalCluster, wait
 
 from exactorth import ExactorthError, parallel, report_progress, simulate_power
 from exactorth.parallel import run_tasks
@@ -25,6 +26,13 @@ def test_a_killed_worker_leaves_the_checkpoint(tmp_path):
     ):
         simulate_power("min", mortal, n=5, n_sim=10**6, rng=1, jobs=2, checkpoint=checkpoint)
     assert json.loads(checkpoint.read_text())["blocks_done"] >= 1
+
+
+@pytest.fixture(scope="module", autouse=True)
+def collected_afterwards():
+    """Dask's finalizers can break a later `ast.parse` of Python 3.11, if they run in the middle of it."""
+    yield
+    gc.collect()
 
 
 @pytest.fixture
@@ -49,3 +57,17 @@ def test_a_cluster_that_loses_all_its_workers(cluster):
     cluster.scale(0)
     with pytest.raises(ExactorthError, match="no workers"):
         list(outcomes)
+
+
+def test_an_outcome_that_is_lost_before_it_is_fetched(cluster, monkeypatch):
+    def wait_and_lose_the_worker(futures, timeout):
+        wait(futures)
+        cluster.scale(0)
+        cluster.sync(cluster._correct_state)
+        monkeypatch.setattr("distributed.wait", wait)
+
+    cluster.scale(1)
+    cluster.wait_for_workers(1)
+    monkeypatch.setattr("distributed.wait", wait_and_lose_the_worker)
+    with pytest.raises(ExactorthError, match="no workers"):
+        list(run_tasks("powers", pow, [(2, 1)], scheduler=cluster.scheduler_address))
