@@ -1,9 +1,7 @@
 """The tests of a trial's endpoints: speed beside multcomp and coin, and the sizes that docs/endpoints.md gives."""
 
-import timeit
-
 import numpy as np
-from harness import case, in_r, normal, timed
+from harness import case, in_r, median_seconds, normal, simulation, timed
 from scipy import integrate, optimize, special, stats
 
 import exactorth as eo
@@ -18,10 +16,6 @@ def trial(n, p):
     rng = np.random.default_rng(1)
     rows = rng.normal(size=(2 * n, p)) + rng.normal(size=(2 * n, 1)) * np.linspace(0.3, 1.2, p)
     return rows[:n] + np.linspace(0.2, 0.7, p), rows[n:]
-
-
-def median_seconds(call):
-    return np.median(timeit.repeat(call, number=1, repeat=5))
 
 
 def trial_with_correlations(n, loadings):
@@ -46,7 +40,7 @@ def one_factor_tail(t, loadings, df):
     return integrate.quad(given_scale, 0, 3, points=[1], epsabs=1e-14, epsrel=1e-12)[0]
 
 
-@case("endpoints: max-t with bounds on 8 endpoints, beside multcomp")
+@case("endpoints: max-t with bounds on 8 endpoints")
 def max_t_beside_multcomp():
     loadings = np.linspace(0.3, 0.85, 8)
     x, y = trial_with_correlations(50, loadings)
@@ -64,17 +58,17 @@ def max_t_beside_multcomp():
         )
 
     own = errors(result.endpoints["adjusted_pvalue"], result.parameters["critical_value"])
-    return f"{ours:.2g} s, {own}; peer {theirs:.2g} s, {errors(adjusted, critical_value)}"
+    return {"exactorth": f"{ours:.2g} s, {own}", "multcomp": f"{theirs:.2g} s, {errors(adjusted, critical_value)}"}
 
 
-@case("endpoints: 9,999 permutations of 200 rows by 10 endpoints, beside coin")
+@case("endpoints: 9,999 permutations of 200 rows by 10 endpoints")
 def permutations_beside_coin():
     x, y = trial(100, 10)
     ours = median_seconds(lambda: eo.max_t_test(x, y, method="permutation"))
     theirs, *adjusted = in_r("coin", np.vstack([x, y]), script="endpoints.R")
     own = eo.max_t_test(x, y, method="permutation", rng=1).endpoints["adjusted_pvalue"]
     gap = np.abs(np.subtract(own, adjusted)).max()
-    return f"{ours:.2g} s; peer {theirs:.2g} s: {theirs / ours:.1f} times; the p-values differ by at most {gap:.3f}"
+    return {"exactorth": f"{ours:.2g} s", "coin": f"{theirs:.2g} s, with p-values within {gap:.3f} of ours"}
 
 
 timed("endpoints: closed test of 12 endpoints", lambda arms: eo.closed_test(*arms), lambda: trial(50, 12))
@@ -91,7 +85,7 @@ def percent(study):
 
 
 def declare_sizes(test, n_sim):
-    @case(f"endpoints: size of {test}")
+    @simulation(f"endpoints: size of {test}")
     def sizes():
         studies = [eo.simulate_power(test, n=n, n_y=n, p=p, rho=rho, n_sim=n_sim, rng=1) for n, p, rho in DESIGNS]
         alone = percent(eo.simulate_power(test, n=10, p=8, n_sim=n_sim, rng=1))
@@ -104,7 +98,7 @@ for _test in ("max-t", "max-t-ranks"):
     declare_sizes(_test, 20_000)
 
 
-@case("endpoints: size of Welch's min test")
+@simulation("endpoints: size of Welch's min test")
 def welch():
     """The worst case has one endpoint on its threshold and the others far above, and so is that endpoint's test."""
 
@@ -132,7 +126,7 @@ def declare_errors(name, test, covariates=None, **options):
         table = test(x, y, rng=rng, covariates=covariates, **options).endpoints
         return min(table["adjusted_pvalue"][2:]) <= 0.05, np.greater(table["bound"], truth).any()
 
-    @case(f"endpoints: familywise error of {name}")
+    @simulation(f"endpoints: familywise error of {name}")
     def errors():
         rng = np.random.default_rng(1)
         samples = (eo.draw_sample("normal", 20, p=4, rho=0.5, rng=rng) + trend for _ in range(n_sim))

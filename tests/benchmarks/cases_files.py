@@ -24,13 +24,13 @@ def measured_command(*arguments):
     return f"{time.perf_counter() - start:.3g} s, {kilobytes / 1024:.0f} MB"
 
 
-@case("tenfold: `exactorth test sign`, file of 1,000,000 rows")
+@case("files: `exactorth test sign`, file of 1,000,000 rows")
 def plain_file():
     np.savetxt("large.csv", normal(ROWS, 2)(), "%.4f", ",", header="a,b", comments="")
     return measured_command("test", "sign", os.path.abspath("large.csv"))
 
 
-@case("`exactorth test min --group`, file of 1,000,000 rows with identifiers and decimal commas")
+@case("files: `exactorth test min --group`, file of 1,000,000 rows with identifiers and decimal commas")
 def trial_file():
     rows = (f"P{i};{'ab'[i % 2]};{a:.3f};{b:.3f}\n" for i, (a, b) in enumerate(normal(ROWS, 2)().tolist()))
     with open("trial.csv", "w") as file:

@@ -1,19 +1,17 @@
 """The normal-theory and bootstrap tests."""
 
-import timeit
-
 import numpy as np
-from harness import case, in_r, normal, timed
+from harness import case, in_r, median_seconds, normal, timed
 
 import exactorth as eo
 
 
-@case("bootstrap: n = 100, p = 6, beside boot with quadprog")
+@case("bootstrap: n = 100, p = 6")
 def bootstrap_beside_the_peer():
     x = normal(100, 6, 0.1)()
-    ours = np.median(timeit.repeat(lambda: eo.bootstrap_test(x), number=1, repeat=5))
+    ours = median_seconds(lambda: eo.bootstrap_test(x))
     theirs = np.median([in_r("boot", x)[0] for _ in range(5)])
-    return f"{ours:.2g} s; peer {theirs:.2g} s: {theirs / ours:.0f} times"
+    return {"exactorth": f"{ours:.2g} s", "boot with quadprog": f"{theirs:.2g} s"}
 
 
 timed("bootstrap: n = 100,000, p = 10", eo.bootstrap_test, normal(100_000, 10, 0.003))

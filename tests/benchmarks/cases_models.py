@@ -2,10 +2,9 @@
 
 import functools
 import itertools
-import os
 
 import numpy as np
-from harness import case, in_r, shell, timed
+from harness import case, in_r, simulation, timed, with_our_package
 
 import exactorth as eo
 
@@ -19,9 +18,8 @@ FROM_R = {
 
 
 def from_r(kind, labels):
-    shell("exactorth", "r", "install", "--lib", os.getcwd())()
-    times = in_r(kind, environment=os.environ | {"R_LIBS": os.getcwd()}, script="models.R")
-    return "; ".join(f"{label} {time:.2g} s" for label, time in zip(labels, times, strict=True))
+    times = in_r(kind, environment=with_our_package(), script="models.R")
+    return {label: f"{time:.2g} s" for label, time in zip(labels, times, strict=True)}
 
 
 for _kind, (_title, _labels) in FROM_R.items():
@@ -35,7 +33,7 @@ timed(
 )
 
 
-@case("models: size at 5% of each type, in 4,000 fits to four groups of unequal size")
+@simulation("models: size at 5% of each type, in 4,000 fits to four groups of unequal size")
 def sizes(samples=4000):
     import statsmodels.api as sm
 

@@ -27,7 +27,7 @@ def time_and_answer(call):
     return time.perf_counter() - start, answer
 
 
-@case("orthant: p = 12 with a mean, beside mvtnorm and SciPy")
+@case("orthant: p = 12 with a mean")
 def orthant_beside_peers():
     """Errors are absolute, and taken from the proved value."""
     cov = general(12)()
@@ -47,10 +47,7 @@ def orthant_beside_peers():
         "SciPy asked for 1e-7": scipy(abseps=1e-7, maxpts=10**9),
     }
     truth = eo.orthant_probability(cov, mean=mean, digits=20, prove=True)
-    reports = [
-        f"{name} {spent:.3g} s, error {float(abs(truth - answer)):.1e}" for name, (spent, answer) in runs.items()
-    ]
-    return "; ".join(reports)
+    return {name: f"{spent:.3g} s, error {float(abs(truth - answer)):.1e}" for name, (spent, answer) in runs.items()}
 
 
 def orthant(cov, **options):

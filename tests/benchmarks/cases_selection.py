@@ -1,17 +1,15 @@
 """Variance components, and choosing among hypotheses."""
 
-import os
 import warnings
 
 import numpy as np
-from harness import case, general, in_r, seconds, shell, timed
+from harness import case, general, in_r, seconds, simulation, timed, with_our_package
 
 import exactorth as eo
 
 
 def with_lme4(kind):
-    shell("exactorth", "r", "install", "--lib", os.getcwd())()
-    return in_r(kind, environment=os.environ | {"R_LIBS": os.getcwd()}, script="selection.R")
+    return in_r(kind, environment=with_our_package(), script="selection.R")
 
 
 @case("variance components: two of MixedLM against OLS, 100,000 rows in 1,000 groups")
@@ -33,7 +31,7 @@ def variances_of_lme4():
     return f"{with_lme4('crossed')[0]:.2g} s"
 
 
-@case("variance components: size at 5% in 2,000 REML fits of lmer to 200 groups of 4")
+@simulation("variance components: size at 5% in 2,000 REML fits of lmer to 200 groups of 4")
 def size_with_lme4():
     one, naive_one, two, naive_two = with_lme4("level")
     return f"one variance {one:.3f} (naive {naive_one:.3f}); two {two:.3f} (naive {naive_two:.3f})"

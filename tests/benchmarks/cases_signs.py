@@ -3,7 +3,7 @@
 import warnings
 
 import numpy as np
-from harness import case, normal, timed
+from harness import normal, simulation, timed
 
 import exactorth as eo
 from exactorth.arrangements.directions import spread_directions
@@ -58,7 +58,7 @@ def correlated(count, n, p):
     return np.sqrt(0.4) * rng.normal(size=(count, n, p)) + np.sqrt(0.6) * rng.normal(size=(count, n, 1))
 
 
-@case("sign test: power with 100, 1,000, 10,000 and 100,000 directions, n = 40, 10 columns correlated 0.6")
+@simulation("sign test: power with 100, 1,000, 10,000 and 100,000 directions, n = 40, 10 columns correlated 0.6")
 def power_of_directions():
     samples, counts = correlated(1000, 40, 10), [100, 1000, 10_000, 100_000]
     null, lines = fixed_statistics(samples, counts), []
@@ -69,7 +69,9 @@ def power_of_directions():
     return "; ".join(lines)
 
 
-@case("sign test: power with 100, 1,000, 10,000 and all directions, n = 40, one of 5 columns correlated 0.6 moves")
+@simulation(
+    "sign test: power with 100, 1,000, 10,000 and all directions, n = 40, one of 5 columns correlated 0.6 moves"
+)
 def power_beside_all_directions():
     samples = correlated(400, 40, 5)
     null, shifted = (

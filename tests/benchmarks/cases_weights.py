@@ -1,10 +1,9 @@
 """Chi-bar-square weights."""
 
 import functools
-import os
 
 import numpy as np
-from harness import case, general, in_r, seconds, shell, timed
+from harness import case, general, in_r, median_seconds, timed, with_our_package
 
 import exactorth as eo
 
@@ -15,17 +14,20 @@ timed("weights: p = 10, 30 digits", lambda cov: eo.chibar_weights(cov, digits=30
 timed("weights: 50 equal correlations, 30 digits", lambda: eo.chibar_weights(np.eye(50) + 1, digits=30))
 
 
-@case("weights: p = 12, beside Kudô's sum over mvtnorm")
+@case("weights: p = 12")
 def weights_beside_the_peer():
     covs, ours, theirs, errors = [general(12, seed)() for seed in (1, 2, 3)], 0, 0, []
     for cov in covs:
-        ours += seconds(lambda cov=cov: eo.chibar_weights(cov))
+        ours += median_seconds(lambda cov=cov: eo.chibar_weights(cov))
         peer_seconds, *peer = in_r("kudo", cov)
         theirs += peer_seconds
         true = np.array(eo.chibar_weights(cov, digits=20), float)
         errors.append([np.abs(found - true).max() for found in (eo.chibar_weights(cov), peer)])
     own, other = np.max(errors, axis=0)
-    return f"{ours / 3:.2g} s, error {own:.0e}; peer {theirs / 3:.3g} s, error {other:.0e}: {theirs / ours:.0f} times"
+    return {
+        "exactorth": f"{ours / 3:.2g} s, error {own:.0e}",
+        "Kudô's sum over mvtnorm": f"{theirs / 3:.3g} s, error {other:.0e}",
+    }
 
 
 timed("tenfold: weights, p = 4, 300 digits", lambda cov: eo.chibar_weights(cov, digits=300), general(4))
@@ -46,9 +48,8 @@ timed("orders: 4 × 4 matrix, found too large and simulated", lambda: eo.level_p
 
 
 def whole_test_beside_the_peer(size):
-    shell("exactorth", "r", "install", "--lib", os.getcwd())()
-    ours, theirs, gap = in_r("cone", general(size)(), os.environ | {"R_LIBS": os.getcwd()})
-    return f"{ours:.2g} s; peer {theirs:.2g} s, off by {gap:.0e}: {theirs / ours:.1f} times"
+    ours, theirs, gap = in_r("cone", general(size)(), with_our_package())
+    return {"exactorth": f"{ours:.2g} s", "Kudô's sum over mvtnorm": f"{theirs:.2g} s, error {gap:.0e}"}
 
 
 for size in range(4, 13):

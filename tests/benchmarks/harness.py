@@ -1,5 +1,6 @@
 """How a benchmark case is declared, and the inputs that several cases share."""
 
+import os
 import subprocess
 import sys
 import timeit
@@ -10,16 +11,22 @@ import numpy as np
 HERE = Path(__file__).parent
 ROOT = HERE.parent.parent
 CASES = {}
+SIMULATED = "simulated: "
 
 
 def case(name):
-    """Declare a function that measures something, and returns the figures as text."""
+    """Declare a function that measures something, and returns the figure as text, or several by their labels."""
 
     def register(function):
         CASES[name] = function
         return function
 
     return register
+
+
+def simulation(name):
+    """A case that measures a size or a power. Those take minutes each, and so run only when they are asked for."""
+    return case(f"{SIMULATED}{name}")
 
 
 def timed(name, call, *makers):
@@ -34,6 +41,10 @@ def timed(name, call, *makers):
 
 def seconds(call):
     return timeit.timeit(call, number=1)
+
+
+def median_seconds(call):
+    return np.median(timeit.repeat(call, number=1, repeat=5))
 
 
 def normal(rows, columns, mean=0.0):
@@ -57,3 +68,9 @@ def in_r(kind, matrix=None, environment=None, script="peers.R"):
     return np.array(
         subprocess.run(start, capture_output=True, text=True, check=True, env=environment).stdout.split(), float
     )
+
+
+def with_our_package():
+    """Install the R package in the current folder; an environment in which R finds it."""
+    shell("exactorth", "r", "install", "--lib", os.getcwd())()
+    return os.environ | {"R_LIBS": os.getcwd()}

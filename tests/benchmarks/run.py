@@ -1,7 +1,7 @@
 """Measure speed and memory: python tests/benchmarks/run.py [WORD ...] runs the cases whose names hold a word.
 
 Each case runs in a process of its own, after one small call that loads the package. Memory is the peak of that
-process and its children together. The peers need Debian's r-cran-mvtnorm, r-cran-boot and r-cran-quadprog.
+process and its children together. docs/benchmarks.md lists the peers that are needed.
 """
 
 import importlib
@@ -12,7 +12,7 @@ import tempfile
 import time
 
 import psutil
-from harness import CASES, HERE, normal
+from harness import CASES, HERE, SIMULATED, normal
 
 import exactorth as eo
 
@@ -40,7 +40,16 @@ def measure(name):
         while process.poll() is None:
             peak = max(peak, resident_bytes(process))
             time.sleep(0.1)
-        return f"| {name} | {json.load(process.stdout)} | {peak / 2**20:,.0f} MB |"
+        figures = json.load(process.stdout)
+    if isinstance(figures, str):
+        return f"| {name} | {figures} | {peak / 2**20:,.0f} MB |"
+    return "\n".join(f"| {name}: {label} | {figure} | |" for label, figure in figures.items())
+
+
+def is_asked_for(name, words):
+    if words:
+        return any(word in name for word in words)
+    return not name.startswith(SIMULATED)
 
 
 if __name__ == "__main__":
@@ -49,5 +58,5 @@ if __name__ == "__main__":
         print(json.dumps(CASES[sys.argv[2]]()))
     else:
         for name in CASES:
-            if not sys.argv[1:] or any(word in name for word in sys.argv[1:]):
+            if is_asked_for(name, sys.argv[1:]):
                 print(measure(name), flush=True)

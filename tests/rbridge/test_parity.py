@@ -13,7 +13,13 @@ from rbridge.catalogue import offered
 X = [[1.2, 0.3], [0.4, -0.6], [-0.2, 0.1], [2.0, 0.4], [0.9, -0.5], [0.7, 0.2]]
 COV = [[4, 1, 2, 0], [1, 3, 0, 1], [2, 0, 5, 1], [0, 1, 1, 2]]
 WEIGHTS = ["1/4", "1/2", "1/4"]
-OBJECTS = {"Hodges(9)": lambda: exactorth.Hodges(9), "min_test(c(1, 2, 4))": lambda: exactorth.min_test([1, 2, 4])}
+STUDY = 'goric(c(1, 3, 2), diag(3), "x1 < x2 < x3")'
+OBJECTS = {
+    "Hodges(9)": lambda: exactorth.Hodges(9),
+    "min_test(c(1, 2, 4))": lambda: exactorth.min_test([1, 2, 4]),
+    STUDY: lambda: exactorth.goric([1, 3, 2], np.eye(3), "x1 < x2 < x3"),
+    f"list({STUDY}, {STUDY})": lambda: [OBJECTS[STUDY](), OBJECTS[STUDY]()],
+}
 """Arguments that are themselves calls: R's code, and Python's."""
 OF_FITS = {"variance_component_test"}
 """Each language has its own fits, so test_mixed.py holds R to the same values as Python."""
@@ -21,6 +27,9 @@ CALLS = {name: {"x": X, "digits": 30} for name in offered() if name.endswith("_t
     "sign_test": {"x": list(range(-8000, 9000)), "digits": "exact"},
     "chibar_test": {"x": X, "cov": [[2, 1], [1, 3]], "digits": 30},
     "cone_test": {"estimate": [1, -1, 2, 0.5], "cov": COV, "constraints": "x1 < x2; x3 > 0", "df_error": 7},
+    "goric": {"estimate": [1, -1, 2, 0.5], "cov": COV, "hypotheses": ["x1 < x2 < x3", "x4 = 0"], "digits": 25},
+    "combine_evidence": {"tables": f"list({STUDY}, {STUDY})"},
+    "goric_weights": {"table": STUDY},
     "bootstrap_test": {"x": X, "rng": 3},
     "modified_bootstrap_test": {"x": X, "mu": -0.3, "rng": 3},
     "intersection_union_test": {"method": "lrt", "digits": 30},
@@ -86,9 +95,9 @@ def r_call(name, arguments):
 
 
 def python_call(name, arguments):
+    arguments = arguments | {key: OBJECTS[value]() for key, value in arguments.items() if str(value) in OBJECTS}
     if name in exactorth.plots.__all__:
-        objects = {key: OBJECTS[arguments[key]]() for key in ("law", "result") if key in arguments}
-        return exactorth.plots.panels(name, **arguments | objects)
+        return exactorth.plots.panels(name, **arguments)
     return offered()[name](*([X[0], X[3]] if name == "intersection_union_test" else []), **arguments)
 
 
