@@ -19,6 +19,7 @@ _ALL_DIGITS_AS_ONES = str.maketrans("023456789", "111111111")
 _OTHER_DIGITS_AS_ONES = str.maketrans("23456789", "11111111")
 _INNER_ZERO = re.compile(r"(?<=[01])0")
 _LONGEST = 40
+_MACHINE_DIGITS = 18
 _UNREAD = -1
 
 
@@ -80,10 +81,14 @@ def _read_batch(joined: str, mark: str) -> Decimals:
     places_of = {shape: _places(shape, mark) for shape in set(shapes)}
     places = np.fromiter(map(places_of.__getitem__, shapes), int, len(shapes))
     is_read = places != _UNREAD
-    digits = joined.replace(mark, "").replace("E", "e").split(_SEPARATOR)
+    has_exponents = "e" in joined or "E" in joined
+    unmarked = joined.replace(mark, "")
+    if is_read.all() and not has_exponents and max(map(len, places_of)) <= _MACHINE_DIGITS:
+        return Decimals(np.fromstring(unmarked.replace(_SEPARATOR, " "), np.int64, sep=" "), places, is_read)
+    digits = unmarked.replace("E", "e").split(_SEPARATOR)
     for row in np.flatnonzero(~is_read).tolist():
         digits[row], places[row] = "0", 0
-    if "e" in joined or "E" in joined:
+    if has_exponents:
         for row in itertools.compress(itertools.count(), ["e" in numeral for numeral in digits]):
             digits[row], _, exponent = digits[row].partition("e")
             places[row] -= int(exponent)

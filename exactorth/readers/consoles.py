@@ -21,6 +21,8 @@ _BOXED = re.compile(r"( *(?:[0-9]+\. )?\|)([^|]*)\| *")
 _ARRAY = re.compile(r"\s*(?:(?:np\.)?(?:array|matrix)\()?\[\s*\[[-+0-9.eE,\s\[\]]*\]\s*\]\)?\s*")
 _VECTOR_LINE = re.compile(r" *\[[0-9]+\] +(.*)")
 _CUT_SHORT = re.compile(r"^(?:# \S+ (?:with )?[0-9,]+ more (?:row|variable)| *\[ reached ).*", re.MULTILINE)
+_PANDAS_SIZE = re.compile(r"^\[[0-9]+ rows x [0-9]+ columns\]|\bLength: [0-9]+(?=, dtype: )", re.MULTILINE)
+_NUMBERED_SERIES = re.compile(r"\s*(?:[0-9]+ +\S+ *\n)+(?:Name: .*, )?dtype: \w+\s*")
 _TIBBLE_TYPES = re.compile(r"^# A tibble: [0-9,]+ [×x] [0-9,]+$|^(?: +<[a-z]{3,6}>)+ *$", re.MULTILINE)
 _LONGEST_PRINTOUT = 10**7
 """Characters. No console shows more, and longer files are spared the search."""
@@ -93,7 +95,9 @@ def without_decoration(text: str, name: str) -> str:
         if text.lstrip().startswith("[1] "):
             return _vector_as_column(text)
         text = _TIBBLE_TYPES.sub("", text)
-        if cut := _CUT_SHORT.search(text):
+        if "dtype: " in text and _NUMBERED_SERIES.fullmatch(text):
+            return "\n".join(line.split()[-1] for line in text.strip().split("\n")[:-1])
+        if cut := _CUT_SHORT.search(text) or ("..." in text and _PANDAS_SIZE.search(text)):
             raise InputError(
                 f"{name} is only part of a table, since it says {cut[0].strip()!r}; write it whole, as CSV"
             )

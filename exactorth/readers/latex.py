@@ -23,6 +23,7 @@ _COLUMN_TOKEN = re.compile(rf"@(?P<between>{braced(6)})|{braced(6)}|\[[^\]]*\]|(
 _TAKES_WIDTH = ("tabular*", "tabularx", "tabulary", "xltabular")
 _FLOAT = re.compile(r"\\begin\{((?:sideways)?table\*?)\}.*?\\end\{\1\}", re.DOTALL)
 _CAPTION = re.compile(rf"{macros('caption')}{OPTIONS}({ARGUMENT})", re.DOTALL)
+_FOOTNOTE = re.compile(rf"{macros('footnote tablefootnote')}({ARGUMENT})", re.DOTALL)
 _COMMENT = re.compile(r"(\\.)|%[^\n]*")
 _ROW_END = r"\\\\\*?(?:\s*\[[^\]\n]*[a-z]\])?|\\(?:tabularnewline|cr|kill)(?![A-Za-z])"
 _ROW_END_LINE = re.compile(r"&.*\\\\\s*(\\[a-z]+\s*)*$")
@@ -55,6 +56,11 @@ class _Source:
         for number, line in enumerate(self.text[start:stop].split("\n"), first):
             if (text := plain_text(line)) and text != "\\":
                 yield Line(number, [text])
+
+    def footnotes(self, start: int, stop: int) -> Iterator[Line]:
+        """Those written within a table's cells, as if they stood under it."""
+        for found in _FOOTNOTE.finditer(self.text, start, stop):
+            yield Line(self.line_at(stop), [f"* {plain_text(found[1])}"])
 
 
 def _typed_rows(source: _Source, start: int, stop: int) -> Iterator[Line]:
@@ -172,5 +178,6 @@ def read_latex(text: str, name: str) -> Document:
             raise InputError(f"{name}, line {source.line_at(begin.start())}: the {begin[1]} that begins here {fault}")
         remarks += source.remarks(position, begin.start())
         tables.append(rows_of(_table(source, start, stop, _decimal_points(specification))))
+        remarks += source.footnotes(start, stop)
         position = stop
     return Document(name, tables, [*remarks, *source.remarks(position, len(text))], is_marked_up=True)

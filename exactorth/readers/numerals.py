@@ -94,6 +94,11 @@ class Numerals:
         if decimal is None and any("," in cell and is_numeral(cell) for cell in typed):
             self._find_mark(typed)
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether the user or some cell has shown which mark groups thousands."""
+        return self._has_grouping or self.mark == ","
+
     def _find_mark(self, cells: Iterable[str]) -> None:
         shown = set()
         for cell in cells:

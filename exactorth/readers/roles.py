@@ -14,6 +14,8 @@ from exactorth.readers.numerals import is_missing, stands_for_number
 from exactorth.readers.sheet import Sheet
 
 _LOOKS_WHOLE = re.compile(r"[0-9]+([.,]0*)?|[0-9][.,][0-9]+[eE]\+[0-9]+")
+_SPSS_FILTER = ("filter_$", "filter_.")
+"""As SPSS writes it, and as R does."""
 _SURELY_A_COUNTER = 10
 _MAYBE_A_COUNTER = 4
 _SELDOM_RISING = 7
@@ -27,6 +29,7 @@ class Role(Enum):
     TEXT = auto()
     CATEGORY = auto()
     ASIDE = auto()
+    FILTER = auto()
     EMPTY = auto()
 
 
@@ -107,6 +110,8 @@ def role_of(sheet: Sheet, column: int) -> Role:
         return Role.EMPTY
     if sheet.names and column == 0 and not sheet.name(column):
         return Role.IDENTIFIER
+    if sheet.name(column) in _SPSS_FILTER:
+        return Role.FILTER
     if _is_aside(sheet, column):
         return Role.ASIDE
     if labels := _labelled_cells(sheet, column):
@@ -129,6 +134,8 @@ def _why_unused(sheet: Sheet, column: int, role: Role) -> str:
         return "is empty and is not used"
     if role is Role.ASIDE:
         return "has no name and only a few cells, and is not used; --columns can ask for it"
+    if role is Role.FILTER:
+        return f"is SPSS's filter, and is not used; --where '{sheet.name(column)}=1' keeps only the rows it selects"
     if role is Role.IDENTIFIER:
         return "looks like an identifier and is not used; --columns can ask for it"
     example = quoted(

@@ -178,17 +178,18 @@ class RowsBuilder:
         self._numbers: list[int] = []
 
     def add(self, number: int, cells: list[str]) -> None:
-        self._cells += cells
-        self._lengths.append(len(cells))
-        self._numbers.append(number)
-        if len(self._cells) > self._BATCH:
-            self._pack()
+        self.add_flat([number], cells, [len(cells)])
 
     def add_many(self, numbers: Iterable[int], lines: Sequence[list[str]]) -> None:
         """Those without any cell are left out."""
-        self._cells += itertools.chain.from_iterable(lines)
-        self._lengths += filter(None, map(len, lines))
-        self._numbers += itertools.compress(numbers, lines)
+        cells = itertools.chain.from_iterable(lines)
+        self.add_flat(itertools.compress(numbers, lines), cells, filter(None, map(len, lines)))
+
+    def add_flat(self, numbers: Iterable[int], cells: Iterable[str], lengths: Iterable[int]) -> None:
+        """The cells of several lines, one line after another."""
+        self._cells += cells
+        self._lengths += lengths
+        self._numbers += numbers
         if len(self._cells) > self._BATCH:
             self._pack()
 

@@ -196,6 +196,20 @@ def check_pairing(first: Sheet, second: Sheet, analysed: Sequence[int]) -> None:
         warn(f"rows are paired by position, but the second group's {first.label(column)} has {difference}; sort by it")
 
 
+def _warn_of_thousands(sheet: Sheet, column: int) -> None:
+    """In a column of 950 and 1.200, the point may group thousands, as it does in German."""
+    read = sheet.decimals(column)
+    if sheet.numerals.is_settled or sheet.rows.values is not None or not np.isin(read.places, (0, 3)).all():
+        return
+    values = abs(read.as_floats())
+    whole, pointed = values[read.is_read & (read.places == 0)], values[read.places == 3]
+    if len(whole) and len(pointed) and pointed.min() >= 1 and 10 * pointed.max() < whole.min() < 1000:
+        sheet.account.warn_once(
+            f"in {sheet.label(column)}, {pointed[0]:.3f} is read with a decimal point; "
+            'if the point groups thousands, use --decimal ","'
+        )
+
+
 def numeric_columns(sheet: Sheet, columns: Sequence[int]) -> dict[str, Column]:
     """The exact columns by name, as every test takes them."""
     data: dict[str, Column] = {}
@@ -209,5 +223,6 @@ def numeric_columns(sheet: Sheet, columns: Sequence[int]) -> dict[str, Column]:
                 f"{sheet.label(column)} of {sheet.source} is empty in the rows used; choose other --columns"
             )
         warn_of_labelled_values(sheet, column)
+        _warn_of_thousands(sheet, column)
     sheet.account.settle(sheet.rows.numbers)
     return data

@@ -21,6 +21,7 @@ _NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": 
 _CANDIDATES = ("\t", ";", ",", "|", SPACES)
 _DECLARATION = re.compile(r'"?sep=(.)"?[;,\s]*')
 _COMMENT = re.compile(r"#(#|\s|[A-Za-z]+ |$)")
+_COMMA_BETWEEN_WORDS = re.compile(r"[\w.%/-]+(?:,[\w.%/-]+)+")
 _SAMPLE_LINES = 200
 _NO_FIT = -2.0
 _BATCH = 500
@@ -53,6 +54,12 @@ def _cells(line: str, delimiter: str) -> list[str]:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
 
 
+def _holds_a_delimiter(cell: str, delimiter: str) -> bool:
+    """Between spaces, "mg,3" is the end of one cell and the start of the next."""
+    joins_two = delimiter == SPACES and _COMMA_BETWEEN_WORDS.fullmatch(cell) and not is_numeral(cell)
+    return "\t" in cell or ";" in cell or bool(joins_two)
+
+
 def _fit(lines: Sequence[str], delimiter: str) -> float:
     """The share of cells that are numbers, less that of cells with a likelier delimiter still inside."""
     rows = [row for row in (_cells(line, delimiter) for line in lines) if any(row)]
@@ -62,7 +69,7 @@ def _fit(lines: Sequence[str], delimiter: str) -> float:
     if not any(part and 2 * sum(len(row) > 1 for row in part) >= len(part) for part in parts):
         return _NO_FIT
     cells = [cell for row in rows for cell in row if cell]
-    return sum(is_numeral(cell) - ("\t" in cell or ";" in cell) for cell in cells) / len(cells)
+    return sum(is_numeral(cell) - _holds_a_delimiter(cell, delimiter) for cell in cells) / len(cells)
 
 
 def _is_tabbed(lines: Sequence[str]) -> bool:
@@ -139,7 +146,21 @@ def _split_on_spaces(lines: Sequence[str]) -> Rows:
     return replace(builder.build(), typed=lines)
 
 
+def _split_unquoted(lines: Sequence[str], delimiter: str) -> Rows:
+    """Without quotation marks every delimiter ends a cell, so no line needs a list of its own."""
+    builder = RowsBuilder(with_stored=False)
+    for start in range(0, len(lines), _BATCH):
+        batch = lines[start : start + _BATCH]
+        if filled := list(filter(None, batch)):
+            numbers = itertools.compress(itertools.count(start + 1), batch)
+            lengths = [line.count(delimiter) + 1 for line in filled]
+            builder.add_flat(numbers, delimiter.join(filled).split(delimiter), lengths)
+    return builder.build()
+
+
 def _split_on_delimiter(lines: Sequence[str], name: str, delimiter: str) -> Rows:
+    if not any(map(operator.contains, lines, itertools.repeat('"'))):
+        return _split_unquoted(lines, delimiter)
     # Only a quotation that is never closed takes in the extra line at the end.
     ended_lines = map(operator.add, itertools.chain(lines, [""]), itertools.repeat("\n"))
     builder = RowsBuilder(with_stored=False)

@@ -153,6 +153,8 @@ class _Search:
         for row in self._foot:
             if row not in worded and row not in self.sure:
                 self._judge_odd_row(row)
+        if self._labels.starts_with_a_word():
+            self.doubtful.add(0)
         if self.sure:
             self._add_further_statistics()
             self._doubt_rows_after_summaries()

@@ -97,6 +97,13 @@ class RowLabels:
         pairs = self._label_pairs(row)
         return any(is_missing(label) and 4 * sum(map(is_missing, usual)) < len(usual) for label, usual in pairs)
 
+    def starts_with_a_word(self) -> bool:
+        """Whether the first row has a word, such as "Reference", where the next have numbers as identifiers."""
+        for column in self.columns(Role.IDENTIFIER)[:1]:
+            first, *others = self._sheet.texts(column)[:_FIRST_ROWS].tolist()
+            return not is_missing(first) and not re.search("[0-9]", first) and any(map(is_numeral, others))
+        return False
+
     def closes_a_group(self, word: Word) -> bool:
         """As "North Total" does under rows of North, which is how spreadsheets write a subtotal."""
         texts, row = self._sheet.texts(word.column), word.rows[0]

@@ -9,7 +9,7 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.precision import Digits, decimal_size
 from exactorth.arithmetic.printing import plain_number
-from exactorth.arithmetic.reading import last_place, read_number
+from exactorth.arithmetic.reading import last_place
 from exactorth.errors import InputError
 from exactorth.tabulation import entries
 from exactorth.tabulation.declaration import Enclosure, Quantity, Setting
@@ -40,9 +40,9 @@ class Question:
     claim: Claim
     tolerance: Fraction | None
 
-    @cached_property
+    @property
     def printed(self) -> Fraction:
-        return read_number(self.claim.figure.text, self.claim.place)
+        return self.claim.figure.value
 
     @cached_property
     def unit(self) -> Fraction:
@@ -55,9 +55,11 @@ class Question:
     @property
     def digits(self) -> int:
         """Enough for the correct value's own rounding to be small beside the allowance."""
-        size = abs(self.printed)
-        if not size:
+        # Most entries are short, and this spares them a division of fractions.
+        is_short = self.tolerance is None and len(self.claim.figure.text) + _SPARE_DIGITS < _LEAST_DIGITS
+        if is_short or not self.printed:
             return _LEAST_DIGITS
+        size = abs(self.printed)
         finest = min((step for step in (self.unit, self.tolerance) if step), default=size)
         return max(_LEAST_DIGITS, decimal_size(size / finest) + _SPARE_DIGITS)
 
@@ -83,6 +85,8 @@ class Question:
     def judge(self, correct: Value, proved: bool) -> Verdict | None:
         """None if the edge of the allowance lies within the correct value's own rounding."""
         low, high = self._interval(correct)
+        if low == high == self.printed:
+            return Verdict(self.claim.figure.text, correct, 0.0, "right", proved, truncated=False)
         least, most = self.printed - self.allowance, self.printed + self.allowance
         is_right = least <= low and high <= most
         if not is_right and high >= least and low <= most:

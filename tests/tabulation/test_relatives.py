@@ -68,8 +68,9 @@ def test_a_correlation_of_a_tenth_is_no_repeated_heading(verify):
         ("k,0.05,variables\n2,5.530,correlated\n", "column 'variables' may hold a parameter"),
         ("Correlation 0.9\nk,0.05\n2,5.977\n\nIndependent\nk,0.05\n2,5.977\n", "whether the rho above still holds"),
         ("k,0.05\nrho = 0.9\n2,5.977\nIndependent\n2,5.977\n", "whether the rho above still holds"),
+        ("\\begin{tabular}{ll} k & .05 \\\\ 2 & 5.530\\footnote{$\\rho=0.9$}\n\\end{tabular}", "states rho below"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_what_may_change_a_parameter_is_refused(verify, content, cause):
     with pytest.raises(InputError, match=cause):
@@ -80,6 +81,16 @@ def test_a_stated_correlation_settles_it(verify):
     assert verify("The equicorrelated case\nk,0.05\n2,5.977\n", rho=0.9)["verdict"] == ["right"]
     continued = "Corrélation de 0.9\nk,0.05\n2,5.977\n\nTable 1 (continued)\nk,0.05\n2,5.977\n"
     assert verify(continued)["verdict"] == ["right"] * 2
+
+
+def test_a_caption_that_starts_with_a_number(verify):
+    report = verify("5 per cent points\nk value\n2 5.530\nTable 2\n1 per cent points\nk value\n2 8.627\n")
+    assert (report["alpha"], report["verdict"]) == ([0.05, 0.01], ["right"] * 2)
+
+
+@pytest.mark.parametrize("caption", ["Tree alternative", "Many-to-one (simple tree)", "Baumordnung"])
+def test_a_tree_by_other_words(verify, caption):
+    assert verify(f"{caption}\nk,0.05\n3,3.820\n", "order")["order"] == ["tree"]
 
 
 def test_a_sheets_name_is_a_caption(verify):

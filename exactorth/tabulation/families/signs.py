@@ -45,6 +45,8 @@ def _quantities(
 # The two columns of a family share one law.
 _sign_law = functools.lru_cache(4)(OrthantSign)
 _hodges_law = functools.lru_cache(4)(Hodges)
+# So do the proofs of both columns, and of neighbouring levels, share their counts.
+_sign_count = functools.lru_cache(64)(proofs.sign_count)
 
 _ROWS = Parameter("n", "Numbers of rows.", count_reader(1, limits.EXACT_LAW_ROWS))
 _MIXED_ROWS = Parameter(
@@ -59,7 +61,7 @@ SIGN = Family(
     "sign",
     "Critical values of the two-column sign test: reject when S is at least the value",
     (_ROWS, _MIXED_ROWS, ALPHA),
-    _quantities(lambda s: _sign_law(s["n"], s["m"]), lambda s, c: proofs.sign_count(s["n"], s["m"], c)),
+    _quantities(lambda s: _sign_law(s["n"], s["m"]), lambda s, c: _sign_count(s["n"], s["m"], c)),
     _NO_REJECTION_NOTE,
     runs="m",
 )

@@ -11,7 +11,7 @@ from exactorth.readers.rows import Document, Line
 from exactorth.spelling import argument
 from exactorth.tabulation.printed.figures import is_gap, is_number_like
 from exactorth.tabulation.printed.orientation import upright, with_one_heading, with_true_corner
-from exactorth.tabulation.printed.statements import statements_in
+from exactorth.tabulation.printed.statements import statements_in, states_a_level, without_references
 from exactorth.tabulation.printed.vocabulary import Vocabulary, has_digit
 
 _JOINING_WORDS = ("=", "\\", "/", "to", "<", "≤", "×")
@@ -83,12 +83,12 @@ class _Outliner:
     def _is_prose(self, line: Line, below: Line | None) -> bool:
         first = line.filled[0]
         if is_number_like(first):
-            return False
+            return bool(line.spans) and sum(map(is_number_like, line.cells)) == 1 and states_a_level(line.text)
         is_over_heading = below is not None and self._names_parameter(below)
         known = [bool(is_gap(cell) or is_number_like(cell) or self._vocabulary.meaning(cell)) for cell in line.filled]
         if len(set(line.filled)) == 1:
             return not self._is_lone_heading(line, is_over_heading)
-        if starts_like_a_note(line):
+        if starts_like_a_note(line) or not without_references(line.text).strip(" .:"):
             return True
         if line.spans:
             return 2 * sum(known) < len(known) or (not self._heading and is_over_heading)

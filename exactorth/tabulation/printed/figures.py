@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 
 from exactorth.arithmetic.reading import decimal_parts, read_number
 from exactorth.readers.numerals import Numerals, is_missing, is_numeral, stands_for_number
@@ -30,6 +31,7 @@ class Figure:
     """A printed number, as a plain numeral."""
 
     text: str
+    value: Fraction
     has_places: bool
     """Whether the text shows to how many places the number is meant."""
 
@@ -47,7 +49,7 @@ class Figure:
         sign, digits, exponent = Decimal(self.text).as_tuple()
         n_zeros = max(0, min(places + int(exponent), DOUBLE_DIGITS - len(digits)))
         padded = Decimal((sign, digits + (0,) * n_zeros, int(exponent) - n_zeros))
-        return Figure(format(padded, "e" if "e" in self.text else "f"), has_places=True)
+        return Figure(format(padded, "e" if "e" in self.text else "f"), self.value, has_places=True)
 
 
 def is_gap(cell: str) -> bool:
@@ -93,8 +95,6 @@ def read_figure(cell: str, numerals: Numerals, place: str) -> Figure:
     if text.endswith("%"):
         read_number(text[:-1] + "e-2", place)
         text = format(Decimal(text[:-1] + "e-2"), "f")
-    read_number(text, place)
-    if isinstance(cell, Stored):
-        return Figure(text, cell.has_places)
     # A bare 0 would pass for any probability below one half.
-    return Figure(text, has_places=text != "0")
+    has_places = cell.has_places if isinstance(cell, Stored) else text != "0"
+    return Figure(text, read_number(text, place), has_places)

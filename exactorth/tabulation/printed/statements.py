@@ -24,6 +24,7 @@ _OTHER_TAIL = re.compile(
 OTHER_TAIL_FAULT = "may mean that the levels are 1 - alpha; give each as its upper tail, alpha"
 _NAME_AND_VALUE = re.compile(rf"[#\s]*(?P<name>[^\W\d]\w*)[:\s]+(?P<value>{NUMBER})")
 _ORDER = re.compile(r"(\w+)[ -]order(?:s|ing|ed)?\b", re.IGNORECASE)
+_TREE = re.compile(r"\b(?:tree\b|baumordnung|arbre\b|árbol\b)", re.IGNORECASE)
 _OTHER_ORDERS = ("umbrella", "unimodal", "loop", "convex", "concave", "star")
 _REFERENCE = re.compile(
     r"\b(?:tab(?:le|leau|elle|la)?|section|appendix|chapter|eq|equation|page|pp?\.)\.?\s*\(?[A-Z]?\.?[0-9]+(?:\.[0-9]+)*"
@@ -44,6 +45,11 @@ class Statement:
 def without_references(text: str) -> str:
     """Without the numbers that are surely neither entries nor parameters, as in "Table 2 of Yeh (1968)"."""
     return _REFERENCE.sub("", text)
+
+
+def states_a_level(text: str) -> bool:
+    """As "5 per cent points" does, though it starts like a row."""
+    return bool(_LEVEL.match(text))
 
 
 def hints_at_rho(text: str, vocabulary: Vocabulary) -> bool:
@@ -82,6 +88,8 @@ def _worded_statements(text: str, vocabulary: Vocabulary) -> Iterator[Statement]
         for word in _ORDER.findall(text):
             if vocabulary.parameter_with_word(word) == "order" or word.lower() in _OTHER_ORDERS:
                 yield Statement("order", word)
+        if _TREE.search(text):
+            yield Statement("order", "tree")
 
 
 def statements_in(text: str, vocabulary: Vocabulary) -> list[Statement]:
