@@ -90,9 +90,11 @@ class _Search:
         """Its label is blank, or in a language that is not known here."""
         is_telling = self._labels.has_odd_word(row) or row - 1 in self.sure
         chance = self._chance([row], all_statistics if row - 1 in self.sure else moments)
+        # Many rows with words may be further categories, but a few are odd even if their numbers say nothing.
+        is_one_of_few = is_telling and len(self._foot) <= _MOST_UNLABELLED
         if chance <= (_FOR_A_TELLING_LABEL if is_telling else _FOR_A_DOUBTFUL_LABEL):
             self.sure.add(row)
-        elif is_telling or chance <= _FOR_A_TELLING_LABEL:
+        elif is_one_of_few or chance <= (1 if is_telling else _FOR_A_TELLING_LABEL):
             self.doubtful.add(row)
 
     def _judge_unlabelled_rows(self) -> None:
