@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from exactorth.arithmetic.reading import read_number
-from exactorth.errors import InputError
+from exactorth.errors import InputError, warn
 from exactorth.readers.labels import Labels, label_key
 
 
@@ -53,12 +53,14 @@ class Vocabulary:
     def __init__(self, names: Sequence[str], aliases: Mapping[str, int]) -> None:
         self.names = names
         own: dict[str, list[int]] = defaultdict(list)
-        dotted: dict[str, list[int]] = defaultdict(list)
+        variants: dict[str, list[int]] = defaultdict(list)
         for place, name in enumerate(map(_composed, names)):
             own[name].append(place)
             if not _SIGNED_NUMBER.fullmatch(name):
-                dotted[_dotted(name)].append(place)
-        borrowed = {spelling: places for spelling, places in dotted.items() if spelling.strip(".0123456789")}
+                # R and patsy print "poly(x, 2)" for what was typed as "poly(x,2)".
+                for variant in {_dotted(name), name.replace(", ", ",")}:
+                    variants[variant].append(place)
+        borrowed = {spelling: places for spelling, places in variants.items() if spelling.strip(".0123456789")}
         self._places = borrowed | own | {_composed(alias): [place] for alias, place in aliases.items()}
         self._numerals = {key for name in own for key in (name, label_key(name)) if _SIGNED_NUMBER.fullmatch(key)}
 
@@ -85,6 +87,12 @@ class Vocabulary:
             listed += f", and the most like it is {nearest[0]}"
         return InputError(f"constraints: {spelling!r} is not a name or an operator; the names are {listed}")
 
+    def warn_of_exponent(self, numeral: str) -> None:
+        """Beside a parameter e1, "2e1" may have been meant as twice that."""
+        exponent = numeral.lstrip("0123456789.")
+        if exponent and exponent in self:
+            warn(f"constraints: {numeral} is read as a number; for a multiple of {exponent}, put * before that name")
+
     def check_is_only_a_number(self, numeral: str) -> None:
         if numeral not in self._numerals:
             return
@@ -105,8 +113,9 @@ def _pattern(spellings: Sequence[str]) -> str:
         for spelling in sorted(spellings, key=len, reverse=True)
     ]
     kinds = {
-        "quoted": r"`[^`]*`",
+        # R keeps the backticks in the name of a coefficient, as in `my factor`2.
         "known": "|".join(whole_words) or "(?!)",
+        "quoted": r"`[^`]*`",
         "comment": r"(?:#|!(?!=)).*",
         "number": _NUMBER,
         "sign": r"[<>=:]=|[-−+*/()<>=≤≥;,&\n]",
@@ -131,6 +140,7 @@ def _tokens(text: str, vocabulary: Vocabulary) -> Iterator[Token]:
         if kind == "number":
             vocabulary.check_is_only_a_number(word)
             vocabulary.check_is_only_a_number(text[max(match.start() - 1, 0) : match.end()])
+            vocabulary.warn_of_exponent(word)
             yield read_number(word, "constraints")
         elif kind == "sign":
             yield word.replace("−", "-")

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize
 
-from exactorth import ExactorthError, InputError
+from exactorth import ExactorthError, ExactorthWarning, InputError
 from exactorth.cones.constraint_text import parse_constraints
 from exactorth.cones.constraints import read_constraints, read_relations, reduced
 from exactorth.cones.distances import Projection
@@ -61,6 +61,16 @@ def test_dotted_spellings_where_they_are_unambiguous():
     assert rows_of(".Intercept. > wt.hp > a.b", names) == rows_of("`(Intercept)` > `wt:hp` > `a.b`", names)
     with pytest.raises(InputError, match="several parameters: u:v, u-v"):
         rows_of("u.v > 0", names)
+
+
+def test_names_as_r_writes_them():
+    names = ["`my dose`", "`my arm`2", "poly(x, 2)1", "my dose"]
+    assert rows_of("`my dose` + 2 `my arm`2 > poly(x,2)1", names) == ([], [[1, 2, -1, 0, 0]])
+
+
+def test_an_exponent_that_is_a_name():
+    with pytest.warns(ExactorthWarning, match="2e1 is read as a number"):
+        assert rows_of("2e1 > e2", ["e1", "e2"]) == ([], [[0, -1, 20]])
 
 
 def test_an_accent_is_one_letter_however_it_is_typed():

@@ -96,6 +96,50 @@ def test_an_estimated_scale_gives_t_whatever_the_summary_prints():
     assert_p(cone_test(known, "x1 > 0"), known.pvalues[1] / 2)
 
 
+@pytest.mark.parametrize("model", [sm.WLS, lambda y, design, weights: sm.GLM(y, design, var_weights=weights)])
+def test_rows_of_weight_zero_are_no_rows(model):
+    kept = GROUPS > 0
+    fit = quietly(model(Y, DESIGN, GROUPS).fit)
+    with pytest.warns(ExactorthWarning, match="weight zero"):
+        result = cone_test(fit, "x1 > 0")
+    assert_p(result, sm.WLS(Y[kept], DESIGN[kept], GROUPS[kept]).fit().pvalues[1] / 2, "exact")
+
+
+def test_a_binomial_scale_counts_the_trials():
+    events = np.minimum(COUNTS, 12)
+    model = sm.GLM(np.column_stack([events, 12 - events]), DESIGN, sm.families.Binomial())
+    plain = model.fit(tol=1e-13)
+    scale = np.sum((events - 12 * plain.mu) ** 2 / (12 * plain.mu * (1 - plain.mu))) / (N - 2)
+    with warnings.catch_warnings(action="ignore", category=ExactorthWarning):
+        result = cone_test(model.fit(scale="X2", tol=1e-13), "x1 > 0")
+    assert result.pvalue == pytest.approx(stats.t.sf(plain.tvalues[1] / scale**0.5, N - 2), rel=1e-6)
+
+
+def test_what_only_looks_like_least_squares_is_not_exact():
+    with pytest.warns(ExactorthWarning, match="penalised"):
+        assert cone_test(sm.OLS(Y, DESIGN).fit_regularized(alpha=0.01, refit=True), "x1 > 0").accuracy == "asymptotic"
+    assert cone_test(sm.GLM(Y, DESIGN, freq_weights=GROUPS + 0.5).fit(), "x1 > 0").accuracy == "asymptotic"
+
+
+def test_a_perfect_fit():
+    with pytest.warns(ExactorthWarning, match="perfect but for rounding"):
+        cone_test(smf.ols("I(1 + 0.3 * z) ~ x + z", DATA).fit(), "x > 0")
+
+
+def test_separated_estimating_equations():
+    design = sm.add_constant(1.0 * (DATA.dose.to_numpy() == 1))
+    fit = quietly(sm.GEE(EVENTS * (1 - design[:, 1]), design, GROUPS, family=sm.families.Binomial()).fit)
+    with pytest.warns(ExactorthWarning, match="separated"):
+        cone_test(fit, "x1 < 0")
+
+
+def test_a_group_without_events_in_a_cox_model():
+    is_spared = 1.0 * (DATA.dose.to_numpy() == 1)
+    fit = quietly(sm.PHReg(np.exp(Y), is_spared[:, None], 1 - is_spared).fit)
+    with pytest.warns(ExactorthWarning, match="separated"):
+        cone_test(fit, "x1 < 0")
+
+
 def test_a_subclass_of_least_squares_is_not_exact():
     fit = type("OLS", (sm.OLS,), {})(Y, DESIGN).fit()
     assert_p(cone_test(fit, "x1 > 0"), fit.pvalues[1] / 2)

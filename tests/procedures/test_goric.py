@@ -158,6 +158,16 @@ def test_the_complement_of_equalities():
     assert goric(T1, V, "a = b < c")["penalty"] == [1.5, 2.5]
     on, beside = (goric({"a": 1, "b": b, "c": 9}, V, "a = b < c")["weight"] for b in (1, 1 + 1e-9))
     assert on == close(beside)
+    assert "meets the equalities" in goric({"a": 1, "b": 1, "c": 9}, V, "a = b < c").notes[0]
+
+
+def test_rows_of_weight_zero_are_no_rows():
+    weights = np.arange(30) % 5
+    kept = weights > 0
+    without = sm.WLS(PLANTS.value[kept], GROUPS[kept], weights[kept]).fit()
+    with pytest.warns(ExactorthWarning, match="weight zero"):
+        table = goric(sm.WLS(PLANTS.value, GROUPS, weights).fit(), UP, criterion="goricc")
+    assert table["criterion"] == close(goric(without, UP, criterion="goricc")["criterion"])
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -94,6 +94,17 @@ def test_a_separated_fit():
     assert cone_test(fit, "x1 < x2 < x3 < x4", statistic="lrt").pvalue == pytest.approx(expected, rel=1e-8)
 
 
+def test_a_null_fit_that_is_separated_too():
+    # The reference group has no events, so every coefficient runs to infinity, and only their differences do not.
+    events = np.array([0, 3, 5, 9])
+    design = np.column_stack([np.ones(4), np.eye(4)[:, 1:]])
+    with warnings.catch_warnings(action="ignore"):
+        fit = sm.GLM(events, design, families.Poisson()).fit()
+    ratio = 2 * events[1:] @ np.log(events[1:] / events[1:].mean())
+    expected = stats.chi2.sf(ratio, [1, 2]) @ [1 / 2, 1 / 6]
+    assert cone_test(fit, "x1 < x2 < x3", statistic="lrt").pvalue == pytest.approx(expected, rel=1e-7)
+
+
 def test_an_aliased_column_keeps_its_part_in_the_model():
     with warnings.catch_warnings(action="ignore"):
         fits = [sm.GLM(COUNTS, DESIGN[:, kept], families.Poisson()).fit() for kept in ([0, 1, 2], [0, 1, 2, 2])]

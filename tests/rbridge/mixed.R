@@ -111,6 +111,12 @@ rows <- update(herds, . ~ . + (1 | row))
 expect_ratio(vct(herds, plain)$p.value, pchisq(lr(herds, plain), 1, lower.tail = FALSE) / 2, 1e-9)
 expect_law(vct(rows, herds), 0:1)
 expect_law(vct(rows, plain), 1:2, "conservative")
+# Trials as weights give the same likelihood as counts do, but for a constant.
+twice <- rep(2, nrow(cbpp))
+as_shares <- glmer(incidence / size ~ period + (1 | herd), cbpp, binomial, weights = 2 * size)
+as_counts <- glm(cbind(incidence, size - incidence) ~ period, binomial, cbpp, twice)
+expected <- lr(as_shares, glm(incidence / size ~ period, binomial, cbpp, 2 * size))
+expect_ratio(vct(as_shares, as_counts)$statistic, expected, 1e-9)
 adaptive <- update(herds, nAGQ = 9)
 herd_likelihood <- function(herd) {
   linear <- model.matrix(~period, herd) %*% fixef(adaptive)

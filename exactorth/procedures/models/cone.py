@@ -143,6 +143,7 @@ def cone_test(
     else:
         distances = WaldDistances(fit, hypotheses)
         notes = report.warn_of_troubles(fit)
+    notes += report.warned(fit.doubts)
     if read_flag(prove, "prove"):
         outcome = proved_mixture_test(hypotheses, distances, reference, digits)
     elif kind == "C":

@@ -57,6 +57,7 @@ class _Parts(TypedDict):
     intercept: NotRequired[bool]
     aliases: NotRequired[Mapping[str, int]]
     notes: NotRequired[Array | str]
+    doubts: NotRequired[Array | str]
     glm: NotRequired[_GlmParts]
 
 
@@ -117,6 +118,7 @@ def fit_from_r(given: Mapping[str, object]) -> Fit:
         unusable=dict.fromkeys(np.flatnonzero(np.isnan(estimate)).tolist(), _ALIASED),
         aliases={alias: place - 1 for alias, place in parts.get("aliases", {}).items()},
         notes=tuple(as_list(parts.get("notes", ()))),
+        doubts=tuple(as_list(parts.get("doubts", ()))),
         is_converged=parts["converged"],
         is_separated=parts["separated"],
     )

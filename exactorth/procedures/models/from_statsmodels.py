@@ -11,16 +11,23 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.cones.constraints import parameter_names
 from exactorth.cones.covariance import scaled_to_unit_variances
 from exactorth.errors import InputError
+from exactorth.procedures.models.families import Glm
 from exactorth.procedures.models.record import Fit, Predictor, read_fitted_df
-from exactorth.procedures.models.refitting import runs_to_infinity
-from exactorth.procedures.models.statsmodels_glm import Results, class_of, glm_of, has_estimated_scale, is_linear
+from exactorth.procedures.models.refitting import is_left_open, runs_to_infinity
+from exactorth.procedures.models.statsmodels_glm import Results, class_of, glm_of, is_penalised
+from exactorth.procedures.models.statsmodels_scale import has_estimated_scale, with_estimated_scale
 from exactorth.readers.labels import read_labels
 
-_LEAST_SQUARES = ("OLS", "WLS", "GLS")
+_USUAL_COVARIANCES = ("nonrobust", "robust")
+"""The second is the default of estimating equations, and of nothing else."""
 _WITH_A_BASELINE = ("PHReg", "OrderedModel", "ConditionalLogit", "ConditionalPoisson")
 _SLOPES_COME_FIRST = ("MixedLM", "OrderedModel", "NegativeBinomial", "NegativeBinomialP", "GeneralizedPoisson")
 _CLEARLY_POSITIVE = 1e-9
 _ROUNDING = 1e-12
+_FITTED_WITH_CERTAINTY = 1e-5
+_HUGE_LOG_RATIO = 10
+_COLLAPSED_RATIO = 0.05
+_PENALISED = "the fit is penalised, or its terms were chosen by a penalty, and its covariance does not allow for that"
 _A_VARIANCE = "is a variance component, for which a Wald test fails; use variance_component_test"
 
 
@@ -117,29 +124,12 @@ def _predictor(model: Results, width: int) -> Predictor:
     return Predictor(slopes, constant is not None or class_of(model) in _WITH_A_BASELINE)
 
 
-def _has_usual_scale(fit: Results) -> bool:
-    """Whether the covariance is the usual one, with a scale that was estimated from the residuals."""
-    if getattr(fit, "cov_type", None) != "nonrobust":
-        return False
-    kind = class_of(getattr(fit, "model", None))
-    return kind in _LEAST_SQUARES or (kind == "GLM" and has_estimated_scale(fit))
-
-
-def _degrees_of_freedom(fit: Results, has_usual_scale: bool) -> Fraction | None:
-    if not has_usual_scale and not getattr(fit, "use_t", False):
+def _degrees_of_freedom(fit: Results) -> Fraction | None:
+    if not getattr(fit, "use_t", False):
         return None
     # A clustered covariance has the degrees of freedom of its clusters.
     df = getattr(fit, "df_resid_inference", getattr(fit, "df_resid", math.inf))
     return read_fitted_df(df)
-
-
-def _residual_sum_of_squares(fit: Results) -> float | None:
-    kind = class_of(getattr(fit, "model", None))
-    if kind in _LEAST_SQUARES:
-        return float(fit.scale * fit.df_resid)
-    if kind == "GLM" and is_linear(fit.model) and has_estimated_scale(fit):
-        return float(fit.scale * fit.df_resid)
-    return None
 
 
 def _loglik(fit: Results) -> float | None:
@@ -162,6 +152,31 @@ def _is_converged(fit: Results) -> bool:
     return bool(getattr(fit, "converged", True) and outcome.get("converged", True))
 
 
+def _has_certain_means(fit: Results) -> bool:
+    """For estimating equations: whether rows that are fitted with certainty alone decide some coefficient."""
+    response, family = fit.model.endog, class_of(fit.model.family)
+    is_at_an_end = (response == 0) | ((response == 1) & (family == "Binomial"))
+    is_certain = is_at_an_end & (np.abs(response - np.asarray(fit.fittedvalues)) < _FITTED_WITH_CERTAINTY)
+    return family != "Gaussian" and is_left_open(fit.model.exog, is_certain)
+
+
+def _has_collapsed(coefficients: Array, variances: Array, design: Array) -> bool:
+    """On the way to infinity, a coefficient's standard error outgrows it."""
+    is_huge = np.abs(coefficients) * np.ptp(design, axis=0) > _HUGE_LOG_RATIO
+    return bool((is_huge & (coefficients**2 < _COLLAPSED_RATIO**2 * variances)).any())
+
+
+def _is_separated(fit: Results, glm: Glm | None, coefficients: Array, variances: Array) -> bool:
+    if glm is not None:
+        return runs_to_infinity(glm, coefficients)
+    model = getattr(fit, "model", None)
+    if not len(coefficients) or getattr(model, "endog", None) is None:
+        return False
+    if class_of(model) in _WITH_A_BASELINE:
+        return _has_collapsed(coefficients, variances, fit.model.exog)
+    return class_of(model) == "GEE" and _has_certain_means(fit)
+
+
 def _names_estimate_and_cov(fit: Results) -> tuple[Sequence[str], Array, Array]:
     try:
         params = list(fit.params.values()) if isinstance(fit.params, Mapping) else fit.params
@@ -179,24 +194,24 @@ def fit_from_statsmodels(fit: Results) -> Fit:
     names, estimate, cov = _names_estimate_and_cov(fit)
     model = getattr(fit, "model", None)
     width = _design_width(model, len(names))
-    has_usual_scale = _has_usual_scale(fit)
-    df = _degrees_of_freedom(fit, has_usual_scale)
-    rss = _residual_sum_of_squares(fit)
+    df = _degrees_of_freedom(fit)
     glm = glm_of(fit)
-    return Fit(
+    record = Fit(
         names=tuple(names),
         estimate=estimate,
         cov=cov / 2 + cov.T / 2,
         model=type(fit if model is None else model).__name__,
         df=None if df is None else (df,) * len(names),
-        is_exact=has_usual_scale and rss is not None,
-        has_usual_cov=getattr(fit, "cov_type", "nonrobust") == "nonrobust",
+        has_usual_cov=getattr(fit, "cov_type", "nonrobust") in _USUAL_COVARIANCES,
         n_rows=_n_rows(fit),
-        rss=rss,
         read_loglik=functools.partial(_loglik, fit),
         glm=glm,
         predictor=_predictor(model, width),
         unusable=_unusable(model, names, cov, width),
         is_converged=_is_converged(fit),
-        is_separated=glm is not None and runs_to_infinity(glm, estimate[:width]),
+        is_separated=_is_separated(fit, glm, estimate[:width], cov.diagonal()[:width]),
+        doubts=(_PENALISED,) if is_penalised(fit) else (),
     )
+    if has_estimated_scale(fit):
+        return with_estimated_scale(record, fit)
+    return record

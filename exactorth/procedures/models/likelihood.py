@@ -7,14 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.matrices import from_flint
+from exactorth.cones.blocks import exact_matrix
 from exactorth.cones.constraints import Constraints
 from exactorth.cones.covariance import as_doubles
+from exactorth.cones.distances import Projection
 from exactorth.errors import InputError
 from exactorth.procedures.models.families import Glm, NegativeBinomial
 from exactorth.procedures.models.hypotheses import Hypotheses, flat
 from exactorth.procedures.models.record import Fit
-from exactorth.procedures.models.refitting import Maximum, Region, inverse_information, maximum_within
-from exactorth.procedures.models.wald import check_usable, project
+from exactorth.procedures.models.refitting import Maximum, Region, covariance_root, maximum_within
+from exactorth.procedures.models.wald import check_usable
 
 _DEPENDENT = 1e-10
 _ACTIVE = 1e-9
@@ -100,11 +103,12 @@ class Deviances:
 
     def cone_covariance(self) -> Array:
         """From the information under the null, which stays finite where the free fit is separated."""
-        cov = np.full(self._fit.cov.shape, np.nan)
-        inverse = inverse_information(self._null)
-        cov[np.ix_(self._columns, self._columns)] = inverse / 2 + inverse.T / 2
-        at_null = replace(self._fit, estimate=self._in_all_coefficients(self._null), cov=cov)
-        return project(at_null, self._hypotheses.constraints).cone_covariance
+        constraints = self._hypotheses.constraints
+        places = [self._columns.index(column) for column in constraints.columns]
+        root = exact_matrix(covariance_root(self._null)[places])
+        # If the null fit is separated too, huge variances cancel in a contrast, so the product must not be rounded.
+        cov = from_flint(root * root.transpose())
+        return Projection(constraints, self._null.coefficients[places], cov).cone_covariance
 
     def active(self) -> list[int]:
         constraints = self._hypotheses.constraints

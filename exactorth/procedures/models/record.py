@@ -59,6 +59,8 @@ class Fit:
     """Further spellings of the names."""
     notes: tuple[str, ...] = ()
     """What a report should say of the fit, such as the scale of its estimates."""
+    doubts: tuple[str, ...] = ()
+    """Reasons for a warning, each a clause without a capital or a full stop."""
     is_converged: bool = True
     is_separated: bool = False
     """Whether some coefficient runs to infinity."""
@@ -75,7 +77,9 @@ class Fit:
     def linear_predictor(self) -> Predictor:
         if self.predictor is not None:
             return self.predictor
-        slopes = tuple(place for place, name in enumerate(self.names) if name not in _INTERCEPTS)
+        # Beside R's "(Intercept)", a "const" is a variable like any other.
+        intercept = next((name for name in _INTERCEPTS if name in self.names), None)
+        slopes = tuple(place for place, name in enumerate(self.names) if name != intercept)
         return Predictor(slopes, has_intercept=len(slopes) < len(self.names))
 
     def cov_of(self, columns: Sequence[int]) -> Array:

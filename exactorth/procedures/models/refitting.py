@@ -172,16 +172,21 @@ def maximum_within(glm: Glm, region: Region, member: Array | None = None) -> Max
     return found
 
 
-def inverse_information(found: Maximum) -> Array:
+def covariance_root(found: Maximum) -> Array:
+    """C, for which C C' is the inverse of the information."""
     with np.errstate(all="ignore"):
         root = _least_squares_at(found.glm, found.glm.design @ found.coefficients + found.glm.offset)[0]
-    inverse_root = np.linalg.inv(root)
-    return np.asarray(inverse_root @ inverse_root.T)
+    return np.asarray(np.linalg.inv(root))
 
 
 def _rank(design: Array) -> int:
     lengths = np.linalg.norm(design, axis=0)
     return int(np.linalg.matrix_rank(design / np.where(lengths > 0, lengths, 1))) if len(design) else 0
+
+
+def is_left_open(design: Array, is_certain: Array) -> bool:
+    """Whether some rows are fitted with certainty, and the others leave a coefficient open."""
+    return bool(is_certain.any() and _rank(design[~is_certain]) < _rank(design))
 
 
 def runs_to_infinity(glm: Glm, coefficients: Array) -> bool:
@@ -203,6 +208,5 @@ def runs_to_infinity(glm: Glm, coefficients: Array) -> bool:
         share = (glm.link.slope(predictor) * (glm.design @ step) / gap)[is_suspect]
     if (share > 0.5).any():
         return True
-    # Means that have reached their end in floats show no step. Then the other rows leave some coefficient open.
-    has_arrived = is_at_an_end & (np.abs(gap) < _AT_THE_EDGE)
-    return bool(has_arrived.any() and _rank(glm.design[~has_arrived]) < _rank(glm.design))
+    # Means that have reached their end in floats show no step.
+    return is_left_open(glm.design, is_at_an_end & (np.abs(gap) < _AT_THE_EDGE))

@@ -82,6 +82,13 @@ def _is_impossible(fit: Fit) -> bool:
     return False
 
 
+def warned(doubts: Sequence[str]) -> list[str]:
+    """Warn of each, and give them as sentences for the notes."""
+    for doubt in doubts:
+        warn(doubt)
+    return [f"{doubt[0].upper()}{doubt[1:]}." for doubt in doubts]
+
+
 def warn_of_troubles(fit: Fit) -> list[str]:
     """Of whatever makes the estimate or its covariance doubtful. The same sentences are returned, as notes."""
     troubles = []
@@ -94,6 +101,4 @@ def warn_of_troubles(fit: Fit) -> list[str]:
         troubles.append("the fit did not converge, so its estimate and covariance may be wrong, and this result too")
     if not fit.has_usual_cov and _is_impossible(fit):
         troubles.append("the covariance is not positive semidefinite: some combination has a negative variance")
-    for trouble in troubles:
-        warn(trouble)
-    return [f"{trouble[0].upper()}{trouble[1:]}." for trouble in troubles]
+    return warned(troubles)

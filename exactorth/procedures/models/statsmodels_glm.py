@@ -1,6 +1,5 @@
 """The data, family and link of statsmodels' generalised linear models."""
 
-import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -56,15 +55,9 @@ def is_linear(model: Results) -> bool:
     return class_of(model.family) == "Gaussian" and class_of(model.family.link) in ("Identity", "identity")
 
 
-def has_estimated_scale(fit: Results) -> bool:
-    """For a GLM. The model's `scaletype` would tell only how it was fitted last, which may be another fit."""
-    model, scale = fit.model, float(fit.scale)
-    if model.endog is None:
-        return scale != 1
-    if scale == 1 and class_of(model.family) in ("Binomial", "Poisson", "NegativeBinomial"):
-        return False
-    pearson = np.sum(model.iweights * (model.endog - fit.mu) ** 2 / model.family.variance(fit.mu))
-    return any(math.isclose(scale * fit.df_resid, total, rel_tol=1e-6) for total in (pearson, fit.deviance))
+def is_penalised(fit: Results) -> bool:
+    """Whether it comes from `fit_regularized`, also where the terms that were kept were then fitted again."""
+    return bool(getattr(fit, "regularized", False)) or hasattr(fit, "trimmed")
 
 
 def _offset(model: Results) -> Array:
@@ -76,7 +69,7 @@ def _offset(model: Results) -> Array:
 def glm_of(fit: Results) -> Glm | None:
     """None unless the fit is the unconstrained maximum of a likelihood that we know, and still has its data."""
     model = getattr(fit, "model", None)
-    is_restricted = hasattr(fit, "constraints") or hasattr(fit, "trimmed")
+    is_restricted = hasattr(fit, "constraints") or is_penalised(fit)
     if is_restricted or getattr(model, "endog", None) is None:
         return None
     model = fit.model

@@ -2,7 +2,7 @@
 
 record_parts <- c(
   "estimate", "cov", "df", "exact", "n", "loglik", "rss", "converged",
-  "separated", "slopes", "intercept", "aliases", "notes", "glm"
+  "separated", "slopes", "intercept", "aliases", "notes", "doubts", "glm"
 )
 
 # What is wrong with a record, whose method may come from another package.
@@ -112,6 +112,7 @@ encode_record <- function(record, fit, arguments) {
       encode(record[["aliases"]], "aliases", keep_names = TRUE)
     },
     notes = encode(record[["notes"]], "notes"),
+    doubts = encode(record[["doubts"]], "doubts"),
     glm = if (wants_data && is.function(record[["glm"]])) record[["glm"]]()
   )
   structure(
@@ -153,7 +154,12 @@ with_fit_record <- function(arguments, name) {
   record <- fit_record(fit)
   check_record(record, fit)
   arguments$estimate <- encode_record(record, fit, arguments)
-  with_cov_by_position(arguments, names(record$estimate))
+  names <- names(record$estimate)
+  # vcov leaves blank the name of a response that has none.
+  if (inherits(fit, "mlm")) {
+    arguments <- with_cov_by_position(arguments, sub("^Y[0-9]+:", ":", names))
+  }
+  with_cov_by_position(arguments, names)
 }
 
 # A covariance that is named as its estimate is goes by position, which is

@@ -31,6 +31,33 @@ record_of_lavaan <- function(fit, ...) {
   )
 }
 
+# A grid may print the response's scale, though its tests are on the link's.
+doubts_of_scale <- function(grid, on_link) {
+  printed <- suppressMessages(summary(grid, by = NULL, infer = FALSE))
+  shown <- printed[[attr(printed, "estName")]]
+  if (isTRUE(all.equal(shown, on_link))) {
+    return(NULL)
+  }
+  advice <- paste(
+    "give regrid() of the grid for the scale that it prints, or",
+    "update(grid, type = \"lp\") for the link's"
+  )
+  if (isTRUE(shown[which.max(on_link)] < shown[which.min(on_link)])) {
+    refuse("the grid's link reverses the order of what it prints; ", advice)
+  }
+  paste0("the constraints were taken on the scale of the link; ", advice)
+}
+
+# Unless the model has one number of them for every contrast.
+note_on_df <- function(grid, df) {
+  if (any(is.finite(df)) && is.null(grid@dfargs[["df"]])) {
+    paste(
+      "The degrees of freedom are those of the grid's rows. A difference of",
+      "rows may have others: to use them, give the grid of contrasts."
+    )
+  }
+}
+
 # Rows go by their levels, as "A L", and as a model would name them, as
 # "woolA:tensionL". The estimates are on the scale of the summary's tests.
 #' @exportS3Method fit_record emmGrid
@@ -46,12 +73,19 @@ record_of_grid <- function(fit, ...) {
   aliases <- if (are_numbers) plain else terms
   if (are_numbers && length(levels) == 1) aliases <- NULL
   df <- if (is.null(table[["df"]])) Inf else table$df
+  estimate <- stats::setNames(table[[attr(table, "estName")]], names)
+  cov <- unname(stats::vcov(fit))
+  # With nested factors, vcov also has the combinations that do not occur.
+  occurs <- fit@misc[["display"]]
+  if (nrow(cov) > length(estimate)) cov <- cov[occurs, occurs, drop = FALSE]
   list(
-    estimate = stats::setNames(table[[attr(table, "estName")]], names),
-    cov = unname(stats::vcov(fit)), df = replace(df, is.na(df), Inf),
+    estimate = estimate, cov = cov, df = replace(df, is.na(df), Inf),
     aliases = stats::setNames(seq_along(aliases), aliases), slopes = names,
     intercept = isTRUE(fit@misc$estType %in% c("contrast", "pairs")),
-    notes = grep("scale", attr(table, "mesg"), value = TRUE)
+    notes = c(
+      grep("scale", attr(table, "mesg"), value = TRUE), note_on_df(fit, df)
+    ),
+    doubts = doubts_of_scale(fit, unname(estimate))
   )
 }
 

@@ -119,6 +119,20 @@ record_of_lmer_test <- function(fit, ...) {
   record
 }
 
+# The fits of survival keep their count of steps, but not whether those ran out.
+# NULL if the limit cannot be found again, or there was an outer iteration too.
+most_steps <- function(fit, control) {
+  call <- as.list(fit$call)
+  settings <- call[["control"]]
+  if (is.null(settings)) {
+    limit <- call[intersect(names(call), c("iter.max", "maxiter"))]
+    settings <- as.call(c(control, limit))
+  }
+  if (length(fit$iter) == 1) {
+    if_available(eval(settings, environment(fit$terms))$iter.max)
+  }
+}
+
 #' @exportS3Method fit_record coxph
 record_of_coxph <- function(fit, ...) {
   needs("survival", fit)
@@ -126,10 +140,11 @@ record_of_coxph <- function(fit, ...) {
   # Newton's method needs few steps to a finite maximum, and on the way to
   # infinity a standard error outgrows its coefficient.
   has_collapsed <- any(fit$coefficients^2 < diag(fit$var) / 400, na.rm = TRUE)
+  ran_out <- isTRUE(fit$iter > most_steps(fit, survival::coxph.control))
   usual_record(fit,
     separated = length(fit$iter) == 1 && fit$iter >= 15 && has_collapsed,
     loglik = loglik_of(fit), slopes = names(stats::coef(fit)),
-    converged = !isTRUE(fit[["info"]]["convergence"] > 0)
+    converged = !ran_out && !isTRUE(fit[["info"]]["convergence"] > 0)
   )
 }
 
@@ -140,7 +155,8 @@ record_of_survreg <- function(fit, ...) {
   table <- summary(fit)$table
   usual_record(fit, stats::setNames(table[, 1], rownames(table)), fit$var,
     loglik = loglik_of(fit), slopes = setdiff(terms, "(Intercept)"),
-    intercept = "(Intercept)" %in% terms
+    intercept = "(Intercept)" %in% terms,
+    converged = !isTRUE(fit$iter >= most_steps(fit, survival::survreg.control))
   )
 }
 

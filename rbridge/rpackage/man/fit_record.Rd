@@ -35,6 +35,7 @@ that it is about, and whether the model has an intercept beside them. By
 default all but \code{(Intercept)} are slopes.}
 \item{aliases}{Further names, as a named vector of the coefficients' numbers.}
 \item{notes}{Sentences for the report.}
+\item{doubts}{Reasons for a warning, each a clause without a capital or a full stop.}
 \item{glm}{Used by the method for \code{glm}, for the likelihood ratio.}
 }
 \seealso{

@@ -88,7 +88,7 @@ class TermDescription(TypedDict):
 
 
 class FitDescription(TypedDict):
-    """What R/mixed.R makes of a fit. A design is a mapping of its columns, and levels are counted from 1."""
+    """What R/mixed*.R make of a fit. A design is a mapping of its columns, and levels are counted from 1."""
 
     response: Array
     weights: Array

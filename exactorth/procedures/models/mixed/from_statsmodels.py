@@ -9,6 +9,7 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
 from exactorth.procedures.models.mixed.blocks import Block, Term, diagonal_blocks, general_blocks, single_variance
 from exactorth.procedures.models.mixed.fits import MixedFit
+from exactorth.procedures.models.statsmodels_glm import is_penalised
 
 if TYPE_CHECKING:
     from statsmodels.base.model import Results
@@ -91,8 +92,7 @@ def _is_least_squares(fit: "Results") -> bool:
     from statsmodels.regression.linear_model import OLS, WLS
 
     model = fit.model
-    is_penalised = not hasattr(fit, "llf")
-    if is_penalised or hasattr(fit, "constraints") or np.ndim(model.endog) != 1:
+    if not hasattr(fit, "llf") or is_penalised(fit) or hasattr(fit, "constraints") or np.ndim(model.endog) != 1:
         return False
     if type(model) is GLM:
         is_normal = type(model.family) is families.Gaussian and isinstance(model.family.link, families.links.Identity)

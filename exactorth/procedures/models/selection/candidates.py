@@ -20,6 +20,7 @@ class Candidate:
     distance: Fraction
     """d², in the metric of the fit's covariance."""
     penalty: Penalty
+    notes: Sequence[str] = ()
 
 
 def _distance_to_outside(projection: Projection) -> Fraction:
@@ -55,7 +56,13 @@ class Judge:
         q = hypothesis.cone.rank
         costs = self.charges.costs([self.p] * q + [self.p - q])
         distance = _distance_to_outside(unchecked_projection(self.fit, hypothesis.region))
-        return Candidate("complement", distance, Penalty(judged.penalty.law, costs))
+        notes = []
+        if len(hypothesis.region.equalities) and len(hypothesis.region.inequalities) and not judged.distance:
+            notes.append(
+                f"The estimate meets the equalities of {hypothesis.name!r} exactly. Points that break them lie as near "
+                "as one likes, so the complement fits as well as no constraint does."
+            )
+        return Candidate("complement", distance, Penalty(judged.penalty.law, costs), notes)
 
     def unconstrained(self) -> Candidate:
         return Candidate("unconstrained", Fraction(0), Penalty(Plan(()), self.charges.costs([self.p])))

@@ -11,6 +11,7 @@ from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError, warn
 from exactorth.procedures.models.fits import is_fit, read_fit
 from exactorth.procedures.models.record import Fit
+from exactorth.procedures.models.report import warned
 from exactorth.procedures.models.selection.candidates import Candidate, Judge
 from exactorth.procedures.models.selection.comparison import (
     Comparison,
@@ -127,19 +128,15 @@ def _rows(candidates: Sequence[Candidate], likelihood: Likelihood, digits: Digit
 
 def _fit_notes(fit: Fit, p: int) -> list[str]:
     """The doubts among them are warnings too."""
-    doubts = []
+    doubts = list(fit.doubts)
     if not fit.is_converged:
-        doubts.append("The fit did not converge, so the weights may be wrong.")
+        doubts.append("the fit did not converge, so the weights may be wrong")
     if fit.is_separated:
-        doubts.append("Some coefficient runs to infinity, so the estimate is far from normal, and the weights mislead.")
-    for doubt in doubts:
-        warn(doubt)
+        doubts.append("some coefficient runs to infinity, so the estimate is far from normal, and the weights mislead")
+    notes = [*warned(doubts), *fit.notes]
     if p < len(fit.names):
-        return [
-            *doubts,
-            f"{p} of the {len(fit.names)} parameters count; the rest are aliased, fixed, tied or variances.",
-        ]
-    return doubts
+        notes.append(f"{p} of the {len(fit.names)} parameters count; the rest are aliased, fixed, tied or variances.")
+    return notes
 
 
 @with_shared_parameters
@@ -226,6 +223,8 @@ def goric(
     charges = Charges(n_variances=int(chosen.needs_least_squares), n=_sample_size(n, fit, chosen))
     candidates = Judge(fit, likelihood.p, charges, digits).candidates(compared, _rival_of(compared, rival))
 
-    notes = [note for hypothesis in compared for note in hypothesis.notes] + _fit_notes(fit, likelihood.p)
+    notes = [note for hypothesis in compared for note in hypothesis.notes]
+    notes += [note for candidate in candidates for note in candidate.notes]
+    notes += _fit_notes(fit, likelihood.p)
     title = chosen.name.upper() + (f", n = {charges.n}" if charges.n else "")
     return Comparison(_rows(candidates, likelihood, digits), chosen.name, title, notes)
