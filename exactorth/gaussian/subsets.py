@@ -11,6 +11,7 @@ coordinate from those for S, so sweeping each coordinate in turn doubles the sub
 import functools
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import gmpy2
 import numpy as np
@@ -101,20 +102,38 @@ def _member_places(size: int, low: int, high_mask: int) -> list[Array]:
 _small_member_places = functools.lru_cache(maxsize=_BLOCK_COORDINATES)(_member_places)
 
 
-def _block(start: _Swept, low: int, stored: type, high_mask: int) -> list[tuple[Array, Array]]:
+class _Piece(NamedTuple):
+    """A run of faces on one level."""
+
+    slopes: Array
+    squares: Array
+
+
+def _block(start: _Swept, low: int, stored: type, high_mask: int) -> list[_Piece]:
     """The slopes and squares of the subsets that share their high coordinates, by their count of low ones."""
     swept, size = start.only(high_mask), len(start.tilt)
     for pivot in range(low):
         swept = _with_and_without(swept, pivot)
     all_places = _small_member_places(size, low, 0) if size == low else _member_places(size, low, high_mask)
-    pieces: list[tuple[Array, Array]] = []
+    pieces = []
     for (masks, _), places in zip(_subsets_by_size(low), all_places, strict=True):
         slopes = swept.tilt.take(places) / square_roots(-swept.diagonal.take(places))
         squares = swept.squares[masks]
         if stored is float:
             slopes, squares = slopes.astype(float, copy=False), squares.astype(float, copy=False)
-        pieces.append((slopes, squares))
+        pieces.append(_Piece(slopes, squares))
     return pieces
+
+
+def _empty_ladder(size: int, like: Array) -> Ladder:
+    """All the subsets and their facets, with room for numbers of the given array's type."""
+    ladder = []
+    all_parents = _small_parents(size) if size <= _BLOCK_COORDINATES else _parents(size)
+    for count, parents in enumerate(all_parents, 1):
+        starts = np.arange(0, parents.size + 1, count, dtype=np.int32)
+        slopes, squares = np.empty_like(like, shape=parents.size), np.empty_like(like, shape=len(parents))
+        ladder.append(Level(starts, parents.ravel(), slopes, squares))
+    return ladder
 
 
 def subset_condition(cov: Array, inverse: Array) -> Fraction:
@@ -134,18 +153,18 @@ def subset_ladder(matrix: Array, working: type, stored: type, mapper: Mapper) ->
 
     if working is object:
         mapper = map  # gmpy2's precision belongs to one thread.
-    pieces: list[list[tuple[Array, Array]]] = [[] for _ in range(size + 1)]
     blocks = mapper(functools.partial(_block, start, low, stored), range(1 << (size - low)))
+    ladder: Ladder = []
+    filled = [0] * (size + 1)
     for high_mask, block in enumerate(blocks):
+        # The levels are filled as the blocks come, since joining them afterwards would double the memory.
+        ladder = ladder or _empty_ladder(size, like=block[0].squares)
         for count, piece in enumerate(block, high_mask.bit_count()):
-            pieces[count].append(piece)
-
-    ladder = []
-    for count, parents in enumerate(_small_parents(size) if size == low else _parents(size), 1):
-        slopes, squares = map(np.concatenate, zip(*pieces[count], strict=True))
-        pieces[count].clear()
-        starts = np.arange(0, parents.size + 1, count, dtype=np.int32)
-        ladder.append(Level(starts, parents.ravel(), slopes, squares))
+            if count > 0:
+                level, faces = ladder[count - 1], slice(filled[count], filled[count] + len(piece.squares))
+                level.squares[faces] = piece.squares
+                level.slopes[level.entries(faces)] = piece.slopes
+                filled[count] = faces.stop
     return ladder
 
 

@@ -3,7 +3,8 @@
 #' @exportS3Method generics::tidy exactorth_test
 tidy_test <- function(x, ...) {
   check_dots(list(...), character(), "tidy")
-  numbers <- if (is.null(x[["endpoints"]])) whole_test(x) else each_endpoint(x)
+  has_data <- !is.null(x[["endpoints"]]) && !all(is.na(x$endpoints$estimate))
+  numbers <- if (has_data) each_endpoint(x) else whole_test(x)
   tidied <- data.frame(numbers,
     method = x$method, alternative = x$alternative, check.names = FALSE
   )
@@ -34,9 +35,10 @@ named_estimates <- function(x) {
 
 each_endpoint <- function(x) {
   columns <- lapply(unclass(x$endpoints), as_doubles)
+  # p.value is the one to hold against alpha, as it is in a single row.
   renamed <- c(
-    endpoint = "term", se = "std.error", pvalue = "p.value",
-    adjusted_pvalue = "adj.p.value"
+    endpoint = "term", se = "std.error", pvalue = "unadjusted.p.value",
+    adjusted_pvalue = "p.value"
   )
   known <- names(columns) %in% names(renamed)
   names(columns)[known] <- renamed[names(columns)[known]]

@@ -9,7 +9,7 @@ test_that("a test is an htest that broom can tidy", {
   expect_output(print(result), "data:  gain\nU = ")
   expect_true(sign_test(1:5)$precise_pvalue == gmp::as.bigq(1, 32))
   decision <- intersection_union_pvalues(c(0.11, 0.15), method = "rectangle")
-  expect_equal(nrow(broom::tidy(decision)), 2)
+  expect_equal(nrow(broom::tidy(decision)), 1)
 })
 
 test_that("samples come as R users hold them", {
