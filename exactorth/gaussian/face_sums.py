@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
 import gmpy2
@@ -12,7 +12,7 @@ from exactorth import limits
 from exactorth.arithmetic import slices
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.precision import bits_for
-from exactorth.gaussian.faces import Ladder, steepness
+from exactorth.gaussian.faces import Ladder, joined, parted, steepness
 from exactorth.gaussian.in_doubles import angles_in_doubles
 from exactorth.gaussian.in_many_digits import angles_in_many_digits
 from exactorth.gaussian.in_slices import angles_in_slices
@@ -35,6 +35,8 @@ _SLICED_CONDITION = 1e20
 _DIGITS_LOST_IN_SLICES = 1
 _SLICED_DIGITS = 42
 _LEAST_ORDER = 6
+_FACES_WORTH_JOINING = 300
+"""With so few, the time goes into the calls to NumPy, and two ladders cost no more than one."""
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -128,12 +130,20 @@ class FaceSum(ABC):
 
     def _pass_in_slices(self, working: int) -> list[Array]:
         bits = gmpy2.get_context().precision - SPARE_BITS
-        tick, angles = self._ticker(f"weights to {working} digits"), []
+        tick = self._ticker(f"weights to {working} digits")
         precise = self.precise_type(bits + self._condition_bits)
+
+        def on_both_grids(ladder: Ladder, mapper: Mapper) -> list[list[Array]]:
+            grids = tuple(self.grid(steepness(ladder), digits) for digits in (working, working + 2))
+            return angles_in_slices(ladder, grids, bits, mapper, tick)
+
         with mapper_for(self.faces) as mapper:
-            for ladder in self._ladders_at(bits + SPARE_BITS, precise, precise, mapper):
-                grids = tuple(self.grid(steepness(ladder), digits) for digits in (working, working + 2))
-                angles.append(angles_in_slices(ladder, grids, bits, mapper, tick))
+            ladders: Iterable[Ladder] = self._ladders_at(bits + SPARE_BITS, precise, precise, mapper)
+            if self.faces <= _FACES_WORTH_JOINING and len(ladders := list(ladders)) == 2:
+                inner, outer = ladders
+                together = on_both_grids(joined(inner, outer), mapper)
+                return [self.total(parted(on_one_grid, inner)) for on_one_grid in together]
+            angles = [on_both_grids(ladder, mapper) for ladder in ladders]
         return [self.total(on_one_grid) for on_one_grid in zip(*angles, strict=True)]
 
     def _in_slices(self, digits: int) -> Estimate | None:

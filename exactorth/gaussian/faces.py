@@ -69,5 +69,25 @@ def steepness(ladder: Ladder) -> float:
     squares = ladder[-1].squares
     if isinstance(squares, DoubleDouble):
         squares, _ = high_and_low(squares)
-    greatest: float = squares[0] ** 0.5
+    greatest: float = squares.max() ** 0.5
     return greatest
+
+
+def joined(first: Ladder, second: Ladder) -> Ladder:
+    """Two ladders of one height as one. They share the apex, and on each level the faces of the first come first."""
+    ladder, first_below = [], 0
+    for left, right in zip(first, second, strict=True):
+        starts = np.concatenate([left.starts, left.starts[-1] + right.starts[1:]])
+        parents = np.concatenate([left.parents, first_below + right.parents])
+        slopes = np.concatenate([left.slopes, right.slopes])
+        ladder.append(Level(starts, parents, slopes, np.concatenate([left.squares, right.squares])))
+        first_below = len(left)
+    return ladder
+
+
+def parted(angles: list[Array], first: Ladder) -> tuple[list[Array], list[Array]]:
+    """The angles of two ladders, from those of the joined one."""
+    apex, *levels = angles
+    of_first = [found[: len(level)] for found, level in zip(levels, first, strict=True)]
+    of_second = [found[len(level) :] for found, level in zip(levels, first, strict=True)]
+    return [apex, *of_first], [apex, *of_second]

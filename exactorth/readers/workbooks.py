@@ -12,7 +12,7 @@ from xml.parsers import expat
 
 from exactorth import limits
 from exactorth.errors import ExactorthError, InputError, warn
-from exactorth.readers.account import listed
+from exactorth.readers.account import listed, quoted
 from exactorth.readers.labels import loose_key
 from exactorth.readers.number_formats import DIGITS_KEPT, shown_numeral
 from exactorth.readers.numerals import UNCALCULATED
@@ -108,6 +108,7 @@ class _Page:
     rows: Rows
     survey: _Survey
     merged_numbers: list[str]
+    comments: list[str]
 
 
 def _fill_merged(rows: Rows, merged: Sequence[str]) -> list[str]:
@@ -129,6 +130,22 @@ def _fill_merged(rows: Rows, merged: Sequence[str]) -> list[str]:
     return numeric
 
 
+def _comments(archive: zipfile.ZipFile, part: str) -> list[str]:
+    """The notes attached to a sheet's cells, which the streaming reader leaves out."""
+    from openpyxl.comments.comment_sheet import CommentSheet
+    from openpyxl.packaging.relationship import get_dependents, get_rels_path
+    from openpyxl.xml.constants import COMMENTS_NS
+    from openpyxl.xml.functions import fromstring
+
+    if get_rels_path(part) not in archive.namelist():
+        return []
+    comments = []
+    for relation in get_dependents(archive, get_rels_path(part)).find(COMMENTS_NS):
+        attached = CommentSheet.from_tree(fromstring(archive.read(relation.target))).comments
+        comments += [f"{cell} {quoted(comment.text)}" for cell, comment in attached]
+    return comments
+
+
 def _read_page(reader: "ExcelReader", title: str) -> _Page:
     survey = _Survey()
     part = next(relation.target for entry, relation in reader.parser.find_sheets() if entry.name == title)
@@ -147,7 +164,7 @@ def _read_page(reader: "ExcelReader", title: str) -> _Page:
         builder.add(number, cells)
     rows = builder.build()
     rows.lengths[:] = rows.width
-    return _Page(title, rows, survey, _fill_merged(rows, survey.merged))
+    return _Page(title, rows, survey, _fill_merged(rows, survey.merged), _comments(reader.archive, part))
 
 
 def _only_page(pages: Iterable[_Page], name: str, known: str) -> _Page | None:
@@ -221,4 +238,6 @@ def read_workbook(data: bytes, name: str, sheet: str | None) -> Document:
     _warn_of_hidden(page, name)
     if merged := page.merged_numbers:
         warn(f"in {name}, a merged cell's number counts for each of its rows: {listed(merged, len(merged))}")
+    if page.comments:
+        warn(f"{name} has comments on cells, which are not used: {listed(page.comments, len(page.comments))}")
     return Document(name, [page.rows], title=page.title)

@@ -64,9 +64,11 @@ def _findings(
 
 
 def _may_be_the_other_tail(printed: Sequence[Entry], findings: Sequence[_Finding]) -> bool:
-    """A column headed 0.95 may hold the upper 5% points."""
+    """A column headed 0.95 may hold the upper 5% points. They are then more than twice too large."""
     high = [one for one in findings if 2 * printed[one.position].setting.get("alpha", 0) > 1]
-    return bool(high) and all(one.verdict.verdict == "wrong" for one in high)
+    return bool(high) and all(
+        one.verdict.verdict == "wrong" and one.verdict.error > one.verdict.correct for one in high
+    )
 
 
 def _lead(table: Table, wrong: Sequence[Mapping[str, object]]) -> list[str]:

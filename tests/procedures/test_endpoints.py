@@ -198,6 +198,16 @@ def test_familywise_error_of_max_t():
     assert_rate(row["power"] * 500, 500, 100 / 252)
 
 
+def test_familywise_error_of_max_t_by_the_multivariate_t():
+    """Unadjusted, the two endpoints that did not improve would be claimed at the rate 0.64."""
+
+    def claims_falsely(x, y):
+        return min(max_t_test(x, y).endpoints["adjusted_pvalue"][1:]) <= 0.4
+
+    (row,) = simulate_power(claims_falsely, n=30, n_y=30, shift=[2, 0, 0], n_sim=100, rng=5)
+    assert_rate(row["power"] * 100, 100, 0.4)
+
+
 @pytest.mark.parametrize(
     ("call", "cause"),
     [

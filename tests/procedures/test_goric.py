@@ -259,6 +259,16 @@ def test_what_is_no_covariance(cov, message):
         goric(T1, cov, "a < b")
 
 
+@pytest.mark.filterwarnings("ignore:The design matrix")
+def test_aliased_columns_count_by_their_rank():
+    rng = np.random.default_rng(1)
+    counts, design = rng.poisson(5, 12), rng.normal(size=(12, 3))
+    fit = sm.GLM(counts, np.column_stack([design, 2 * design[:, 2]]), sm.families.Poisson()).fit()
+    table = goric(fit, "x1 < x2", criterion="goricac", rival="unconstrained")
+    # Of three free parameters the order leaves two or three, and m of them cost n (m + 1) / (n - m - 2) - 1.
+    assert table["penalty"] == pytest.approx([(36 / 8 + 48 / 7) / 2 - 1, 48 / 7 - 1], rel=1e-12)
+
+
 def test_names():
     hypotheses = {"rising": ["a < b", "b < c"], "": "a = b\n b = c"}
     assert goric(T1, V, hypotheses)["hypothesis"] == ["rising", "a = b; b = c", "unconstrained"]

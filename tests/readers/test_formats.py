@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
+from openpyxl.comments import Comment
 
 from exactorth import ExactorthWarning, InputError
 from exactorth.readers.number_formats import shown_numeral
@@ -74,6 +75,14 @@ def test_hidden_rows_and_columns_are_used_aloud():
     with pytest.warns(ExactorthWarning) as caught:
         assert measurements(workbook(hide, data=[["a", "b"], [1, 2], [-50, 4]])) == {"a": [1, -50], "b": [2, 4]}
     assert "hidden rows (3), which are used" in str(caught[0].message) and "columns (B)" in str(caught[1].message)
+
+
+def test_a_comment_on_a_cell_is_quoted():
+    def annotate(page):
+        page["A3"].comment = Comment("should be 5.0", "")
+
+    with pytest.warns(ExactorthWarning, match="comments on cells, which are not used: A3 'should be 5.0'"):
+        assert measurements(workbook(annotate, data=[["a"], [1], [50]])) == {"a": [1, 50]}
 
 
 def test_a_sheet_of_notes_is_passed_over_aloud():

@@ -103,6 +103,12 @@ def test_levels_that_may_be_of_the_other_tail(verify):
         assert verify("k,.95,.99" + BODY)["verdict"] == ["wrong"] * 4
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_slight_error_at_a_high_level_is_not_blamed_on_the_tail(verify):
+    # Yeh (1968) prints 0.090347 here.
+    assert verify("k,0.95\n2,0.100000")["verdict"] == ["wrong"]
+
+
 def test_advice_is_spelt_for_its_face(command, tmp_path):
     (path := tmp_path / "table").write_text("k,0.05,old\n2,5.530,99\n")
     assert "--ignore 'old'" in command("verify", "two-sided", path)[2]

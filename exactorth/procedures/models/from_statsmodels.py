@@ -88,11 +88,18 @@ def _may_be_singular(cov: Array) -> bool:
     return False
 
 
-def _aliased(design: Array, names: Sequence[str]) -> dict[int, str]:
-    """statsmodels shares an effect among dependent columns by a pseudo-inverse, so that none of them is estimated."""
+def _null_space(model: Results, cov: Array, width: int) -> Array:
+    """Orthonormal rows, each a combination of the design's unit columns that is zero."""
+    if not width or not _may_be_singular(cov[:width, :width]):
+        return np.zeros((0, 0))
+    design = np.asarray(model.exog, float)
     lengths = np.linalg.norm(design, axis=0)
     _, sizes, axes = np.linalg.svd(np.linalg.qr(design / np.where(lengths > 0, lengths, 1), "r"))
-    null_space = axes[np.count_nonzero(sizes > _ROUNDING) :]
+    return np.asarray(axes[np.count_nonzero(sizes > _ROUNDING) :])
+
+
+def _aliased(null_space: Array, names: Sequence[str]) -> dict[int, str]:
+    """statsmodels shares an effect among dependent columns by a pseudo-inverse, so that none of them is estimated."""
     sharing = np.abs(null_space.T @ null_space) > _ROUNDING**0.5
     reasons = {}
     for place in np.flatnonzero(sharing.diagonal()).tolist():
@@ -101,13 +108,10 @@ def _aliased(design: Array, names: Sequence[str]) -> dict[int, str]:
     return reasons
 
 
-def _unusable(model: Results, names: Sequence[str], cov: Array, width: int) -> Mapping[int, str]:
-    reasons = {}
-    if width and _may_be_singular(cov[:width, :width]):
-        reasons = _aliased(np.asarray(model.exog, float), names)
-    if class_of(model) == "MixedLM":
-        reasons |= dict.fromkeys(range(model.k_fe, len(names)), _A_VARIANCE)
-    return reasons
+def _variances(model: Results, size: int) -> dict[int, str]:
+    if class_of(model) != "MixedLM":
+        return {}
+    return dict.fromkeys(range(model.k_fe, size), _A_VARIANCE)
 
 
 def _design_width(model: Results, size: int) -> int:
@@ -196,6 +200,8 @@ def fit_from_statsmodels(fit: Results) -> Fit:
     width = _design_width(model, len(names))
     df = _degrees_of_freedom(fit)
     glm = glm_of(fit)
+    null_space = _null_space(model, cov, width)
+    aliased = _aliased(null_space, names)
     record = Fit(
         names=tuple(names),
         estimate=estimate,
@@ -207,7 +213,8 @@ def fit_from_statsmodels(fit: Results) -> Fit:
         read_loglik=functools.partial(_loglik, fit),
         glm=glm,
         predictor=_predictor(model, width),
-        unusable=_unusable(model, names, cov, width),
+        unusable=aliased | _variances(model, len(names)),
+        n_shared=len(aliased) - len(null_space),
         is_converged=_is_converged(fit),
         is_separated=_is_separated(fit, glm, estimate[:width], cov.diagonal()[:width]),
         doubts=(_PENALISED,) if is_penalised(fit) else (),

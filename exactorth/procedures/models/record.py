@@ -55,6 +55,8 @@ class Fit:
     """Where the names do not tell it."""
     unusable: Mapping[int, str] = field(default_factory=dict)
     """Coefficients that no constraint may name, each with the reason, which goes on from "the coefficient 'x'"."""
+    n_shared: int = 0
+    """How many free parameters lie among the unusable ones, where aliased columns share their effects."""
     aliases: Mapping[str, int] = field(default_factory=dict)
     """Further spellings of the names."""
     notes: tuple[str, ...] = ()

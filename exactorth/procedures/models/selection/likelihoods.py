@@ -126,5 +126,5 @@ def normal_likelihood(fit: Fit) -> NormalEstimate:
         factor, log_variances = Fraction(n - p, n), _log_variances(cov, tolerance=0)
     else:
         factor, log_variances = Fraction(1), _log_variances(cov, _NO_VARIANCE)
-        p = len(log_variances)
+        p = len(log_variances) + fit.n_shared
     return NormalEstimate(_normal_peak(log_variances, factor), p, factor)
