@@ -1,5 +1,7 @@
 """The `exactorth` command: it loads a subcommand only when that is used, and ends cleanly on every failure."""
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -32,6 +34,7 @@ _COMMANDS = {
     "r": ("r", "Install, check and run the R package."),
 }
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class _LazyGroup(click.Group):
@@ -92,6 +95,9 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
+    # Imports and long files make many objects and little garbage, so that looking for it takes a tenth of a run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     sys.exit(run())
