@@ -40,7 +40,8 @@ def orthant_beside_peers():
         return in_r(tolerance, np.vstack([mean, cov]), script="mvtnorm.R")
 
     runs = {
-        "exactorth": time_and_answer(lambda: eo.orthant_probability(cov, mean=mean)),
+        "exactorth, first call": time_and_answer(lambda: eo.orthant_probability(cov, mean=mean)),
+        "exactorth, second call": time_and_answer(lambda: eo.orthant_probability(cov, mean=mean)),
         "mvtnorm": mvtnorm("default"),
         "mvtnorm asked for 1e-7": mvtnorm("1e-7"),
         "SciPy": scipy(),
