@@ -8,7 +8,7 @@ import exactorth
 from tests.support import ROOT
 
 ORDER = [
-    *("errors", "limits", "frozen", "docstrings", "progress", "writing"),
+    *("errors", "limits", "frozen", "docstrings", "progress", "spelling", "writing"),
     *("arithmetic", "parallel", "readers"),
     *("cones", "gaussian", "weights", "arrangements"),
     *("distributions", "tabulation", "procedures", "power"),
@@ -56,7 +56,10 @@ def test_a_part_imports_only_those_before_it(part):
     [
         ("rbridge", ("rbridge", "rpy2", "exactorth.arithmetic.aliases.", "exactorth.readers.")),
         ("tables", ()),
-        ("exactorth/cli", ("exactorth.cli", "exactorth.errors", "exactorth.readers", "exactorth.writing", "rbridge")),
+        (
+            "exactorth/cli",
+            (*(f"exactorth.{part}" for part in ("cli", "errors", "readers", "spelling", "writing")), "rbridge"),
+        ),
     ],
 )
 def test_the_faces_use_only_the_public_interface(part, own):

@@ -1,6 +1,5 @@
 """The `exactorth` command: it loads a subcommand only when that is used, and ends cleanly on every failure."""
 
-import atexit
 import gc
 import importlib
 import io
@@ -97,7 +96,10 @@ def run(arguments: list[str] | None = None) -> int:
 def main() -> None:
     # Imports and long files make many objects and little garbage, so that looking for it takes a tenth of a run.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    sys.exit(run())
+    status = run()
+    if "rpy2" not in sys.modules:
+        # That spares the last collection. rpy2 needs it, since its objects must go before its modules do.
+        gc.freeze()
+    sys.exit(status)
