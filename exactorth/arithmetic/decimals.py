@@ -4,6 +4,7 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.double_double import product_and_error
+from exactorth.arithmetic.reading import decimal_parts
 
 _EXACT_POWERS = np.array([float(10**k) for k in range(23)])
 _WORTH_ARRAYS = 200
@@ -21,10 +22,10 @@ def _nearest_integer(values: Array, scale: Array) -> tuple[Array, Array]:
 
 def _by_printing(value: float) -> tuple[int, int]:
     """The mantissa and the places of one float."""
-    digits, _, exponent = repr(value).partition("e")
-    whole, _, fraction = digits.partition(".")
-    fraction = fraction.rstrip("0")
-    return int(whole + fraction), len(fraction) - int(exponent or 0)
+    parts = decimal_parts(repr(value).removesuffix(".0"))
+    assert parts is not None
+    mantissa, power = parts
+    return mantissa, -power
 
 
 def shortest_decimals(values: Array) -> tuple[Array, Array]:

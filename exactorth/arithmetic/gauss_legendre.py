@@ -1,4 +1,4 @@
-"""One Gauss-Legendre sum in many digits, which estimates its error without further evaluations."""
+"""Gauss-Legendre nodes in many digits, and one sum that estimates its error without further evaluations."""
 
 import functools
 from collections.abc import Callable
@@ -8,6 +8,8 @@ import gmpy2
 import numpy as np
 from mpmath import MPContext, mpf
 
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.many_digits import elementwise
 from exactorth.arithmetic.precision import to_mpf
 from exactorth.arithmetic.reading import binary_fraction
 
@@ -29,20 +31,37 @@ class Estimate(NamedTuple):
     error: mpf
 
 
+class Roots(NamedTuple):
+    """The roots x of P_n as gmpy2 floats, with the rows P_0(x) to P_n(x), and the slopes of P_n."""
+
+    x: Array
+    table: Array
+    slope: Array
+
+
+def legendre_table(x: Array, degree: int) -> Array:
+    table = [x * 0 + 1, x]
+    for k in range(1, degree):
+        table.append(((2 * k + 1) * x * table[k] - k * table[k - 1]) / (k + 1))
+    return np.array(table)
+
+
+def legendre_roots(degree: int, steps: int) -> Roots:
+    """Newton's method from NumPy's doubles. Each step doubles the right bits; the last serves the table and slopes."""
+    x = elementwise(gmpy2.mpfr, np.polynomial.legendre.leggauss(degree)[0])
+    for _ in range(steps):
+        table = legendre_table(x, degree)
+        slope = degree * (table[-2] - x * table[-1]) / (1 - x * x)
+        x = x - table[-1] / slope
+    return Roots(x, table, slope)
+
+
 @functools.lru_cache(maxsize=16)
 def _nodes(mp: MPContext, count: int, bits: int) -> list[_Node]:
-    """Newton's method from NumPy's doubles. Each step doubles the right bits."""
-    nodes = []
     with gmpy2.context(precision=bits + _GUARD_BITS):
-        for guess in np.polynomial.legendre.leggauss(count)[0]:
-            x = gmpy2.mpfr(guess)
-            for _ in range((bits // _BITS_OF_A_GUESS).bit_length() + 2):
-                p = [gmpy2.mpfr(1), x]
-                for k in range(1, count):
-                    p.append(((2 * k + 1) * x * p[k] - k * p[k - 1]) / (k + 1))
-                x -= p[-1] * (1 - x * x) / (count * (p[-2] - x * p[-1]))
-            nodes.append(_Node(*(to_mpf(mp, binary_fraction(value)) for value in (x, p[-2], p[-3]))))
-    return nodes
+        x, table, _ = legendre_roots(count, steps=(bits // _BITS_OF_A_GUESS).bit_length() + 2)
+    nodes = zip(x, table[-2], table[-3], strict=True)
+    return [_Node(*(to_mpf(mp, binary_fraction(value)) for value in node)) for node in nodes]
 
 
 def gauss_legendre(mp: MPContext, integrand: Callable[[mpf], mpf]) -> Estimate:

@@ -218,10 +218,6 @@ def as_list(value: Any) -> list[Any]:
         raise InputError(f"the entries of {shown(value)} cannot be listed; give a list or an array") from None
 
 
-def read_numbers(values: object, name: str) -> list[Fraction]:
-    return [read_number(value, f"entry {i} of {name}") for i, value in enumerate(as_list(values), 1)]
-
-
 def read_resamples(n_resamples: object) -> int:
     count = read_count(n_resamples, "n_resamples", 1)
     limits.RESAMPLES.check(count, "ask for fewer")

@@ -9,7 +9,7 @@ from scipy.linalg import block_diag
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.slices import LARGEST_EXPONENT
 from exactorth.gaussian.faces import Ladder, Level
-from exactorth.gaussian.panels import FLOAT_BITS, Grid, SideBySide, as_matrix
+from exactorth.gaussian.panels import FLOAT_BITS, Grid, Nodes, SideBySide, as_matrix
 from exactorth.gaussian.threads import Mapper
 
 _BLOCK_CELLS = 1 << 15
@@ -17,10 +17,9 @@ _MOST_FACES_SIDE_BY_SIDE = 1 << 18
 """With more on one level, the grids run one after the other, which halves the memory."""
 
 
-def _integration(grid: Grid) -> Array:
+def _integration(nodes: Nodes, panels: int) -> Array:
     """The matrix from values at the nodes to integrals from each node onward, and last from zero."""
-    nodes = grid.nodes(FLOAT_BITS).in_doubles()
-    return np.asarray(nodes.measure[:, None] * as_matrix(nodes.rule.floats, grid.panels))
+    return np.asarray(nodes.measure[:, None] * as_matrix(nodes.rule.floats, panels))
 
 
 class _Step:
@@ -28,8 +27,9 @@ class _Step:
 
     def __init__(self, grids: Sequence[Grid]) -> None:
         self.grids = SideBySide(grids)
-        self.half_squares = np.concatenate([grid.nodes(FLOAT_BITS).in_doubles().half_squares for grid in grids])
-        matrices = [_integration(grid) for grid in grids]
+        all_nodes = [grid.nodes(FLOAT_BITS).in_doubles() for grid in grids]
+        self.half_squares = np.concatenate([nodes.half_squares for nodes in all_nodes])
+        matrices = [_integration(nodes, grid.panels) for nodes, grid in zip(all_nodes, grids, strict=True)]
         self.to_onward = block_diag(*(matrix[:, :-1] for matrix in matrices))
         self.to_whole = block_diag(*(matrix[:, -1:] for matrix in matrices))
 

@@ -16,7 +16,7 @@ from exactorth.arithmetic import slices
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.slices import Slices, parts_of, power_of_two_above, product, sliced, sliced_product
 from exactorth.gaussian.faces import Ladder, Level
-from exactorth.gaussian.panels import Grid, SideBySide, as_matrix
+from exactorth.gaussian.panels import Grid, Nodes, SideBySide, as_matrix
 from exactorth.gaussian.threads import Mapper
 
 _BLOCK_CELLS = 1 << 13
@@ -36,12 +36,11 @@ class _Scaled:
         return cls(sliced([part / scale for part in parts], count), scale)
 
 
-def _integration(grid: Grid, count: int, bits: int) -> Slices:
+def _integration(nodes: Nodes, panels: int, count: int) -> Slices:
     """The matrix from values at the nodes to integrals from each node onward, and last from zero."""
-    nodes = grid.nodes(bits)
     within = sliced(parts_of(nodes.rule.precise, count), count)
     measure = _Scaled.of(nodes.measure[:, None], count)
-    parts = product(measure.slices, [as_matrix(part, grid.panels) for part in within])
+    parts = product(measure.slices, [as_matrix(part, panels) for part in within])
     return sliced([part * measure.scale for part in parts], count)
 
 
@@ -50,9 +49,10 @@ class _Step:
 
     def __init__(self, grids: Sequence[Grid], count: int, bits: int) -> None:
         with gmpy2.context(precision=bits):
-            self.half_squares = _Scaled.of(np.concatenate([grid.nodes(bits).half_squares for grid in grids]), count)
-            matrices = [_integration(grid, count, bits) for grid in grids]
-        self.count, self.size = count, len(self.half_squares.scale)
+            all_nodes = [grid.nodes(bits) for grid in grids]
+            self.half_squares = _Scaled.of(np.concatenate([nodes.half_squares for nodes in all_nodes]), count)
+            matrices = [_integration(nodes, grid.panels, count) for nodes, grid in zip(all_nodes, grids, strict=True)]
+        self.count = count
         self.grids = SideBySide(grids)
         self.to_onward = [block_diag(*(matrix[k][:, :-1] for matrix in matrices)) for k in range(count)]
         self.to_whole = [block_diag(*(matrix[k][:, -1:] for matrix in matrices)) for k in range(count)]
@@ -102,13 +102,13 @@ def angles_in_slices(
     """For each grid, the angles of the faces of each dimension, as gmpy2 floats."""
     count = slices.count_for(bits)
     step = _step_for(grids, count, slices.bits_in(count) + 16)
-    below = _Scaled(sliced([np.ones((1, step.size))], count), np.ones(1))
+    below = _Scaled(sliced([np.ones((1, step.grids.size))], count), np.ones(1))
     angles = [np.full((1, len(grids)), gmpy2.mpfr(1))]
-    halves = np.empty((2, count, max(map(len, ladder)), step.size))
+    halves = np.empty((2, count, max(map(len, ladder)), step.grids.size))
     for dimension, level in enumerate(ladder):
         factors, squares = _factors(level, below.scale, count), _Scaled.of(level.squares, count)
         above = _Scaled(list(halves[dimension % 2, :, : len(level)]), np.empty(len(level)))
-        blocks = level.blocks(max(1, _BLOCK_CELLS // step.size))
+        blocks = level.blocks(max(1, _BLOCK_CELLS // step.grids.size))
         found = []
         for parts in mapper(functools.partial(step, level, factors, squares, below.slices, above), blocks):
             found.append(parts)

@@ -11,6 +11,7 @@ import gmpy2
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.gauss_legendre import legendre_roots, legendre_table
 from exactorth.arithmetic.many_digits import elementwise
 
 PANEL_LENGTH = 0.9
@@ -26,13 +27,6 @@ def _to_integers(values: Array) -> flint.fmpz_mat:
 
 def _from_integers(matrix: flint.fmpz_mat) -> Array:
     return np.array([int(entry) for entry in matrix.entries()], object).reshape(matrix.nrows(), -1)
-
-
-def _legendre_table(x: Array, degree: int) -> Array:
-    table = [x * 0 + 1, x]
-    for k in range(1, degree):
-        table.append(((2 * k + 1) * x * table[k] - k * table[k - 1]) / (k + 1))
-    return np.array(table)
 
 
 @dataclass(frozen=True)
@@ -67,14 +61,10 @@ class Rule:
 @functools.lru_cache(maxsize=32)
 def gauss_rule(order: int, bits: int) -> Rule:
     with gmpy2.context(precision=bits + 16):
-        x = elementwise(gmpy2.mpfr, np.polynomial.legendre.leggauss(order)[0])
-        for _ in range(max(1, math.ceil(math.log2(bits / _NEWTON_START_BITS))) + 1):
-            table = _legendre_table(x, order)
-            slope = order * (table[-2] - x * table[-1]) / (1 - x * x)
-            x = x - table[-1] / slope
+        x, _, slope = legendre_roots(order, steps=max(1, math.ceil(math.log2(bits / _NEWTON_START_BITS))) + 1)
         weights = 1 / ((1 - x * x) * slope * slope)
 
-        table = _legendre_table(np.append(x, gmpy2.mpfr(-1)), order)
+        table = legendre_table(np.append(x, gmpy2.mpfr(-1)), order)
         to_coefficients = (table[:-1, :-1] * weights).T
         # (2k + 1) times the integral of P_k up to 1 is P_{k-1} - P_{k+1}.
         integrals = np.vstack([1 - table[1], table[:-2] - table[2:]])
