@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from exactorth.errors import InputError as InputError
     from exactorth.errors import LimitError as LimitError
     from exactorth.errors import PrecisionError as PrecisionError
+    from exactorth.models.cone import cone_test as cone_test
+    from exactorth.models.mixed.components import variance_component_test as variance_component_test
+    from exactorth.models.selection.evidence import combine_evidence as combine_evidence
+    from exactorth.models.selection.goric import goric as goric
     from exactorth.power.chibar import chibar_power as chibar_power
     from exactorth.power.chibar import chibar_sample_size as chibar_sample_size
     from exactorth.power.coprimary import coprimary_power as coprimary_power
@@ -29,6 +33,7 @@ if TYPE_CHECKING:
     from exactorth.power.exact import intersection_union_sample_size as intersection_union_sample_size
     from exactorth.power.samplers import draw_sample as draw_sample
     from exactorth.power.simulation import simulate_power as simulate_power
+    from exactorth.probabilities.orthant import orthant_probability as orthant_probability
     from exactorth.procedures.closed import closed_test as closed_test
     from exactorth.procedures.endpoints.coprimary import min_test as min_test
     from exactorth.procedures.endpoints.intersection_union import (
@@ -48,23 +53,18 @@ if TYPE_CHECKING:
     from exactorth.procedures.means.normal import perlman_wu_test as perlman_wu_test
     from exactorth.procedures.means.normal import sen_tsai_test as sen_tsai_test
     from exactorth.procedures.means.normal import wang_mcdermott_test as wang_mcdermott_test
-    from exactorth.procedures.models.cone import cone_test as cone_test
-    from exactorth.procedures.models.mixed.components import variance_component_test as variance_component_test
-    from exactorth.procedures.models.selection.evidence import combine_evidence as combine_evidence
-    from exactorth.procedures.models.selection.goric import goric as goric
-    from exactorth.procedures.result import TestResult as TestResult
     from exactorth.procedures.signs.blumen import blumen_test as blumen_test
     from exactorth.procedures.signs.hodges import hodges_test as hodges_test
     from exactorth.procedures.signs.sign import sign_null as sign_null
     from exactorth.procedures.signs.sign import sign_test as sign_test
     from exactorth.progress import report_progress as report_progress
+    from exactorth.results.result import TestResult as TestResult
+    from exactorth.results.table import Table as Table
     from exactorth.tabulation.building import critical_table as critical_table
     from exactorth.tabulation.building import table_families as table_families
-    from exactorth.tabulation.table import Table as Table
     from exactorth.tabulation.verification import verify_table as verify_table
     from exactorth.weights.chibar import chibar_weights as chibar_weights
     from exactorth.weights.orders import level_probabilities as level_probabilities
-    from exactorth.weights.orthant import orthant_probability as orthant_probability
     from exactorth.weights.sequence import Weights as Weights
 
 __version__ = "0.1.0"
@@ -74,7 +74,7 @@ _NAMES_BY_MODULE = {
     "weights.orders": ("level_probabilities",),
     "weights.sequence": ("Weights",),
     "weights.chibar": ("chibar_weights",),
-    "weights.orthant": ("orthant_probability",),
+    "probabilities.orthant": ("orthant_probability",),
     "distributions.bounds": ("kodde_palm_bounds",),
     "distributions.chi_bar": ("ChiBarSquare",),
     "distributions.f_bar": ("EBarSquare", "FBar"),
@@ -90,10 +90,10 @@ _NAMES_BY_MODULE = {
     "procedures.signs.blumen": ("blumen_test",),
     "procedures.means.bootstrap": ("bootstrap_test", "modified_bootstrap_test"),
     "procedures.means.chibar": ("chibar_test",),
-    "procedures.models.cone": ("cone_test",),
-    "procedures.models.mixed.components": ("variance_component_test",),
-    "procedures.models.selection.evidence": ("combine_evidence",),
-    "procedures.models.selection.goric": ("goric",),
+    "models.cone": ("cone_test",),
+    "models.mixed.components": ("variance_component_test",),
+    "models.selection.evidence": ("combine_evidence",),
+    "models.selection.goric": ("goric",),
     "procedures.signs.hodges": ("hodges_test",),
     "procedures.endpoints.intersection_union": ("intersection_union_pvalues", "intersection_union_test"),
     "procedures.endpoints.coprimary": ("min_test",),
@@ -107,11 +107,11 @@ _NAMES_BY_MODULE = {
         "sen_tsai_test",
         "wang_mcdermott_test",
     ),
-    "procedures.result": ("TestResult",),
+    "results.result": ("TestResult",),
     "procedures.signs.sign": ("sign_null", "sign_test"),
     "progress": ("report_progress",),
     "tabulation.building": ("critical_table", "table_families"),
-    "tabulation.table": ("Table",),
+    "results.table": ("Table",),
     "tabulation.verification": ("verify_table",),
 }
 _HOME = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}

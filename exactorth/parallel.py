@@ -9,8 +9,9 @@ from concurrent.futures import BrokenExecutor, CancelledError
 from typing import TYPE_CHECKING, TypeAlias, TypeVar, cast
 
 from exactorth import limits
-from exactorth.arithmetic.reading import read_count, shown
+from exactorth.arithmetic.conversions import shown
 from exactorth.errors import ExactorthError, InputError
+from exactorth.inputs.arguments import read_count
 from exactorth.progress import advance, report_progress
 
 if TYPE_CHECKING:

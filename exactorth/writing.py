@@ -1,4 +1,4 @@
-"""Write files whole or not at all, and keep users' text inert in CSV."""
+"""Read files, write them whole or not at all, and keep users' text inert in CSV."""
 
 import contextlib
 import csv
@@ -7,11 +7,14 @@ import os
 import re
 import secrets
 import stat
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from exactorth import limits
 from exactorth.errors import InputError
 
+SPLIT_IT = "split the file"
 _SIGNED_NUMBERS = re.compile(r"([+-]?[0-9.]+([eE][+-]?[0-9]+|/[0-9]+)?(,|$))+")
 
 
@@ -80,3 +83,18 @@ def csv_text(rows: Iterable[Sequence[str]]) -> str:
 def printable(text: str) -> str:
     """A user's text with control characters spelled out, so that it cannot drive a terminal."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def read_bytes(path: str) -> bytes:
+    """The content of a file, or of standard input for "-"."""
+    try:
+        if path == "-":
+            data = sys.stdin.buffer.read(limits.FILE_BYTES.most + 1)
+        else:
+            limits.FILE_BYTES.check(os.path.getsize(path), SPLIT_IT)
+            with open(path, "rb") as file:
+                data = file.read(limits.FILE_BYTES.most + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    limits.FILE_BYTES.check(len(data), SPLIT_IT)
+    return data

@@ -13,8 +13,8 @@ import rpy2.rinterface as r
 
 import exactorth
 from exactorth.arithmetic.aliases import Array
-from exactorth.readers.labels import read_labels
-from exactorth.readers.pairing import column_order
+from exactorth.inputs.labels import read_labels
+from exactorth.inputs.pairing import column_order
 from rbridge.catalogue import LAW_METHODS, find
 from rbridge.from_r import to_python
 from rbridge.laws import law_values

@@ -9,9 +9,9 @@ from tests.support import ROOT
 
 ORDER = [
     *("errors", "limits", "frozen", "docstrings", "progress", "spelling", "writing"),
-    *("arithmetic", "parallel", "readers"),
-    *("cones", "gaussian", "weights", "arrangements"),
-    *("distributions", "tabulation", "procedures", "power"),
+    *("arithmetic", "cones", "gaussian", "arrangements"),
+    *("inputs", "parallel", "weights", "probabilities", "distributions", "results", "files", "tabulation"),
+    *("fits", "procedures", "models", "power"),
     *("plots", "datasets", "cli", "__main__"),
 ]
 PUBLIC = {"exactorth", *(f"exactorth.{name}" for name in exactorth.__all__)}
@@ -46,19 +46,17 @@ def test_the_order_covers_the_package():
 @pytest.mark.parametrize("part", ORDER[:-2])
 def test_a_part_imports_only_those_before_it(part):
     allowed = tuple(f"exactorth.{name}" for name in ORDER[: ORDER.index(part) + 1])
-    if part == "tabulation":
-        allowed += ("exactorth.procedures.endpoints.regions",)
     assert [name for name in imports_of(f"exactorth/{part}") if not name.startswith(allowed)] == []
 
 
 @pytest.mark.parametrize(
     ("part", "own"),
     [
-        ("rbridge", ("rbridge", "rpy2", "exactorth.arithmetic.aliases.", "exactorth.readers.")),
+        ("rbridge", ("rbridge", "rpy2", "exactorth.arithmetic.aliases.", "exactorth.inputs.")),
         ("tables", ()),
         (
             "exactorth/cli",
-            (*(f"exactorth.{part}" for part in ("cli", "errors", "readers", "spelling", "writing")), "rbridge"),
+            (*(f"exactorth.{part}" for part in ("cli", "errors", "files", "inputs", "spelling", "writing")), "rbridge"),
         ),
     ],
 )

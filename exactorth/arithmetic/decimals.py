@@ -3,8 +3,8 @@
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.conversions import decimal_parts
 from exactorth.arithmetic.double_double import product_and_error
-from exactorth.arithmetic.reading import decimal_parts
 
 _EXACT_POWERS = np.array([float(10**k) for k in range(23)])
 _WORTH_ARRAYS = 200

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from exactorth.arithmetic.conversions import nearest_float
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, converge, to_digits
-from exactorth.arithmetic.reading import nearest_float
 from exactorth.errors import LimitError
 
 

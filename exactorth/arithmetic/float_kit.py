@@ -10,9 +10,9 @@ import numpy as np
 from scipy import special
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.conversions import nearest_float
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precise_kit import log_beta_in_mpfr
-from exactorth.arithmetic.reading import nearest_float
 
 _FAR_TAIL = 1e-200
 """SciPy's incomplete beta forms x^a on its own, which can underflow once the tail itself is below about 1e-240."""

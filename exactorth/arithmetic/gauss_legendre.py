@@ -9,9 +9,9 @@ import numpy as np
 from mpmath import MPContext, mpf
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.conversions import binary_fraction
 from exactorth.arithmetic.many_digits import elementwise
 from exactorth.arithmetic.precision import to_mpf
-from exactorth.arithmetic.reading import binary_fraction
 
 _BITS_PER_NODE = 4
 _GUARD_BITS = 32

@@ -9,10 +9,10 @@ from typing import Any
 
 import gmpy2
 
+from exactorth.arithmetic.conversions import binary_fraction
 from exactorth.arithmetic.gauss_legendre import gauss_legendre
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import to_mpf
-from exactorth.arithmetic.reading import binary_fraction
 from exactorth.errors import PrecisionError
 
 _HEIGHT_SAMPLES = (2.0**-20, 0.5, 1 - 2.0**-20)

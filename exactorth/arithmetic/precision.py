@@ -8,8 +8,6 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
-from exactorth import limits
-from exactorth.arithmetic.reading import read_count, shown
 from exactorth.errors import InputError, PrecisionError
 
 Digits: TypeAlias = int | Literal["exact"] | None
@@ -21,19 +19,6 @@ _ATTEMPTS = 10
 
 # mpmath's caches of constants and flint's precision belong to the process, so threads take turns.
 _TURN = threading.RLock()
-
-
-def read_digits(digits: Any) -> Digits:
-    if digits is None:
-        return None
-    if isinstance(digits, str) and digits == "exact":
-        return "exact"
-    try:
-        count = read_count(digits, "digits", 1)
-    except InputError:
-        raise InputError(f'digits is {shown(digits)}; give a positive whole number or "exact"') from None
-    limits.DIGITS.check(count, "ask for fewer")
-    return count
 
 
 def bits_for(digits: int) -> int:

@@ -6,8 +6,8 @@ from typing import Any
 
 import gmpy2
 
+from exactorth.arithmetic.conversions import nearest_float, parse_number
 from exactorth.arithmetic.precision import to_digits, to_rational
-from exactorth.arithmetic.reading import nearest_float, parse_number
 
 
 def number_text(value: Any) -> str:

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.reading import nearest_float
+from exactorth.arithmetic.conversions import nearest_float
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ import click
 
 from exactorth.cli.options import split
 from exactorth.errors import InputError
-from exactorth.readers.columns import Column
-from exactorth.readers.covariates import CovariateCells, covariate_cells, has_levels
-from exactorth.readers.documents import FileOptions
-from exactorth.readers.matrices import covariance_columns, estimate_values
-from exactorth.readers.roles import default_columns
-from exactorth.readers.samples import check_pairing, numeric_columns, observations, select_rows, split_groups
-from exactorth.readers.sheet import Sheet, read_sheet
+from exactorth.files.covariates import CovariateCells, covariate_cells, has_levels
+from exactorth.files.documents import FileOptions
+from exactorth.files.matrices import covariance_columns, estimate_values
+from exactorth.files.roles import default_columns
+from exactorth.files.samples import check_pairing, numeric_columns, observations, select_rows, split_groups
+from exactorth.files.sheet import Sheet, read_sheet
+from exactorth.inputs.columns import Column
 
 Columns = dict[str, Column]
 

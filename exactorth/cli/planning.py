@@ -22,7 +22,7 @@ from exactorth.cli.options import (
     save_figure,
 )
 from exactorth.cli.terminal import say
-from exactorth.readers.labelled import read_vector
+from exactorth.inputs.labelled import read_vector
 
 _CONSTRAINTS = click.Option(
     ["--constraints"],

@@ -19,9 +19,9 @@ from exactorth.cli.options import (
     save_figure,
 )
 from exactorth.cli.terminal import say
-from exactorth.readers.documents import FileOptions
-from exactorth.readers.rows import Line
-from exactorth.readers.sheet import Sheet, read_sheet
+from exactorth.files.documents import FileOptions
+from exactorth.files.rows import Line
+from exactorth.files.sheet import Sheet, read_sheet
 
 _NAMED = re.compile(r"([^<>=≤≥:`]+):\s(.*)", re.DOTALL)
 """The space after the colon tells a name from an interaction such as dose:sex."""

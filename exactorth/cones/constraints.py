@@ -1,6 +1,6 @@
 """Linear constraints Rθ ≥ r, reduced exactly to the rows that matter."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -11,15 +11,19 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.flint_matrices import exact_matrix, pivot_columns, symmetric_fractions
 from exactorth.arithmetic.matrices import exact_product, exact_solve
 from exactorth.arithmetic.printing import short_text
-from exactorth.arithmetic.reading import as_list, is_listing, read_count
-from exactorth.cones.blocks import exact_matrix, pivot_columns, symmetric_fractions
-from exactorth.cones.constraint_matrix import made_up_names, matrix_relations
-from exactorth.cones.constraint_text import NO_ALIASES, Relations, parse_constraints
 from exactorth.cones.reduction import minimal_rows
 from exactorth.errors import InputError
-from exactorth.readers.labelled import read_vector
+
+
+@dataclass(frozen=True)
+class Relations:
+    """Rows (R, -r), as they were given: expressions in (θ, 1) that must be zero, or must not be negative."""
+
+    equalities: Array
+    inequalities: Array
 
 
 class Sides(NamedTuple):
@@ -139,50 +143,3 @@ def reduced(relations: Relations) -> Constraints:
         constraints = _without_what_follows(relations, constraints.columns)
     limits.MATRIX_SIZE.check(len(constraints.basis), "give fewer constraints")
     return constraints
-
-
-def check_is_cone(constraints: Constraints, advice: str = "test one bound at a time") -> None:
-    if not constraints.is_cone:
-        raise InputError(
-            "the constraints are not a cone: no point makes all of them equalities, as with a parameter "
-            f"between two bounds; {advice}"
-        )
-
-
-def _text_lines(constraints: object) -> list[object] | None:
-    """The constraints as lines of text; None if they are a matrix."""
-    if isinstance(constraints, str):
-        return [constraints]
-    if not is_listing(constraints) or len(getattr(constraints, "shape", ())) > 1:
-        return None
-    lines = as_list(constraints)
-    has_relation = any(isinstance(line, str) and set(line) & set("<>=≤≥") for line in lines)
-    return lines if has_relation else None
-
-
-def parameter_names(names: Sequence[str] | None, size: int) -> list[str]:
-    return list(names or made_up_names(size))
-
-
-def read_relations(
-    constraints: object,
-    rhs: object,
-    n_equalities: object,
-    names: Sequence[str],
-    aliases: Mapping[str, int] = NO_ALIASES,
-) -> Relations:
-    """The rows as given: in a matrix, in text, or in a list of texts."""
-    count = read_count(n_equalities, "n_equalities")
-    lines = _text_lines(constraints)
-    if lines is None:
-        return matrix_relations(constraints, rhs, count, names)
-    if count or any(read_vector(rhs, "rhs").values):
-        raise InputError("rhs and n_equalities go with a matrix; constraints in text state both themselves")
-    return parse_constraints("\n".join(map(str, lines)), names, aliases)
-
-
-def read_constraints(constraints: object, rhs: object, n_equalities: object, names: Sequence[str]) -> Constraints:
-    """A cone, in the fewest rows."""
-    cone = reduced(read_relations(constraints, rhs, n_equalities, names))
-    check_is_cone(cone)
-    return cone

@@ -8,7 +8,7 @@ import flint
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.cones.blocks import block, exact_matrix, inner_product, rounded, symmetric_fractions
+from exactorth.arithmetic.flint_matrices import block, exact_matrix, inner_product, rounded, symmetric_fractions
 from exactorth.cones.constraints import Constraints
 from exactorth.cones.projection import is_quick_exactly, likely_active, multipliers_from, negative_rows
 

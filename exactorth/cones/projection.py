@@ -10,8 +10,8 @@ import flint
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.flint_matrices import block, pivot_columns, rounded
 from exactorth.arithmetic.matrices import eliminate, exact_product, from_flint, independent_rows, to_flint
-from exactorth.cones.blocks import block, pivot_columns, rounded
 
 _PATIENCE = 3
 _QUICK_EXACT_ROWS = 14

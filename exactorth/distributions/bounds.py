@@ -2,8 +2,8 @@
 
 from exactorth.arithmetic.aliases import NumberLike
 from exactorth.arithmetic.kits import HALF
-from exactorth.arithmetic.reading import read_count
 from exactorth.distributions.chi_bar import ChiBarSquare
+from exactorth.inputs.arguments import read_count
 
 
 def kodde_palm_bounds(k: NumberLike) -> tuple[ChiBarSquare, ChiBarSquare]:

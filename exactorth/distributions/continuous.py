@@ -10,14 +10,15 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.conversions import binary_fraction, nearest_float
 from exactorth.arithmetic.evaluation import evaluate
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, converge, no_closed_form, to_digits
-from exactorth.arithmetic.reading import binary_fraction, nearest_float, read_number
 from exactorth.arithmetic.roots import bracketed_root, float_roots
 from exactorth.distributions.law import UNDERFLOW, Law, Point, Side
+from exactorth.inputs.arguments import read_number
 
 _BLOCK = 1 << 14
 _FLOAT_REACH = 700.0

@@ -15,9 +15,9 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import Digits, working_precision
-from exactorth.arithmetic.reading import read_number
 from exactorth.arithmetic.roots import first_true
 from exactorth.distributions.law import UNDERFLOW, Law, Point, Side
+from exactorth.inputs.arguments import read_number
 
 _COUNT_ALL_UP_TO = 1000
 _FLOAT_DOUBT = 1e-9

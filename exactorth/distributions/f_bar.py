@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array, NumberLike, VectorLike
+from exactorth.arithmetic.conversions import shown
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.printing import parameter_text, plain_number
-from exactorth.arithmetic.reading import read_positive, shown
 from exactorth.distributions.mixtures import Mixture
 from exactorth.errors import InputError, LimitError
+from exactorth.inputs.arguments import read_positive
 
 _DF_RANGE = (Fraction(1, 1000), 10**9)
 

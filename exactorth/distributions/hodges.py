@@ -6,9 +6,9 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, NumberLike
-from exactorth.arithmetic.reading import read_count
 from exactorth.distributions.discrete import DiscreteLaw
 from exactorth.distributions.flip_counts import BinomialCounts
+from exactorth.inputs.arguments import read_count
 
 
 class Hodges(DiscreteLaw):

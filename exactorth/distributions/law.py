@@ -10,23 +10,21 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, Seed, VectorLike
+from exactorth.arithmetic.conversions import in_double_precision, nearest_float, nonfinite, shown
 from exactorth.arithmetic.evaluation import evaluate
 from exactorth.arithmetic.kits import Kit
-from exactorth.arithmetic.precision import Digits, read_digits
-from exactorth.arithmetic.reading import (
+from exactorth.arithmetic.precision import Digits
+from exactorth.errors import InputError
+from exactorth.inputs.arguments import (
     as_list,
-    in_double_precision,
     length_of,
-    nearest_float,
-    nonfinite,
     read_count,
+    read_digits,
     read_generator,
     read_level,
     read_number,
-    shown,
 )
-from exactorth.errors import InputError
-from exactorth.readers.containers import take_apart
+from exactorth.inputs.containers import take_apart
 
 Point: TypeAlias = Fraction | float
 """An exact argument, or an infinite one."""

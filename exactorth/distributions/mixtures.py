@@ -10,15 +10,16 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, VectorLike
+from exactorth.arithmetic.conversions import binary_fraction
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, converge, decimal_size, to_mpf
 from exactorth.arithmetic.printing import number_text, short_text
-from exactorth.arithmetic.reading import binary_fraction, read_count, read_number
 from exactorth.distributions.continuous import ContinuousLaw
 from exactorth.distributions.law import Side
 from exactorth.errors import InputError, LimitError, PrecisionError
-from exactorth.readers.labelled import read_entries
-from exactorth.readers.labels import NO_LABELS, Labels, label_key, order_by_label
+from exactorth.inputs.arguments import read_count, read_number
+from exactorth.inputs.labelled import read_entries
+from exactorth.inputs.labels import NO_LABELS, Labels, label_key, order_by_label
 from exactorth.weights.sequence import Weights
 
 _SUM_TOLERANCE = Fraction(1, 10**9)

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.conversions import binary_fraction
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
-from exactorth.arithmetic.reading import binary_fraction
 from exactorth.distributions.f_bar import RatioBar
 from exactorth.distributions.mixtures import Mixture
 

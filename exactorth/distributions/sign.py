@@ -7,10 +7,10 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, NumberLike
-from exactorth.arithmetic.reading import read_count
 from exactorth.distributions.discrete import DiscreteLaw
 from exactorth.distributions.flip_counts import BinomialCounts, Counts, WalkCounts, count_pairs
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import read_count
 
 _LIFT = 500
 """Floats are convolved at 2^_LIFT times their size, clear of underflow."""

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from exactorth.arithmetic.conversions import binary_fraction
 from exactorth.arithmetic.float_kit import FLOATS, log_beta
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import no_closed_form
-from exactorth.arithmetic.reading import binary_fraction
 from exactorth.arithmetic.roots import bracketed_root
 from exactorth.distributions.continuous import PRECISE_REACH
 

@@ -8,15 +8,16 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, NumberLike
+from exactorth.arithmetic.conversions import shown
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import no_closed_form
 from exactorth.arithmetic.printing import parameter_text, plain_number
-from exactorth.arithmetic.reading import read_count, read_number, shown
 from exactorth.distributions.continuous import ContinuousLaw
 from exactorth.distributions.law import UNDERFLOW
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import read_count, read_number
 
 _PIECE_LENGTH = 3
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from exactorth.arithmetic.reading import read_choice
 from exactorth.docstrings import with_shared_parameters
+from exactorth.inputs.arguments import read_choice
 from exactorth.plots import forest, pictures, planning, support
 from exactorth.plots.curves import (
     chibar_power_curve,
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from exactorth.arithmetic.aliases import DataLike
-    from exactorth.procedures.result import TestResult
-    from exactorth.tabulation.table import Table
+    from exactorth.results.result import TestResult
+    from exactorth.results.table import Table
 
 __all__ = [
     "chibar_power_curve",

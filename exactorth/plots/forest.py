@@ -8,8 +8,8 @@ import numpy as np
 from exactorth.arithmetic.printing import short_text
 from exactorth.errors import InputError
 from exactorth.plots.layers import BLUE, GREY, RED, Layer, Panel, layer, panel
-from exactorth.procedures.result import TestResult
-from exactorth.tabulation.table import Table
+from exactorth.results.result import TestResult
+from exactorth.results.table import Table
 from exactorth.writing import printable
 
 _DIGITS = 4

@@ -10,22 +10,23 @@ import numpy as np
 from scipy import special
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.conversions import nearest_float
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.printing import short_text
-from exactorth.arithmetic.reading import as_list, nearest_float, read_count, read_number
 from exactorth.arrangements.lines import group_by_line, half_plane_counts
 from exactorth.distributions.continuous import ContinuousLaw
 from exactorth.distributions.discrete import DiscreteLaw
+from exactorth.distributions.rejection_regions import read_method
 from exactorth.distributions.student import lrt_cutoffs
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import as_list, read_count, read_number
+from exactorth.inputs.containers import is_mapping, take_apart
+from exactorth.inputs.labelled import read_entries, read_vector
 from exactorth.plots.layers import BLUE, COLOURS, GREEN, GREY, RED, Layer, Panel, layer, panel
-from exactorth.procedures.endpoints.regions import read_method
-from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import prepare_signs
 from exactorth.procedures.signs.statistics import classify
-from exactorth.readers.containers import is_mapping, take_apart
-from exactorth.readers.labelled import read_entries, read_vector
-from exactorth.tabulation.table import Table
+from exactorth.results.result import TestResult
+from exactorth.results.table import Table
 
 _LEAST_DRAWN_LEVEL = 1e-100
 _MOST_RECTANGLES = 500

@@ -1,7 +1,7 @@
 """The weights of hypotheses, as plain data."""
 
+from exactorth.models.selection.studies import read_weights
 from exactorth.plots.layers import BLUE, GREY, Layer, Panel, layer, panel
-from exactorth.procedures.models.selection.studies import read_weights
 from exactorth.writing import printable
 
 _HALF_THICKNESS = 0.3

@@ -10,16 +10,16 @@ import numpy as np
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.matrices import diagonals
+from exactorth.distributions.rejection_regions import PAIR_REGIONS, rejects
 from exactorth.distributions.student import matching_ratio
 from exactorth.power.batch import Batch
 from exactorth.power.union_bounds import max_t_tail_bounds
+from exactorth.probabilities.maxima import max_t_tail
 from exactorth.procedures.endpoints.arrangements import Arrangements, scores_of, unit_length
 from exactorth.procedures.endpoints.ranks import rank_groups, rank_totals
-from exactorth.procedures.endpoints.regions import PAIR_REGIONS, rejects
 from exactorth.procedures.endpoints.step_down import why_simulated
 from exactorth.procedures.means.rules import MIN
 from exactorth.procedures.means.summary import Summary, float_summary
-from exactorth.weights.maxima import max_t_tail
 
 _SUMS_AT_ONCE = 1 << 18
 _STANDARD_ERRORS = 5

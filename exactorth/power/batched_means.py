@@ -17,7 +17,7 @@ from exactorth.procedures.means.chibar import two_sided_law, two_sided_statistic
 from exactorth.procedures.means.resampling import NEARLY_SINGULAR, Resampler
 from exactorth.procedures.means.rules import Rule
 from exactorth.procedures.means.summary import Summary
-from exactorth.procedures.pvalues import resample_blocks
+from exactorth.results.pvalues import resample_blocks
 from exactorth.weights.chibar import chibar_weights
 
 _RESAMPLED_ROWS_AT_ONCE = 1 << 18

@@ -9,10 +9,10 @@ from exactorth.arrangements.lines import half_plane_counts
 from exactorth.distributions.hodges import Hodges
 from exactorth.distributions.sign import OrthantSign
 from exactorth.power.batch import Batch
-from exactorth.procedures.pvalues import resample_blocks
 from exactorth.procedures.signs.blumen import QUICK_ROWS, all_flips, blumen_statistic
 from exactorth.procedures.signs.hodges import hodges_statistic
 from exactorth.procedures.signs.statistics import classify, flip
+from exactorth.results.pvalues import resample_blocks
 
 _sign_law, _hodges_law = functools.lru_cache(1024)(OrthantSign), functools.lru_cache(4)(Hodges)
 _SAME_BLUMEN = 1e-11

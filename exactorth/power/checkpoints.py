@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 from exactorth.errors import InputError
 from exactorth.power.tallies import Counts, Tally
-from exactorth.readers.decoding import read_bytes
-from exactorth.writing import check_writable, write_atomically
+from exactorth.writing import check_writable, read_bytes, write_atomically
 
 _FORMAT = "exactorth-checkpoint"
 _VERSION = 1

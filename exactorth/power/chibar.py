@@ -1,11 +1,12 @@
 """Exact power and sample size of the chi-bar-square test that constraints hold with equality."""
 
 from exactorth.arithmetic.aliases import DataLike, NumberLike, Value, VectorLike
-from exactorth.arithmetic.precision import Digits, no_closed_form, read_digits
+from exactorth.arithmetic.precision import Digits, no_closed_form
 from exactorth.docstrings import with_shared_parameters
+from exactorth.inputs.arguments import read_digits
 from exactorth.power.chibar_design import read_design
 from exactorth.power.sizes import read_wanted_power
-from exactorth.weights.orthant import as_result
+from exactorth.probabilities.orthant import as_result
 
 
 @with_shared_parameters

@@ -16,9 +16,6 @@ from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.matrices import exact_product, to_flint
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import working_precision
-from exactorth.arithmetic.reading import read_level, read_number
-from exactorth.cones.constraints import parameter_names, read_constraints
-from exactorth.cones.covariance import read_covariance_matrix
 from exactorth.cones.lattice import face_lattice
 from exactorth.cones.projection import cone_residual
 from exactorth.distributions.chi_bar import ChiBarSquare
@@ -27,11 +24,14 @@ from exactorth.errors import InputError
 from exactorth.gaussian.shifted.cones import Cone, LatticeCone, Orthant
 from exactorth.gaussian.shifted.effort import FLOAT_DIGITS, QUICKEST, Effort, Real, attempt, settled, widened
 from exactorth.gaussian.shifted.mixing import Mixing
+from exactorth.inputs.arguments import read_level, read_number
+from exactorth.inputs.constraints import parameter_names, read_constraints
+from exactorth.inputs.covariance import read_covariance_matrix
+from exactorth.inputs.labelled import read_vector
+from exactorth.inputs.labels import shared_by
 from exactorth.power.sizes import SizeSearch
-from exactorth.readers.labelled import read_vector
-from exactorth.readers.labels import shared_by
+from exactorth.probabilities.orthant import read_df
 from exactorth.weights.chibar import cone_weights
-from exactorth.weights.orthant import read_df
 from exactorth.weights.structure import independent_blocks
 
 _SPARE_DIGITS = 8

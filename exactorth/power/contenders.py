@@ -9,15 +9,16 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.reading import read_choice, shown
+from exactorth.arithmetic.conversions import shown
+from exactorth.distributions.rejection_regions import read_method
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import read_choice
 from exactorth.power import batched_endpoints, batched_means, batched_signs
 from exactorth.power.batch import Batch, Design
 from exactorth.procedures.catalogue import TESTS, Declaration, name_of
 from exactorth.procedures.closed import CLOSED_TESTS, closed_test
 from exactorth.procedures.endpoints.intersection_union import intersection_union_test
 from exactorth.procedures.endpoints.max_t import max_t_test
-from exactorth.procedures.endpoints.regions import read_method
 from exactorth.procedures.endpoints.sums import obrien_test
 from exactorth.procedures.means.bootstrap import bootstrap_test, modified_bootstrap_test
 from exactorth.procedures.means.chibar import chibar_test

@@ -9,17 +9,17 @@ from scipy import special
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike, NumberLike, Value, VectorLike
-from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, bits_for, no_closed_form, read_digits
-from exactorth.arithmetic.reading import read_choice, read_count, read_level, read_positive
+from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, bits_for, no_closed_form
 from exactorth.arithmetic.roots import bracketed_root
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
 from exactorth.gaussian.shifted.effort import Real
+from exactorth.inputs.arguments import read_choice, read_count, read_digits, read_level, read_positive
+from exactorth.inputs.labelled import Matrix
 from exactorth.power.correlations import check_common_correlation, equal_correlations, read_rho
 from exactorth.power.sizes import SizeSearch, read_effects, read_wanted_power
-from exactorth.readers.labelled import Matrix
-from exactorth.weights.orthant import as_result
-from exactorth.weights.shifted import lower_tail, upper_tail
+from exactorth.probabilities.orthant import as_result
+from exactorth.probabilities.shifted import lower_tail, upper_tail
 
 _GOALS = ("all", "any")
 _SPARE_DIGITS = 30

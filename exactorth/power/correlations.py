@@ -8,10 +8,10 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.printing import short_text
-from exactorth.arithmetic.reading import as_list, is_listing, read_number
-from exactorth.cones.covariance import check_positive_definite, read_symmetric
 from exactorth.errors import InputError
-from exactorth.readers.labelled import Matrix, shape_of
+from exactorth.inputs.arguments import as_list, is_listing, read_number
+from exactorth.inputs.covariance import check_positive_definite, read_symmetric
+from exactorth.inputs.labelled import Matrix, shape_of
 
 
 def _is_matrix(rho: object) -> bool:

@@ -5,12 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactorth.arithmetic.reading import as_list, nearest_float, read_count
+from exactorth.arithmetic.conversions import nearest_float
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import as_list, read_count
+from exactorth.inputs.labelled import Matrix, read_entries, read_rows
+from exactorth.inputs.labels import Labels, shared_by
 from exactorth.power.contenders import Contender, OwnTest, read_test
 from exactorth.power.samplers import custom_sample
-from exactorth.readers.labelled import Matrix, read_entries, read_rows
-from exactorth.readers.labels import Labels, shared_by
 
 _LARGEST_SHIFT = 1e100
 

@@ -10,19 +10,20 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import NumberLike, Value, VectorLike
+from exactorth.arithmetic.conversions import binary_fraction
 from exactorth.arithmetic.evaluation import evaluate
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import HALF, Kit
-from exactorth.arithmetic.precision import Digits, no_closed_form, read_digits
-from exactorth.arithmetic.reading import binary_fraction, read_count
+from exactorth.arithmetic.precision import Digits, no_closed_form
 from exactorth.arithmetic.roots import first_true
+from exactorth.distributions.rejection_regions import read_method
 from exactorth.distributions.student import lrt_cutoffs
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import read_count, read_digits
+from exactorth.inputs.labelled import read_entries
 from exactorth.power.noncentral import PValueLaw
 from exactorth.power.sizes import read_effects, read_wanted_power
-from exactorth.procedures.endpoints.regions import read_method
-from exactorth.readers.labelled import read_entries
 
 _LEAST_FLOAT_LEVEL = 1e-100
 

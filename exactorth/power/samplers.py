@@ -9,19 +9,13 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike, NumberLike, Seed
-from exactorth.arithmetic.reading import (
-    nearest_float,
-    read_choice,
-    read_count,
-    read_generator,
-    read_positive,
-    shown,
-)
+from exactorth.arithmetic.conversions import nearest_float, shown
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import read_choice, read_count, read_generator, read_positive
+from exactorth.inputs.labelled import Matrix
+from exactorth.inputs.labels import NO_LABELS, Labels, shared_by
 from exactorth.power.correlations import check_common_correlation, read_rho
-from exactorth.readers.labelled import Matrix
-from exactorth.readers.labels import NO_LABELS, Labels, shared_by
 
 DISTRIBUTIONS = ("normal", "contaminated-normal", "t", "cauchy", "beta-angle", "exponential-radius", "gamma")
 _PLANAR = ("beta-angle", "exponential-radius")

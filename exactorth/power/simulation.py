@@ -11,9 +11,9 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import DataLike, NumberLike, Seed, VectorLike
-from exactorth.arithmetic.reading import read_count, read_generator, read_level, read_resamples
 from exactorth.docstrings import listing, with_shared_parameters
 from exactorth.errors import warn
+from exactorth.inputs.arguments import read_count, read_generator, read_level, read_resamples
 from exactorth.parallel import run_tasks
 from exactorth.power.batch import Design
 from exactorth.power.checkpoints import Checkpoint
@@ -23,8 +23,8 @@ from exactorth.power.designs import read_shifts, read_sizes, read_tests, read_wi
 from exactorth.power.samplers import read_sampler
 from exactorth.power.tallies import Counts, Tally, count_block, no_counts
 from exactorth.procedures.catalogue import TESTS
-from exactorth.tabulation.table import Table
-from exactorth.tabulation.writers import View, cell_text
+from exactorth.results.table import Table
+from exactorth.results.writers import View, cell_text
 
 TestLike: TypeAlias = str | Callable[..., object]
 

@@ -7,10 +7,10 @@ from fractions import Fraction
 from scipy import special
 
 from exactorth import limits
-from exactorth.arithmetic.reading import read_level
 from exactorth.errors import InputError, LimitError
 from exactorth.gaussian.shifted.effort import Real
-from exactorth.readers.labelled import Vector, read_vector
+from exactorth.inputs.arguments import read_level
+from exactorth.inputs.labelled import Vector, read_vector
 
 _MOST_POWER = 1 - Fraction(1, 10**9)
 _DOUBT = 1e-11

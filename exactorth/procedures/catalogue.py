@@ -4,19 +4,19 @@ import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
+from exactorth.distributions.rejection_regions import METHODS
 from exactorth.procedures.endpoints import sum_rules
 from exactorth.procedures.endpoints.coprimary import min_test
 from exactorth.procedures.endpoints.intersection_union import intersection_union_test
 from exactorth.procedures.endpoints.max_t import max_t_test
-from exactorth.procedures.endpoints.regions import METHODS
 from exactorth.procedures.endpoints.sums import lauter_test, obrien_test
 from exactorth.procedures.means import hotelling, normal, rules
 from exactorth.procedures.means.bootstrap import bootstrap_test, modified_bootstrap_test
 from exactorth.procedures.means.chibar import chibar_test
-from exactorth.procedures.result import TestResult
 from exactorth.procedures.signs.blumen import blumen_test
 from exactorth.procedures.signs.hodges import hodges_test
 from exactorth.procedures.signs.sign import sign_test
+from exactorth.results.result import TestResult
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from scipy import special
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike, NumberLike, Seed, VectorLike
-from exactorth.arithmetic.precision import Digits, read_digits
-from exactorth.arithmetic.reading import read_choice, read_generator, read_resamples
+from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import listing, with_shared_parameters
 from exactorth.errors import InputError, collected_warnings, warn
+from exactorth.inputs.arguments import read_choice, read_digits, read_generator, read_resamples
 from exactorth.procedures.catalogue import TESTS, Declaration, name_of
 from exactorth.procedures.closure import ClosedRule, Closure, strongest
 from exactorth.procedures.covariates import CovariatesLike
@@ -21,9 +21,9 @@ from exactorth.procedures.endpoints.max_t import max_t_test
 from exactorth.procedures.means.chibar import known_summary, read_known_covariance
 from exactorth.procedures.means.least_squares import least_squares
 from exactorth.procedures.means.summary import exact_mean
-from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import Sample, prepare
-from exactorth.tabulation.table import Table
+from exactorth.results.result import TestResult
+from exactorth.results.table import Table
 
 GLOBAL_TESTS = {
     name: test for name, test in TESTS.items() if not test.needs.two_columns and not test.needs.separate_columns

@@ -9,14 +9,14 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array, Value
 from exactorth.errors import InputError
+from exactorth.inputs.columns import Column
 from exactorth.procedures.catalogue import Declaration
 from exactorth.procedures.means.least_squares import least_squares
 from exactorth.procedures.means.rules import Rule
 from exactorth.procedures.means.summary import Summary
-from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import Sample
 from exactorth.progress import advance
-from exactorth.readers.columns import Column
+from exactorth.results.result import TestResult
 
 Subset: TypeAlias = tuple[int, ...]
 

@@ -8,14 +8,15 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike
-from exactorth.arithmetic.reading import as_list, is_listing, nonfinite, parse_number, shown
+from exactorth.arithmetic.conversions import nonfinite, parse_number, shown
 from exactorth.errors import InputError, warn
-from exactorth.readers import numerals
-from exactorth.readers.categories import Category
-from exactorth.readers.columns import ExactTable, exact_table, is_missing, read_column, read_table
-from exactorth.readers.containers import Cells, column_label, take_apart
-from exactorth.readers.labels import label_key, loose_key, order_by_label, place_of, shared_by
-from exactorth.readers.pairing import RowIndex, row_order
+from exactorth.files import numerals
+from exactorth.inputs.arguments import as_list, is_listing
+from exactorth.inputs.categories import Category
+from exactorth.inputs.columns import ExactTable, exact_table, is_missing, read_column, read_table
+from exactorth.inputs.containers import Cells, column_label, take_apart
+from exactorth.inputs.labels import label_key, loose_key, order_by_label, place_of, shared_by
+from exactorth.inputs.pairing import RowIndex, row_order
 
 CovariatesLike: TypeAlias = str | Sequence[str] | DataLike | tuple[DataLike, DataLike] | None
 

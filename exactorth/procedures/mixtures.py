@@ -9,10 +9,10 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array, Precise, Seed, Value
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, to_digits, to_rational
-from exactorth.arithmetic.reading import read_generator, read_resamples
 from exactorth.distributions.mixtures import Mixture
 from exactorth.errors import LimitError
-from exactorth.procedures.pvalues import DEFAULT_DIGITS, MISSED_BY_INTERVAL, PValue, clopper_pearson, law_pvalue
+from exactorth.inputs.arguments import read_generator, read_resamples
+from exactorth.results.pvalues import DEFAULT_DIGITS, MISSED_BY_INTERVAL, PValue, clopper_pearson, law_pvalue
 from exactorth.weights.chibar import plan_or_simulation
 from exactorth.weights.sequence import Weights, plan_of, rounded_weights
 

@@ -9,14 +9,15 @@ from typing import TypedDict
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.reading import nearest_float, read_choice, read_flag
+from exactorth.arithmetic.conversions import nearest_float
 from exactorth.errors import InputError, warn
+from exactorth.inputs.arguments import read_choice, read_flag
+from exactorth.inputs.columns import Column, ExactTable, read_table
+from exactorth.inputs.containers import column_label
+from exactorth.inputs.labels import NO_LABELS, Labels, shared_by
+from exactorth.inputs.pairing import column_order, partner_order
 from exactorth.procedures.covariates import Covariates, Variable, design_matrix, read_arms
 from exactorth.procedures.thresholds import Thresholds, point_text, read_thresholds, sides_text
-from exactorth.readers.columns import Column, ExactTable, read_table
-from exactorth.readers.containers import column_label
-from exactorth.readers.labels import NO_LABELS, Labels, shared_by
-from exactorth.readers.pairing import column_order, partner_order
 
 
 class Hypotheses(TypedDict):

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from exactorth.arithmetic.conversions import parse_number, shown
 from exactorth.arithmetic.printing import parameter_text, short_text
-from exactorth.arithmetic.reading import parse_number, read_number, shown
 from exactorth.errors import InputError
-from exactorth.readers.labelled import read_entries, read_vector
-from exactorth.readers.labels import Labels
+from exactorth.inputs.arguments import read_number
+from exactorth.inputs.labelled import read_entries, read_vector
+from exactorth.inputs.labels import Labels
 
 _SIDES = {"+": 1, "-": -1, "−": -1, "greater": 1, "less": -1}
 _LONGEST_EXACT_TEXT = 25

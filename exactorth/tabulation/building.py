@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from exactorth.arithmetic.aliases import Value
-from exactorth.arithmetic.precision import Digits, read_digits
+from exactorth.arithmetic.precision import Digits
 from exactorth.arithmetic.printing import number_text
-from exactorth.arithmetic.reading import read_flag
 from exactorth.docstrings import with_shared_parameters
+from exactorth.inputs.arguments import read_digits, read_flag
+from exactorth.results.table import Table
 from exactorth.tabulation import entries
 from exactorth.tabulation.declaration import Setting
 from exactorth.tabulation.families import FAMILIES, read_family
 from exactorth.tabulation.grids import expand, read_grid
 from exactorth.tabulation.layouts import critical_view
-from exactorth.tabulation.table import Table
 
 _FLOAT_DIGITS = 15
 """A float prints this many digits back unchanged, so every digit of a table of floats is right."""

@@ -5,10 +5,11 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from exactorth.arithmetic.aliases import Value
+from exactorth.arithmetic.conversions import last_place
 from exactorth.arithmetic.precision import Digits
 from exactorth.arithmetic.printing import number_text, plain_number
-from exactorth.arithmetic.reading import last_place, read_number
 from exactorth.errors import PrecisionError
+from exactorth.inputs.arguments import read_number
 from exactorth.parallel import run_tasks
 from exactorth.tabulation.declaration import Enclosure, Quantity, Setting
 

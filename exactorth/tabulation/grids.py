@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from exactorth import limits
 from exactorth.arithmetic.printing import parameter_text
-from exactorth.arithmetic.reading import as_list, read_number
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import as_list, read_number
 from exactorth.spelling import with_flag
 from exactorth.tabulation.declaration import Family, Grid, Parameter, Setting
 from exactorth.tabulation.families import FAMILIES

@@ -6,10 +6,10 @@ from typing import Any
 
 from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.printing import short_text
+from exactorth.results.table import Table
+from exactorth.results.writers import View, cell_text
 from exactorth.tabulation.declaration import Family
 from exactorth.tabulation.families import FAMILIES
-from exactorth.tabulation.table import Table
-from exactorth.tabulation.writers import View, cell_text
 
 _DECIMALS = 6
 _SIZE_DIGITS = 3

@@ -7,9 +7,9 @@ from functools import cached_property
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Value
+from exactorth.arithmetic.conversions import last_place
 from exactorth.arithmetic.precision import Digits, decimal_size
 from exactorth.arithmetic.printing import plain_number
-from exactorth.arithmetic.reading import last_place
 from exactorth.errors import InputError
 from exactorth.tabulation import entries
 from exactorth.tabulation.declaration import Enclosure, Quantity, Setting

@@ -7,12 +7,15 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from exactorth.arithmetic.aliases import DataLike, NumberLike
+from exactorth.arithmetic.conversions import shown
 from exactorth.arithmetic.printing import parameter_text, short_text
-from exactorth.arithmetic.reading import as_list, read_number, shown
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError, warn
-from exactorth.readers.documents import FileOptions
-from exactorth.readers.labels import label_text
+from exactorth.files.documents import FileOptions
+from exactorth.inputs.arguments import as_list, read_number
+from exactorth.inputs.labels import label_text
+from exactorth.results.table import Table
+from exactorth.results.writers import View, cell_text
 from exactorth.tabulation import entries
 from exactorth.tabulation.declaration import Setting
 from exactorth.tabulation.families import FAMILIES, read_family
@@ -20,9 +23,7 @@ from exactorth.tabulation.grids import read_grid
 from exactorth.tabulation.printed.places import with_most_places
 from exactorth.tabulation.printed.reading import Entry, read_printed
 from exactorth.tabulation.printed.sources import read_source
-from exactorth.tabulation.table import Table
 from exactorth.tabulation.verdicts import Question, Verdict, verdicts
-from exactorth.tabulation.writers import View, cell_text
 
 _WORST_SHOWN = 10
 

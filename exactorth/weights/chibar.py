@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array, DataLike, Seed
-from exactorth.arithmetic.precision import Digits, read_digits
-from exactorth.arithmetic.reading import read_choice, read_flag, read_generator, read_resamples
-from exactorth.cones.constraints import parameter_names, read_constraints
-from exactorth.cones.covariance import read_covariance
+from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError, LimitError, warn
+from exactorth.inputs.arguments import read_choice, read_digits, read_flag, read_generator, read_resamples
+from exactorth.inputs.constraints import parameter_names, read_constraints
+from exactorth.inputs.covariance import read_covariance
 from exactorth.weights.plan import Plan, best_plan, general_plan
 from exactorth.weights.proving import proved_by_blocks, proved_weights
 from exactorth.weights.routes.simulation import simulated_weights

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.reading import as_list, is_listing, parse_number, read_count, read_positive, shown
+from exactorth.arithmetic.conversions import parse_number, shown
 from exactorth.errors import InputError, warn
-from exactorth.readers.containers import take_apart
-from exactorth.readers.labelled import Vector, read_entries, read_matrix, shape_of
-from exactorth.readers.labels import Labels, place_of, read_labels, same_labels_order
+from exactorth.inputs.arguments import as_list, is_listing, read_count, read_positive
+from exactorth.inputs.containers import take_apart
+from exactorth.inputs.labelled import Vector, read_entries, read_matrix, shape_of
+from exactorth.inputs.labels import Labels, place_of, read_labels, same_labels_order
 
 _NAMED_ORDERS = ("simple", "tree", "umbrella", "matrix")
 

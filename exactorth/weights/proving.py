@@ -13,6 +13,7 @@ import numpy as np
 from flint import arb, fmpq, fmpq_poly
 
 from exactorth.arithmetic.aliases import Array, Precise, Value
+from exactorth.arithmetic.conversions import binary_fraction
 from exactorth.arithmetic.matrices import to_flint
 from exactorth.arithmetic.precision import (
     DOUBLE_DIGITS,
@@ -24,7 +25,6 @@ from exactorth.arithmetic.precision import (
     working_precision,
 )
 from exactorth.arithmetic.printing import number_text
-from exactorth.arithmetic.reading import binary_fraction, read_number
 from exactorth.errors import PrecisionError
 from exactorth.gaussian.proved.balls import Interval, Proof, ends
 from exactorth.gaussian.proved.orthants import orthant_proof
@@ -32,6 +32,7 @@ from exactorth.gaussian.proved.tails import mixture_tail
 from exactorth.gaussian.proved.weights import equal_proof, general_proof, lattice_proof, stirling_weights
 from exactorth.gaussian.refinement import Estimate
 from exactorth.gaussian.shifted.effort import Real
+from exactorth.inputs.arguments import read_number
 from exactorth.weights.plan import Plan, best_plan
 from exactorth.weights.routes.arcsines import Arcsines
 from exactorth.weights.routes.equal import EqualCorrelations

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from exactorth.arithmetic.aliases import Array, Precise, Value
-from exactorth.arithmetic.precision import Digits, read_digits, to_digits
+from exactorth.arithmetic.precision import Digits, to_digits
 from exactorth.arithmetic.printing import number_text, parameter_text, short_text
 from exactorth.errors import PrecisionError
 from exactorth.gaussian.refinement import Estimate
+from exactorth.inputs.arguments import read_digits
 from exactorth.weights.plan import Plan
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from exactorth import ExactorthError, InputError, LimitError
 from exactorth.arithmetic.decimals import shortest_decimals
 from exactorth.arithmetic.printing import number_text, parameter_text
-from exactorth.arithmetic.reading import read_level, read_number
+from exactorth.inputs.arguments import read_level, read_number
 from tests.support import seeded
 
 

@@ -13,7 +13,7 @@ from exactorth import intersection_union_power as power
 from exactorth import intersection_union_pvalues as from_pvalues
 from exactorth import intersection_union_sample_size as sample_size
 from exactorth import intersection_union_test as run
-from exactorth.procedures.endpoints.regions import rejects
+from exactorth.distributions.rejection_regions import rejects
 from tests.support import assert_digits, oracle
 
 

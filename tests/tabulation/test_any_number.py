@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from exactorth import ExactorthError, verify_table
-from tests.readers.support import with_format, workbook
+from tests.files.support import with_format, workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactorth.ExactorthWarning")
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from exactorth import critical_table, verify_table
-from exactorth.weights.maxima import dunnett_critical_value
+from exactorth.probabilities.maxima import dunnett_critical_value
 from tests.support import ROOT, assert_digits, load, oracle
 
 

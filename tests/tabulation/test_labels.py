@@ -8,8 +8,8 @@ import subprocess
 import pytest
 
 from exactorth import ExactorthWarning, Table
-from exactorth.readers.latex_symbols import SYMBOLS
-from exactorth.tabulation.writers import View
+from exactorth.results.latex_symbols import SYMBOLS
+from exactorth.results.writers import View
 
 
 def table_of(labels):

@@ -16,7 +16,7 @@ import pyarrow as pa
 import pytest
 
 from exactorth import ExactorthError, ExactorthWarning, InputError, critical_table, table_families, verify_table
-from tests.readers.support import with_format, workbook
+from tests.files.support import with_format, workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactorth.ExactorthWarning")
 

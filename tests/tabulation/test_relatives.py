@@ -9,7 +9,7 @@ import warnings
 import pytest
 
 from exactorth import ExactorthWarning, InputError, verify_table
-from tests.readers.support import workbook
+from tests.files.support import workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactorth.ExactorthWarning")
 

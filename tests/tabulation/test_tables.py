@@ -23,10 +23,10 @@ from exactorth import (
     report_progress,
     table_families,
 )
+from exactorth.results.writers import View
 from exactorth.tabulation import proofs
 from exactorth.tabulation.families import FAMILIES
 from exactorth.tabulation.grids import read_values
-from exactorth.tabulation.writers import View
 from tests.support import assert_digits, load, oracle, seeded
 
 PROVABLE = {

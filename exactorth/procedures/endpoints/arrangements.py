@@ -17,7 +17,7 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.precision import Digits
 from exactorth.errors import InputError
-from exactorth.procedures.pvalues import PValue, rational_pvalue, resample_blocks, simulated_pvalue
+from exactorth.results.pvalues import PValue, rational_pvalue, resample_blocks, simulated_pvalue
 
 _MOST_COUNTED_ROWS = 64
 _SURELY_TOO_MANY = 1 << _MOST_COUNTED_ROWS

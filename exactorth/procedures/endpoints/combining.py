@@ -7,18 +7,19 @@ from fractions import Fraction
 import numpy as np
 
 from exactorth.arithmetic.aliases import Precise, Value
+from exactorth.arithmetic.conversions import nearest_float
 from exactorth.arithmetic.evaluation import evaluate, evaluate_all
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import Digits, to_rational, working_precision
 from exactorth.arithmetic.printing import number_text
-from exactorth.arithmetic.reading import nearest_float, read_number
+from exactorth.distributions.rejection_regions import PAIR_REGIONS, rejects
 from exactorth.distributions.student import matching_ratio, t_pvalue, t_ratio
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import read_number
 from exactorth.procedures.endpoints import report
 from exactorth.procedures.endpoints.comparisons import Comparison
-from exactorth.procedures.endpoints.regions import PAIR_REGIONS, rejects
-from exactorth.procedures.pvalues import PValue, precise_pvalue
+from exactorth.results.pvalues import PValue, precise_pvalue
 
 TITLES = {
     "min": "Intersection-union min test",

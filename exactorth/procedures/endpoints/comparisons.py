@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from exactorth.arithmetic.aliases import NumberLike, Value
+from exactorth.arithmetic.conversions import nearest_float, shown
 from exactorth.arithmetic.evaluation import evaluate, evaluate_all
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import Digits
-from exactorth.arithmetic.reading import nearest_float, read_level, shown
 from exactorth.distributions.student import t_critical_value, t_pvalue
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import read_level
 from exactorth.procedures.means.summary import Summary, exact_summary
-from exactorth.procedures.pvalues import PValue, precise_pvalue
 from exactorth.procedures.samples import Sample
+from exactorth.results.pvalues import PValue, precise_pvalue
 
 BITS_FOR_FLOATS = 128
 _LEAST_LEVEL = Fraction(1, 10**100)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from exactorth.arithmetic.aliases import DataLike, NumberLike, VectorLike
 from exactorth.arithmetic.evaluation import evaluate_all
-from exactorth.arithmetic.precision import Digits, no_closed_form, read_digits
-from exactorth.arithmetic.reading import read_flag
+from exactorth.arithmetic.precision import Digits, no_closed_form
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import read_digits, read_flag
 from exactorth.procedures.covariates import CovariatesLike
 from exactorth.procedures.endpoints import report
 from exactorth.procedures.endpoints.comparisons import (
@@ -20,9 +20,9 @@ from exactorth.procedures.endpoints.comparisons import (
 from exactorth.procedures.means.least_squares import summarise
 from exactorth.procedures.means.rules import MIN
 from exactorth.procedures.means.summary import Summary
-from exactorth.procedures.pvalues import DEFAULT_DIGITS, PValue
-from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import Sample, prepare
+from exactorth.results.pvalues import DEFAULT_DIGITS, PValue
+from exactorth.results.result import TestResult
 
 _SPARE_DIGITS = 5
 

@@ -7,11 +7,13 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import DataLike, NumberLike, VectorLike
-from exactorth.arithmetic.precision import Digits, read_digits
+from exactorth.arithmetic.precision import Digits
 from exactorth.arithmetic.printing import plain_number, short_text
-from exactorth.arithmetic.reading import read_count
+from exactorth.distributions.rejection_regions import read_method, rejects
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import read_count, read_digits
+from exactorth.inputs.labelled import Vector, read_entries, read_vector
 from exactorth.procedures.endpoints import report
 from exactorth.procedures.endpoints.combining import (
     DECISION_ONLY,
@@ -24,12 +26,10 @@ from exactorth.procedures.endpoints.combining import (
     sample_size,
 )
 from exactorth.procedures.endpoints.comparisons import tails
-from exactorth.procedures.endpoints.regions import read_method, rejects
 from exactorth.procedures.endpoints.separate_samples import read_separate_samples
-from exactorth.procedures.pvalues import rational_pvalue
-from exactorth.procedures.result import TestResult
 from exactorth.procedures.thresholds import sides_text
-from exactorth.readers.labelled import Vector, read_entries, read_vector
+from exactorth.results.pvalues import rational_pvalue
+from exactorth.results.result import TestResult
 
 
 @with_shared_parameters

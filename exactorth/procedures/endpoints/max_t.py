@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from exactorth.arithmetic.aliases import DataLike, NumberLike, Seed, VectorLike
-from exactorth.arithmetic.precision import Digits, read_digits
-from exactorth.arithmetic.reading import read_choice, read_flag, read_generator, read_resamples
+from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import read_choice, read_digits, read_flag, read_generator, read_resamples
 from exactorth.procedures.covariates import CovariatesLike
 from exactorth.procedures.endpoints import report, step_down
 from exactorth.procedures.endpoints.arrangements import Arrangements
@@ -16,8 +16,8 @@ from exactorth.procedures.endpoints.comparisons import pooled_comparisons, read_
 from exactorth.procedures.endpoints.ranks import rank_groups
 from exactorth.procedures.means.least_squares import summarise_columns, summarise_for_permuted_ranks
 from exactorth.procedures.means.summary import exact_mean
-from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import Sample, prepare
+from exactorth.results.result import TestResult
 
 _LAWS = {"t": "multivariate t", "permutation": "permutation"}
 _BOUNDS_NOTE = (

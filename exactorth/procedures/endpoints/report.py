@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
+from exactorth.arithmetic.conversions import nearest_float
 from exactorth.arithmetic.printing import parameter_text, plain_number, short_text
-from exactorth.arithmetic.reading import nearest_float
 from exactorth.procedures.endpoints.comparisons import Comparison, close_root
 from exactorth.procedures.samples import Sample
-from exactorth.tabulation.table import Table
-from exactorth.tabulation.writers import View
+from exactorth.results.table import Table
+from exactorth.results.writers import View
 
 _NUMBERS = ("estimate", "se", "statistic", "pvalue", "adjusted_pvalue", "bound")
 _SHOWN_DIGITS = 5

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from exactorth import limits
-from exactorth.arithmetic.reading import is_listing, read_choice
 from exactorth.errors import InputError, warn
+from exactorth.inputs.arguments import is_listing, read_choice
+from exactorth.inputs.columns import Column, ExactTable, read_table
+from exactorth.inputs.containers import is_mapping
+from exactorth.inputs.labels import NO_LABELS, Labels, label_key, label_text, read_labels
 from exactorth.procedures.endpoints.comparisons import Comparison
 from exactorth.procedures.thresholds import Thresholds, read_thresholds
-from exactorth.readers.columns import Column, ExactTable, read_table
-from exactorth.readers.containers import is_mapping
-from exactorth.readers.labels import NO_LABELS, Labels, label_key, label_text, read_labels
 
 
 @dataclass(frozen=True)

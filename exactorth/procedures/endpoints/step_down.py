@@ -15,12 +15,12 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.precision import Digits, bits_for, no_closed_form, to_digits
 from exactorth.cones.covariance import float_correlations
 from exactorth.errors import InputError, warn
+from exactorth.probabilities.maxima import max_t_critical_value, max_t_tail
+from exactorth.probabilities.shifted import upper_tail
 from exactorth.procedures.endpoints import permutations
 from exactorth.procedures.endpoints.arrangements import Arrangements
 from exactorth.procedures.endpoints.comparisons import BITS_FOR_FLOATS, Comparison, close_root, tails
-from exactorth.procedures.pvalues import PValue, resample_blocks, simulated_pvalue
-from exactorth.weights.maxima import max_t_critical_value, max_t_tail
-from exactorth.weights.shifted import upper_tail
+from exactorth.results.pvalues import PValue, resample_blocks, simulated_pvalue
 
 _LEAST_EIGENVALUE = 1e-8
 _DIGITS_OF_FLOATS = 9

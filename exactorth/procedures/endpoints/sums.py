@@ -6,10 +6,10 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import DataLike, Seed, VectorLike
-from exactorth.arithmetic.precision import Digits, read_digits
-from exactorth.arithmetic.reading import read_choice, read_generator, read_resamples
+from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import read_choice, read_digits, read_generator, read_resamples
 from exactorth.procedures.covariates import CovariatesLike
 from exactorth.procedures.endpoints.arrangements import Arrangements
 from exactorth.procedures.endpoints.comparisons import pooled_comparisons
@@ -18,9 +18,9 @@ from exactorth.procedures.endpoints.ranks import rank_totals
 from exactorth.procedures.endpoints.sum_rules import GLS, LAUTER, OLS, SumRule
 from exactorth.procedures.means.least_squares import least_squares, summarise, summarise_columns
 from exactorth.procedures.means.summary import Summary, exact_summary
-from exactorth.procedures.pvalues import PValue, rational_pvalue
-from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import Sample, prepare
+from exactorth.results.pvalues import PValue, rational_pvalue
+from exactorth.results.result import TestResult
 
 _TITLES = {"ols": "O'Brien's OLS test", "gls": "O'Brien's GLS test", "rank": "O'Brien's rank-sum test"}
 _GLS_NOTE = (

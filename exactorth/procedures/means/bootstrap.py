@@ -9,17 +9,18 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike, Seed, VectorLike
-from exactorth.arithmetic.precision import Digits, read_digits
-from exactorth.arithmetic.reading import nearest_float, read_choice, read_generator, read_resamples
+from exactorth.arithmetic.conversions import nearest_float
+from exactorth.arithmetic.precision import Digits
 from exactorth.cones.covariance import dependent_row
 from exactorth.docstrings import with_shared_parameters
+from exactorth.inputs.arguments import read_choice, read_digits, read_generator, read_resamples
 from exactorth.procedures.means.least_squares import summarise
 from exactorth.procedures.means.resampling import NEARLY_SINGULAR, Resampler
 from exactorth.procedures.means.rules import PERLMAN, SEN_TSAI, as_floats
 from exactorth.procedures.means.summary import Summary, exact_summary
-from exactorth.procedures.pvalues import PValue, resample_blocks, simulated_pvalue
-from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import Sample, prepare
+from exactorth.results.pvalues import PValue, resample_blocks, simulated_pvalue
+from exactorth.results.result import TestResult
 
 STATISTICS = {"lrt": PERLMAN, "uit": SEN_TSAI}
 """The rule whose ratio each choice of `statistic` resamples."""

@@ -7,27 +7,24 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike, Seed, VectorLike
+from exactorth.arithmetic.conversions import binary_fraction, nearest_float
 from exactorth.arithmetic.precise_kit import PreciseKit
-from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, decimal_size, read_digits, working_precision
-from exactorth.arithmetic.reading import binary_fraction, nearest_float, read_choice, read_generator, read_resamples
-from exactorth.cones.covariance import float_correlations, read_covariance_matrix
+from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, decimal_size, working_precision
+from exactorth.cones.covariance import float_correlations
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.distributions.two_sided import TwoSidedChiBarSquare
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import read_choice, read_digits, read_generator, read_resamples
+from exactorth.inputs.covariance import read_covariance_matrix
 from exactorth.procedures.covariates import CovariatesLike
 from exactorth.procedures.means.least_squares import least_squares
 from exactorth.procedures.means.rules import Verdict
 from exactorth.procedures.means.summary import Summary, exact_mean
 from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
-from exactorth.procedures.pvalues import (
-    PValue,
-    law_pvalue,
-    resample_blocks,
-    simulated_pvalue,
-)
-from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import Sample, prepare
+from exactorth.results.pvalues import PValue, law_pvalue, resample_blocks, simulated_pvalue
+from exactorth.results.result import TestResult
 from exactorth.weights.chibar import cone_weights
 
 _SYMBOL = "chi-bar-square"

@@ -1,14 +1,15 @@
 """Hotelling's test, and its two one-sided forms whose alternative is a half-space. Their rules are in `rules`."""
 
 from exactorth.arithmetic.aliases import DataLike, VectorLike
-from exactorth.arithmetic.precision import Digits, read_digits
+from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import with_shared_parameters
+from exactorth.inputs.arguments import read_digits
 from exactorth.procedures.covariates import CovariatesLike
 from exactorth.procedures.means.least_squares import summarise
 from exactorth.procedures.means.reports import any_change_result, half_space_result
 from exactorth.procedures.means.rules import FOLLMANN, HOTELLING, TANG
-from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import prepare
+from exactorth.results.result import TestResult
 
 
 @with_shared_parameters

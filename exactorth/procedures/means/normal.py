@@ -3,14 +3,15 @@
 from dataclasses import replace
 
 from exactorth.arithmetic.aliases import DataLike, Seed, VectorLike
-from exactorth.arithmetic.precision import Digits, read_digits
+from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import with_shared_parameters
+from exactorth.inputs.arguments import read_digits
 from exactorth.procedures.covariates import CovariatesLike
 from exactorth.procedures.means.least_squares import summarise
 from exactorth.procedures.means.reports import orthant_result
 from exactorth.procedures.means.rules import PERLMAN, PERLMAN_WU, SEN_TSAI, WANG_MCDERMOTT
-from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import prepare
+from exactorth.results.result import TestResult
 
 
 @with_shared_parameters

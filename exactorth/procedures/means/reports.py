@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from exactorth.procedures.means.rules import Verdict
 from exactorth.procedures.means.summary import Summary
-from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import Sample
+from exactorth.results.result import TestResult
 
 _HALF_SPACE = "the means' differences from mu, each taken in its direction, sum to more than 0"
 

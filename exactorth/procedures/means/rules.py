@@ -13,19 +13,19 @@ from typing import Protocol, Unpack
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array, Seed, Value
+from exactorth.arithmetic.conversions import nearest_float
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import HALF
 from exactorth.arithmetic.many_digits import elementwise
 from exactorth.arithmetic.precision import Digits
-from exactorth.arithmetic.reading import nearest_float
 from exactorth.distributions.f_bar import RatioBar
 from exactorth.distributions.mixtures import Mixture
 from exactorth.distributions.sen_tsai import SenTsai, sen_tsai_tail
 from exactorth.procedures.means.summary import Summary
 from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
-from exactorth.procedures.pvalues import PValue, law_pvalue, precise_pvalue
-from exactorth.procedures.result import TestResult
 from exactorth.procedures.samples import Hypotheses
+from exactorth.results.pvalues import PValue, law_pvalue, precise_pvalue
+from exactorth.results.result import TestResult
 from exactorth.weights.chibar import chibar_weights
 from exactorth.weights.routes.arcsines import SMALL_DIMENSIONS, small_weights
 

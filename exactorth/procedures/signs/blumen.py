@@ -9,12 +9,15 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike, Seed, VectorLike
-from exactorth.arithmetic.precision import Digits, converge, read_digits
-from exactorth.arithmetic.reading import binary_fraction, read_choice, read_generator, read_resamples
+from exactorth.arithmetic.conversions import binary_fraction
+from exactorth.arithmetic.precision import Digits, converge
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
-from exactorth.procedures.pvalues import (
+from exactorth.inputs.arguments import read_choice, read_digits, read_generator, read_resamples
+from exactorth.procedures.signs.plane import prepare_plane
+from exactorth.procedures.signs.statistics import flip
+from exactorth.results.pvalues import (
     DEFAULT_DIGITS,
     PValue,
     law_pvalue,
@@ -22,9 +25,7 @@ from exactorth.procedures.pvalues import (
     resample_blocks,
     simulated_pvalue,
 )
-from exactorth.procedures.result import TestResult
-from exactorth.procedures.signs.plane import prepare_plane
-from exactorth.procedures.signs.statistics import flip
+from exactorth.results.result import TestResult
 
 if TYPE_CHECKING:
     import mpmath

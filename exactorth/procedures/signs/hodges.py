@@ -6,17 +6,17 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike, Seed, VectorLike
-from exactorth.arithmetic.precision import Digits, read_digits
-from exactorth.arithmetic.reading import read_choice, read_generator, read_resamples
+from exactorth.arithmetic.precision import Digits
 from exactorth.arrangements.lines import half_plane_counts
 from exactorth.distributions.hodges import Hodges
 from exactorth.distributions.ties import tied_hodges_count
 from exactorth.docstrings import with_shared_parameters
-from exactorth.procedures.pvalues import PValue, discrete_pvalue, rational_pvalue, resample_blocks, simulated_pvalue
-from exactorth.procedures.result import TestResult
+from exactorth.inputs.arguments import read_choice, read_digits, read_generator, read_resamples
 from exactorth.procedures.signs.plane import prepare_plane
 from exactorth.procedures.signs.sign import METHODS, UNTIED_NOTE
 from exactorth.procedures.signs.statistics import QUICK_TIED_ROWS, flip
+from exactorth.results.pvalues import PValue, discrete_pvalue, rational_pvalue, resample_blocks, simulated_pvalue
+from exactorth.results.result import TestResult
 
 
 def hodges_statistic(up: Array, down: Array) -> Array:

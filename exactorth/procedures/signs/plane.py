@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.reading import read_choice
 from exactorth.arrangements.lines import Lines, group_by_line
 from exactorth.errors import InputError, warn
+from exactorth.inputs.arguments import read_choice
 from exactorth.procedures.samples import Hypotheses, Sample, prepare, prepare_signs
 
 _RADIAN_ROUNDING = 1e-14

@@ -6,15 +6,13 @@ from fractions import Fraction
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array, DataLike, Seed, Value, VectorLike
-from exactorth.arithmetic.precision import Digits, read_digits, to_digits, to_rational
+from exactorth.arithmetic.precision import Digits, to_digits, to_rational
 from exactorth.arithmetic.printing import number_text, plain_number
-from exactorth.arithmetic.reading import read_choice, read_count, read_generator, read_number, read_resamples
 from exactorth.arrangements.directions import interior_direction, whole_multiple
 from exactorth.distributions.sign import OrthantSign, SignLaw
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import LimitError, warn
-from exactorth.procedures.pvalues import PValue, discrete_pvalue, rational_pvalue, resample_blocks, simulated_pvalue
-from exactorth.procedures.result import TestResult
+from exactorth.inputs.arguments import read_choice, read_count, read_digits, read_generator, read_number, read_resamples
 from exactorth.procedures.samples import Sample, prepare_signs
 from exactorth.procedures.signs.statistics import (
     MixedRows,
@@ -25,6 +23,8 @@ from exactorth.procedures.signs.statistics import (
     over_all_directions,
     over_fixed_directions,
 )
+from exactorth.results.pvalues import PValue, discrete_pvalue, rational_pvalue, resample_blocks, simulated_pvalue
+from exactorth.results.result import TestResult
 
 METHODS = ("auto", "exact", "monte-carlo")
 UNTIED_NOTE = 'Rows share lines, so the untied law gives an upper bound; method="monte-carlo" allows for the ties.'

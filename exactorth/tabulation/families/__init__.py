@@ -1,6 +1,6 @@
 """The table families."""
 
-from exactorth.arithmetic.reading import read_choice
+from exactorth.inputs.arguments import read_choice
 from exactorth.tabulation.declaration import Family
 from exactorth.tabulation.families.dunnett import DUNNETT
 from exactorth.tabulation.families.mixtures import BOUNDS, ONE_SIDED, PERLMAN, TWO_SIDED

@@ -6,8 +6,8 @@ from fractions import Fraction
 from exactorth import limits
 from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.precision import Digits
-from exactorth.arithmetic.reading import read_choice, read_count, read_level
 from exactorth.distributions.law import Law
+from exactorth.inputs.arguments import read_choice, read_count, read_level
 from exactorth.tabulation import proofs
 from exactorth.tabulation.declaration import Enclosure, Parameter, Quantity, Rule, Setting
 

@@ -9,6 +9,7 @@ from scipy import special
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Value
+from exactorth.arithmetic.conversions import binary_fraction, nonfinite
 from exactorth.arithmetic.kits import HALF
 from exactorth.arithmetic.precision import (
     DOUBLE_DIGITS,
@@ -20,13 +21,13 @@ from exactorth.arithmetic.precision import (
     to_mpf,
     working_precision,
 )
-from exactorth.arithmetic.reading import binary_fraction, nonfinite, read_number, read_positive
 from exactorth.arithmetic.roots import bracketed_root
 from exactorth.errors import LimitError, PrecisionError
+from exactorth.inputs.arguments import read_number, read_positive
+from exactorth.probabilities.maxima import dunnett_critical_value
 from exactorth.tabulation import proofs
 from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Setting
 from exactorth.tabulation.families.common import ALPHA, EQUAL_CORRELATIONS, count_reader
-from exactorth.weights.maxima import dunnett_critical_value
 
 _LEAST_LEVEL = Fraction(1, 10**9)
 _GREATEST_LEVEL = Fraction(2, 5)

@@ -7,11 +7,11 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.kits import HALF
-from exactorth.arithmetic.reading import read_number
 from exactorth.distributions.bounds import kodde_palm_bounds
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.distributions.f_bar import RatioBar
 from exactorth.distributions.two_sided import TwoSidedChiBarSquare
+from exactorth.inputs.arguments import read_number
 from exactorth.tabulation import proofs
 from exactorth.tabulation.declaration import Family, Parameter, Rule, Setting
 from exactorth.tabulation.families.common import (

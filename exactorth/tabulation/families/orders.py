@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Value
+from exactorth.arithmetic.conversions import shown
 from exactorth.arithmetic.precision import Digits
-from exactorth.arithmetic.reading import as_list, is_listing, read_count, shown
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.errors import InputError
+from exactorth.inputs.arguments import as_list, is_listing, read_count
 from exactorth.tabulation import proofs
 from exactorth.tabulation.declaration import Enclosure, Family, Grid, Parameter, Quantity, Rule, Setting
 from exactorth.tabulation.families.common import ALPHA, ZERO_NOTE, choice_reader, count_reader, critical_values

@@ -8,8 +8,8 @@ from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.evaluation import evaluate_all
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import Digits
+from exactorth.distributions.rejection_regions import read_method
 from exactorth.distributions.student import lrt_cutoffs
-from exactorth.procedures.endpoints.regions import read_method
 from exactorth.tabulation import proofs
 from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Rule, Setting
 from exactorth.tabulation.families.common import ALPHA, choice_reader, count_reader

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from exactorth.errors import InputError
-from exactorth.readers.consoles import unwrapped
-from exactorth.readers.margins import starts_like_a_note
-from exactorth.readers.rows import Document, Line
+from exactorth.files.consoles import unwrapped
+from exactorth.files.margins import starts_like_a_note
+from exactorth.files.rows import Document, Line
 from exactorth.spelling import argument
 from exactorth.tabulation.printed.figures import is_gap, is_number_like
 from exactorth.tabulation.printed.orientation import upright, with_one_heading, with_true_corner

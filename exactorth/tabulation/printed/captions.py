@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection, Sequence
 
 from exactorth.errors import InputError
-from exactorth.readers.account import quoted
-from exactorth.readers.margins import starts_like_a_note
-from exactorth.readers.rows import Line
+from exactorth.files.account import quoted
+from exactorth.files.margins import starts_like_a_note
+from exactorth.files.rows import Line
 from exactorth.spelling import argument
 from exactorth.tabulation.declaration import Grid, Parameter
 from exactorth.tabulation.grids import read_values

@@ -7,8 +7,8 @@ import re
 from collections.abc import Collection, Sequence
 
 from exactorth.errors import InputError
-from exactorth.readers.labels import loose_key
-from exactorth.readers.numerals import is_missing
+from exactorth.files.numerals import is_missing
+from exactorth.inputs.labels import loose_key
 from exactorth.spelling import argument
 from exactorth.tabulation.declaration import Parameter
 from exactorth.tabulation.printed.blocks import Block

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from exactorth.arithmetic.reading import decimal_parts, read_number
-from exactorth.readers.numerals import Numerals, is_missing, is_numeral, stands_for_number
-from exactorth.readers.rows import Stored
+from exactorth.arithmetic.conversions import decimal_parts
+from exactorth.files.numerals import Numerals, is_missing, is_numeral, stands_for_number
+from exactorth.files.rows import Stored
+from exactorth.inputs.arguments import read_number
 
 DOUBLE_DIGITS = 15
 """The significant digits that every double holds."""

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 
-from exactorth.readers.rows import Line
+from exactorth.files.rows import Line
 from exactorth.tabulation.printed.figures import is_gap, is_number_like, unmarked
 from exactorth.tabulation.printed.vocabulary import Vocabulary, can_read
 

@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from exactorth import limits
-from exactorth.arithmetic.reading import read_number
 from exactorth.errors import InputError
-from exactorth.readers.numerals import Numerals, is_numeral
-from exactorth.readers.rows import Document, Line
+from exactorth.files.numerals import Numerals, is_numeral
+from exactorth.files.rows import Document, Line
+from exactorth.inputs.arguments import read_number
 from exactorth.spelling import argument
 from exactorth.tabulation.declaration import Family, Grid, Setting
 from exactorth.tabulation.grids import check_rule, read_values

@@ -13,18 +13,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from exactorth import limits
+from exactorth.arithmetic.conversions import float_text, shown
 from exactorth.arithmetic.printing import number_text
-from exactorth.arithmetic.reading import float_text, is_listing, shown
 from exactorth.errors import InputError, warn
-from exactorth.readers.containers import take_apart
-from exactorth.readers.decoding import read_bytes
-from exactorth.readers.documents import JSON_START, FileOptions, parse_document, source_name
-from exactorth.readers.labels import label_text
-from exactorth.readers.rows import Document, Line, Stored
-from exactorth.tabulation.writers import cell_text
+from exactorth.files.documents import JSON_START, FileOptions, parse_document, source_name
+from exactorth.files.rows import Document, Line, Stored
+from exactorth.inputs.arguments import is_listing
+from exactorth.inputs.containers import take_apart
+from exactorth.inputs.labels import label_text
+from exactorth.results.writers import cell_text
+from exactorth.writing import read_bytes
 
 if TYPE_CHECKING:
-    from exactorth.readers.frames import FrameParts, Native
+    from exactorth.inputs.frames import FrameParts, Native
 
 _IN_MEMORY = "the table"
 _PEEK = 1000
@@ -103,7 +104,7 @@ def _from_frame(frame: "Native", parts: "FrameParts") -> Records:
 
 def _from_object(table: object, source: str) -> Records:
     # Imported here, so that files never pay for narwhals.
-    from exactorth.readers.frames import frame_parts
+    from exactorth.inputs.frames import frame_parts
 
     if isinstance(table, Sequence) and not isinstance(table, range) and table and is_listing(table):
         if all(isinstance(row, Mapping) for row in table):

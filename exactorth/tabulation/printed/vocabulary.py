@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from exactorth.errors import ExactorthError
-from exactorth.readers.labels import loose_key
-from exactorth.readers.numerals import is_numeral
-from exactorth.readers.rows import Stored
+from exactorth.files.numerals import is_numeral
+from exactorth.files.rows import Stored
+from exactorth.inputs.labels import loose_key
 from exactorth.tabulation.declaration import Family, Parameter
 from exactorth.tabulation.grids import read_values
 from exactorth.tabulation.printed.figures import is_gap, is_infinity, is_number_like, run_ends, unmarked

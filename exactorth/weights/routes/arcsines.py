@@ -4,11 +4,11 @@ import itertools
 from dataclasses import dataclass
 
 from exactorth.arithmetic.aliases import Array, Precise, Value
+from exactorth.arithmetic.conversions import binary_fraction
 from exactorth.arithmetic.evaluation import evaluate_all
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, converge
-from exactorth.arithmetic.reading import binary_fraction
 from exactorth.gaussian.refinement import Estimate
 from exactorth.weights.routes.route import Route
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, Seed
-from exactorth.arithmetic.reading import read_generator, read_resamples
 from exactorth.cones.covariance import float_correlations
+from exactorth.inputs.arguments import read_generator, read_resamples
 from exactorth.progress import advance
 from exactorth.weights.sequence import Weights
 

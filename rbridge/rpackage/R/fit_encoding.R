@@ -1,4 +1,4 @@
-# The record of a fit as procedures/models/from_r.py reads it.
+# The record of a fit as fits/from_r.py reads it.
 
 record_parts <- c(
   "estimate", "cov", "df", "exact", "n", "loglik", "rss", "converged",

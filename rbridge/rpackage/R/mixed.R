@@ -1,5 +1,5 @@
 # What variance_component_test needs of a fit. The list is FitDescription in
-# exactorth/procedures/models/mixed/fits.py, where all the work is done.
+# exactorth/fits/mixed/record.py, where all the work is done.
 
 encode_mixed_fit <- function(fit, role) {
   # By the exact class: what inherits from these may maximise something else.

@@ -1,0 +1,1 @@
+"""The one record of a fitted model, and the adapters that fill it. Private."""

@@ -1,0 +1,124 @@
+"""The record of a fit from the list that R's generic `fit_record` gives. R/fit_encoding.R has checked its parts."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NotRequired, TypedDict, cast
+
+import numpy as np
+
+from exactorth.arithmetic.aliases import Array
+from exactorth.fits.families import (
+    PROBABILITY_LINKS,
+    Binomial,
+    Family,
+    Glm,
+    NegativeBinomial,
+    PowerVariance,
+    power_link,
+)
+from exactorth.fits.record import Fit, Predictor, read_fitted_df
+from exactorth.inputs.arguments import as_list
+
+_KEY = "fit_record"
+_ALIASED = "is aliased, so the fit has no estimate of it; leave it out of the constraints"
+
+
+class _GlmParts(TypedDict):
+    design: Array
+    response: Array
+    weights: Array
+    offset: Array
+    variance: str | float
+    """"binomial", "negative binomial", or the power of the mean."""
+    theta: NotRequired[float]
+    theta_is_estimated: NotRequired[bool]
+    link: str | float
+    """A name in PROBABILITY_LINKS, or the power of the mean."""
+    dispersion: float
+
+
+class _Parts(TypedDict):
+    """Places count from 1."""
+
+    model: str
+    names: Array | str
+    estimate: Array
+    columns: Array
+    cov: Array
+    """Those columns of the covariance."""
+    exact: bool
+    converged: bool
+    separated: bool
+    df: NotRequired[Array]
+    n: NotRequired[float]
+    rss: NotRequired[float]
+    loglik: NotRequired[float]
+    slopes: NotRequired[Array]
+    intercept: NotRequired[bool]
+    aliases: NotRequired[Mapping[str, int]]
+    notes: NotRequired[Array | str]
+    doubts: NotRequired[Array | str]
+    glm: NotRequired[_GlmParts]
+
+
+def describes_a_fit(given: Mapping[object, object]) -> bool:
+    return len(given) == 1 and isinstance(given.get(_KEY), Mapping)
+
+
+def _family(parts: _GlmParts) -> Family:
+    if parts["variance"] == "binomial":
+        return Binomial()
+    if parts["variance"] == "negative binomial":
+        return NegativeBinomial(parts["theta"], parts["theta_is_estimated"])
+    return PowerVariance(float(parts["variance"]))
+
+
+def _glm(parts: _GlmParts | None) -> Glm | None:
+    if parts is None:
+        return None
+    link = PROBABILITY_LINKS[parts["link"]] if isinstance(parts["link"], str) else power_link(parts["link"])
+    data = (parts["design"], parts["response"], parts["weights"], parts["offset"])
+    return Glm(*data, _family(parts), link, parts["dispersion"])
+
+
+def _degrees_of_freedom(given: Array | None, size: int) -> tuple[Fraction | None, ...] | None:
+    if given is None:
+        return None
+    values = np.broadcast_to(given, size).tolist()
+    exact = {value: read_fitted_df(value) for value in set(values)}
+    return tuple(exact[value] for value in values)
+
+
+def _predictor(parts: _Parts) -> Predictor | None:
+    if "slopes" not in parts:
+        return None
+    return Predictor(tuple(int(place) - 1 for place in parts["slopes"]), parts["intercept"])
+
+
+def fit_from_r(given: Mapping[str, object]) -> Fit:
+    parts = cast(_Parts, given[_KEY])
+    estimate = parts["estimate"]
+    cov = np.full((len(estimate), len(estimate)), np.nan)
+    columns = parts["columns"].astype(int) - 1
+    cov[:, columns] = parts["cov"]
+    square = np.ix_(columns, columns)
+    cov[square] = cov[square] / 2 + cov[square].T / 2
+    return Fit(
+        names=tuple(as_list(parts["names"])),
+        estimate=estimate,
+        cov=cov,
+        model=parts["model"],
+        df=_degrees_of_freedom(parts.get("df"), len(estimate)),
+        is_exact=parts["exact"],
+        n_rows=int(parts["n"]) if "n" in parts else None,
+        rss=parts.get("rss"),
+        read_loglik=lambda: parts.get("loglik"),
+        glm=_glm(parts.get("glm")),
+        predictor=_predictor(parts),
+        unusable=dict.fromkeys(np.flatnonzero(np.isnan(estimate)).tolist(), _ALIASED),
+        aliases={alias: place - 1 for alias, place in parts.get("aliases", {}).items()},
+        notes=tuple(as_list(parts.get("notes", ()))),
+        doubts=tuple(as_list(parts.get("doubts", ()))),
+        is_converged=parts["converged"],
+        is_separated=parts["separated"],
+    )

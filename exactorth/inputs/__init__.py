@@ -1,0 +1,1 @@
+"""From arguments to labelled exact values, and the text of constraints. Private."""

@@ -1,0 +1,66 @@
+"""Constraints that are given as a matrix R, with right-hand sides r."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from exactorth import limits
+from exactorth.arithmetic.aliases import Array
+from exactorth.cones.constraints import Relations
+from exactorth.errors import InputError
+from exactorth.inputs.arguments import is_listing, read_number
+from exactorth.inputs.columns import exact_table
+from exactorth.inputs.containers import Cells, take_apart
+from exactorth.inputs.covariance import plain_doubles
+from exactorth.inputs.labelled import Matrix, read_matrix, read_vector
+from exactorth.inputs.labels import read_labels
+
+
+def _whole_if_it_can_be(value: Fraction) -> int | Fraction:
+    """Integers are many times quicker than Fractions."""
+    return value.numerator if value.denominator == 1 else value
+
+
+def _exact_values(cells: Cells) -> Array:
+    doubles = plain_doubles(cells)
+    if doubles is not None and np.isfinite(doubles).all():
+        distinct, which = np.unique(doubles, return_inverse=True)
+        exact = [_whole_if_it_can_be(read_number(value, "constraints")) for value in distinct.tolist()]
+        return np.array(exact, object)[which]
+    columns = exact_table(cells, "constraints").columns
+    for j, column in enumerate(columns, 1):
+        if column.missing.any():
+            place = f"row {column.missing.argmax() + 1}, column {j}"
+            raise InputError(f"constraints is not finite: {place} is missing or NaN")
+    return np.array([column.fractions() for column in columns], object).T
+
+
+def _read_coefficients(constraints: object) -> Matrix:
+    """As `read_matrix`, with room for more rows and columns than a covariance may have."""
+    if isinstance(constraints, Mapping) and not any(map(is_listing, constraints.values())):
+        return read_matrix(constraints, "constraints")
+    cells = take_apart(constraints, "constraints")
+    if cells.is_flat:
+        cells = Cells(list(cells.columns[0][:, None]), cells.row_labels)
+    limits.DEPENDENT_ROWS.check(cells.n_rows, "give fewer constraints")
+    return Matrix("constraints", _exact_values(cells), cells.labels, cells.row_labels)
+
+
+def made_up_names(size: int) -> list[str]:
+    return [f"x{i + 1}" for i in range(size)]
+
+
+def matrix_relations(constraints: object, rhs: object, n_equalities: int, names: Sequence[str]) -> Relations:
+    matrix = _read_coefficients(constraints)
+    labels = read_labels(names)
+    if matrix.labels.are_integers and list(names) == made_up_names(len(names)):
+        # Parameters numbered 0, 1, ... are called x1, x2, ... only for the sake of constraints in text.
+        labels = read_labels(range(len(names)))
+    coefficients = matrix.aligned_columns(labels, len(names))
+    if n_equalities > len(coefficients):
+        raise InputError(f"n_equalities is {n_equalities}, but constraints has only {len(coefficients)} rows")
+    bounds = read_vector(rhs, "rhs").aligned(matrix.row_labels, len(coefficients), "constraints")
+    constants = np.array([-_whole_if_it_can_be(bound) for bound in bounds], object)
+    rows = np.column_stack([coefficients, constants])
+    return Relations(rows[:n_equalities], rows[n_equalities:])

@@ -1,0 +1,169 @@
+"""Cut the text of constraints into statements, and those into names, numbers and signs."""
+
+import difflib
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeAlias
+
+from exactorth.errors import InputError, warn
+from exactorth.inputs.arguments import read_number
+from exactorth.inputs.labels import Labels, label_key
+
+
+@dataclass(frozen=True)
+class Name:
+    text: str
+    place: int | None
+    """Which parameter it is; None for a name that the text itself defines."""
+
+
+Token: TypeAlias = Name | Fraction | str
+
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_SIGNED_NUMBER = re.compile(rf"[-+]?{_NUMBER}")
+_WORD = r"[\w.]+"
+_DEFINED = re.compile(rf"(?:`([^`]*)`|({_WORD}))\s*:=")
+_SEPARATORS = (";", "\n", ",", "&")
+_OPEN_ENDED = ("+", "-", "*", "/", "<", ">", "=", "<=", ">=", "==", "≤", "≥", ":=")
+"""A line that ends in one of these goes on in the next."""
+_NO_ABSOLUTE_VALUES = (
+    "constraints: an absolute value has no place in a linear constraint. Taking the signs from the estimate would "
+    'let the data choose the hypothesis; state the signs that you expect, as in "-a > b; b > 0"'
+)
+
+
+def _composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
+
+
+def _dotted(name: str) -> str:
+    """As restriktor and bain spell it: .Intercept. for (Intercept), and wt.hp for wt:hp."""
+    if name == "Intercept":
+        return ".Intercept."
+    return re.sub(r"[^\w.]", ".", name)
+
+
+class Vocabulary:
+    """The spellings by which a text may name each parameter."""
+
+    def __init__(self, names: Sequence[str], aliases: Mapping[str, int]) -> None:
+        self.names = names
+        own: dict[str, list[int]] = defaultdict(list)
+        variants: dict[str, list[int]] = defaultdict(list)
+        for place, name in enumerate(map(_composed, names)):
+            own[name].append(place)
+            if not _SIGNED_NUMBER.fullmatch(name):
+                # R and patsy print "poly(x, 2)" for what was typed as "poly(x,2)".
+                for variant in {_dotted(name), name.replace(", ", ",")}:
+                    variants[variant].append(place)
+        borrowed = {spelling: places for spelling, places in variants.items() if spelling.strip(".0123456789")}
+        self._places = borrowed | own | {_composed(alias): [place] for alias, place in aliases.items()}
+        self._numerals = {key for name in own for key in (name, label_key(name)) if _SIGNED_NUMBER.fullmatch(key)}
+
+    def __contains__(self, spelling: str) -> bool:
+        return spelling in self._places
+
+    def bare_spellings_in(self, text: str) -> list[str]:
+        found = (spelling for spelling in self._places if spelling in text)
+        return [spelling for spelling in found if spelling.strip() and not _SIGNED_NUMBER.fullmatch(spelling)]
+
+    def place_of(self, spelling: str) -> int:
+        if spelling not in self._places:
+            raise self._unknown(spelling)
+        first, *others = self._places[spelling]
+        if others:
+            meanings = ", ".join(self.names[place] for place in (first, *others))
+            raise InputError(f"constraints: {spelling!r} is the name of several parameters: {meanings}")
+        return first
+
+    def _unknown(self, spelling: str) -> InputError:
+        listed = str(Labels(tuple(self.names)))
+        nearest = difflib.get_close_matches(spelling, self.names, 1)
+        if nearest and listed.endswith("..."):
+            listed += f", and the most like it is {nearest[0]}"
+        return InputError(f"constraints: {spelling!r} is not a name or an operator; the names are {listed}")
+
+    def warn_of_exponent(self, numeral: str) -> None:
+        """Beside a parameter e1, "2e1" may have been meant as twice that."""
+        exponent = numeral.lstrip("0123456789.")
+        if exponent and exponent in self:
+            warn(f"constraints: {numeral} is read as a number; for a multiple of {exponent}, put * before that name")
+
+    def check_is_only_a_number(self, numeral: str) -> None:
+        if numeral not in self._numerals:
+            return
+        name = next(name for name in self.names if numeral in (name, label_key(name)))
+        other = numeral
+        while other in self._numerals:
+            other += "0" if "." in other else ".0"
+        raise InputError(
+            f"constraints: {numeral} could be a number or the parameter of that name; "
+            f"write `{name}` in backticks for the parameter, or {other} for the number"
+        )
+
+
+def _pattern(spellings: Sequence[str]) -> str:
+    """Known names come first, and the longest of them first, so that "C(dose)[T.2]" or "a:b" needs no quoting."""
+    whole_words = [
+        re.escape(spelling) + r"(?![\w.])" * bool(re.search(r"[\w.]$", spelling))
+        for spelling in sorted(spellings, key=len, reverse=True)
+    ]
+    kinds = {
+        # R keeps the backticks in the name of a coefficient, as in `my factor`2.
+        "known": "|".join(whole_words) or "(?!)",
+        "quoted": r"`[^`]*`",
+        "comment": r"(?:#|!(?!=)).*",
+        "number": _NUMBER,
+        "sign": r"[<>=:]=|[-−+*/()<>=≤≥;,&\n]",
+        "other": rf"{_WORD}\(?|!=|\S",
+    }
+    return "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds.items())
+
+
+def _refuse_what_is_not_linear(word: str) -> None:
+    if word in ("abs(", "|"):
+        raise InputError(_NO_ABSOLUTE_VALUES)
+    if word in ("!=", "≠"):
+        raise InputError('constraints: to test that two things differ, state that they are equal, with type="B"')
+    if word in ("^", "exp(", "log(", "sqrt("):
+        raise InputError(f"constraints must be linear, so {word.rstrip('(')} cannot be used")
+
+
+def _tokens(text: str, vocabulary: Vocabulary) -> Iterator[Token]:
+    defined = {quoted or word for quoted, word in _DEFINED.findall(text)}
+    for match in re.finditer(_pattern(vocabulary.bare_spellings_in(text)), text):
+        word, kind = match[0], match.lastgroup
+        if kind == "number":
+            vocabulary.check_is_only_a_number(word)
+            vocabulary.check_is_only_a_number(text[max(match.start() - 1, 0) : match.end()])
+            vocabulary.warn_of_exponent(word)
+            yield read_number(word, "constraints")
+        elif kind == "sign":
+            yield word.replace("−", "-")
+        elif kind != "comment":
+            if kind == "quoted":
+                word = word[1:-1]
+            elif kind == "other":
+                _refuse_what_is_not_linear(word)
+            is_defined = word in defined and word not in vocabulary
+            yield Name(word, None if is_defined else vocabulary.place_of(word))
+
+
+def statements(text: str, vocabulary: Vocabulary) -> list[list[Token]]:
+    """The tokens between separators. Within brackets a comma lists, and a line goes on."""
+    found: list[list[Token]] = [[]]
+    depth = 0
+    for token in _tokens(_composed(text), vocabulary):
+        current = found[-1]
+        if token == "\n" and (depth > 0 or (current and current[-1] in _OPEN_ENDED)):
+            continue
+        if token in _SEPARATORS and depth <= 0:
+            found.append([])
+            continue
+        depth += (token == "(") - (token == ")")
+        current.append(token)
+    return [statement for statement in found if statement]

@@ -1,0 +1,123 @@
+"""Twice the difference of two fits' log-likelihoods, once it is known that they can be compared."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactorth.arithmetic.aliases import Array
+from exactorth.errors import InputError
+from exactorth.fits.mixed.record import NORMAL, MixedFit
+from exactorth.models.mixed.marginal import normal_likelihoods
+
+_SAME_VALUE = 1e-11
+_NOISE_ABOVE = 1e-7
+_NOISE_BELOW = 1e-2
+"""An optimiser that works on the logarithm or the root of a variance stops about this short of a boundary."""
+_ROUNDING = 1e-12
+_AT_BOUNDARY = 1e-6
+
+
+def _first_difference(first: Array, second: Array) -> int | None:
+    """The first row, counted from 1, at which two columns differ by more than rounding."""
+    differs = np.abs(first - second) > _SAME_VALUE * np.abs(first).max()
+    return int(differs.argmax()) + 1 if differs.any() else None
+
+
+def check_same_data(first: MixedFit, second: MixedFit) -> None:
+    """Refuse fits whose likelihoods are not of the same observations, in the same family."""
+    if len(first.response) != len(second.response):
+        raise InputError(
+            f"the fits are on different rows: one has {len(first.response):,} and the other {len(second.response):,}; "
+            "leave out the rows with missing values first, and fit both to the rest"
+        )
+    if row := _first_difference(first.response, second.response):
+        raise InputError(
+            f"the fits have different responses, first in row {row}; fit both to the same rows, in the same order"
+        )
+    if row := _first_difference(first.weights, second.weights):
+        raise InputError(f"the fits have different weights, first in row {row}; give both the same")
+    if first.family != second.family:
+        raise InputError(f"the fits are not nested: one is {first.family}, and the other {second.family}")
+    if first.family == NORMAL and first.weights.min() <= 0:
+        raise InputError("some rows have a weight of zero, which the packages count differently; leave those rows out")
+    if first.residuals != second.residuals:
+        one, other = (fit.residuals or "none" for fit in (first, second))
+        raise InputError(
+            f"the fits have different models for the residuals ({one}; and {other}); give both the same, "
+            "with gls for a model without random effects"
+        )
+    if first.blocks and second.blocks and first.approximation != second.approximation:
+        raise InputError(
+            f"the likelihoods are approximated differently ({first.approximation} and {second.approximation}); "
+            "fit both in the same way"
+        )
+
+
+def _is_restricted(larger: MixedFit, smaller: MixedFit) -> bool:
+    methods = {larger.method, smaller.method}
+    if "REML" not in methods:
+        return False
+    advice = 'fit both by maximum likelihood: REML = FALSE in lme4, method = "ML" in nlme, reml=False in statsmodels'
+    if "ML" in methods:
+        raise InputError(f"one fit has a restricted likelihood (REML) and the other a full one; {advice}")
+    if larger.span.rank != smaller.span.rank:
+        raise InputError(f"restricted likelihoods (REML) with different fixed effects cannot be compared; {advice}")
+    return True
+
+
+def _full_loglik(fit: MixedFit) -> float:
+    if fit.loglik is None:
+        return normal_likelihoods(fit).full
+    return fit.loglik
+
+
+def _restricted_loglik(fit: MixedFit) -> float:
+    if fit.loglik is None:
+        return normal_likelihoods(fit).restricted
+    # The packages' value depends on how the fixed effects are coded, through this term alone.
+    return fit.loglik + fit.span.log_volume
+
+
+@dataclass(frozen=True)
+class LikelihoodRatio:
+    statistic: float
+    is_restricted: bool
+    doubts: tuple[str, ...]
+    """Reasons to distrust the fits, of which the user must be warned."""
+
+
+def _doubts(larger: MixedFit, smaller: MixedFit) -> list[str]:
+    doubts = [
+        f"The {role} fit did not converge, so the statistic may be wrong."
+        for role, fit in (("larger", larger), ("smaller", smaller))
+        if not fit.converged
+    ]
+    for block in smaller.blocks:
+        if np.linalg.eigvalsh(block.covariance)[0] * smaller.weights.mean() < _AT_BOUNDARY:
+            doubts.append(
+                f"The smaller fit is singular in ({', '.join(block.names)} | {block.group}). The mixture assumes that "
+                "the variances which are kept are positive; consider dropping that term from both fits."
+            )
+    return doubts
+
+
+def likelihood_ratio(larger: MixedFit, smaller: MixedFit) -> LikelihoodRatio:
+    is_restricted = _is_restricted(larger, smaller)
+    loglik = _restricted_loglik if is_restricted else _full_loglik
+    with np.errstate(divide="ignore", invalid="ignore"):
+        higher, lower = loglik(larger), loglik(smaller)
+    if not (math.isfinite(higher) and math.isfinite(lower)):
+        raise InputError("a fit's log-likelihood is not finite; it has failed, or leaves no residual variance")
+
+    statistic = 2 * (higher - lower)
+    rounding = _ROUNDING * abs(lower)
+    doubts = _doubts(larger, smaller)
+    if statistic < -_NOISE_BELOW - rounding:
+        doubts.append(
+            f"The larger fit has the lower likelihood (the statistic is {statistic:.3g}, and is taken as 0), so it "
+            "did not converge to its maximum; fit it again with another optimiser or other starting values."
+        )
+    if statistic < _NOISE_ABOVE + rounding:
+        statistic = 0.0
+    return LikelihoodRatio(statistic, is_restricted, tuple(doubts))

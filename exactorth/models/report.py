@@ -1,0 +1,104 @@
+"""What a test of constraints says in words: its hypotheses, its notes and its warnings."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from exactorth.arithmetic.printing import short_text
+from exactorth.errors import warn
+from exactorth.fits.record import Fit
+from exactorth.inputs.covariance import scaled_to_unit_variances
+from exactorth.models.hypotheses import Hypotheses
+
+_PRINTED_ROUNDING = 1e-3
+"""A singular covariance that was rounded for print may have an eigenvalue this far below zero, as correlations."""
+
+
+@dataclass(frozen=True)
+class Wording:
+    null: str
+    alternative: str
+    active: tuple[str, ...]
+
+
+def wording(hypotheses: Hypotheses, fit: Fit, active: Sequence[int]) -> Wording:
+    sides = hypotheses.constraints.sides(fit.names)
+    e = len(hypotheses.constraints.equalities)
+
+    def rows_with(relation: str) -> list[str]:
+        return [f"{left} {'=' if row < e else relation} {right}" for row, (left, right) in enumerate(sides)]
+
+    stated = rows_with(">=")
+    if hypotheses.kind == "A":
+        null, alternative = rows_with("="), [*stated, "at least one strictly"]
+    elif hypotheses.kind == "B":
+        failure = "at least one of the others fails" if hypotheses.n_kept else "at least one of these fails"
+        null, alternative = stated, [*stated[: hypotheses.n_kept], failure]
+    elif hypotheses.kind == "C":
+        null, alternative = ["at least one of the inequalities is not strict, or fails"], rows_with(">")
+    elif fit.linear_predictor.has_intercept:
+        null, alternative = ["all slopes are 0"], [*stated, "not all slopes are 0"]
+    else:
+        null, alternative = ["all coefficients are equal"], [*stated, "not all coefficients are equal"]
+    return Wording("; ".join(null), "; ".join(alternative), tuple(stated[row] for row in active))
+
+
+def _known_covariance(df: Fraction | None, accuracy: str) -> str:
+    known = "The covariance was taken as known" + ", but for its scale" * (df is not None)
+    if accuracy == "asymptotic":
+        return f"{known}, which holds only in large samples."
+    return f"{known}. If it was estimated, mark the result so with the option asymptotic."
+
+
+def notes_on_the_law(fit: Fit, df: Fraction | None, accuracy: str) -> Iterator[str]:
+    if fit.model is None:
+        yield _known_covariance(df, accuracy)
+    elif not fit.has_usual_cov:
+        yield f"The covariance is not the usual one of the {fit.model} fit, so the law holds only in large samples."
+    elif not fit.is_exact:
+        yield f"For a fit of class {fit.model} the law holds only in large samples."
+
+
+def note_on_differing_df(df: Fraction | None) -> str:
+    least = "infinite" if df is None else short_text(df)
+    return f"The fit's degrees of freedom differ by coefficient. The least among those tested were used: {least}."
+
+
+def notes_on_the_likelihood(fit: Fit) -> Iterator[str]:
+    if fit.df is not None:
+        yield "The statistic is the difference of the deviances, over the free fit's estimate of the dispersion."
+    if fit.is_separated:
+        yield "The fit is separated, so a very large estimate stands for an infinite one."
+
+
+def _is_impossible(fit: Fit) -> bool:
+    correlations = scaled_to_unit_variances(fit.cov_of(fit.usable))
+    try:
+        np.linalg.cholesky(correlations + _PRINTED_ROUNDING * np.eye(len(correlations)))
+    except np.linalg.LinAlgError:
+        return True
+    return False
+
+
+def warned(doubts: Sequence[str]) -> list[str]:
+    """Warn of each, and give them as sentences for the notes."""
+    for doubt in doubts:
+        warn(doubt)
+    return [f"{doubt[0].upper()}{doubt[1:]}." for doubt in doubts]
+
+
+def warn_of_troubles(fit: Fit) -> list[str]:
+    """Of whatever makes the estimate or its covariance doubtful. The same sentences are returned, as notes."""
+    troubles = []
+    if fit.is_separated:
+        troubles.append(
+            "the fit is separated: a coefficient runs to infinity, and a Wald statistic that involves it collapses; "
+            'for a generalised linear model, statistic="lrt" gives the likelihood ratio test, which does not'
+        )
+    elif not fit.is_converged:
+        troubles.append("the fit did not converge, so its estimate and covariance may be wrong, and this result too")
+    if not fit.has_usual_cov and _is_impossible(fit):
+        troubles.append("the covariance is not positive semidefinite: some combination has a negative variance")
+    return warned(troubles)

@@ -1,0 +1,108 @@
+"""The table of hypotheses with their weights, as `goric` and `combine_evidence` return it."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from exactorth.arithmetic.aliases import Value
+from exactorth.arithmetic.conversions import nearest_float
+from exactorth.arithmetic.precision import DOUBLE_DIGITS, GUARD_BITS, bits_for, to_digits, to_mpf, working_precision
+from exactorth.arithmetic.printing import number_text
+from exactorth.errors import InputError
+from exactorth.inputs.labels import label_key
+from exactorth.results.table import Table
+from exactorth.results.writers import View
+
+_WEIGHT_FORMAT, _OTHER_FORMAT = "#.4g", ".4f"
+_FOR_FLOATS = DOUBLE_DIGITS + 3
+"""Digits of a weight that is then rounded to a float."""
+
+
+@dataclass(frozen=True)
+class Score:
+    """A hypothesis's log-likelihood L and penalty PT."""
+
+    hypothesis: str
+    loglik: Fraction
+    penalty: Fraction
+    penalty_se: Fraction = Fraction(0)
+
+    @property
+    def criterion(self) -> Fraction:
+        return -2 * self.loglik + 2 * self.penalty
+
+
+def name_key(name: str) -> str:
+    """Hypotheses without names go by their text, in which spaces do not count."""
+    return "".join(label_key(name).split())
+
+
+def check_distinct(names: Sequence[str], what: str) -> None:
+    keys = Counter(map(name_key, names))
+    for name in names:
+        if keys[name_key(name)] > 1:
+            raise InputError(f"several {what} are called {name!r}; give each once, under a name of its own")
+
+
+def criterion_weights(scores: Sequence[Score], digits: int) -> list[Value]:
+    """exp(-criterion / 2), normalised. Measured from the best criterion, the terms cannot all underflow."""
+    best = min(score.criterion for score in scores)
+    gaps = [(score.criterion - best) / 2 for score in scores]
+    with working_precision(bits_for(digits) + GUARD_BITS + int(max(gaps)).bit_length()) as context:
+        terms = [context.exp(-to_mpf(context, gap)) for gap in gaps]
+        total = context.fsum(sorted(terms))
+        return [to_digits(term / total, digits) for term in terms]
+
+
+def _cell(column: str, value: object) -> str:
+    if isinstance(value, float):
+        return format(value, _WEIGHT_FORMAT if column == "weight" else _OTHER_FORMAT)
+    return number_text(value)
+
+
+def _view(table: Table) -> View:
+    assert isinstance(table, Comparison)
+    body = [[_cell(column, value) for column, value in row.items()] for row in table]
+    return View(table.title, table.columns, body, stub=1, notes=table.notes)
+
+
+class Comparison(Table):
+    """A Table that also knows its criterion, and what must be said beside the numbers."""
+
+    def __init__(
+        self, rows: Iterable[Mapping[str, object]], criterion: str | None, title: str, notes: Sequence[str]
+    ) -> None:
+        super().__init__(rows, _view)
+        self.criterion, self.title = criterion, title
+        simulated = [
+            f"The penalty of {row['hypothesis']!r} is simulated, with standard error {row['penalty_se']:.2g}."
+            for row in self
+            if row.get("penalty_se")
+        ]
+        self.notes = (*notes, *simulated)
+
+
+def comparison_rows(
+    scores: Sequence[Score], penalties: Sequence[Value], weights: Sequence[Value]
+) -> list[dict[str, object]]:
+    """The penalties and weights come as they are to be shown. Standard errors appear only if there are any."""
+    is_simulated = any(score.penalty_se for score in scores)
+    rows = []
+    for score, penalty, weight in zip(scores, penalties, weights, strict=True):
+        row = {
+            "hypothesis": score.hypothesis,
+            "loglik": nearest_float(score.loglik),
+            "penalty": penalty,
+            "criterion": nearest_float(score.criterion),
+            "weight": weight,
+        }
+        if is_simulated:
+            row["penalty_se"] = nearest_float(score.penalty_se)
+        rows.append(row)
+    return rows
+
+
+def float_rows(scores: Sequence[Score]) -> list[dict[str, object]]:
+    penalties = [nearest_float(score.penalty) for score in scores]
+    return comparison_rows(scores, penalties, list(map(float, criterion_weights(scores, _FOR_FLOATS))))
