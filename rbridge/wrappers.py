@@ -17,8 +17,8 @@ _LAW_VALUE = (
 _VALUES = {
     "TestResult": (
         "An `htest` with `plot` and `tidy` methods. Beside the usual fields it has `precise_pvalue` (`bigq` or "
-        "`mpfr`), `accuracy`, `pvalue_interval`, `parameters`, `n_dropped`, `reject`, `notes` and, for a test that "
-        "judges each endpoint, the data frame `endpoints`."
+        "`mpfr`), `accuracy`, `qualifiers`, `pvalue_interval`, `parameters`, `n_dropped`, `reject`, `notes` and, for a "
+        "test that judges each endpoint, the data frame `endpoints`."
     ),
     "Weights": (
         "Weights named by their degrees of freedom, with the attributes `method`, `error` and `standard_errors`. "

@@ -63,7 +63,7 @@ def _pvalue_from_doubles(
         except LimitError:
             note = "This p-value is an upper bound: so far a tail rests on weights too small to compute."
             bound = value + 2 * error
-            return PValue(float(bound), to_digits(bound, 2), "conservative", notes=(note,))
+            return PValue(float(bound), to_digits(bound, 2), "conservative", notes=(note,)).also(accuracy)
     note = f"The weights hold {held} digits of this p-value; ask for more with digits."
     return PValue(float(value), to_digits(value, held), accuracy, notes=(note,))
 
@@ -100,7 +100,7 @@ def mixture_pvalue(
         return PValue(1.0, to_digits(1, DEFAULT_DIGITS), accuracy, law=law)
     plan = plan_of(weights)
     if plan is None:
-        return replace(_pvalue_from_simulation(make_law, weights, df, statistic), law=law)
+        return replace(_pvalue_from_simulation(make_law, weights, df, statistic), law=law).also(accuracy)
     if not plan.is_quick:
         return replace(_pvalue_from_doubles(make_law, weights, df, statistic, accuracy), law=law)
     # Every term is positive, so the sum has as many digits as each weight has.

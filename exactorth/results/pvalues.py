@@ -30,12 +30,19 @@ class PValue:
     interval: tuple[float, float] | None = None
     law: Law | None = None
     notes: tuple[str, ...] = ()
+    qualifiers: tuple[str, ...] = ()
+
+    def also(self, *accuracies: str) -> "PValue":
+        """The same, with further words for its accuracy. "exact" qualifies nothing, and no word is said twice."""
+        words = dict.fromkeys((*self.qualifiers, *accuracies))
+        return replace(self, qualifiers=tuple(word for word in words if word not in (self.accuracy, "exact")))
 
     def result(self, notes: tuple[str, ...] = (), **fields: Unpack[Findings]) -> TestResult:
         return TestResult(
             pvalue=self.value,
             precise_pvalue=self.precise,
             accuracy=self.accuracy,
+            qualifiers=self.qualifiers or None,
             pvalue_interval=self.interval,
             null_law=self.law,
             notes=notes + self.notes,

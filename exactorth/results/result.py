@@ -85,6 +85,9 @@ class TestResult:
         A sympy Rational where the law is rational, otherwise a Float to `digits`; None if simulated.
     accuracy
         "exact", "conservative", "monte-carlo", "asymptotic" or "approximate".
+    qualifiers
+        Those of the same words that hold beside `accuracy`, or None: a "conservative" p-value with the qualifier
+        "asymptotic" is a bound only in large samples.
     pvalue_interval
         A 99% interval for simulation error, or the bounds over an unknown covariance.
     parameters
@@ -139,6 +142,7 @@ class TestResult:
     free_estimate: tuple[float, ...] | None = None
     constrained: tuple[str, ...] | None = None
     active: tuple[str, ...] | None = None
+    qualifiers: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", FrozenDict(self.parameters))
@@ -174,7 +178,8 @@ class TestResult:
         if self.active is not None:
             yield _labelled("active", "; ".join(self.active) or "no inequality")
         if self.pvalue is not None:
-            yield _labelled("p-value", f"{self._pvalue_text()} ({self.accuracy})")
+            accuracies = ", ".join([self.accuracy, *(self.qualifiers or ())])
+            yield _labelled("p-value", f"{self._pvalue_text()} ({accuracies})")
         if self.pvalue_interval:
             yield _labelled("p-value in", f"[{', '.join(map(short_text, self.pvalue_interval))}]")
         if self.reject is not None:

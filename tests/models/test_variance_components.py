@@ -58,6 +58,8 @@ def test_check_values(fits, larger, smaller, statistic, df, weights, pvalue):
 def test_a_correlated_block_is_bounded(fits):
     result = variance_component_test(fits["correlated"], fits["none"])
     assert (result.accuracy, result.pvalue) == ("conservative", result.pvalue_interval[1])
+    assert result.qualifiers == ("asymptotic",) and "(conservative, asymptotic)" in str(result)
+    assert "only in large samples" in result.notes[0]
     assert result.pvalue_interval == pytest.approx((6.156346e-13, 3.784337e-11), rel=1e-3, abs=0)
 
 

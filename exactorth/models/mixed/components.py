@@ -47,7 +47,8 @@ class _Mixture:
 
     def pvalue(self, statistic: float, digits: Digits) -> PValue:
         accuracy = "conservative" if self.why_bounded else "asymptotic"
-        return mixture_pvalue(ChiBarSquare, self.weights, self.weights.df, Fraction(statistic), digits, accuracy)
+        tail = mixture_pvalue(ChiBarSquare, self.weights, self.weights.df, Fraction(statistic), digits, accuracy)
+        return tail.also("asymptotic")
 
     def __str__(self) -> str:
         terms = zip(self.weights, self.weights.df, strict=True)
@@ -103,7 +104,10 @@ def _law_notes(mixture: _Mixture, nesting: Nesting, naive_pvalue: float) -> list
         return [f"No variance is tested at zero, so the law is the usual chi-square({nesting.n_tested})."]
     law = f"The law is {mixture}."
     if mixture.why_bounded:
-        law = f"The weights are not known, since {mixture.why_bounded}. The p-value is the upper bound, from {mixture}."
+        law = (
+            f"The weights are not known, since {mixture.why_bounded}. The p-value is from {mixture}, "
+            "which is an upper bound only in large samples."
+        )
     naive = f"chi-square({nesting.n_tested}) test ignores the boundary, and has p = {short_text(naive_pvalue, 4)}"
     return [law, f"The naive {naive}."]
 

@@ -97,7 +97,7 @@ print.exactorth_test <- function(x, digits = getOption("digits"), ...) {
   if (is_restricted) print_estimates(x, digits)
   lines <- c(
     paste("null hypothesis:", x$null_hypothesis),
-    paste("accuracy:", x$accuracy),
+    paste("accuracy:", toString(c(x$accuracy, x[["qualifiers"]]))),
     if (!is.null(x$precise_pvalue)) {
       paste("precise p-value:", precise_text(x$precise_pvalue))
     },

@@ -49,9 +49,9 @@ A resample whose covariance is singular counts as reaching U, and
 
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
-\code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
-\code{reject}, \code{notes} and, for a test that judges each endpoint, the
-data frame \code{endpoints}.
+\code{accuracy}, \code{qualifiers}, \code{pvalue_interval}, \code{parameters},
+\code{n_dropped}, \code{reject}, \code{notes} and, for a test that judges each
+endpoint, the data frame \code{endpoints}.
 }
 \references{
 Minhajuddin, Frawley, Schucany and Woodward (2007), Journal of Statistical

@@ -49,9 +49,9 @@ H, and its p-value. With \code{y}, the rows are the differences x - y. Rows at
 
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
-\code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
-\code{reject}, \code{notes} and, for a test that judges each endpoint, the
-data frame \code{endpoints}.
+\code{accuracy}, \code{qualifiers}, \code{pvalue_interval}, \code{parameters},
+\code{n_dropped}, \code{reject}, \code{notes} and, for a test that judges each
+endpoint, the data frame \code{endpoints}.
 }
 \references{
 Hodges, J. L. (1955). A bivariate sign test. Annals of Mathematical Statistics

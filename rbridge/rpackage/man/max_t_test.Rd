@@ -63,9 +63,9 @@ clear \code{mu} for an endpoint that is significant.
 
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
-\code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
-\code{reject}, \code{notes} and, for a test that judges each endpoint, the
-data frame \code{endpoints}.
+\code{accuracy}, \code{qualifiers}, \code{pvalue_interval}, \code{parameters},
+\code{n_dropped}, \code{reject}, \code{notes} and, for a test that judges each
+endpoint, the data frame \code{endpoints}.
 }
 \references{
 Westfall and Young (1993), Resampling-Based Multiple Testing, Wiley.

@@ -55,9 +55,9 @@ G_1(U)/2.
 
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
-\code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
-\code{reject}, \code{notes} and, for a test that judges each endpoint, the
-data frame \code{endpoints}.
+\code{accuracy}, \code{qualifiers}, \code{pvalue_interval}, \code{parameters},
+\code{n_dropped}, \code{reject}, \code{notes} and, for a test that judges each
+endpoint, the data frame \code{endpoints}.
 }
 \references{
 Perlman (1969), Annals of Mathematical Statistics 40, 549-567.

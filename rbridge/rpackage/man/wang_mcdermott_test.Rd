@@ -58,9 +58,9 @@ improved entries.
 
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
-\code{accuracy}, \code{pvalue_interval}, \code{parameters}, \code{n_dropped},
-\code{reject}, \code{notes} and, for a test that judges each endpoint, the
-data frame \code{endpoints}.
+\code{accuracy}, \code{qualifiers}, \code{pvalue_interval}, \code{parameters},
+\code{n_dropped}, \code{reject}, \code{notes} and, for a test that judges each
+endpoint, the data frame \code{endpoints}.
 }
 \references{
 Wang and McDermott (1998), Journal of the American Statistical Association 93,
