@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from exactorth.cli.options import split
+from exactorth.cli.repeats import ListOption
 from exactorth.errors import InputError
 from exactorth.files.covariates import CovariateCells, covariate_cells, has_levels
 from exactorth.files.documents import FileOptions
@@ -39,21 +40,21 @@ def beside(options: FileOptions) -> FileOptions:
 def selection_options(takes_pairs: bool) -> list[click.Parameter]:
     pairs = [
         click.Option(["--paired"], is_flag=True, help="Pair the rows of the two groups, in order."),
-        click.Option(["--paired-with"], help="Columns to subtract from --columns, row by row."),
+        ListOption(["--paired-with"], "Columns to subtract from --columns, row by row."),
     ]
     return [
-        click.Option(["--columns"], help="Names or positions, separated by commas. Default: all measurements."),
+        ListOption(["--columns"], "Names or positions, separated by commas. Default: all measurements."),
         click.Option(["--where"], multiple=True, metavar="COLUMN=VALUE", help="Keep only these rows; may be repeated."),
         click.Option(["--group"], metavar="COLUMN", help="Split the rows into samples by this column."),
-        click.Option(["--levels"], help="The groups to use, in order. Default: all, as they first appear."),
+        ListOption(["--levels"], "The groups to use, in order. Default: all, as they first appear."),
         *(pairs if takes_pairs else []),
     ]
 
 
 def covariate_options() -> list[click.Parameter]:
     return [
-        click.Option(["--covariates"], help="Columns to adjust two groups for. A column of text is a factor."),
-        click.Option(["--factors"], help="Further covariates whose numbers are codes, such as those of centres."),
+        ListOption(["--covariates"], "Columns to adjust two groups for. A column of text is a factor."),
+        ListOption(["--factors"], "Further covariates whose numbers are codes, such as those of centres."),
     ]
 
 

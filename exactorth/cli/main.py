@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 import exactorth
+from exactorth.cli.repeats import refuse_repeats
 from exactorth.cli.terminal import say, shown_progress
 from exactorth.spelling import spelt_as_options
 
@@ -46,6 +47,13 @@ class _LazyGroup(click.Group):
         module = importlib.import_module(f"exactorth.cli.{_COMMANDS[cmd_name][0]}")
         command: click.Command = getattr(module, cmd_name.replace("-", "_"))
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, rest = super().resolve_command(ctx, args)
+        refuse_repeats(command, ctx, rest)
+        return name, command, rest
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 import exactorth
+from exactorth.cli.repeats import ListOption
 from exactorth.spelling import flag
 from exactorth.writing import check_writable, csv_text, write_atomically
 
@@ -45,20 +46,19 @@ def forwarded(function: Callable[..., Any], *names: str, lists: Sequence[str] = 
         text = " ".join(text.replace("`", "").split()).partition(" In Python also")[0]
         default = parameters[name].default
         is_required = default is inspect.Parameter.empty
+        spellings = [flag(_FLAGS.get(name, name)), name]
+        if name in lists:
+            text += " Separate several by commas."
         if isinstance(default, bool):
             options.append(_switch(name, text, default))
             continue
-        options.append(
-            click.Option(
-                [flag(_FLAGS.get(name, name)), name],
-                help=text
-                + (" Separate several by commas." * (name in lists))
-                + f" Default: {default}." * (not is_required and default is not None),
-                type=click.IntRange(0) if name == "rng" else str,
-                required=is_required,
-                callback=(lambda context, option, value: value and split(value)) if name in lists else None,
-            )
-        )
+        if not is_required and default is not None:
+            text += f" Default: {default}."
+        if name in lists:
+            options.append(ListOption(spellings, text, as_list=True, required=is_required))
+        else:
+            kind = click.IntRange(0) if name == "rng" else str
+            options.append(click.Option(spellings, help=text, type=kind, required=is_required))
     return list(options)
 
 
@@ -91,6 +91,11 @@ def output_options(formats: Sequence[str]) -> list[click.Parameter]:
 
 def plot_option(what: str) -> click.Parameter:
     return click.Option(["--plot"], metavar="FILE", callback=_drawable, help=f"Draw {what} as png, pdf or svg.")
+
+
+def constraints_option(remark: str, required: bool = False) -> click.Parameter:
+    # Each goes on a line of its own, where a comment in one cannot swallow the next.
+    return ListOption(["--constraints"], f'Such as "a < b < c; d = 0"{remark}', separator="\n", required=required)
 
 
 def file_options(header: bool = True) -> list[click.Parameter]:

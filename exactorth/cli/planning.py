@@ -12,6 +12,7 @@ from exactorth.cli.correlations import correlation_options, take_correlations
 from exactorth.cli.options import (
     COVARIANCE_FILE,
     DATA_FORMATS,
+    constraints_option,
     description,
     emit_number,
     file_options,
@@ -24,10 +25,7 @@ from exactorth.cli.options import (
 from exactorth.cli.terminal import say
 from exactorth.inputs.labelled import read_vector
 
-_CONSTRAINTS = click.Option(
-    ["--constraints"],
-    help='Such as "a < b < c; d = 0", over the names in FILE or x1, x2 and so on. Default: none is negative.',
-)
+_CONSTRAINTS = constraints_option(", over the names in FILE or x1, x2 and so on. Default: none is negative.")
 _CURVE = plot_option("the power curve")
 
 

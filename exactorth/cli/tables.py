@@ -15,6 +15,7 @@ from exactorth.cli.options import (
     given,
     output_options,
 )
+from exactorth.cli.repeats import ListOption
 from exactorth.spelling import flag
 
 table = ListingGroup("table", help="Print a table of critical values. Parameters take lists and ranges: 2,5,10:20:5.")
@@ -38,7 +39,7 @@ for _name, _family in exactorth.table_families().items():
             help=_family["title"] + ".",
             callback=functools.partial(_print_table, _name),
             params=[
-                *(click.Option([flag(key)], help=text) for key, text in _family["parameters"].items()),
+                *(ListOption([flag(key)], text) for key, text in _family["parameters"].items()),
                 click.Option(["--prove"], is_flag=True, help="Prove each entry, and add the column proved."),
                 *forwarded(exactorth.critical_table, "digits", "jobs", "scheduler"),
                 *output_options(TABLE_FORMATS),

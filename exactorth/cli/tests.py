@@ -14,6 +14,7 @@ from exactorth.cli import files
 from exactorth.cli.options import (
     DATA_FORMATS,
     ListingGroup,
+    constraints_option,
     description,
     emit,
     file_options,
@@ -176,11 +177,7 @@ _add(
     _test_cone,
     *file_options(),
     click.Option(["--cov"], metavar="FILE", required=True, help=_COV_HELP),
-    click.Option(
-        ["--constraints"],
-        required=True,
-        help='Such as "a < b < c; d = 0". FILE holds the estimate, as one row or column.',
-    ),
+    constraints_option(". FILE holds the estimate, as one row or column.", required=True),
     click.Option(
         ["--asymptotic"],
         is_flag=True,

@@ -12,6 +12,7 @@ from exactorth.cli import files
 from exactorth.cli.options import (
     COVARIANCE_FILE,
     DATA_FORMATS,
+    constraints_option,
     description,
     emit,
     file_options,
@@ -19,6 +20,7 @@ from exactorth.cli.options import (
     given,
     output_options,
 )
+from exactorth.cli.repeats import ListOption
 from exactorth.writing import csv_text
 
 
@@ -107,7 +109,7 @@ weights = click.Command(
     callback=_weights,
     help=description(exactorth.chibar_weights) + COVARIANCE_FILE,
     params=[
-        click.Option(["--constraints"], help='Such as "a < b < c; d = 0", over the names in FILE or x1, x2 and so on.'),
+        constraints_option(", over the names in FILE or x1, x2 and so on."),
         *forwarded(exactorth.chibar_weights, "digits", "method", "n_resamples", "rng"),
         _PROVE,
         *file_options(),
@@ -120,8 +122,8 @@ levels = click.Command(
     help=description(exactorth.level_probabilities),
     params=[
         *forwarded(exactorth.level_probabilities, "groups", "peak", "digits", "n_resamples", "rng", lists=["groups"]),
-        click.Option(
-            ["--order"], help='simple (the default), tree, umbrella, matrix, or chains of groups such as "1<2<4,1<3".'
+        ListOption(
+            ["--order"], 'simple (the default), tree, umbrella, matrix, or chains of groups such as "1<2<4,1<3".'
         ),
         click.Option(["--shape"], help="The rows and columns of a matrix order, such as 2x3."),
         _PROVE,
