@@ -5,11 +5,13 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from exactorth import limits
 from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.precision import Digits
 from exactorth.arithmetic.printing import number_text
 from exactorth.docstrings import with_shared_parameters
-from exactorth.inputs.arguments import read_digits, read_flag
+from exactorth.errors import InputError
+from exactorth.inputs.arguments import read_count, read_digits, read_flag
 from exactorth.results.table import Table
 from exactorth.tabulation import entries
 from exactorth.tabulation.declaration import Setting
@@ -31,29 +33,51 @@ def _as_float(value: Value) -> Value:
     return value
 
 
-def _rows(name: str, setting: Setting, lasts: Sequence[Any], digits: Digits, prove: bool) -> list[dict[str, Any]]:
-    family, count = FAMILIES[name], digits or _FLOAT_DIGITS
+def _rows(
+    name: str, setting: Setting, lasts: Sequence[Any], digits: Digits, decimals: int | None, prove: bool
+) -> list[dict[str, Any]]:
+    family, count = FAMILIES[name], digits or _FLOAT_DIGITS + (decimals or 0)
     rows = [entries.shown_setting({**setting, family.across: last}) for last in lasts]
     proved = [True] * len(rows)
     for quantity in family.quantities:
-        values = quantity.compute(setting, lasts, count)
+        if decimals is None:
+            values = quantity.compute(setting, lasts, count)
+        else:
+            values = entries.to_decimals(quantity, setting, lasts, decimals)
         if prove:
             proved = list(map(min, proved, entries.prove(quantity, setting, lasts, values, count)))
         for row, value in zip(rows, values, strict=True):
-            row[quantity.name] = _as_float(value) if digits is None else value
+            row[quantity.name] = _as_float(value) if digits is None and decimals is None else value
     if not prove:
         return rows
     return [row | {"proved": verdict} for row, verdict in zip(rows, proved, strict=True)]
 
 
+def _read_decimals(decimals: object, digits: Digits) -> int | None:
+    if decimals is None:
+        return None
+    if digits is not None:
+        raise InputError("digits and decimals are both given; give significant digits or decimal places, not both")
+    count = read_count(decimals, "decimals")
+    limits.DIGITS.check(count, "ask for fewer decimals")
+    return count
+
+
 @with_shared_parameters
 def critical_table(
-    family: str, *, digits: Digits = None, prove: bool = False, jobs: int = 1, scheduler: str | None = None, **grid: Any
+    family: str,
+    *,
+    digits: Digits = None,
+    prove: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    decimals: int | None = None,
+    **grid: Any,
 ) -> Table:
     """A table of critical values over a grid of parameters.
 
     It has a row for each combination, with the family's parameters, `alpha`, `critical_value`, and for a
-    discrete law the exact `size`. Without `digits`, values are floats rounded to 15 digits.
+    discrete law the exact `size`. Without `digits` or `decimals`, values are floats rounded to 15 digits.
 
     Parameters
     ----------
@@ -63,6 +87,8 @@ def critical_table(
         (method, n, n_min) or "dunnett" (k, df, rho).
     prove
         Add a column `proved`: whether each entry was proved in ball arithmetic or in integers.
+    decimals
+        The number of decimal places, correctly rounded, in place of `digits`. Counts and exact sizes stay exact.
     grid
         The family's parameters and `alpha`: each a value, several, or text such as "2:15" or "0:0.9:0.1".
         A shape is written "2x3".
@@ -86,7 +112,8 @@ def critical_table(
     3  6.8521739  10.169871
     """
     declared, digits, prove = read_family(family), read_digits(digits), read_flag(prove, "prove")
-    tasks = [(family, *pair, digits, prove) for pair in expand(declared, read_grid(declared, grid))]
+    decimals = _read_decimals(decimals, digits)
+    tasks = [(family, *pair, digits, decimals, prove) for pair in expand(declared, read_grid(declared, grid))]
     return Table(entries.rows_of("table", _rows, tasks, jobs, scheduler), functools.partial(critical_view, family))
 
 
@@ -96,7 +123,8 @@ def table_families() -> dict[str, dict[str, Any]]:
     Returns
     -------
     dict
-        By the family's name: `title`, `parameters` (a sentence for each) and `results`.
+        By the family's name: `title`, `parameters` (a sentence for each), `results`, and in words the `statistic`, the
+        `definition` of an entry and the `convention` that it follows.
 
     See Also
     --------
@@ -112,6 +140,9 @@ def table_families() -> dict[str, dict[str, Any]]:
             "title": family.title,
             "parameters": {parameter.name: parameter.help for parameter in family.parameters},
             "results": [quantity.name for quantity in family.quantities],
+            "statistic": family.wording.statistic,
+            "definition": family.wording.definition,
+            "convention": family.wording.convention,
         }
         for name, family in FAMILIES.items()
     }

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.precision import Digits
@@ -22,9 +22,30 @@ class Rule(NamedTuple):
     holds: Callable[[Setting], bool]
 
 
+class Symbol(NamedTuple):
+    text: str
+    latex: str
+    """For mathematics mode, without the dollars."""
+
+
+class Wording(NamedTuple):
+    """What a book prints beside a family's table, and what the verifier says that it checked."""
+
+    symbol: Symbol
+    """Of the tabulated value."""
+    statistic: str
+    """It completes "reject when ... exceeds the entry", or names the entry where that is no critical value."""
+    definition: str
+    convention: str
+    """The choices on which tables of this kind differ."""
+    side: Literal["one-sided", "two-sided"] | None
+
+
 @dataclass(frozen=True)
 class Parameter:
     name: str
+    label: str
+    """Words to print over its values."""
     help: str
     read: Callable[[object, str], Any]
     default: Callable[[Setting, Grid], Sequence[Any]] | None = None
@@ -57,6 +78,7 @@ class Quantity:
 class Family:
     name: str
     title: str
+    wording: Wording
     parameters: tuple[Parameter, ...]
     quantities: tuple[Quantity, ...]
     note: str = ""

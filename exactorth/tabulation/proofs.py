@@ -71,8 +71,8 @@ def brackets_quantile(tail: Tail, alpha: Fraction, interval: tuple[Fraction, Fra
 
 def brackets_mixture_quantile(tail: Tail, alpha: Fraction, interval: tuple[Fraction, Fraction]) -> bool:
     """The same for a law that starts at 0 and may have an atom there."""
-    if interval[1] == 0:
-        return _settles(interval, lambda: bool(tail(fmpq(0)) <= rational(alpha)))
+    if interval[0] <= 0:
+        return _settles(interval, lambda: bool(tail(rational(interval[1])) <= rational(alpha)))
     return brackets_quantile(tail, alpha, interval)
 
 

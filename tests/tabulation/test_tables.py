@@ -76,6 +76,29 @@ def test_every_family_is_proved(family):
     assert all(critical_table(family, **PROVABLE[family], digits=25, prove=True)["proved"])
 
 
+@pytest.mark.parametrize("family", table_families())
+def test_every_family_is_proved_to_decimals(family):
+    assert all(critical_table(family, **PROVABLE[family], decimals=3, prove=True)["proved"])
+
+
+def test_decimals_are_correctly_rounded():
+    def entries(family, decimals, **grid):
+        table = critical_table(family, decimals=decimals, prove=True, **grid)
+        assert all(table["proved"])
+        return [line.split(",")[-2] for line in table.format("csv").splitlines()[1:]]
+
+    # The 1/4 of four levels is a tie, 1/24 rounds to zero, and t with one degree of freedom is cot(π alpha).
+    assert entries("level-probabilities", 1, k=4) == ["0.2", "0.5", "0.2", "0.0"]
+    assert entries("level-probabilities", 9, k=11, levels=11) == ["0.000000025"]
+    cauchy = entries("dunnett", 2, k=1, df=1, alpha="0.75,0.501,0.5,0.05,1e-9", jobs=2)
+    assert cauchy == ["-1.00", "0.00", "0.00", "6.31", "318309886.18"]
+    assert entries("one-sided", 0, k=1, alpha="0.6,0.45,0.05") == ["0", "0", "3"]
+    # These levels put a root just either side of 1.0005.
+    levels = [oracle.nstr(oracle.acot(oracle.mpf("1.0005") + shift) / oracle.pi, 40) for shift in (-1e-15, 1e-15)]
+    assert entries("dunnett", 3, k=1, df=1, alpha=levels) == ["1.000", "1.001"]
+    assert float(critical_table("one-sided", k=1, alpha=0.05, decimals=3)[0]["critical_value"]) == 2.706
+
+
 def test_matrix_orders_by_shape():
     table = critical_table("level-probabilities", shape="2x2,2x3", digits=13, prove=True)
     assert table.columns == ("order", "shape", "k", "levels", "probability", "proved") and all(table["proved"])
@@ -195,6 +218,8 @@ def test_grids():
     [
         ("sine", {}, "choose one of: sign"),
         ("sign", {}, "needs n"),
+        ("bounds", {"k": 2, "digits": 4, "decimals": 3}, "digits and decimals are both given"),
+        ("bounds", {"k": 2, "decimals": -1}, "decimals is -1"),
         ("sign", {"n": 5, "m": 6}, "m ≤ n"),
         ("sign", {"n": 5, "k": 6}, "no parameter 'k'"),
         ("sign", {"n": 5, "alpha": 1}, "between 0 and 1"),

@@ -22,7 +22,7 @@ EQUAL_CORRELATIONS = Rule(
 def _alpha(default: Sequence[str], shown: str) -> Parameter:
     exact = tuple(map(Fraction, default))
     help = f'Levels, such as 0.05 or 5%; "yeh" stands for the 14 of Yeh (1968). Default: {shown}.'
-    return Parameter("alpha", help, read_level, lambda setting, grid: exact)
+    return Parameter("alpha", "level", help, read_level, lambda setting, grid: exact)
 
 
 ALPHA = _alpha(_USUAL_LEVELS, ",".join(_USUAL_LEVELS))

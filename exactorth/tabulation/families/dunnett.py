@@ -26,7 +26,7 @@ from exactorth.errors import LimitError, PrecisionError
 from exactorth.inputs.arguments import read_number, read_positive
 from exactorth.probabilities.maxima import dunnett_critical_value
 from exactorth.tabulation import proofs
-from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Setting
+from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Setting, Symbol, Wording
 from exactorth.tabulation.families.common import ALPHA, EQUAL_CORRELATIONS, count_reader
 
 _LEAST_LEVEL = Fraction(1, 10**9)
@@ -91,10 +91,13 @@ def _encloses(setting: Setting, alpha: Fraction, interval: Enclosure) -> bool:
     return proofs.brackets_quantile(proofs.dunnett_tail(setting["k"], setting["df"], setting["rho"]), alpha, interval)
 
 
-_TREATMENTS = Parameter("k", "Numbers of treatments, without the control.", count_reader(1, limits.MATRIX_SIZE))
-_DF = Parameter("df", "Degrees of freedom of the pooled variance; inf if it is known.", _read_df)
+_TREATMENTS = Parameter(
+    "k", "treatments", "Numbers of treatments, without the control.", count_reader(1, limits.MATRIX_SIZE)
+)
+_DF = Parameter("df", "degrees of freedom", "Degrees of freedom of the pooled variance; inf if it is known.", _read_df)
 _RHO = Parameter(
     "rho",
+    "correlation",
     "Correlations of the statistics: n / (n + n0) for treatments of size n and a control of size n0. Default: 0.5.",
     read_number,
     default=lambda setting, grid: [HALF],
@@ -104,6 +107,14 @@ _RHO = Parameter(
 DUNNETT = Family(
     "dunnett",
     "Dunnett's one-sided critical values for the largest of k t statistics",
+    Wording(
+        Symbol("d", "d"),
+        "the largest t statistic of a treatment against the control",
+        "The upper alpha point of the largest of k t statistics with the common correlation rho, whose pooled "
+        "variance has df degrees of freedom. Equal groups have rho = 1/2.",
+        "one-sided; k counts the treatments without the control",
+        "one-sided",
+    ),
     (_TREATMENTS, _DF, _RHO, ALPHA),
     (Quantity("critical_value", _critical_values, _encloses),),
 )

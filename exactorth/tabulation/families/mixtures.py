@@ -13,7 +13,7 @@ from exactorth.distributions.f_bar import RatioBar
 from exactorth.distributions.two_sided import TwoSidedChiBarSquare
 from exactorth.inputs.arguments import read_number
 from exactorth.tabulation import proofs
-from exactorth.tabulation.declaration import Family, Parameter, Rule, Setting
+from exactorth.tabulation.declaration import Family, Parameter, Rule, Setting, Symbol, Wording
 from exactorth.tabulation.families.common import (
     ALPHA,
     EQUAL_CORRELATIONS,
@@ -44,12 +44,18 @@ def _perlman_law(setting: Setting) -> RatioBar:
     return RatioBar([HALF, HALF], n - p, [p - 1, p])
 
 
-_DIMENSIONS = Parameter("k", "Numbers of endpoints.", count_reader(1, limits.DEGREES_OF_FREEDOM))
+_DIMENSIONS = Parameter("k", "endpoints", "Numbers of endpoints.", count_reader(1, limits.DEGREES_OF_FREEDOM))
 _COMMON_RHO = Parameter(
-    "rho", "Common correlations. Default: independence.", read_number, optional=True, rule=EQUAL_CORRELATIONS
+    "rho",
+    "correlation",
+    "Common correlations. Default: independence.",
+    read_number,
+    optional=True,
+    rule=EQUAL_CORRELATIONS,
 )
 _PAIR_RHO = Parameter(
     "rho",
+    "correlation",
     "Correlations, for k = 2. Default: independence.",
     read_number,
     optional=True,
@@ -57,9 +63,10 @@ _PAIR_RHO = Parameter(
         "a correlation needs k = 2 and -1 < rho < 1", lambda s: not s["rho"] or (s["k"] == 2 and abs(s["rho"]) < 1)
     ),
 )
-_ROWS = Parameter("n", "Numbers of rows.", count_reader(2, limits.SAMPLE_SIZE))
+_ROWS = Parameter("n", "rows", "Numbers of rows.", count_reader(2, limits.SAMPLE_SIZE))
 _COLUMNS = Parameter(
     "p",
+    "endpoints",
     "Numbers of endpoints.",
     count_reader(1, limits.DEGREES_OF_FREEDOM),
     rule=Rule("the test needs p < n", lambda s: s["p"] < s["n"]),
@@ -68,6 +75,14 @@ _COLUMNS = Parameter(
 ONE_SIDED = Family(
     "one-sided",
     "Critical values of the one-sided chi-bar-square",
+    Wording(
+        Symbol("χ̄²", r"\bar\chi^2"),
+        "the chi-bar-square statistic",
+        "The upper alpha point of the likelihood-ratio statistic for k normal means of zero against means that are"
+        " not negative, with known variances and the common correlation rho, by default 0.",
+        "one-sided; k counts the endpoints",
+        "one-sided",
+    ),
     (_DIMENSIONS, _COMMON_RHO, ALPHA),
     (critical_values(_one_sided_law, lambda s: proofs.mixture_tail(proofs.equal_weights(s["k"], _rho(s)))),),
     ZERO_NOTE,
@@ -75,6 +90,14 @@ ONE_SIDED = Family(
 TWO_SIDED = Family(
     "two-sided",
     "Critical values of Yeh's two-sided chi-bar-square",
+    Wording(
+        Symbol("χ̄²", r"\bar\chi^2"),
+        "the larger of the two one-sided chi-bar-square statistics",
+        "The upper alpha point of the likelihood-ratio statistic for k normal means of zero against means that all"
+        " have one sign, whichever it is, with a known covariance.",
+        "two-sided; k counts the endpoints",
+        "two-sided",
+    ),
     (_DIMENSIONS, _PAIR_RHO, YEH_ALPHA),
     (
         critical_values(
@@ -85,6 +108,15 @@ TWO_SIDED = Family(
 BOUNDS = Family(
     "bounds",
     "Kodde and Palm's upper and lower bounds on the chi-bar-square's critical value",
+    Wording(
+        Symbol("c", "c"),
+        "the chi-bar-square statistic",
+        "Bounds on the upper alpha point of a chi-bar-square that hold for every covariance. The upper one is that"
+        " of an even mixture of chi-squares with k - 1 and k degrees of freedom; below the lower one, no statistic"
+        " is significant.",
+        "one-sided; k counts all the constraints",
+        "one-sided",
+    ),
     (_DIMENSIONS, ALPHA),
     (
         critical_values(lambda s: kodde_palm_bounds(s["k"])[1], lambda s: proofs.bound_tail(s["k"])),
@@ -95,6 +127,14 @@ BOUNDS = Family(
 PERLMAN = Family(
     "perlman",
     "Conservative critical values of Perlman's U",
+    Wording(
+        Symbol("U", "U"),
+        "Perlman's U",
+        "The upper alpha point of U for n rows of p normal endpoints, under the covariance that makes it largest: "
+        "an even mixture of chi-squares with p - 1 and p degrees of freedom, over one with n - p.",
+        "one-sided; n counts the rows and p the endpoints",
+        "one-sided",
+    ),
     (_ROWS, _COLUMNS, ALPHA),
     (critical_values(_perlman_law, lambda s: proofs.perlman_tail(s["n"], s["p"])),),
     ZERO_NOTE,

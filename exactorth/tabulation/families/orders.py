@@ -12,7 +12,17 @@ from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.errors import InputError
 from exactorth.inputs.arguments import as_list, is_listing, read_count
 from exactorth.tabulation import proofs
-from exactorth.tabulation.declaration import Enclosure, Family, Grid, Parameter, Quantity, Rule, Setting
+from exactorth.tabulation.declaration import (
+    Enclosure,
+    Family,
+    Grid,
+    Parameter,
+    Quantity,
+    Rule,
+    Setting,
+    Symbol,
+    Wording,
+)
 from exactorth.tabulation.families.common import ALPHA, ZERO_NOTE, choice_reader, count_reader, critical_values
 from exactorth.weights.orders import level_probabilities
 from exactorth.weights.sequence import Weights
@@ -103,11 +113,13 @@ def _encloses_probability(setting: Setting, count: int, interval: Enclosure) -> 
 
 _ORDER = Parameter(
     "order",
+    "order",
     "simple, tree or matrix. Default: simple, or with a shape, matrix.",
     choice_reader("simple", "tree", "matrix"),
     default=_default_order,
 )
 _SHAPE = Parameter(
+    "shape",
     "shape",
     "Rows and columns of a matrix order, such as 2x3 or 2x2,3x3.",
     _read_shape,
@@ -116,6 +128,7 @@ _SHAPE = Parameter(
 )
 _GROUPS = Parameter(
     "k",
+    "groups",
     "Numbers of equal groups. For a matrix order, give shape instead.",
     count_reader(2, limits.MATRIX_SIZE),
     default=_groups_in_shape,
@@ -124,6 +137,7 @@ _GROUPS = Parameter(
 )
 _LEVELS = Parameter(
     "levels",
+    "distinct levels",
     "Numbers of distinct levels. Default: all from 1 to k.",
     count_reader(1, limits.MATRIX_SIZE),
     default=lambda s, grid: range(1, s["k"] + 1),
@@ -133,6 +147,14 @@ _LEVELS = Parameter(
 ORDER = Family(
     "order",
     "Critical values of the chi-bar-square for equal groups under an order",
+    Wording(
+        Symbol("χ̄²", r"\bar\chi^2"),
+        "Bartholomew's chi-bar-square",
+        "The upper alpha point of the likelihood-ratio statistic for k equal normal means against the order, with "
+        "a known variance.",
+        "one-sided; k counts all the groups, with any control",
+        "one-sided",
+    ),
     (_ORDER, _SHAPE, _GROUPS, ALPHA),
     (critical_values(_law, lambda s: proofs.mixture_tail(_proved_weights(s))),),
     ZERO_NOTE,
@@ -140,6 +162,14 @@ ORDER = Family(
 LEVEL_PROBABILITIES = Family(
     "level-probabilities",
     "Level probabilities of equal groups under an order",
+    Wording(
+        Symbol("P", "P"),
+        "the chance of that many distinct levels",
+        "The chance that the order-restricted estimates of k equal normal means take the given number of distinct "
+        "values.",
+        "k counts all the groups, with any control; levels run from 1",
+        None,
+    ),
     (_ORDER, _SHAPE, _GROUPS, _LEVELS),
     (Quantity("probability", _probabilities, _encloses_probability),),
 )

@@ -11,7 +11,7 @@ from exactorth.distributions.discrete import DiscreteLaw, exact_critical_value, 
 from exactorth.distributions.hodges import Hodges
 from exactorth.distributions.sign import OrthantSign
 from exactorth.tabulation import proofs
-from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Rule, Setting
+from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Rule, Setting, Symbol, Wording
 from exactorth.tabulation.families.common import ALPHA, count_reader
 
 _NO_REJECTION_NOTE = "A critical value of n + 1 means that the test cannot reject."
@@ -48,9 +48,10 @@ _hodges_law = functools.lru_cache(4)(Hodges)
 # So do the proofs of both columns, and of neighbouring levels, share their counts.
 _sign_count = functools.lru_cache(64)(proofs.sign_count)
 
-_ROWS = Parameter("n", "Numbers of rows.", count_reader(1, limits.EXACT_LAW_ROWS))
+_ROWS = Parameter("n", "rows", "Numbers of rows.", count_reader(1, limits.EXACT_LAW_ROWS))
 _MIXED_ROWS = Parameter(
     "m",
+    "mixed rows",
     "Numbers of mixed rows. Default: all from 0 to n.",
     count_reader(0, limits.EXACT_LAW_ROWS),
     default=lambda s, grid: range(s["n"] + 1),
@@ -60,6 +61,14 @@ _MIXED_ROWS = Parameter(
 SIGN = Family(
     "sign",
     "Critical values of the two-column sign test: reject when S is at least the value",
+    Wording(
+        Symbol("S", "S"),
+        "the sign statistic S",
+        "The least value that S reaches with a chance of at most alpha, for n rows without ties, of which m have "
+        "one positive and one negative entry. The size is that chance.",
+        "one-sided; reject when S is at least the value",
+        "one-sided",
+    ),
     (_ROWS, _MIXED_ROWS, ALPHA),
     _quantities(lambda s: _sign_law(s["n"], s["m"]), lambda s, c: _sign_count(s["n"], s["m"], c)),
     _NO_REJECTION_NOTE,
@@ -68,6 +77,14 @@ SIGN = Family(
 HODGES = Family(
     "hodges",
     "Critical values of Hodges' test: reject when H is at least the value",
+    Wording(
+        Symbol("H", "H"),
+        "Hodges' H",
+        "The least value that H, the largest number of the n rows on one side of a line through the origin, "
+        "reaches with a chance of at most alpha. The size is that chance.",
+        "against a shift in any direction; reject when H is at least the value",
+        None,
+    ),
     (_ROWS, ALPHA),
     _quantities(lambda s: _hodges_law(s["n"]), lambda s, c: proofs.hodges_count(s["n"], c)),
     _NO_REJECTION_NOTE,

@@ -11,7 +11,7 @@ from exactorth.arithmetic.precision import Digits
 from exactorth.distributions.rejection_regions import read_method
 from exactorth.distributions.student import lrt_cutoffs
 from exactorth.tabulation import proofs
-from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Rule, Setting
+from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Rule, Setting, Symbol, Wording
 from exactorth.tabulation.families.common import ALPHA, choice_reader, count_reader
 
 
@@ -33,10 +33,13 @@ def _encloses_t_cutoff(setting: Setting, alpha: Fraction, interval: Enclosure) -
     return proofs.brackets_mixture_quantile(proofs.student_tail(*_sizes(setting)), alpha, interval)
 
 
-_METHOD = Parameter("method", "min or lrt. Default: both.", choice_reader("min", "lrt"), lambda s, grid: ("min", "lrt"))
-_SIZE = Parameter("n", "Sizes of the samples.", count_reader(2, limits.SAMPLE_SIZE))
+_METHOD = Parameter(
+    "method", "method", "min or lrt. Default: both.", choice_reader("min", "lrt"), lambda s, grid: ("min", "lrt")
+)
+_SIZE = Parameter("n", "sample size", "Sizes of the samples.", count_reader(2, limits.SAMPLE_SIZE))
 _LEAST_SIZE = Parameter(
     "n_min",
+    "smallest size",
     "Size of the smallest sample in the trial, on which lrt depends. Default: the least n.",
     count_reader(2, limits.SAMPLE_SIZE),
     default=lambda s, grid: [min(grid["n"])],
@@ -46,6 +49,15 @@ _LEAST_SIZE = Parameter(
 INTERSECTION_UNION = Family(
     "intersection-union",
     "Cut-offs for each sample's t in the intersection-union tests",
+    Wording(
+        Symbol("t", "t"),
+        "the t statistic of every sample",
+        "The value that the t statistic of a sample of size n must exceed: Student's upper alpha point for the min"
+        " test, and for the likelihood-ratio test the t whose likelihood ratio is that of the smallest sample at "
+        "its own point.",
+        "one-sided; n is the size of the sample, not its degrees of freedom",
+        "one-sided",
+    ),
     (_METHOD, _SIZE, _LEAST_SIZE, ALPHA),
     (Quantity("critical_value", _t_cutoffs, _encloses_t_cutoff),),
 )

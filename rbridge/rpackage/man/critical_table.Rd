@@ -9,11 +9,11 @@ A table of critical values over a grid of parameters.
 
 It has a row for each combination, with the family's parameters, \code{alpha},
 \code{critical_value}, and for a discrete law the exact \code{size}. Without
-\code{digits}, values are floats rounded to 15 digits.
+\code{digits} or \code{decimals}, values are floats rounded to 15 digits.
 }
 \usage{
 critical_table(family, digits = NULL, prove = FALSE, jobs = 1,
-               scheduler = NULL, ..., p = NULL)
+               scheduler = NULL, ..., decimals = NULL, p = NULL)
 }
 \arguments{
 \item{family}{"sign" (n, m), "hodges" (n), "one-sided" (k, rho), "two-sided" (k, rho),
@@ -28,6 +28,8 @@ or in integers.}
 \item{scheduler}{The address of a Dask scheduler to send the work to.}
 \item{...}{The family's parameters and \code{alpha}: each a value, several, or text such
 as "2:15" or "0:0.9:0.1". A shape is written "2x3".}
+\item{decimals}{The number of decimal places, correctly rounded, in place of \code{digits}.
+Counts and exact sizes stay exact.}
 \item{p}{The numbers of columns, for the family "perlman".}
 }
 \value{

@@ -13,8 +13,9 @@ and its columns of results.
 table_families()
 }
 \value{
-By the family's name: \code{title}, \code{parameters} (a sentence for each)
-and \code{results}.
+By the family's name: \code{title}, \code{parameters} (a sentence for each),
+\code{results}, and in words the \code{statistic}, the \code{definition} of an
+entry and the \code{convention} that it follows.
 
 Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
 }
