@@ -17,7 +17,7 @@ from exactorth.gaussian.shifted.effort import Real
 from exactorth.inputs.arguments import read_choice, read_count, read_digits, read_level, read_positive
 from exactorth.inputs.labelled import Matrix
 from exactorth.power.correlations import check_common_correlation, equal_correlations, read_rho
-from exactorth.power.sizes import SizeSearch, read_effects, read_wanted_power
+from exactorth.power.sizes import SizeSearch, read_effects, read_wanted_power, z_test_size
 from exactorth.probabilities.orthant import as_result
 from exactorth.probabilities.shifted import lower_tail, upper_tail
 
@@ -85,8 +85,7 @@ class Trial:
                 "positive; turn the endpoints so that larger is better"
             )
         # The size that the decisive endpoint would need alone.
-        scores = _upper_quantile(self._level_of_each) + special.ndtri(float(wanted))
-        return search.least(float(scores**2 * gmpy2.mpfr((1 + 1 / self.ratio) / decisive**2)))
+        return search.least(z_test_size(decisive**2 / (1 + 1 / self.ratio), self._level_of_each, wanted))
 
 
 def read_trial(effect: VectorLike, rho: object, alpha: NumberLike, ratio: NumberLike, goal: str) -> Trial:

@@ -15,7 +15,6 @@ from exactorth.arithmetic.evaluation import evaluate
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precision import Digits, no_closed_form
-from exactorth.arithmetic.roots import first_true
 from exactorth.distributions.rejection_regions import read_method
 from exactorth.distributions.student import lrt_cutoffs
 from exactorth.docstrings import with_shared_parameters
@@ -23,7 +22,7 @@ from exactorth.errors import InputError
 from exactorth.inputs.arguments import read_count, read_digits
 from exactorth.inputs.labelled import read_entries
 from exactorth.power.noncentral import PValueLaw
-from exactorth.power.sizes import read_effects, read_wanted_power
+from exactorth.power.sizes import SizeSearch, read_effects, read_wanted_power, z_test_size
 
 _LEAST_FLOAT_LEVEL = 1e-100
 
@@ -184,11 +183,10 @@ def intersection_union_sample_size(
     if min(effects) <= 0:
         raise InputError("every effect must be positive; otherwise the power stays below alpha at any size")
 
-    def is_enough(size: int) -> bool:
-        return _float_power([size] * len(effects), effects, method, level) >= wanted
+    def precise_power(size: int, digits: int) -> Value:
+        return evaluate(lambda kit: _power(kit, [size] * len(effects), effects, method, level), digits)
 
-    size = 2
-    while not is_enough(size):
-        size *= 2
-        limits.SAMPLE_SIZE.check(size, "the effect is too small for this power")
-    return first_true(is_enough, size // 2 + 1, size)
+    search = SizeSearch(lambda size: _float_power([size] * len(effects), effects, method, level), precise_power, wanted)
+    if search.is_enough(2):
+        return 2
+    return search.least(z_test_size(min(effects) ** 2, level, wanted))

@@ -7,8 +7,8 @@ from fractions import Fraction
 from scipy import special
 
 from exactorth import limits
+from exactorth.arithmetic.aliases import Value
 from exactorth.errors import InputError, LimitError
-from exactorth.gaussian.shifted.effort import Real
 from exactorth.inputs.arguments import read_level
 from exactorth.inputs.labelled import Vector, read_vector
 
@@ -41,23 +41,29 @@ def _normal_score(power: float) -> float:
     return float(special.ndtri(min(max(power, 1e-300), 1 - 1e-16)))
 
 
+def z_test_size(squared_effect: Fraction, level: Fraction, wanted: Fraction) -> float:
+    """What one z test would need if one observation moved it by the effect: a first guess for a search."""
+    scores = _normal_score(float(wanted)) - _normal_score(float(level))
+    return float(min(Fraction(scores**2) / squared_effect, limits.SAMPLE_SIZE.most))
+
+
 class SizeSearch:
     """The power may fall at first, but once it has begun to rise with n it must go on rising.
 
-    rough_power(n) is good to twelve places, and power(n, digits) decides where that leaves a doubt.
+    rough_power(n) is good to twelve places, and power(n, digits), if there is one, decides where that leaves a doubt.
     """
 
     def __init__(
-        self, rough_power: Callable[[int], float], power: Callable[[int, int], Real], wanted: Fraction
+        self, rough_power: Callable[[int], float], power: Callable[[int, int], Value] | None, wanted: Fraction
     ) -> None:
         self._rough_power, self._power, self._wanted = rough_power, power, wanted
         self._tried: dict[int, float] = {}
 
     def is_enough(self, n: int) -> bool:
         power = self._tried[n] = self._rough_power(n)
-        if abs(power - self._wanted) < _DOUBT:
+        if self._power and abs(power - self._wanted) < _DOUBT:
             # A power that is the one wanted to all those digits, as alpha is at the null, is enough.
-            return self._power(n, _DIGITS_IN_DOUBT) >= self._wanted * (1 - Fraction(1, 10**_DIGITS_IN_DOUBT))
+            return bool(self._power(n, _DIGITS_IN_DOUBT) >= self._wanted * (1 - Fraction(1, 10**_DIGITS_IN_DOUBT)))
         return power >= self._wanted
 
     def _interpolated(self) -> float:
@@ -70,9 +76,9 @@ class SizeSearch:
         return max(0, math.sqrt(last) + share * (math.sqrt(last) - math.sqrt(older))) ** 2
 
     def least(self, guess: float) -> int:
-        """To be called once `is_enough(1)` has failed."""
+        """To be called once `is_enough` has failed at the least size that the design allows."""
         most = limits.SAMPLE_SIZE.most
-        too_few, enough = 1, most + 1
+        too_few, enough = max(self._tried), most + 1
         while enough - too_few > 1:
             n = max(too_few + 1, math.ceil(min(guess, enough - 1)))
             if self.is_enough(n):
