@@ -64,6 +64,7 @@ BOOTSTRAP_PRODUCTS = Limit("rows times squared columns in a bootstrap", 400_000_
 RECTANGLES = Limit("1 / (2 alpha) in the power of Tests R and S", 100_000)
 NONCENTRALITY = Limit("noncentrality in a many-digit power", 300)
 SAMPLE_SIZE = Limit("size of a sample in exact power", 100_000_000)
+WISHART_ENDPOINTS = Limit("correlated endpoints in a plan with estimated variances", 30)
 MIXED_ENTRIES = Limit("entries in one matrix of a mixed model's algebra", 50_000_000)
 
 REPLICATIONS = Limit("replications of a power study", 100_000_000)

@@ -33,7 +33,7 @@ def reproduce(distances: Sequence[float]) -> list[dict[str, Any]]:
         published = _PRINTED.get((n, angle, distance, method), "")
         if eighths in (0, 4) and method in ("rectangle", "smooth"):
             published = round(_ALPHA * NormalDist().cdf(distance * math.sqrt(n[eighths // 4])), 8)
-        power = round(exactorth.intersection_union_power(n, effect, method=method, alpha=_ALPHA), 8)
+        power = round(float(exactorth.intersection_union_power(n, effect, method=method, alpha=_ALPHA)), 8)
         rows.append(
             {
                 "n_1": n[0],

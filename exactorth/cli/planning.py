@@ -1,7 +1,8 @@
 """The commands for exact power and sample sizes."""
 
+import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import click
@@ -14,6 +15,7 @@ from exactorth.cli.options import (
     DATA_FORMATS,
     constraints_option,
     description,
+    emit,
     emit_number,
     file_options,
     forwarded,
@@ -23,14 +25,26 @@ from exactorth.cli.options import (
     save_figure,
 )
 from exactorth.cli.terminal import say
+from exactorth.inputs.arguments import as_list, read_count
 from exactorth.inputs.labelled import read_vector
+from exactorth.results.writers import View
 
 _CONSTRAINTS = constraints_option(", over the names in FILE or x1, x2 and so on. Default: none is negative.")
 _CURVE = plot_option("the power curve")
 
 
+def note_plan(design: str, function: Callable[..., object], arguments: Mapping[str, object]) -> None:
+    """Plans and tests differ in their defaults, so each plan says which level and side it used."""
+    used = {name: parameter.default for name, parameter in inspect.signature(function).parameters.items()}
+    used.update(arguments)
+    side = "two-sided" if used.get("alternative") == "two-sided" else "one-sided"
+    variance = f", {used['variance']} variances" if "variance" in used else ""
+    say(f"note: {design}; {side}, alpha = {used['alpha']}{variance}")
+
+
 def _exact_power(format: str, output: str | None, plot: str | None, **options: Any) -> None:
     emit_number("power", exactorth.intersection_union_power(**given(options)), format, output)
+    note_plan("a one-sample t test for each effect", exactorth.intersection_union_power, given(options))
     if plot:
         save_figure(exactorth.plots.rejection_regions(**given({key: options[key] for key in ("n", "alpha")})), plot)
 
@@ -38,10 +52,11 @@ def _exact_power(format: str, output: str | None, plot: str | None, **options: A
 def _sample_size(format: str, output: str | None, **options: Any) -> None:
     n = exactorth.intersection_union_sample_size(**given(options))
     emit_number("n", n, format, output)
-    say(
-        f"note: {n} in each of several independent samples, one for each effect, with one-sample t tests; "
-        "for a trial with two arms, use coprimary-sample-size"
+    design = (
+        f"{n} in each of several independent samples, one for each effect, with one-sample t tests "
+        "(for a trial with two arms, use coprimary-sample-size)"
     )
+    note_plan(design, exactorth.intersection_union_sample_size, given(options))
 
 
 def _draw_curve(curve: Callable[..., Any], arguments: dict[str, Any], plot: str | None) -> None:
@@ -57,6 +72,7 @@ def _with_covariance(file: str, options: dict[str, Any]) -> dict[str, Any]:
 def _chibar_power(file: str, format: str, output: str | None, plot: str | None, **options: Any) -> None:
     arguments = _with_covariance(file, options)
     emit_number("power", exactorth.chibar_power(**arguments), format, output)
+    note_plan("the test that the constraints hold with equality", exactorth.chibar_power, arguments)
     _draw_curve(exactorth.plots.chibar_power_curve, arguments, plot)
 
 
@@ -64,13 +80,27 @@ def _chibar_sample_size(file: str, format: str, output: str | None, plot: str | 
     arguments = _with_covariance(file, options)
     n = exactorth.chibar_sample_size(**arguments)
     emit_number("n", n, format, output)
-    say(f"note: {n} observations in one sample, each with the known covariance in the file")
+    design = f"{n} observations in one sample, each with the covariance in the file"
+    if arguments.get("variance") == "estimated":
+        design = f"{n} in each group"
+    note_plan(design, exactorth.chibar_sample_size, arguments)
     _draw_curve(exactorth.plots.chibar_sample_size_curve, arguments, plot)
+
+
+def _powers_view(table: "exactorth.Table") -> View:
+    powers = [f"{power:.10g}" if isinstance(power, float) else str(power) for power in table["power"]]
+    return View("Power", table.columns, list(zip(map(str, table["n"]), powers, strict=True)), stub=1)
 
 
 def _coprimary_power(format: str, output: str | None, plot: str | None, **options: Any) -> None:
     arguments = given(take_correlations(options))
-    emit_number("power", exactorth.coprimary_power(**arguments), format, output)
+    powers = as_list(exactorth.coprimary_power(**arguments))
+    if len(powers) == 1:
+        emit_number("power", powers[0], format, output)
+    else:
+        rows = [{"n": read_count(n, "n"), "power": power} for n, power in zip(arguments["n"], powers, strict=True)]
+        emit(exactorth.Table(rows, _powers_view).format(format), output)
+    note_plan("n is the size of the first of two arms", exactorth.coprimary_power, arguments)
     _draw_curve(exactorth.plots.coprimary_power_curve, arguments, plot)
 
 
@@ -79,7 +109,8 @@ def _coprimary_sample_size(format: str, output: str | None, plot: str | None, **
     n = exactorth.coprimary_sample_size(**arguments)
     emit_number("n", n, format, output)
     second = math.ceil(n * read_vector(arguments.get("ratio", 1), "ratio").values[0])
-    say(f"note: {n} in the first arm and {second} in the second, {n + second} in all, for known variances")
+    design = f"{n} in the first arm and {second} in the second, {n + second} in all"
+    note_plan(design, exactorth.coprimary_sample_size, arguments)
     _draw_curve(exactorth.plots.coprimary_sample_size_curve, arguments, plot)
 
 
@@ -121,7 +152,7 @@ chibar_sample_size = click.Command(
     callback=_chibar_sample_size,
     help=description(exactorth.chibar_sample_size) + COVARIANCE_FILE,
     params=[
-        *forwarded(exactorth.chibar_sample_size, "effect", "power", "alpha", lists=["effect"]),
+        *forwarded(exactorth.chibar_sample_size, "effect", "power", "alpha", "variance", lists=["effect"]),
         _CONSTRAINTS,
         _CURVE,
         *file_options(),
@@ -133,7 +164,17 @@ coprimary_power = click.Command(
     callback=_coprimary_power,
     help=description(exactorth.coprimary_power),
     params=[
-        *forwarded(exactorth.coprimary_power, "n", "effect", "alpha", "ratio", "goal", "digits", lists=["effect"]),
+        *forwarded(
+            exactorth.coprimary_power,
+            "n",
+            "effect",
+            "alpha",
+            "ratio",
+            "goal",
+            "variance",
+            "digits",
+            lists=["n", "effect"],
+        ),
         *correlation_options(),
         _CURVE,
         *output_options(DATA_FORMATS),
@@ -144,7 +185,9 @@ coprimary_sample_size = click.Command(
     callback=_coprimary_sample_size,
     help=description(exactorth.coprimary_sample_size),
     params=[
-        *forwarded(exactorth.coprimary_sample_size, "effect", "power", "alpha", "ratio", "goal", lists=["effect"]),
+        *forwarded(
+            exactorth.coprimary_sample_size, "effect", "power", "alpha", "ratio", "goal", "variance", lists=["effect"]
+        ),
         *correlation_options(),
         _CURVE,
         *output_options(DATA_FORMATS),

@@ -41,7 +41,7 @@ def t_critical_value(df: int | Fraction, level: float) -> float:
     return math.sqrt(df) * math.sqrt(_float_ratio(df, level))
 
 
-def _precise_log_ratio(kit: PreciseKit, df: int, level: Fraction) -> Any:
+def _precise_log_ratio(kit: PreciseKit, df: int | Fraction, level: Fraction) -> Any:
     """Solve in log u, from whichever of P(|T| ≥ t) and its complement is smaller."""
     mp, upper, bits = kit.functions, level < 0.25, kit.functions.prec
     target = kit.number(2 * level if upper else 1 - 2 * level)
@@ -81,7 +81,7 @@ def _precise_log_ratio(kit: PreciseKit, df: int, level: Fraction) -> Any:
         )
 
 
-def t_ratio(kit: Kit, df: int, level: Any) -> Any:
+def t_ratio(kit: Kit, df: int | Fraction, level: Any) -> Any:
     """The raw ratio at which the one-sided p-value is `level`, for levels up to 1/2."""
     if kit is FLOATS:
         return _float_ratio(df, level)

@@ -61,6 +61,7 @@ def chibar_sample_size_curve(
     *,
     power: NumberLike = 0.8,
     alpha: NumberLike = 0.05,
+    variance: str = "known",
 ) -> "Figure":
     """The exact power of the chi-bar-square test against the number of observations, with the number needed marked.
 
@@ -78,20 +79,23 @@ def chibar_sample_size_curve(
     >>> plots.chibar_sample_size_curve([0.4, 0.2], [[1, 0.5], [0.5, 1]]).axes[0].get_xlabel()
     'observations'
     """
-    return draw(planning.chibar_sample_size_curve(effect, cov, constraints, power=power, alpha=alpha))
+    return draw(
+        planning.chibar_sample_size_curve(effect, cov, constraints, power=power, alpha=alpha, variance=variance)
+    )
 
 
 @_with_parameters_of(coprimary_power)
 def coprimary_power_curve(
-    n: int,
+    n: VectorLike,
     effect: VectorLike,
     rho: NumberLike | DataLike = 0,
     *,
     alpha: NumberLike = 0.025,
     ratio: NumberLike = 1,
     goal: str = "all",
+    variance: str = "known",
 ) -> "Figure":
-    """The power of a two-arm trial with several endpoints against the size of the first arm, with `n` marked.
+    """The power of a two-arm trial with several endpoints against the first arm's size, with the largest `n` marked.
 
     Returns
     -------
@@ -105,9 +109,9 @@ def coprimary_power_curve(
     Examples
     --------
     >>> plots.coprimary_power_curve(87, [0.47, 0.48], 0.5).axes[0].get_title()
-    'Power on all endpoints, alpha = 0.025'
+    'Power on all endpoints, one-sided alpha = 0.025'
     """
-    return draw(planning.coprimary_power_curve(n, effect, rho, alpha=alpha, ratio=ratio, goal=goal))
+    return draw(planning.coprimary_power_curve(n, effect, rho, alpha=alpha, ratio=ratio, goal=goal, variance=variance))
 
 
 @_with_parameters_of(coprimary_sample_size)
@@ -119,6 +123,7 @@ def coprimary_sample_size_curve(
     alpha: NumberLike = 0.025,
     ratio: NumberLike = 1,
     goal: str = "all",
+    variance: str = "known",
 ) -> "Figure":
     """The power of a two-arm trial with several endpoints against its size, with the size that it needs marked.
 
@@ -136,4 +141,8 @@ def coprimary_sample_size_curve(
     >>> plots.coprimary_sample_size_curve([0.47, 0.48], 0.5).axes[0].get_xlabel()
     'size of each arm'
     """
-    return draw(planning.coprimary_sample_size_curve(effect, rho, power=power, alpha=alpha, ratio=ratio, goal=goal))
+    return draw(
+        planning.coprimary_sample_size_curve(
+            effect, rho, power=power, alpha=alpha, ratio=ratio, goal=goal, variance=variance
+        )
+    )

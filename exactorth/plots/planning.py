@@ -9,8 +9,8 @@ from exactorth.arithmetic.aliases import DataLike, NumberLike, VectorLike
 from exactorth.arithmetic.printing import short_text
 from exactorth.plots.layers import BLUE, GREY, RED, Panel, layer, panel
 from exactorth.power.chibar_design import read_design
-from exactorth.power.coprimary import Trial, read_arm_size, read_trial
-from exactorth.power.sizes import read_wanted_power
+from exactorth.power.sizes import read_sizes, read_wanted_power
+from exactorth.power.trial import Trial, read_trial
 
 _POINTS = 25
 _LEAST_SIZES = 10
@@ -27,9 +27,9 @@ def _curve(title: str, xlabel: str, powers: dict[float, float], mark: float, nam
     return [panel(title, xlabel, "power", layers, xlim=[0, places[-1]], ylim=[0, 1.02])]
 
 
-def _size_curve(title: str, xlabel: str, power: Callable[[int], float], n: int) -> list[Panel]:
-    """From 1 to twice the size that is marked. Power follows √n, and so do the points."""
-    roots = np.linspace(1, np.sqrt(max(2 * n, _LEAST_SIZES)), _POINTS)
+def _size_curve(title: str, xlabel: str, power: Callable[[int], float], n: int, fewest: int) -> list[Panel]:
+    """From the least size to twice the one that is marked. Power follows √n, and so do the points."""
+    roots = np.linspace(np.sqrt(fewest), np.sqrt(max(2 * n, _LEAST_SIZES)), _POINTS)
     sizes = {n, *(round(root**2) for root in roots.tolist())}
     return _curve(title, xlabel, {size: power(size) for size in sizes}, n, f"n = {n}")
 
@@ -59,30 +59,33 @@ def chibar_sample_size_curve(
     *,
     power: NumberLike = 0.8,
     alpha: NumberLike = 0.05,
+    variance: str = "known",
 ) -> list[Panel]:
-    design = read_design(effect, "effect", cov, constraints, alpha, None)
+    design = read_design(effect, "effect", cov, constraints, alpha, None, variance)
     n = design.least_size(read_wanted_power(power))
-    return _size_curve(_chibar_title(design.alpha), "observations", design.rough_power, n)
+    return _size_curve(_chibar_title(design.alpha), "observations", design.rough_power, n, design.fewest)
 
 
 def _trial_curve(trial: Trial, n: int) -> list[Panel]:
-    title = f"{_GOALS[trial.goal]}, alpha = {short_text(trial.alpha)}"
+    title = f"{_GOALS[trial.goal]}, one-sided alpha = {short_text(trial.alpha)}"
     xlabel = "size of each arm"
     if trial.ratio != 1:
         xlabel = f"size of the first arm; the second has {short_text(trial.ratio)} times as many"
-    return _size_curve(title, xlabel, trial.rough_power, n)
+    return _size_curve(title, xlabel, trial.rough_power, n, trial.fewest)
 
 
 def coprimary_power_curve(
-    n: int,
+    n: VectorLike,
     effect: VectorLike,
     rho: NumberLike | DataLike = 0,
     *,
     alpha: NumberLike = 0.025,
     ratio: NumberLike = 1,
     goal: str = "all",
+    variance: str = "known",
 ) -> list[Panel]:
-    return _trial_curve(read_trial(effect, rho, alpha, ratio, goal), read_arm_size(n))
+    trial = read_trial(effect, rho, alpha, ratio, goal, variance)
+    return _trial_curve(trial, max(read_sizes(n, trial.fewest).values))
 
 
 def coprimary_sample_size_curve(
@@ -93,6 +96,7 @@ def coprimary_sample_size_curve(
     alpha: NumberLike = 0.025,
     ratio: NumberLike = 1,
     goal: str = "all",
+    variance: str = "known",
 ) -> list[Panel]:
-    trial = read_trial(effect, rho, alpha, ratio, goal)
+    trial = read_trial(effect, rho, alpha, ratio, goal, variance)
     return _trial_curve(trial, trial.least_size(read_wanted_power(power)))

@@ -1,11 +1,10 @@
 """Exact power and sample size of the chi-bar-square test that constraints hold with equality."""
 
 from exactorth.arithmetic.aliases import DataLike, NumberLike, Value, VectorLike
-from exactorth.arithmetic.precision import Digits, no_closed_form
+from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import with_shared_parameters
-from exactorth.inputs.arguments import read_digits
 from exactorth.power.chibar_design import read_design
-from exactorth.power.sizes import read_wanted_power
+from exactorth.power.sizes import read_power_digits, read_wanted_power
 from exactorth.probabilities.orthant import as_result
 
 
@@ -57,9 +56,7 @@ def chibar_power(
     >>> chibar_power([0, 1, 2], [[1, 0, 0], [0, 1, 0], [0, 0, 1]], "x1 < x2 < x3", df_error=12, digits=15)
     0.340598379985512
     """
-    digits = read_digits(digits)
-    if digits == "exact":
-        raise no_closed_form("this power")
+    digits = read_power_digits(digits)
     return as_result(read_design(mean, "mean", cov, constraints, alpha, df_error).power(1, digits), digits)
 
 
@@ -71,8 +68,9 @@ def chibar_sample_size(
     *,
     power: NumberLike = 0.8,
     alpha: NumberLike = 0.05,
+    variance: str = "known",
 ) -> int:
-    """The least number of observations at which the chi-bar-square test reaches a power, for a known covariance.
+    """The least number of observations at which the chi-bar-square test reaches a power.
 
     The design is one sample of independent N(effect, cov) vectors, whose mean is tested as in `chibar_power`. For
     ordered groups, let a vector hold one observation from each group: the answer is then the size of each group.
@@ -89,6 +87,9 @@ def chibar_sample_size(
         on if they have none). By default no parameter is negative.
     power
         The power wanted.
+    variance
+        "known"; or "estimated" for k independent groups, whose `cov` is diagonal and known only up to a factor. The
+        test is then F-bar, with k (n - 1) degrees of freedom.
 
     Returns
     -------
@@ -109,4 +110,4 @@ def chibar_sample_size(
     54
     """
     wanted = read_wanted_power(power)
-    return read_design(effect, "effect", cov, constraints, alpha, None).least_size(wanted)
+    return read_design(effect, "effect", cov, constraints, alpha, None, variance).least_size(wanted)

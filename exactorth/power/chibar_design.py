@@ -29,7 +29,7 @@ from exactorth.inputs.constraints import parameter_names, read_constraints
 from exactorth.inputs.covariance import read_covariance_matrix
 from exactorth.inputs.labelled import read_vector
 from exactorth.inputs.labels import shared_by
-from exactorth.power.sizes import SizeSearch
+from exactorth.power.sizes import SizeSearch, is_estimated
 from exactorth.probabilities.orthant import read_df
 from exactorth.weights.chibar import cone_weights
 from exactorth.weights.structure import independent_blocks
@@ -62,6 +62,24 @@ def _underflows(square: Real, terms: Real, effort: Effort) -> bool:
     return bool(min(square / 2, terms) > largest_exponent)
 
 
+def _kit_tails(kit: Kit, critical: Fraction, df_error: Fraction | None, count: int, upper: bool) -> list[Real]:
+    if df_error is None:
+        tails = kit.chi_square_tails(range(count), kit.raw(critical), upper)
+        return [tails[df] for df in range(count)]
+    return [kit.ratio_tail(df, df_error, kit.raw(critical / df_error), upper) for df in range(count)]
+
+
+def _tails(critical: Fraction, df_error: Fraction | None, count: int, upper: bool, effort: Effort) -> Array:
+    """One tail at the critical value for each number of degrees of freedom below `count`."""
+    if critical == 0:
+        return effort.numbers([int((df > 0) == upper) for df in range(count)])
+    if effort.dtype is np.float64:
+        return np.array(_kit_tails(FLOATS, critical, df_error, count, upper), float)
+    with working_precision(effort.bits) as context:
+        tails = _kit_tails(PreciseKit(context), critical, df_error, count, upper)
+        return effort.numbers([gmpy2.mpfr(context.nstr(context.mpf(tail), effort.bits // 3)) for tail in tails])
+
+
 @dataclass(frozen=True)
 class _Sum:
     value: Real
@@ -75,39 +93,29 @@ _FAILED = _Sum(math.nan, math.nan)
 class ChiBarDesign:
     """The test against `mean`, which with `cov` belongs to the inequality rows, given the equality rows.
 
-    A `size` divides the covariance, as it does for the mean of so many observations.
+    A `size` divides the covariance, as it does for the mean of so many observations. With `n_groups`, the scale is
+    estimated within so many groups of that size.
     """
 
-    def __init__(self, cov: Array, mean: Array, alpha: Fraction, df_error: Fraction | None) -> None:
+    def __init__(self, cov: Array, mean: Array, alpha: Fraction, df_error: Fraction | None, n_groups: int) -> None:
         self.cov, self.mean, self.alpha = cov, mean, alpha
-        self._df_error = df_error
+        self._df_error, self._n_groups = df_error, n_groups
+        self.fewest = 2 if n_groups else 1
         cones = [_cone(cov[np.ix_(group, group)], mean[group]) for group in independent_blocks(cov != 0)]
         self._blocks = [Mixing(cone) for cone in cones]
         self._rank = sum(len(cone.cov) for cone in cones)
-        weights = cone_weights(cov, self._rank)
-        self._law = ChiBarSquare(weights) if df_error is None else FBar(weights, df_error)
-        self._critical_values: dict[int | None, Fraction] = {}
+        self._null_weights = cone_weights(cov, self._rank)
+        self._critical_values: dict[tuple[Fraction | None, int | None], Fraction] = {}
 
-    def _critical_value(self, digits: int | None) -> Fraction:
-        if digits not in self._critical_values:
-            self._critical_values[digits] = read_number(self._law.isf(self.alpha, digits=digits), "the critical value")
-        return self._critical_values[digits]
+    def _df_at(self, size: Fraction) -> Fraction | None:
+        return self._n_groups * (size - 1) if self._n_groups else self._df_error
 
-    def _kit_tails(self, kit: Kit, critical: Fraction, count: int, upper: bool) -> list[Real]:
-        if self._df_error is None:
-            tails = kit.chi_square_tails(range(count), kit.raw(critical), upper)
-            return [tails[df] for df in range(count)]
-        return [kit.ratio_tail(df, self._df_error, kit.raw(critical / self._df_error), upper) for df in range(count)]
-
-    def _tails(self, critical: Fraction, count: int, upper: bool, effort: Effort) -> Array:
-        """One tail at the critical value for each number of degrees of freedom below `count`."""
-        if critical == 0:
-            return effort.numbers([int((df > 0) == upper) for df in range(count)])
-        if effort.dtype is np.float64:
-            return np.array(self._kit_tails(FLOATS, critical, count, upper), float)
-        with working_precision(effort.bits) as context:
-            tails = self._kit_tails(PreciseKit(context), critical, count, upper)
-            return effort.numbers([gmpy2.mpfr(context.nstr(context.mpf(tail), effort.bits // 3)) for tail in tails])
+    def _critical_value(self, df_error: Fraction | None, digits: int | None) -> Fraction:
+        if (df_error, digits) not in self._critical_values:
+            law = ChiBarSquare(self._null_weights) if df_error is None else FBar(self._null_weights, df_error)
+            critical = read_number(law.isf(self.alpha, digits=digits), "the critical value")
+            self._critical_values[df_error, digits] = critical
+        return self._critical_values[df_error, digits]
 
     def _weights(self, count: int, length: Real, effort: Effort) -> Array:
         """Independent blocks add their statistics, so their weights are convolved."""
@@ -124,12 +132,14 @@ class ChiBarDesign:
         square = (self._steepest(effort) * length) ** 2
         if not gmpy2.is_finite(square):
             return _FAILED
-        critical = self._critical_value((digits or FLOAT_DIGITS) + _SPARE_DIGITS if effort.is_precise else None)
+        df_error = self._df_at(size)
+        critical_digits = (digits or FLOAT_DIGITS) + _SPARE_DIGITS if effort.is_precise else None
+        critical = self._critical_value(df_error, critical_digits)
 
         # The weights die out beyond n = r², and the lower tails beyond the critical value times the scale's range.
         widest = gmpy2.mpfr(critical)
-        if self._df_error is not None:
-            widest *= _terms_beyond(gmpy2.mpfr(self._df_error), effort.reach) / gmpy2.mpfr(self._df_error)
+        if df_error is not None:
+            widest *= _terms_beyond(gmpy2.mpfr(df_error), effort.reach) / gmpy2.mpfr(df_error)
         is_direct = square <= widest
         terms = _terms_beyond(min(square, widest), effort.reach)
         limits.DEGREES_OF_FREEDOM.check(float(terms), "use a smaller mean, or a larger df_error")
@@ -137,7 +147,7 @@ class ChiBarDesign:
             return _FAILED
 
         count = self._rank + math.ceil(terms)
-        products = self._weights(count, length, effort) * self._tails(critical, count, is_direct, effort)
+        products = self._weights(count, length, effort) * _tails(critical, df_error, count, is_direct, effort)
         power = products.sum() if is_direct else 1 - products.sum()
         return _Sum(widened(power), widened(np.abs(products).sum()))
 
@@ -169,20 +179,26 @@ class ChiBarDesign:
 
     def least_size(self, wanted: Fraction) -> int:
         search = SizeSearch(self.rough_power, self.power, wanted)
-        if search.is_enough(1):
-            return 1
+        if search.is_enough(self.fewest):
+            return self.fewest
         if not cone_residual(self.cov, -self.mean).any():
             raise InputError(
                 "a power above alpha cannot be reached at any size: the effect has no part in the direction of the "
                 "constraints; check its signs"
             )
         # As if the statistic were the square of one normal variable.
-        needed = math.sqrt(self._critical_value(None)) + special.ndtri(float(wanted))
+        needed = math.sqrt(self._critical_value(None, None)) + special.ndtri(float(wanted))
         return search.least(float((needed / attempt(self._steepest, QUICKEST)) ** 2))
 
 
 def read_design(
-    mean: VectorLike, name: str, cov: DataLike, constraints: DataLike | None, alpha: NumberLike, df_error: object
+    mean: VectorLike,
+    name: str,
+    cov: DataLike,
+    constraints: DataLike | None,
+    alpha: NumberLike,
+    df_error: object,
+    variance: str = "known",
 ) -> ChiBarDesign:
     """As in `cone_test`, the mean's labels name the parameters and set their order, or else those of `cov` do."""
     level, scale_df = read_level(alpha), read_df(df_error, "df_error")
@@ -190,11 +206,17 @@ def read_design(
     labels, size = shared_by(vector.labels, covariance.labels), len(covariance.values)
     means = np.array(vector.aligned(labels, size, "parameters"))
     matrix = covariance.aligned_square(labels, size, "parameters")
+    n_groups = size if is_estimated(variance) else 0
+    if n_groups and np.triu(matrix, 1).any():
+        raise InputError(
+            'variance="estimated" is for independent groups, and cov is not diagonal; for another design, try sizes '
+            "with the df_error of chibar_power"
+        )
     if constraints is None:
-        return ChiBarDesign(matrix, means, level, scale_df)
+        return ChiBarDesign(matrix, means, level, scale_df, n_groups)
     cone = read_constraints(constraints, 0, 0, parameter_names(labels.names, size))
     if not cone.rank:
         raise InputError("the constraints are all equalities, so the test has no alternative to have power against")
     values = exact_product(cone.rows, np.array([*means, Fraction(1)]))
     given_equalities = cone.given_equalities(cone.row_covariance(matrix), values)
-    return ChiBarDesign(cone.cone_covariance(matrix), given_equalities, level, scale_df)
+    return ChiBarDesign(cone.cone_covariance(matrix), given_equalities, level, scale_df, n_groups)

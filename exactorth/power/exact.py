@@ -9,22 +9,27 @@ from typing import Any
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import NumberLike, Value, VectorLike
+from exactorth.arithmetic.aliases import Array, DataLike, NumberLike, Value, VectorLike
 from exactorth.arithmetic.conversions import binary_fraction
-from exactorth.arithmetic.evaluation import evaluate
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import HALF, Kit
-from exactorth.arithmetic.precision import Digits, no_closed_form
+from exactorth.arithmetic.precision import Digits
 from exactorth.distributions.rejection_regions import read_method
 from exactorth.distributions.student import lrt_cutoffs
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
-from exactorth.inputs.arguments import read_count, read_digits
-from exactorth.inputs.labelled import read_entries
-from exactorth.power.noncentral import PValueLaw
-from exactorth.power.sizes import SizeSearch, read_effects, read_wanted_power, z_test_size
-
-_LEAST_FLOAT_LEVEL = 1e-100
+from exactorth.inputs.labelled import Vector
+from exactorth.power.noncentral import PValueLaw, evaluate_power
+from exactorth.power.sizes import (
+    SizeSearch,
+    as_array,
+    has_several_designs,
+    read_designs,
+    read_effects,
+    read_power_digits,
+    read_wanted_power,
+    z_test_size,
+)
 
 
 def _rectangle_power(kit: Kit, laws: Sequence[PValueLaw], alpha: Fraction) -> Any:
@@ -62,8 +67,8 @@ def _smooth_power(kit: Kit, laws: Sequence[PValueLaw], alpha: Fraction) -> Any:
     return power
 
 
-def _power(kit: Kit, sizes: Sequence[int], effects: Sequence[Fraction], method: str, alpha: Fraction) -> Any:
-    laws = [PValueLaw(kit, size, effect) for size, effect in zip(sizes, effects, strict=True)]
+def _formula(kit: Kit, sizes: Sequence[int], effects: Sequence[Fraction], method: str, alpha: Fraction) -> Any:
+    laws = [PValueLaw(kit, n - 1, kit.number(effect) * kit.root(n)) for n, effect in zip(sizes, effects, strict=True)]
     if method == "lrt":
         return math.prod(map(PValueLaw.beyond, laws, lrt_cutoffs(kit, sizes, kit.raw(alpha))))
     if method == "min" or len(laws) == 1:
@@ -76,18 +81,14 @@ def _power(kit: Kit, sizes: Sequence[int], effects: Sequence[Fraction], method: 
     return math.prod(pairs + [law.cdf(kit.raw(alpha)) for law in laws[paired:]])
 
 
-def _float_power(sizes: Sequence[int], effects: Sequence[Fraction], method: str, alpha: Fraction) -> float:
-    with np.errstate(all="ignore"):
-        power = float(_power(FLOATS, sizes, effects, method, alpha)) if alpha > _LEAST_FLOAT_LEVEL else math.nan
-    if not math.isnan(power):
-        return min(power, 1.0)
-    return float(evaluate(lambda kit: _power(kit, sizes, effects, method, alpha), None))
+def _power(
+    sizes: Sequence[int], effects: Sequence[Fraction], method: str, alpha: Fraction, digits: int | None
+) -> Value:
+    return evaluate_power(lambda kit: _formula(kit, sizes, effects, method, alpha), alpha, digits)
 
 
-def _read_design(n: object, effect: object) -> tuple[Sequence[int], Sequence[Fraction]]:
+def _matched(sizes: Vector[int], effects: Vector[Fraction]) -> tuple[Sequence[int], Sequence[Fraction]]:
     """A size and an effect for each sample. The effects set the order of the samples, if there are several."""
-    sizes = read_entries(n, "n", lambda size, name: read_count(size, name, 2))
-    effects = read_effects(effect, "sample")
     if len(effects) == 1 and len(sizes) > 1:
         return sizes.values, effects.aligned(sizes.labels, len(sizes), "samples")
     return sizes.aligned(effects.labels, len(effects), "effects"), effects.values
@@ -95,8 +96,13 @@ def _read_design(n: object, effect: object) -> tuple[Sequence[int], Sequence[Fra
 
 @with_shared_parameters
 def intersection_union_power(
-    n: VectorLike, effect: VectorLike, *, method: str = "min", alpha: NumberLike = 0.05, digits: Digits = None
-) -> Value:
+    n: VectorLike | DataLike,
+    effect: VectorLike,
+    *,
+    method: str = "min",
+    alpha: NumberLike = 0.05,
+    digits: Digits = None,
+) -> "Value | Array":
     """The exact power of `intersection_union_test` for independent normal samples.
 
     Each sample has a one-sample t test of its own mean against a threshold. For two arms with correlated endpoints,
@@ -105,7 +111,7 @@ def intersection_union_power(
     Parameters
     ----------
     n
-        The size of each sample, or one size for all.
+        The size of each sample, or one size for all. A matrix has a row for each design to try.
     effect
         For each sample, the mean's distance above its threshold, in standard deviations.
     method
@@ -114,7 +120,7 @@ def intersection_union_power(
     Returns
     -------
     float
-        The chance of rejection; with `digits`, a sympy number.
+        The chance of rejection; with `digits`, a sympy number. Several designs give an array.
 
     References
     ----------
@@ -130,14 +136,10 @@ def intersection_union_power(
     >>> intersection_union_power([40, 2], [0.19, 0.46], method="rectangle", digits=7)
     0.07794778
     """
-    (method, level), digits = read_method(method, alpha), read_digits(digits)
-    sizes, effects = _read_design(n, effect)
-    limits.SAMPLE_SIZE.check(max(sizes), "use a smaller n")
-    if digits == "exact":
-        raise no_closed_form("this power")
-    if digits is None:
-        return _float_power(sizes, effects, method, level)
-    return evaluate(lambda kit: _power(kit, sizes, effects, method, level), digits)
+    (method, level), digits = read_method(method, alpha), read_power_digits(digits)
+    designs, effects = read_designs(n, 2), read_effects(effect, "sample")
+    powers = [_power(*_matched(sizes, effects), method, level, digits) for sizes in designs]
+    return as_array(powers) if has_several_designs(n) else powers[0]
 
 
 @with_shared_parameters
@@ -183,10 +185,10 @@ def intersection_union_sample_size(
     if min(effects) <= 0:
         raise InputError("every effect must be positive; otherwise the power stays below alpha at any size")
 
-    def precise_power(size: int, digits: int) -> Value:
-        return evaluate(lambda kit: _power(kit, [size] * len(effects), effects, method, level), digits)
+    def power_at(size: int, digits: int | None = None) -> Value:
+        return _power([size] * len(effects), effects, method, level, digits)
 
-    search = SizeSearch(lambda size: _float_power([size] * len(effects), effects, method, level), precise_power, wanted)
+    search = SizeSearch(power_at, power_at, wanted)
     if search.is_enough(2):
         return 2
     return search.least(z_test_size(min(effects) ** 2, level, wanted))

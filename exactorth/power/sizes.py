@@ -1,16 +1,18 @@
-"""The least sample size at which a power is reached."""
+"""What every plan reads, and the search for the least sample size at which a power is reached."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
+import numpy as np
 from scipy import special
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import Value
+from exactorth.arithmetic.aliases import Array, Value
+from exactorth.arithmetic.precision import no_closed_form
 from exactorth.errors import InputError, LimitError
-from exactorth.inputs.arguments import read_level
-from exactorth.inputs.labelled import Vector, read_vector
+from exactorth.inputs.arguments import is_listing, read_choice, read_count, read_digits, read_level
+from exactorth.inputs.labelled import Vector, read_entries, read_rows, read_vector, shape_of
 
 _MOST_POWER = 1 - Fraction(1, 10**9)
 _DOUBT = 1e-11
@@ -37,6 +39,48 @@ def read_wanted_power(power: object) -> Fraction:
     return wanted
 
 
+def read_power_digits(digits: object) -> int | None:
+    count = read_digits(digits)
+    if count == "exact":
+        raise no_closed_form("this power")
+    return count
+
+
+def is_estimated(variance: object) -> bool:
+    return read_choice(variance, "variance", ("known", "estimated")) == "estimated"
+
+
+def is_one_size(n: object) -> bool:
+    return not is_listing(n) and not isinstance(n, Mapping)
+
+
+def read_sizes(n: object, fewest: int) -> Vector[int]:
+    sizes = read_entries(n, "n", lambda size, name: read_count(size, name, fewest))
+    if not sizes:
+        raise InputError("n is empty; give a size")
+    limits.SAMPLE_SIZE.check(max(sizes.values), "use a smaller n")
+    return sizes
+
+
+def has_several_designs(n: object) -> bool:
+    """Whether n is a matrix. As everywhere, one row or one column of an array is a vector."""
+    if isinstance(n, list | tuple):
+        return any(not is_one_size(row) for row in n)
+    return len(shape_of(n)) == 2 and 1 not in shape_of(n)
+
+
+def read_designs(n: object, fewest: int) -> list[Vector[int]]:
+    """The sizes of the groups: those of one design, or a row of them for each."""
+    if not has_several_designs(n):
+        return [read_sizes(n, fewest)]
+    rows, labels = read_rows(n, "n")
+    return [Vector("n", read_sizes(row, fewest).values, labels) for row in rows]
+
+
+def as_array(powers: Sequence[Value]) -> Array:
+    return np.array(powers, float if all(isinstance(power, float) for power in powers) else object)
+
+
 def _normal_score(power: float) -> float:
     return float(special.ndtri(min(max(power, 1e-300), 1 - 1e-16)))
 
@@ -44,7 +88,7 @@ def _normal_score(power: float) -> float:
 def z_test_size(squared_effect: Fraction, level: Fraction, wanted: Fraction) -> float:
     """What one z test would need if one observation moved it by the effect: a first guess for a search."""
     scores = _normal_score(float(wanted)) - _normal_score(float(level))
-    return float(min(Fraction(scores**2) / squared_effect, limits.SAMPLE_SIZE.most))
+    return float(min(Fraction(scores**2) / squared_effect, Fraction(limits.SAMPLE_SIZE.most)))
 
 
 class SizeSearch:

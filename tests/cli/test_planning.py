@@ -43,6 +43,13 @@ def test_a_trial_from_a_number_or_a_file(command, tmp_path):
         assert (status, output) == (0, "87\n") and "87 in the first arm and 87 in the second" in note
 
 
+def test_a_plan_states_its_level_and_takes_several_sizes(command):
+    options = ("--n", "21,22", "--effect", "1,1", "--variance", "estimated", "--format", "json")
+    _, output, note = command("coprimary-power", *options)
+    assert json.loads(output)[1] == {"n": 22, "power": pytest.approx(0.8094846476, abs=1e-10)}
+    assert "one-sided, alpha = 0.025, estimated variances" in note
+
+
 def test_the_second_arm_is_rounded_up(command):
     # (1 + 3) (z(0.025) + z(0.2))² / 0.4² is 196.2.
     assert (

@@ -195,3 +195,14 @@ def test_a_power_that_a_float_cannot_tell_from_the_one_wanted():
 def test_refusals(call, error, cause):
     with pytest.raises(error, match=cause):
         call()
+
+
+def test_a_plan_with_an_estimated_variance_is_the_t_test_for_two_groups():
+    sizes = np.arange(2, 30)
+    powers = stats.nct.sf(stats.t.isf(0.05, 2 * sizes - 2), 2 * sizes - 2, 2.1 * np.sqrt(sizes / 2))
+    for wanted in (0.1, 0.8, 0.99):
+        n = chibar_sample_size([0, 2.1], np.eye(2), "x1 < x2", power=wanted, variance="estimated")
+        assert n == sizes[powers >= wanted][0]
+    assert chibar_sample_size([0, 2.1], np.eye(2), "x1 < x2") == 3
+    with pytest.raises(InputError, match="not diagonal"):
+        chibar_sample_size([1, 1], [[2, 1], [1, 2]], variance="estimated")

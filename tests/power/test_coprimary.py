@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import integrate, special, stats
 
-from exactorth import InputError, LimitError, coprimary_power, coprimary_sample_size
+from exactorth import ExactorthWarning, InputError, LimitError, coprimary_power, coprimary_sample_size
 from tests.support import assert_digits, assert_rate, oracle
 
 RHO = np.array([[1, 0.8, -0.2], [0.8, 1, 0.1], [-0.2, 0.1, 1]])
@@ -72,6 +72,46 @@ def test_many_equally_correlated_endpoints():
     assert coprimary_power(10, [0] * 40, 0.5, alpha=0.5) == pytest.approx(1 / 41, rel=1e-10)
 
 
+def test_independent_t_tests_have_a_product_of_noncentral_tails():
+    sizes = np.array([2, 3, 21, 22])
+    each = stats.nct.sf(stats.t.isf(0.025, 2 * sizes - 2), 2 * sizes - 2, np.sqrt(sizes / 2))
+    assert coprimary_power(sizes, [1, 1], variance="estimated") == pytest.approx(each**2, rel=1e-10)
+    assert_digits(coprimary_power([21], [1, 1], variance="estimated", digits=10)[0], "0.7836810329", 10)
+    assert (coprimary_sample_size([1, 1]), coprimary_sample_size([1, 1], variance="estimated")) == (21, 22)
+    # The arms have 5 and 7.5, so a difference has the variance 1/3.
+    misses = stats.nct.cdf(stats.t.isf(0.0125, 10.5), 10.5, np.array([1, 0.5]) * math.sqrt(3))
+    for digits in (None, 20):
+        power = coprimary_power(5, [1, 0.5], ratio=1.5, goal="any", variance="estimated", digits=digits)
+        assert float(power) == pytest.approx(1 - misses.prod(), rel=1e-10)
+
+
+def test_two_correlated_t_tests_against_a_double_integral():
+    n, df, rho, shift, critical = 6, 10, 0.6, 1.8 * math.sqrt(3), stats.t.isf(0.025, 10)
+    s = np.linspace(1e-3, 2.8, 81)
+    x, y = np.meshgrid(df * s**2, df * s**2)
+    # Kibble's bivariate chi-square, as a negative binomial mixture of independent ones.
+    j = np.arange(80)[:, None, None]
+    each = stats.chi2(df + 2 * j, scale=1 - rho**2)
+    density = (stats.nbinom.pmf(j, df / 2, 1 - rho**2) * each.pdf(x) * each.pdf(y)).sum(0) * 4 * df * np.sqrt(x * y)
+    z, weights = special.roots_hermitenorm(60)
+    given = special.ndtr(((shift - critical * s)[:, None] + math.sqrt(rho) * z) / math.sqrt(1 - rho))
+    expected = integrate.trapezoid(integrate.trapezoid(density * (given * weights @ given.T), s), s) / weights.sum()
+    with pytest.warns(ExactorthWarning, match="simulated.*standard error"):
+        assert coprimary_power(n, [1.8, 1.8], rho, variance="estimated") == pytest.approx(expected, abs=2e-5)
+
+
+@pytest.mark.filterwarnings("ignore:.*is simulated")
+@pytest.mark.parametrize(("goal", "n"), [("all", 5), ("any", 2)])
+def test_correlated_t_tests_agree_with_simulated_trials(goal, n):
+    effect, count = np.array([2.5, 2, 3]), 40_000
+    first, second = np.random.default_rng(2).multivariate_normal([0, 0, 0], RHO, (2, count, n))
+    pvalues = stats.ttest_ind(first + effect, second, axis=1, alternative="greater").pvalue
+    wins = {"all": pvalues.max(axis=1) <= 0.025, "any": pvalues.min(axis=1) <= 0.025 / 3}[goal]
+    power = coprimary_power(n, effect, RHO, goal=goal, variance="estimated")
+    assert_rate(wins.sum(), count, power)
+    assert coprimary_sample_size(effect, RHO, power=power - 1e-9, goal=goal, variance="estimated") == n
+
+
 def test_effects_are_matched_by_label():
     rho = pd.DataFrame(RHO, index=list("abc"), columns=list("abc"))
     in_order = coprimary_power(100, [0.3, 0.2, 0.5], RHO)
@@ -97,6 +137,7 @@ def test_effects_are_matched_by_label():
         (0.3, 0, {"power": 1}, InputError, "between 0 and 1"),
         (0.3, 0, {"power": 1 - 1e-12}, InputError, "within 1e-9 of 1"),
         (0.3, 0, {"ratio": 0}, InputError, "ratio is 0"),
+        (0.3, 0, {"variance": "pooled"}, InputError, "known, estimated"),
         (0.3, 0, {"goal": "most"}, InputError, "goal"),
     ],
 )

@@ -166,3 +166,9 @@ def test_extreme_effects():
 def test_closed_forms_of_tiny_pvalues():
     samples = [101, 102, 104] * 20, [201, 202, 204] * 20
     assert run(*samples, digits="exact").precise_pvalue == run(samples[0], digits="exact").precise_pvalue
+
+
+def test_a_row_of_sizes_for_each_design():
+    designs = [[40, 2], [10, 12]]
+    each = [power(sizes, [0.19, 0.46]) for sizes in designs]
+    assert power(designs, [0.19, 0.46]).tolist() == each

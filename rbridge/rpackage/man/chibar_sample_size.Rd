@@ -3,11 +3,11 @@
 \alias{chibar_sample_size}
 \title{
 The least number of observations at which the chi-bar-square test reaches a
-power, for a known covariance
+power
 }
 \description{
 The least number of observations at which the chi-bar-square test reaches a
-power, for a known covariance.
+power.
 
 The design is one sample of independent N(effect, cov) vectors, whose mean is
 tested as in \code{chibar_power}. For ordered groups, let a vector hold one
@@ -17,7 +17,7 @@ effect that breaks the constraints.
 }
 \usage{
 chibar_sample_size(effect, cov, constraints = NULL, power = 0.8,
-                   alpha = 0.05)
+                   alpha = 0.05, variance = "known")
 }
 \arguments{
 \item{effect}{The mean of one observation: one number, or one for each parameter.}
@@ -27,6 +27,9 @@ in effect or cov (x1, x2 and so on if they have none). By default no parameter
 is negative.}
 \item{power}{The power wanted.}
 \item{alpha}{The level of the test.}
+\item{variance}{"known"; or "estimated" for k independent groups, whose \code{cov} is diagonal
+and known only up to a factor. The test is then F-bar, with k (n - 1) degrees
+of freedom.}
 }
 \value{
 The least n for which \code{chibar_power(effect, cov / n)} is at least

@@ -3,21 +3,23 @@
 \alias{coprimary_power}
 \title{
 The power of a two-arm trial with correlated normal endpoints, each with a
-one-sided z test
+one-sided test
 }
 \description{
 The power of a two-arm trial with correlated normal endpoints, each with a
-one-sided z test.
+one-sided test.
 
-It is exact for known variances. With estimated variances, and so t tests,
-small arms have somewhat less power.
+It is exact for known variances, and for estimated ones if the endpoints are
+independent. Otherwise it is simulated, alike in every run, and a warning
+gives the standard error.
 }
 \usage{
 coprimary_power(n, effect, rho = 0, alpha = 0.025, ratio = 1, goal = "all",
-                digits = NULL)
+                digits = NULL, variance = "known")
 }
 \arguments{
-\item{n}{The size of the first arm. The second has ratio times n.}
+\item{n}{The size of the first arm, or several sizes to try. The second has ratio times
+n.}
 \item{effect}{For each endpoint, the first arm's mean minus the second's, in standard
 deviations, with larger as better.}
 \item{rho}{The correlation of every pair of endpoints within an arm, or a matrix of them.}
@@ -28,10 +30,11 @@ rounded.}
 endpoints must be, at alpha / m.}
 \item{digits}{The number of significant digits, each right to within one in the last, or
 "exact".}
+\item{variance}{"known" for z tests, or "estimated" for t tests with pooled variances.}
 }
 \value{
 The chance of meeting the goal, with at least ten significant digits; with
-\code{digits}, a sympy number.
+\code{digits}, a sympy number. Several sizes give an array.
 
 Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
 }

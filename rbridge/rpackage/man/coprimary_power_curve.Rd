@@ -2,19 +2,20 @@
 \name{coprimary_power_curve}
 \alias{coprimary_power_curve}
 \title{
-The power of a two-arm trial with several endpoints against the size of the
-first arm, with \code{n} marked
+The power of a two-arm trial with several endpoints against the first arm's
+size, with the largest \code{n} marked
 }
 \description{
-The power of a two-arm trial with several endpoints against the size of the
-first arm, with \code{n} marked.
+The power of a two-arm trial with several endpoints against the first arm's
+size, with the largest \code{n} marked.
 }
 \usage{
 coprimary_power_curve(n, effect, rho = 0, alpha = 0.025, ratio = 1,
-                      goal = "all", ...)
+                      goal = "all", variance = "known", ...)
 }
 \arguments{
-\item{n}{The size of the first arm. The second has ratio times n.}
+\item{n}{The size of the first arm, or several sizes to try. The second has ratio times
+n.}
 \item{effect}{For each endpoint, the first arm's mean minus the second's, in standard
 deviations, with larger as better.}
 \item{rho}{The correlation of every pair of endpoints within an arm, or a matrix of them.}
@@ -23,6 +24,7 @@ deviations, with larger as better.}
 rounded.}
 \item{goal}{"all": every endpoint must be significant at alpha. "any": one of the m
 endpoints must be, at alpha / m.}
+\item{variance}{"known" for z tests, or "estimated" for t tests with pooled variances.}
 \item{...}{\code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim} and other
 graphical parameters.}
 }

@@ -9,12 +9,13 @@ normal endpoints reaches a power
 The least size of the first arm at which a two-arm trial with correlated
 normal endpoints reaches a power.
 
-Each endpoint has a one-sided z test, so the answer is exact for known
-variances. The second arm needs ratio times as many, rounded up.
+Each endpoint has a one-sided test, at 0.025 unless \code{alpha} says
+otherwise. The second arm needs ratio times as many, rounded up. Small arms
+need variance="estimated", since t tests have less power than z tests.
 }
 \usage{
 coprimary_sample_size(effect, rho = 0, power = 0.8, alpha = 0.025,
-                      ratio = 1, goal = "all")
+                      ratio = 1, goal = "all", variance = "known")
 }
 \arguments{
 \item{effect}{For each endpoint, the first arm's mean minus the second's, in standard
@@ -25,6 +26,7 @@ deviations, with larger as better.}
 \item{ratio}{The size of the second arm over that of the first.}
 \item{goal}{"all": every endpoint must be significant at alpha. "any": one of the m
 endpoints must be, at alpha / m.}
+\item{variance}{"known" for z tests, or "estimated" for t tests with pooled variances.}
 }
 \value{
 The least n for which \code{coprimary_power} is at least \code{power}.

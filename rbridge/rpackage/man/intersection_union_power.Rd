@@ -18,7 +18,8 @@ intersection_union_power(n, effect, method = "min", alpha = 0.05,
                          digits = NULL)
 }
 \arguments{
-\item{n}{The size of each sample, or one size for all.}
+\item{n}{The size of each sample, or one size for all. A matrix has a row for each
+design to try.}
 \item{effect}{For each sample, the mean's distance above its threshold, in standard
 deviations.}
 \item{method}{"min", "lrt", "rectangle" or "smooth".}
@@ -27,7 +28,8 @@ deviations.}
 "exact".}
 }
 \value{
-The chance of rejection; with \code{digits}, a sympy number.
+The chance of rejection; with \code{digits}, a sympy number. Several designs
+give an array.
 
 Many-digit numbers are \code{mpfr}, and exact ones \code{bigq}.
 }
