@@ -13,6 +13,7 @@ from exactorth.arithmetic.conversions import shown
 from exactorth.errors import ExactorthError, InputError
 from exactorth.inputs.arguments import read_count
 from exactorth.progress import advance, report_progress
+from exactorth.spelling import worded
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -56,7 +57,8 @@ def _connect(address: object) -> "Client":
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('scheduler needs Dask; install exactorth with the extra "dask"') from None
+        advice = worded('install exactorth with the extra "dask"', r='run install_backend(extras = "dask")')
+        raise InputError(f"scheduler needs Dask; {advice}") from None
     if not isinstance(address, str) or not address.strip():
         raise InputError(f"scheduler is {shown(address)}; give an address such as tcp://HOST:8786")
     try:

@@ -1,19 +1,49 @@
-"""How a message names an argument: as a keyword in Python and R, and as an option on the command line."""
+"""How a message names an argument or a value, for whoever called: Python, R or the command line."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
-_ON_COMMAND_LINE = ContextVar("on the command line", default=False)
+_FACE = ContextVar("face", default="Python")
+_CONSTANTS_OF_R = {"True": "TRUE", "False": "FALSE", "None": "NULL", "nan": "NA", "inf": "Inf", "-inf": "-Inf"}
+_MOST_LISTED = 20
 
 
 @contextmanager
-def spelt_as_options() -> Iterator[None]:
-    token = _ON_COMMAND_LINE.set(True)
+def _spelt_for(face: str) -> Iterator[None]:
+    token = _FACE.set(face)
     try:
         yield
     finally:
-        _ON_COMMAND_LINE.reset(token)
+        _FACE.reset(token)
+
+
+def spelt_as_options() -> AbstractContextManager[None]:
+    return _spelt_for("command line")
+
+
+def spelt_for_r() -> AbstractContextManager[None]:
+    return _spelt_for("R")
+
+
+def worded(usual: str, *, r: str) -> str:
+    """For advice that names something which R does not have, or has under another name."""
+    return r if _FACE.get() == "R" else usual
+
+
+def literal(value: object) -> str:
+    """A value as the caller would write it, such as [1, True] or c(1, TRUE)."""
+    if _FACE.get() != "R":
+        return repr(value)
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        entries = [f"{name!r} = {literal(entry)}" for name, entry in list(value.items())[:_MOST_LISTED]]
+    elif isinstance(value, list | tuple):
+        entries = list(map(literal, value[:_MOST_LISTED]))
+    else:
+        return _CONSTANTS_OF_R.get(repr(value), repr(value).removesuffix(".0"))
+    return f"c({', '.join(entries)})"
 
 
 def flag(name: str) -> str:
@@ -22,16 +52,25 @@ def flag(name: str) -> str:
 
 def argument(name: str, value: str = "") -> str:
     """For advice, such as --ignore 'old' or ignore='old'. The value comes with its quotes."""
-    if _ON_COMMAND_LINE.get():
+    if _FACE.get() == "command line":
         return f"{flag(name)} {value}".rstrip()
-    return f"{name}={value}"
+    return worded(f"{name}={value}", r=f"{name} = {value}".rstrip())
+
+
+def setting(name: str, value: object) -> str:
+    """The same from a value: paired=True, paired = TRUE or --paired."""
+    if _FACE.get() != "command line":
+        return argument(name, f'"{value}"' if isinstance(value, str) else literal(value))
+    if isinstance(value, bool):
+        return flag(name if value else f"no_{name}")
+    return argument(name, str(value))
 
 
 def argument_name(name: str) -> str:
     """For the subject of a sentence: --sheet, or sheet."""
-    return flag(name) if _ON_COMMAND_LINE.get() else name
+    return flag(name) if _FACE.get() == "command line" else name
 
 
 def with_flag(name: str) -> str:
     """For a parameter that has a name of its own in a table: k (--k), or k."""
-    return f"{name} ({flag(name)})" if _ON_COMMAND_LINE.get() else name
+    return f"{name} ({flag(name)})" if _FACE.get() == "command line" else name

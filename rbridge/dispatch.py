@@ -15,10 +15,10 @@ import exactorth
 from exactorth.arithmetic.aliases import Array
 from exactorth.inputs.labels import read_labels
 from exactorth.inputs.pairing import column_order
+from exactorth.spelling import spelt_for_r
 from rbridge.catalogue import LAW_METHODS, find
 from rbridge.from_r import to_python
 from rbridge.laws import law_values
-from rbridge.messages import in_r_spelling
 from rbridge.release import release
 from rbridge.to_r import named_list
 from rbridge.vectors import Vector, from_sexp, to_sexp
@@ -129,16 +129,16 @@ def _serve(request: Vector | None) -> r.Sexp:
         warnings.simplefilter("always", exactorth.ExactorthWarning)
         value = _call(content["name"], content["arguments"])
     random = any(generator.bit_generator.state != state for generator, state in generators)
-    extras = {"warnings": [in_r_spelling(str(warning.message)) for warning in caught], "random": random}
+    extras = {"warnings": [str(warning.message) for warning in caught], "random": random}
     return _reply({"value": value, **{name: extra for name, extra in extras.items() if extra}})
 
 
 def dispatch(request: r.Sexp, listener: Callable[[str, int, int], None] | None = None) -> r.Sexp:
     """Nothing may escape: rpy2 would turn an exception into a silent NULL."""
     try:
-        with warnings.catch_warnings(action="ignore"), exactorth.report_progress(listener):
+        with warnings.catch_warnings(action="ignore"), exactorth.report_progress(listener), spelt_for_r():
             return _serve(from_sexp(request))
     except (Exception, KeyboardInterrupt) as error:
         known = next((name for kind, name in _ERROR_CLASSES.items() if isinstance(error, kind)), None)
-        message = in_r_spelling(str(error)) if known and str(error) else f"{type(error).__name__}: {error}"
+        message = str(error) if known and str(error) else f"{type(error).__name__}: {error}"
         return _reply({"error": message, "class": known or "exactorth_python_error"})

@@ -13,7 +13,6 @@ import numpy as np
 
 import exactorth
 from exactorth.arithmetic.aliases import Array
-from rbridge.messages import in_r_spelling
 from rbridge.vectors import NA_DOUBLE, Mode, Vector
 
 _LARGEST_INTEGER = 2**31 - 1
@@ -154,7 +153,7 @@ def _annotated_table(table: "exactorth.Table") -> Vector:
     """What a table says beside its cells, as `goric`'s does, becomes attributes of the data frame."""
     vector = _table(table.to_dict())
     if notes := getattr(table, "notes", None):
-        vector.attributes["notes"] = Vector("character", list(map(in_r_spelling, notes)))
+        vector.attributes["notes"] = Vector("character", list(notes))
     if hasattr(table, "criterion"):
         for name in ("title", "criterion"):
             vector.attributes[name] = Vector("character", [getattr(table, name)])
@@ -191,7 +190,7 @@ def _weights(weights: "exactorth.Weights") -> Vector:
 def _test_result(result: "exactorth.TestResult") -> Vector:
     names = [field.name for field in dataclasses.fields(result) if field.name != "null_law"]
     parts = {name: getattr(result, name) for name in names}
-    parts["notes"] = list(map(in_r_spelling, result.notes))
+    parts["notes"] = list(result.notes)
     parts["has_null_law"] = result.null_law is not None
     if result.endpoints is not None:
         parts["endpoints"] = _table(result.endpoints.to_dict())

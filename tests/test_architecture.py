@@ -52,7 +52,7 @@ def test_a_part_imports_only_those_before_it(part):
 @pytest.mark.parametrize(
     ("part", "own"),
     [
-        ("rbridge", ("rbridge", "rpy2", "exactorth.arithmetic.aliases.", "exactorth.inputs.")),
+        ("rbridge", ("rbridge", "rpy2", "exactorth.arithmetic.aliases.", "exactorth.inputs.", "exactorth.spelling.")),
         ("tables", ()),
         (
             "exactorth/cli",

@@ -12,6 +12,7 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
+from exactorth.spelling import literal
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _TOO_BIG = "rescale or round it"
@@ -22,7 +23,7 @@ def shown(value: object) -> str:
     if isinstance(value, np.generic):
         value = value.item()
     try:
-        text = str(value) if isinstance(value, Fraction) else repr(value)
+        text = str(value) if isinstance(value, Fraction) else literal(value)
     except ValueError:
         return "a number with thousands of digits"
     return text if len(text) <= 50 else text[:47] + "..."

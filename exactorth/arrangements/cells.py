@@ -15,12 +15,16 @@ from exactorth.arrangements.directions import exact_signs, spread_directions
 from exactorth.arrangements.sign_vectors import BLOCK_ENTRIES, pack, sorted_vectors, union, unpack
 from exactorth.arrangements.splitting import cells_by_splitting
 from exactorth.arrangements.vertices import cells_by_vertices
+from exactorth.spelling import setting
 
 _VERTICES_PER_SIGN_VECTOR = 100
 """About how many vertices are searched in the time that splitting takes to try one sign vector."""
 _FIRST_LOOK = 5000
 """Rows of a large sample that are looked at first, so that a refusal comes at once."""
-_ADVICE = "n_directions=10000 (--n-directions) takes the maximum over a fixed set of directions instead"
+
+
+def _advice() -> str:
+    return f"{setting('n_directions', 10000)} takes the maximum over a fixed set of directions instead"
 
 
 @dataclass(frozen=True)
@@ -76,8 +80,8 @@ class _Search:
 
     def check(self) -> None:
         work = min(self.by_vertices, self.by_splitting)
-        limits.VERTICES.check(work, _ADVICE)
-        limits.VERTEX_WORK.check(work * self.count, _ADVICE)
+        limits.VERTICES.check(work, _advice())
+        limits.VERTEX_WORK.check(work * self.count, _advice())
 
 
 def find_cells(rows: Array) -> Arrangement:

@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
 
 import flint
 import numpy as np
@@ -13,7 +11,6 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.flint_matrices import exact_matrix, pivot_columns, symmetric_fractions
 from exactorth.arithmetic.matrices import exact_product, exact_solve
-from exactorth.arithmetic.printing import short_text
 from exactorth.cones.reduction import minimal_rows
 from exactorth.errors import InputError
 
@@ -24,13 +21,6 @@ class Relations:
 
     equalities: Array
     inequalities: Array
-
-
-class Sides(NamedTuple):
-    """One row as text."""
-
-    expression: str
-    bound: str
 
 
 def named_columns(rows: Array) -> list[int]:
@@ -96,27 +86,6 @@ class Constraints:
         """The covariance of the inequality rows given the equality rows."""
         joint = self.row_covariance(cov)
         return self.given_equalities(joint, joint[:, len(self.equalities) :])
-
-    def sides(self, names: Sequence[str]) -> list[Sides]:
-        involved = [names[column] for column in self.columns]
-        rows = self.rows[:, [*self.columns, -1]].tolist()
-        return [Sides(_expression(row[:-1], involved), short_text(-row[-1])) for row in rows]
-
-
-def _expression(coefficients: Sequence[Fraction], names: Sequence[str]) -> str:
-    """The terms that are added come first, as in "b - a"."""
-    added, subtracted = [], []
-    for coefficient, name in zip(coefficients, names, strict=True):
-        if not coefficient:
-            continue
-        term = name if abs(coefficient) == 1 else f"{short_text(abs(coefficient))} {name}"
-        if coefficient > 0:
-            added.append(term)
-        else:
-            subtracted.append(term)
-    if not added:
-        return "-" + " - ".join(subtracted)
-    return " - ".join([" + ".join(added), *subtracted])
 
 
 def _widened(rows: Array, columns: Sequence[int], width: int) -> Array:

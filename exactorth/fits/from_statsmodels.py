@@ -17,6 +17,7 @@ from exactorth.fits.statsmodels_scale import has_estimated_scale, with_estimated
 from exactorth.inputs.constraints import parameter_names
 from exactorth.inputs.covariance import scaled_to_unit_variances
 from exactorth.inputs.labels import read_labels
+from exactorth.spelling import setting
 
 _USUAL_COVARIANCES = ("nonrobust", "robust")
 """The second is the default of estimating equations, and of nothing else."""
@@ -36,7 +37,8 @@ def unreadable(model: object) -> InputError:
         return InputError(f"estimate is a model of class {class_of(model)} that is not fitted; give what fit() returns")
     return InputError(
         f"a fit of class {type(model).__name__} cannot be read; give its coefficients as estimate and their covariance "
-        "as cov, with asymptotic=True, and if its summary has t tests, their degrees of freedom as df_error"
+        f"as cov, with {setting('asymptotic', True)}, and if its summary has t tests, their degrees of freedom "
+        "as df_error"
     )
 
 

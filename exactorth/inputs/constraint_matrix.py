@@ -8,7 +8,7 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.cones.constraints import Relations
-from exactorth.errors import InputError
+from exactorth.errors import InputError, warn
 from exactorth.inputs.arguments import is_listing, read_number
 from exactorth.inputs.columns import exact_table
 from exactorth.inputs.containers import Cells, take_apart
@@ -60,6 +60,8 @@ def matrix_relations(constraints: object, rhs: object, n_equalities: int, names:
     coefficients = matrix.aligned_columns(labels, len(names))
     if n_equalities > len(coefficients):
         raise InputError(f"n_equalities is {n_equalities}, but constraints has only {len(coefficients)} rows")
+    if empty := [str(row) for row in np.flatnonzero(~coefficients.astype(bool).any(axis=1)) + 1]:
+        warn(f"these rows of constraints are all zeros, and say nothing of any parameter: {', '.join(empty)}")
     bounds = read_vector(rhs, "rhs").aligned(matrix.row_labels, len(coefficients), "constraints")
     constants = np.array([-_whole_if_it_can_be(bound) for bound in bounds], object)
     rows = np.column_stack([coefficients, constants])

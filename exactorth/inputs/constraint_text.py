@@ -9,10 +9,12 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.conversions import shown
 from exactorth.cones.constraints import Relations
-from exactorth.errors import InputError
+from exactorth.errors import InputError, warn
 from exactorth.frozen import FrozenDict
 from exactorth.inputs.constraint_tokens import Name, Token, Vocabulary, statements
+from exactorth.inputs.labels import Labels
 
 Form: TypeAlias = dict[int, int | Fraction]
 """A linear expression: the coefficients that are not zero, by the place of their parameter."""
@@ -68,7 +70,7 @@ def _operands(left: Group, right: Group) -> list[tuple[Form, Form]]:
     return list(itertools.product(left, right))
 
 
-class _Statement:
+class _Reader:
     """One chain of comparisons, or the right side of one definition, read by recursive descent."""
 
     def __init__(self, tokens: Sequence[Token], definitions: Mapping[str, Group]) -> None:
@@ -179,7 +181,7 @@ def _define(name: Token, tokens: Sequence[Token], definitions: dict[str, Group])
         raise InputError('constraints: a definition starts with a new name, as in "gap := a - b"')
     if name.place is not None or name.text in definitions:
         raise InputError(f"constraints: {name.text!r} already has a meaning, so it cannot be defined; use a new name")
-    definitions[name.text] = _Statement(tokens, definitions).value()
+    definitions[name.text] = _Reader(tokens, definitions).value()
 
 
 def _as_rows(forms: Sequence[Form], size: int) -> Array:
@@ -196,16 +198,22 @@ def parse_constraints(text: str, names: Sequence[str], aliases: Mapping[str, int
         raise InputError(f"constraints has more than {_LONGEST:,} characters; give them as a matrix")
     definitions: dict[str, Group] = {}
     comparisons = []
-    for tokens in statements(text, Vocabulary(names, aliases)):
-        if tokens[1:2] == [":="]:
-            _define(tokens[0], tokens[2:], definitions)
+    for statement in statements(text, Vocabulary(names, aliases)):
+        if statement.tokens[1:2] == [":="]:
+            _define(statement.tokens[0], statement.tokens[2:], definitions)
         else:
-            comparisons.append(tokens)
+            comparisons.append(statement)
     if not comparisons:
         raise InputError(f"constraints is empty; {_EXAMPLE}")
 
     equalities: list[Form] = []
     inequalities: list[Form] = []
-    for tokens in comparisons:
-        _Statement(tokens, definitions).add_comparisons(equalities, inequalities)
+    for statement in comparisons:
+        n_equal, n_unequal = len(equalities), len(inequalities)
+        _Reader(statement.tokens, definitions).add_comparisons(equalities, inequalities)
+        if not any(isinstance(token, Name) for token in statement.tokens):
+            listed = Labels(tuple(names))
+            raise InputError(f"constraints: {shown(statement.text)} names no parameter; the names are {listed}")
+        if any(map(_is_constant, equalities[n_equal:] + inequalities[n_unequal:])):
+            warn(f"constraints: a comparison in {shown(statement.text)} says nothing of any parameter")
     return Relations(_as_rows(equalities, len(names)), _as_rows(inequalities, len(names)))

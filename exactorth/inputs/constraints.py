@@ -2,18 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from exactorth.cones.constraints import (
-    Constraints,
-    Relations,
-    reduced,
-)
+from exactorth.cones.constraints import Constraints, Relations, reduced
 from exactorth.errors import InputError
 from exactorth.inputs.arguments import as_list, is_listing, read_count
 from exactorth.inputs.constraint_matrix import made_up_names, matrix_relations
-from exactorth.inputs.constraint_text import (
-    NO_ALIASES,
-    parse_constraints,
-)
+from exactorth.inputs.constraint_text import NO_ALIASES, parse_constraints
 from exactorth.inputs.labelled import read_vector
 
 

@@ -16,6 +16,7 @@ from exactorth.errors import InputError
 from exactorth.inputs.arguments import as_list, is_listing
 from exactorth.inputs.labels import NO_LABELS, Labels, order_by_label, read_labels, shared_by
 from exactorth.inputs.pairing import RowIndex, partner_order
+from exactorth.spelling import worded
 
 _TOO_MANY = "use fewer rows or columns"
 
@@ -130,7 +131,7 @@ def _nested_cells(given: list[object], name: str) -> Cells:
         if len(row) != width:
             raise InputError(
                 f"{name} is ragged: row {i} has {len(row)} entries and row 1 has {width}; "
-                "write a missing entry as None or NaN"
+                f"write a missing entry as {worded('None or NaN', r='NA')}"
             )
     return Cells([_objects(column) for column in zip(*rows, strict=True)], labels)
 
@@ -182,7 +183,8 @@ def take_apart(data: object, name: str) -> Cells:
         return _mapping_cells(data, name)
     cells = _container_cells(data, name)
     if cells is None:
-        raise InputError(f"{name} is {shown(data)}; give an array, a list of rows or a data frame")
+        forms = worded("an array, a list of rows", r="a vector, a matrix")
+        raise InputError(f"{name} is {shown(data)}; give {forms} or a data frame")
     return cells
 
 

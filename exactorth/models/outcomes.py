@@ -20,6 +20,7 @@ from exactorth.models.hypotheses import Distances, Hypotheses
 from exactorth.probabilities.orthant import read_df
 from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
 from exactorth.results.pvalues import DEFAULT_DIGITS, PValue, precise_pvalue
+from exactorth.spelling import setting
 from exactorth.weights.proving import proved_by_blocks, proved_tail
 from exactorth.weights.sequence import Weights
 
@@ -63,8 +64,8 @@ def read_reference(fit: Fit, columns: Sequence[int], df_error: object, asymptoti
     if asymptotic is not None:
         if not read_flag(asymptotic, "asymptotic") and not is_exact:
             raise InputError(
-                "asymptotic=False cannot be met: only least squares with its usual covariance and degrees of freedom "
-                "has an exact law; leave asymptotic out"
+                f"{setting('asymptotic', False)} cannot be met: only least squares with its usual covariance and "
+                "degrees of freedom has an exact law; leave asymptotic out"
             )
         is_exact = not asymptotic
     accuracy = "exact" if is_exact else "asymptotic"

@@ -9,6 +9,7 @@ import numpy as np
 from exactorth.arithmetic.printing import short_text
 from exactorth.errors import warn
 from exactorth.fits.record import Fit
+from exactorth.inputs.constraint_printing import sides_of
 from exactorth.inputs.covariance import scaled_to_unit_variances
 from exactorth.models.hypotheses import Hypotheses
 
@@ -24,7 +25,7 @@ class Wording:
 
 
 def wording(hypotheses: Hypotheses, fit: Fit, active: Sequence[int]) -> Wording:
-    sides = hypotheses.constraints.sides(fit.names)
+    sides = sides_of(hypotheses.constraints, fit.names)
     e = len(hypotheses.constraints.equalities)
 
     def rows_with(relation: str) -> list[str]:

@@ -12,6 +12,7 @@ from exactorth.cones.constraints import Constraints
 from exactorth.cones.distances import Projection
 from exactorth.errors import InputError
 from exactorth.fits.record import Fit
+from exactorth.inputs.constraint_printing import sides_of
 from exactorth.inputs.covariance import as_doubles, rounding_as_the_cause
 from exactorth.models.hypotheses import Hypotheses
 
@@ -76,7 +77,7 @@ def _check_regular(fit: Fit, projection: Projection, rows: list[int]) -> None:
     place = _first_without_variance(projection, rows, cov)
     if place is None:
         return
-    expression = projection.constraints.sides(fit.names)[rows[place]].expression
+    expression = sides_of(projection.constraints, fit.names)[rows[place]].expression
     condition = " once the constraints before it are given" * (place > 0)
     advice = rounding_as_the_cause(cov) or "; leave out what the model itself fixes, or check the entries of cov"
     raise InputError(

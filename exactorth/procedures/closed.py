@@ -24,6 +24,7 @@ from exactorth.procedures.means.summary import exact_mean
 from exactorth.procedures.samples import Sample, prepare
 from exactorth.results.result import TestResult
 from exactorth.results.table import Table
+from exactorth.spelling import setting
 
 GLOBAL_TESTS = {
     name: test for name, test in TESTS.items() if not test.needs.two_columns and not test.needs.separate_columns
@@ -41,7 +42,9 @@ _TWO_SIDED_NOTE = "This global test has no side: a significant endpoint has chan
 def _check_arguments(name: str, sample: Sample, cov: object) -> None:
     test = GLOBAL_TESTS[name]
     if test.needs.one_sample and len(sample.groups) == 2:
-        raise InputError(f"the test {name!r} takes y only with paired=True; for two groups use obrien-rank")
+        raise InputError(
+            f"the test {name!r} takes y only with {setting('paired', True)}; for two groups use obrien-rank"
+        )
     if sample.covariates is not None and not test.takes("covariates"):
         raise InputError(f"the law of the test {name!r} does not hold with covariates; use obrien or lauter")
     if cov is not None and not test.takes("cov"):

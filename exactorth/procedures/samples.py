@@ -18,6 +18,7 @@ from exactorth.inputs.labels import NO_LABELS, Labels, shared_by
 from exactorth.inputs.pairing import column_order, partner_order
 from exactorth.procedures.covariates import Covariates, Variable, design_matrix, read_arms
 from exactorth.procedures.thresholds import Thresholds, point_text, read_thresholds, sides_text
+from exactorth.spelling import setting
 
 
 class Hypotheses(TypedDict):
@@ -242,7 +243,8 @@ def prepare_signs(
     """The sample of a sign test, and its rows that are not at the origin."""
     if y is not None and not read_flag(paired, "paired"):
         raise InputError(
-            "a sign test takes y only with paired=True; for two groups use perlman_test, or max_t_test with ranks"
+            f"a sign test takes y only with {setting('paired', True)}; "
+            "for two groups use perlman_test, or max_t_test with ranks"
         )
     sample = prepare(x, y, mu, direction, paired, nan_policy)
     rows = sample.groups[0]

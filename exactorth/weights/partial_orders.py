@@ -13,6 +13,7 @@ from exactorth.inputs.arguments import as_list, is_listing, read_count, read_pos
 from exactorth.inputs.containers import take_apart
 from exactorth.inputs.labelled import Vector, read_entries, read_matrix, shape_of
 from exactorth.inputs.labels import Labels, place_of, read_labels, same_labels_order
+from exactorth.spelling import worded
 
 _NAMED_ORDERS = ("simple", "tree", "umbrella", "matrix")
 
@@ -77,9 +78,8 @@ def _read_group(group: object, name: str, sizes: Vector[Fraction]) -> int:
 def _read_pair(entry: object, place: int, sizes: Vector[Fraction]) -> Pair:
     name = f"pair {place} of order"
     if len(as_list(entry)) != 2:
-        raise InputError(
-            f"{name} does not hold two groups; give (smaller, larger) pairs of groups, such as [(1, 2), (1, 3)]"
-        )
+        example = worded("[(1, 2), (1, 3)]", r="rbind(c(1, 2), c(1, 3))")
+        raise InputError(f"{name} does not hold two groups; give (smaller, larger) pairs of groups, such as {example}")
     return Pair(*(_read_group(group, name, sizes) for group in as_list(entry)))
 
 

@@ -1,3 +1,5 @@
+import re
+import warnings
 from fractions import Fraction
 
 import numpy as np
@@ -6,10 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize
 
-from exactorth import ExactorthError, ExactorthWarning, InputError
+from exactorth import ExactorthError, ExactorthWarning, InputError, PrecisionError, cone_test, goric
 from exactorth.cones.constraints import reduced
 from exactorth.cones.distances import Projection
 from exactorth.cones.projection import orthant_multipliers
+from exactorth.inputs.constraint_printing import sides_of
 from exactorth.inputs.constraint_text import parse_constraints
 from exactorth.inputs.constraints import read_constraints, read_relations
 from tests.support import seeded
@@ -48,6 +51,7 @@ def rows_of(text, names=NAMES):
         ("gap := a - b; twice := 2 gap; twice > c", "2a - 2b > c"),
         ("gap > 0\ngap := a - b", "a > b"),
         ("a > 0 # and b > 0; c > 0\n! d > 0\nb = 1", "a > 0; b = 1"),
+        ("!why\na > 0 !so that b > 0\nb = 1; ! the rest", "a > 0; b = 1"),
         (["a > 0 # first", "b > 0"], "a > 0; b > 0"),
         ("a +\n b > # goes on\n\n c\n-d > 0", "a + b > c; d < 0"),
         ("a < (b,\n c)\r\nd > 0", "a < b, a < c & d > 0"),
@@ -67,6 +71,67 @@ def test_dotted_spellings_where_they_are_unambiguous():
 def test_names_as_r_writes_them():
     names = ["`my dose`", "`my arm`2", "poly(x, 2)1", "my dose"]
     assert rows_of("`my dose` + 2 `my arm`2 > poly(x,2)1", names) == ([], [[1, 2, -1, 0, 0]])
+
+
+@pytest.mark.parametrize("text", ["10 - 0 > 0; 20 - 10 > 0", "20 - 10 > 10 - 0", "20-0 > 10 - 0"])
+def test_a_difference_of_doses_that_is_no_parameter_is_no_arithmetic_either(text):
+    with pytest.raises(InputError, match=r"is not a name.*10 - 0, 20 - 0"):
+        rows_of(text, ["10 - 0", "20 - 0"])
+    assert rows_of("20 - 0 > 10 - 0 > 0", ["10 - 0", "20 - 0"]) == ([], [[-1, 1, 0], [1, 0, 0]])
+
+
+@pytest.mark.parametrize("constraints", [[[1, 0, 0, 0], [0, 0, 0, 0]], "0 < 1 < a", "a > 0; b - b = 0"])
+def test_a_row_that_says_nothing_is_named(constraints):
+    with pytest.warns(ExactorthWarning, match="nothing of any parameter"):
+        read_constraints(constraints, 0, 0, NAMES)
+
+
+AWKWARD_NAMES = [
+    *("a", "b", "b - a", "a + b", "-a", "2 a", "b1 - b0", "b1", "b0", "10 - 0", "0", "1", "2", "3", "-1", "0.5", "1/3"),
+    *("1e-7", "e1", "(Intercept)", "wt:hp", "C(d)[T.2]", "I(a - b)", "poly(x, 2)1", "`my arm`2", "f=~x1", "y~x", "a;b"),
+    *("x#1", "!a", "a|b", "or", "é", "a >= 0", "(a) - (b)", "(a)", "2x", "x"),
+]
+NUMBERS = st.sampled_from([0, 0, 1, -1, 2, "1/3", "-2/3", "0.5", "1e-7", "1234567.125", 1 / 7, "1e30"])
+
+
+@seeded(250)
+@given(st.lists(st.sampled_from(AWKWARD_NAMES), min_size=8, max_size=8, unique=True), st.data())
+def test_a_printed_hypothesis_read_again_is_the_same(names, data):
+    rows = [[0] * i + [data.draw(NUMBERS) or 1] + [data.draw(NUMBERS) for _ in names[i + 1 :]] for i in (0, 4, 6, 7)]
+    rhs = [data.draw(NUMBERS) for _ in rows]
+    given = read_constraints(rows, rhs, 1, names)
+    lines = [f"{left} {'>=' if i else '='} {right}" for i, (left, right) in enumerate(sides_of(given, names))]
+    with warnings.catch_warnings(action="ignore"):
+        assert read_constraints("; ".join(lines), 0, 0, names).rows.tolist() == given.rows.tolist()
+
+
+def test_a_report_quotes_a_name_that_is_an_expression():
+    result = cone_test({"b1 - b0": 1, "C(d)[T.2]": 1}, np.eye(2), "`b1 - b0` < 0; C(d)[T.2] / 3 > 0.1234567", type="B")
+    assert result.null_hypothesis == "-`b1 - b0` >= 0; 1/3 * C(d)[T.2] >= 0.1234567"
+
+
+ESTIMATE = {"a": 1, "b": 2, "c": 3}
+
+
+def test_a_hypothesis_is_called_by_a_text_that_means_it():
+    table = goric(ESTIMATE, np.eye(3), "a > 0 # why\nb +\n  c > 9 ! so\nc > b")
+    assert table["hypothesis"][0] == "a > 0; b + c > 9; c > b"
+
+
+@pytest.mark.parametrize("rivals", [["a = b = c", "a < b < c"], ["a < b", "a > b"], ["a = 1", "a > 0"]])
+def test_rivals_in_one_text_are_one_hypothesis_with_a_warning(rivals):
+    with pytest.warns(ExactorthWarning, match=re.escape(str(rivals))):
+        assert len(goric(ESTIMATE, np.eye(3) / 4, "; ".join(rivals))) == 2
+    with warnings.catch_warnings(action="error"):
+        goric(ESTIMATE, np.eye(3) / 4, "a = b; b < c; a < c")
+
+
+@pytest.mark.timeout(20)
+def test_a_hypothesis_that_is_absurdly_far_off():
+    far = "2*a + b > 1; c = 1e4000"
+    assert goric(ESTIMATE, np.eye(3) / 4, far)["weight"] == [0, 1]
+    with pytest.raises(PrecisionError, match="leading zeros"):
+        goric(ESTIMATE, np.eye(3) / 4, far, digits=10)
 
 
 def test_an_exponent_that_is_a_name():
@@ -90,7 +155,7 @@ def test_a_number_that_could_be_a_name(name, text):
         ("a = 0; b > 0; b > 0", 1, 1),
         ("a > 0; 2a < 0; b > 0", 1, 1),
         ("a < b < c < a; d > 1; d > 0", 2, 1),
-        ("a > 0; b > 0; a + b > -1; 1 > 0", 0, 2),
+        ("a > 0; b > 0; a + b > -1", 0, 2),
         ("a = b; b = c; a = c; a > c", 2, 0),
     ],
 )
@@ -106,7 +171,16 @@ def test_rows_are_reduced(text, equalities, inequalities):
         ("a = 1; a = 2", "cannot be met"),
         ("a > 1; b > 1; a + b < 1", "cannot be met"),
         ("0 < a < 1", "not a cone"),
-        ("1 > 0", "nothing to test"),
+        ("1 > 0", "names no parameter"),
+        ("a > 0; 3 - 2 > 0", "'3 - 2 > 0' names no parameter"),
+        ("a < a + 1", "nothing to test"),
+        ("a > b & !(b > c)", 'no "not"'),
+        ("a > b; !b > c", 'no "not"'),
+        ("a > b\n! (b > c)", 'no "not"'),
+        ("a > !b\nc > 0", 'no "not"'),
+        ("a > b | b > c", 'no "or"'),
+        ("(a > b) || (b > c)", 'no "or"'),
+        ("a > b or b > c", 'no "or"'),
         ("a > e", "'e' is not a name"),
         ("__import__('os') > 0", "not a name"),
         ("a * b > 0", "linear"),

@@ -9,7 +9,7 @@ from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.conversions import nearest_float
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, GUARD_BITS, bits_for, to_digits, to_mpf, working_precision
 from exactorth.arithmetic.printing import number_text
-from exactorth.errors import InputError
+from exactorth.errors import InputError, PrecisionError
 from exactorth.inputs.labels import label_key
 from exactorth.results.table import Table
 from exactorth.results.writers import View
@@ -17,6 +17,9 @@ from exactorth.results.writers import View
 _WEIGHT_FORMAT, _OTHER_FORMAT = "#.4g", ".4f"
 _FOR_FLOATS = DOUBLE_DIGITS + 3
 """Digits of a weight that is then rounded to a float."""
+_UNDERFLOW = Fraction(1000)
+"""exp(-1000) is zero as a float."""
+_LARGEST_GAP = 10**100
 
 
 @dataclass(frozen=True)
@@ -45,10 +48,25 @@ def check_distinct(names: Sequence[str], what: str) -> None:
             raise InputError(f"several {what} are called {name!r}; give each once, under a name of its own")
 
 
-def criterion_weights(scores: Sequence[Score], digits: int) -> list[Value]:
-    """exp(-criterion / 2), normalised. Measured from the best criterion, the terms cannot all underflow."""
+def _gaps(scores: Sequence[Score]) -> list[Fraction]:
+    """Measured from the best criterion, the terms of the weights cannot all underflow."""
     best = min(score.criterion for score in scores)
-    gaps = [(score.criterion - best) / 2 for score in scores]
+    return [(score.criterion - best) / 2 for score in scores]
+
+
+def float_weights(scores: Sequence[Score]) -> list[float]:
+    return list(map(float, _weights([min(gap, _UNDERFLOW) for gap in _gaps(scores)], _FOR_FLOATS)))
+
+
+def criterion_weights(scores: Sequence[Score], digits: int) -> list[Value]:
+    """exp(-criterion / 2), normalised."""
+    gaps = _gaps(scores)
+    if max(gaps) > _LARGEST_GAP:
+        raise PrecisionError("a weight has more than 1e99 leading zeros, so it cannot be written; leave out digits")
+    return _weights(gaps, digits)
+
+
+def _weights(gaps: Sequence[Fraction], digits: int) -> list[Value]:
     with working_precision(bits_for(digits) + GUARD_BITS + int(max(gaps)).bit_length()) as context:
         terms = [context.exp(-to_mpf(context, gap)) for gap in gaps]
         total = context.fsum(sorted(terms))
@@ -105,4 +123,4 @@ def comparison_rows(
 
 def float_rows(scores: Sequence[Score]) -> list[dict[str, object]]:
     penalties = [nearest_float(score.penalty) for score in scores]
-    return comparison_rows(scores, penalties, list(map(float, criterion_weights(scores, _FOR_FLOATS))))
+    return comparison_rows(scores, penalties, float_weights(scores))

@@ -12,14 +12,14 @@ from exactorth.arithmetic.conversions import shown
 from exactorth.arithmetic.flint_matrices import exact_matrix
 from exactorth.arithmetic.matrices import exact_product, from_flint
 from exactorth.cones.constraints import Constraints, Relations, reduced
-from exactorth.errors import InputError, warn
+from exactorth.errors import InputError, collected_warnings, warn
 from exactorth.fits.record import Fit
 from exactorth.inputs.arguments import as_list
 from exactorth.inputs.constraint_text import parse_constraints
+from exactorth.inputs.constraint_tokens import Vocabulary, statements
 from exactorth.inputs.containers import entries_of
 from exactorth.models.selection.comparison import check_distinct
-
-_EXAMPLE = 'give texts such as ["a < b < c", "a = b = c"], or a mapping from names to texts'
+from exactorth.spelling import literal
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,27 @@ def naming(name: str) -> Iterator[None]:
         raise InputError(f"hypothesis {shown(name)}: {str(error).removeprefix('constraints: ')}") from None
 
 
+def _example() -> str:
+    return f"give texts such as {literal(['a < b < c', 'a = b = c'])}, with or without names"
+
+
+def _statements(text: str, fit: Fit) -> list[str]:
+    # Whatever the text has to warn of is said when it is parsed.
+    with collected_warnings():
+        return [statement.text for statement in statements(text, Vocabulary(fit.names, fit.aliases))]
+
+
+def _has_idle_inequality(relations: Relations, region: Constraints) -> bool:
+    """Whether the equalities, stated or implied, settle some inequality."""
+    if not len(region.equalities) or not len(relations.inequalities):
+        return False
+    solved = exact_matrix(region.equalities[:, :-1]).rref()[0]
+    eliminated = (from_flint(solved) != 0).argmax(axis=1)
+    rows = relations.inequalities[:, :-1]
+    remainders = from_flint(exact_matrix(rows) - exact_matrix(rows[:, eliminated]) * solved)
+    return bool((remainders == 0).all(axis=1).any())
+
+
 def _through_origin(rows: Array) -> Array:
     return np.column_stack([rows[:, :-1], np.zeros(len(rows), object)])
 
@@ -52,6 +73,10 @@ def _read_hypothesis(name: str, text: str, fit: Fit) -> Hypothesis:
     notes = []
     if len(region.equalities) > exact_matrix(relations.equalities).rank():
         notes.append(f"Some inequalities of {name!r} can hold only as equalities, and are taken so.")
+    if _has_idle_inequality(relations, region):
+        parts = _statements(text, fit)
+        advice = f"; if its parts are rivals, give them apart, as in {literal(parts)}" * (len(parts) > 1)
+        warn(f"all of {name!r} holds at once, so equalities leave an inequality nothing to say{advice}")
     if not region.is_cone:
         cone = reduced(Relations(_through_origin(region.equalities), _through_origin(region.inequalities)))
         notes.append(
@@ -80,27 +105,33 @@ def _text(entry: object) -> str:
     """One hypothesis may be given as several lines."""
     lines = as_list(entry)
     if not lines or not all(isinstance(line, str) for line in lines):
-        raise InputError(f"a hypothesis is {shown(entry)}; {_EXAMPLE}")
+        raise InputError(f"a hypothesis is {shown(entry)}; {_example()}")
     return "\n".join(lines)
 
 
-def _named_texts(hypotheses: object) -> dict[str, str]:
+def _named_texts(hypotheses: object, fit: Fit) -> dict[str, str]:
     """A hypothesis without a name is called by its text."""
     entries, labels = entries_of(hypotheses, "hypotheses")
     if not entries:
-        raise InputError(f"hypotheses is empty; {_EXAMPLE}")
+        raise InputError(f"hypotheses is empty; {_example()}")
     texts = list(map(_text, entries))
     given = labels.texts if labels.are_keys else labels.names
-    names = [name.strip() or _on_one_line(text) for name, text in zip(given or [""] * len(texts), texts, strict=True)]
+    names = [name.strip() or _name_of(text, fit) for name, text in zip(given or [""] * len(texts), texts, strict=True)]
     check_distinct(names, "hypotheses")
     return dict(zip(names, texts, strict=True))
 
 
-def _on_one_line(text: str) -> str:
-    return "; ".join(line.strip(" \t;") for line in text.splitlines() if line.strip())
+def _name_of(text: str, fit: Fit) -> str:
+    """The text on one line. Merely joined, a comment would swallow the lines after it."""
+    lines = [line.strip(" \t;") for line in text.splitlines() if line.strip()]
+    joined = "; ".join(lines)
+    if len(lines) < 2:
+        return joined
+    with naming(joined):
+        return "; ".join(_statements(text, fit))
 
 
 def read_hypotheses(hypotheses: object, fit: Fit) -> list[Hypothesis]:
-    read = [_read_hypothesis(name, text, fit) for name, text in _named_texts(hypotheses).items()]
+    read = [_read_hypothesis(name, text, fit) for name, text in _named_texts(hypotheses, fit).items()]
     _warn_of_repeats(read)
     return read

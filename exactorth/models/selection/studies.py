@@ -10,7 +10,7 @@ from exactorth.errors import InputError, warn
 from exactorth.inputs.arguments import read_number
 from exactorth.inputs.containers import take_apart
 from exactorth.inputs.labels import label_text
-from exactorth.models.selection.comparison import Comparison, Score, check_distinct, criterion_weights
+from exactorth.models.selection.comparison import Comparison, Score, check_distinct, float_weights
 from exactorth.results.table import Table
 
 Row = Mapping[str, object]
@@ -87,7 +87,7 @@ def read_weights(table: object, name: str) -> dict[str, float]:
     """The weight of each hypothesis."""
     rows = _read_rows(table, name, ("hypothesis", "weight"))
     if any(_is_formula(row["weight"]) for row in rows):
-        weights = criterion_weights([_read_score(row, name) for row in rows], DOUBLE_DIGITS)
+        weights: Sequence[float | Fraction] = float_weights([_read_score(row, name) for row in rows])
     else:
         weights = [_cell_number(row, "weight", name) for row in rows]
     if not all(0 <= weight <= 1 for weight in weights):
