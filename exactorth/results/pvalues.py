@@ -9,7 +9,7 @@ from typing import Unpack
 from scipy import special
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import Precise
+from exactorth.arithmetic.aliases import Array, Precise
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, to_digits, to_rational
 from exactorth.distributions.discrete import DiscreteLaw
 from exactorth.distributions.law import Law
@@ -20,6 +20,8 @@ DEFAULT_DIGITS = 15
 _RATIONAL_UP_TO = 20_000
 MISSED_BY_INTERVAL = 0.01
 _BLOCK_CELLS = 1 << 21
+_ROUNDING = 1e-9
+"""The relative error of a tail in floats, which matters where simulation has less."""
 
 
 @dataclass(frozen=True)
@@ -104,3 +106,23 @@ def simulated_pvalue(hits: int, draws: int, bounds: tuple[float, float] = (0.0, 
         # An interval that misses the bounds is known to be wrong, and the bounds replace it.
         low, high = least, most
     return PValue(value, None, "monte-carlo", (max(low, least), min(high, most)))
+
+
+def averaged_pvalue(
+    chances: Array, bounds: tuple[float, float] = (0.0, 1.0), taken_from: float | None = None
+) -> PValue:
+    """The mean of a chance for each draw, or what that leaves of `taken_from`, within bounds known for certain.
+
+    The interval is the normal one, widened by what draws too rare to have been seen would add if they were as
+    large as the largest seen.
+    """
+    least, most = bounds[0], max(bounds[1], math.ulp(0))
+    largest, draws = float(chances.max()), len(chances)
+    mean, margin = float(chances.mean()), math.inf
+    if largest:
+        # Scaling first keeps the squares of a far tail from underflowing.
+        normal = -special.ndtri(MISSED_BY_INTERVAL / 2) * (chances / largest).std() / math.sqrt(draws)
+        margin = largest * float(normal - math.log(MISSED_BY_INTERVAL / 2) / draws)
+    value = min(max(mean if taken_from is None else taken_from - mean, least, math.ulp(0)), most)
+    margin += _ROUNDING * value
+    return PValue(value, None, "monte-carlo", (max(value - margin, least), min(value + margin, most)))

@@ -1,9 +1,11 @@
 """Tests of a mean vector for normal data whose covariance is known."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+from scipy import special
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike, Seed, VectorLike
@@ -14,7 +16,7 @@ from exactorth.cones.covariance import float_correlations
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.distributions.two_sided import TwoSidedChiBarSquare
 from exactorth.docstrings import with_shared_parameters
-from exactorth.errors import InputError
+from exactorth.errors import InputError, LimitError
 from exactorth.inputs.arguments import read_choice, read_digits, read_generator, read_resamples
 from exactorth.inputs.covariance import read_covariance_matrix
 from exactorth.procedures.covariates import CovariatesLike
@@ -23,9 +25,10 @@ from exactorth.procedures.means.rules import Verdict
 from exactorth.procedures.means.summary import Summary, exact_mean
 from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
 from exactorth.procedures.samples import Sample, prepare
-from exactorth.results.pvalues import PValue, law_pvalue, resample_blocks, simulated_pvalue
+from exactorth.results.pvalues import PValue, averaged_pvalue, law_pvalue, resample_blocks
 from exactorth.results.result import TestResult
-from exactorth.weights.chibar import cone_weights
+from exactorth.weights.plan import best_plan
+from exactorth.weights.sequence import planned_weights
 
 _SYMBOL = "chi-bar-square"
 
@@ -51,25 +54,40 @@ def two_sided_law(cov: Array, digits: Digits) -> TwoSidedChiBarSquare | None:
     return TwoSidedChiBarSquare(2, size if cov[0, 1] > 0 else -size)
 
 
-def _simulated_two_sided(cov: Array, statistic: Fraction, n_resamples: int, rng: np.random.Generator) -> PValue:
-    """The p-value lies between the one-sided tail and twice that."""
+def _reach_by_direction(cov: Array, c: float, draws: int, rng: np.random.Generator) -> Array:
+    """For random directions, the chances that the smaller and that the larger of the two statistics reach c.
+
+    Each statistic is a share g of the draw's squared length, which is χ²_k whatever the direction.
+    """
     size = len(cov)
     rounded = float_correlations(cov)
-    limits.PROJECTION_WORK.check(100 * n_resamples * size**3, "lower n_resamples")
+    limits.PROJECTION_WORK.check(100 * draws * size**3, "lower n_resamples")
     values, vectors = np.linalg.eigh(rounded)
     root = vectors * np.sqrt(np.abs(values))
-    hits = 0
-    for count in resample_blocks(n_resamples, 2 * size**2):
-        draws = root @ rng.standard_normal((size, count))
+    chances = []
+    for count in resample_blocks(draws, 2 * size**2):
         stack = np.broadcast_to(rounded[..., None], (size, size, count))
+        summary = Summary(root @ rng.standard_normal((size, count)), stack, (1,))
         with np.errstate(all="ignore"):
-            is_below = two_sided_statistic(Summary(draws, stack, (1,))) < nearest_float(statistic)
-        # A draw that rounding leaves undecided counts against rejection.
-        hits += count - int(is_below.sum())
-    if size > limits.GENERAL_DIMENSIONS.most:
-        return simulated_pvalue(hits, n_resamples)
-    one_sided = ChiBarSquare(cone_weights(cov, size)).pvalue(nearest_float(statistic))
-    return simulated_pvalue(hits, n_resamples, (one_sided, min(1.0, 2 * one_sided)))
+            shares = np.sort([summary.explained, _reversed(summary).explained], axis=0) / summary.length
+            # An underflow must not pass for a direction that never reaches c.
+            chance = np.maximum(special.chdtrc(size, c / shares), math.ulp(0)) * (shares > 0)
+        # A direction that rounding leaves undecided counts against rejection.
+        chances.append(np.where(np.isnan(chance).any(axis=0), [[0], [special.chdtrc(size, c)]], chance))
+    return np.concatenate(chances, axis=1)
+
+
+def _simulated_two_sided(cov: Array, statistic: Fraction, draws: int, rng: np.random.Generator) -> PValue:
+    """Yeh's decomposition: twice the one-sided tail, which is exact, less the chance that both statistics reach c."""
+    if not statistic:
+        return PValue(1.0, None, "monte-carlo", (1.0, 1.0))
+    c = nearest_float(statistic)
+    both, either = _reach_by_direction(cov, c, draws, rng)
+    try:
+        one_sided = ChiBarSquare(planned_weights(best_plan(cov, len(cov)), None)).pvalue(c)
+    except LimitError:
+        return averaged_pvalue(either)
+    return averaged_pvalue(both, (one_sided, min(1.0, 2 * one_sided)), taken_from=2 * one_sided)
 
 
 def read_known_covariance(cov: DataLike | None, sample: Sample) -> Array:
@@ -149,8 +167,9 @@ def chibar_test(
 
     The statistic is n m' cov⁻¹ m, where m is the point of the orthant nearest the mean (Kudô 1963). The
     two-sided test takes the larger of that and the same for the opposite orthant (Yeh 1968); its law is known
-    for independent columns and for two columns, and is simulated otherwise. For two samples the mean is that of x
-    minus that of y, and n is n1 n2 / (n1 + n2).
+    for independent columns and for two columns. Otherwise the p-value is twice the one-sided tail, less the simulated
+    chance that both statistics are as large. For two samples the mean is that of x minus that of y, and n is
+    n1 n2 / (n1 + n2).
 
     Parameters
     ----------
