@@ -65,6 +65,7 @@ if TYPE_CHECKING:
     from exactorth.tabulation.verification import verify_table as verify_table
     from exactorth.weights.chibar import chibar_weights as chibar_weights
     from exactorth.weights.orders import level_probabilities as level_probabilities
+    from exactorth.weights.semidefinite.interface import semidefinite_weights as semidefinite_weights
     from exactorth.weights.sequence import Weights as Weights
 
 __version__ = "0.1.0"
@@ -72,6 +73,7 @@ __version__ = "0.1.0"
 _MODULES = ("datasets", "plots")
 _NAMES_BY_MODULE = {
     "weights.orders": ("level_probabilities",),
+    "weights.semidefinite.interface": ("semidefinite_weights",),
     "weights.sequence": ("Weights",),
     "weights.chibar": ("chibar_weights",),
     "probabilities.orthant": ("orthant_probability",),

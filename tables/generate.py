@@ -43,6 +43,7 @@ RECIPES = {
         "intersection-union", {"method": "lrt", "n": "2:30", "n_min": "2:30", "alpha": "0.1,0.05,0.01"}
     ),
     "dunnett.csv": Recipe("dunnett", {"k": "1:20", "df": "5:20,24,30,40,60,120,inf", "alpha": "0.1,0.05,0.01"}),
+    "semidefinite.csv": Recipe("semidefinite", {"size": "1:10", "alpha": "yeh"}),
     "yeh-1968-corrected.csv": Recipe("two-sided", {"k": "2:15", "alpha": "yeh"}),
 }
 

@@ -76,6 +76,7 @@ OWN = {
     "intersection_union_test": {"samples": X},
     "intersection_union_pvalues": {"method": "lrt"},
     "level_probabilities": {"groups": 3},
+    "semidefinite_weights": {"size": 2, "cov": pd.DataFrame(COV.to_numpy(), *[["d11", "d12", "d22"]] * 2)},
     "simulate_power": {"test": "intersection-union-min", "shift": named(0.9, 2, 0.4), "n_sim": 20},
     "variance_component_test": _mixed_fits,
     "report_progress": {"listener": print},

@@ -56,7 +56,7 @@ def r_interface():
 
 def column_interface():
     tables = {"power": exactorth.simulate_power("sign", n=3, n_sim=1, rng=1)}
-    values = {"n": 3, "k": 2, "p": 1, "rho": 0, "df": 5}
+    values = {"n": 3, "k": 2, "p": 1, "rho": 0, "df": 5, "size": 2}
     for family, facts in exactorth.table_families().items():
         grid = {name: value for name, value in values.items() if name in facts["parameters"]}
         tables[family] = exactorth.critical_table(family, **grid)

@@ -34,7 +34,7 @@ def test_a_shipped_table_passes_and_one_changed_digit_fails(name, tmp_path):
     report = verify_table(entry["family"], tmp_path / name)
     assert report["verdict"] == ["right"] * len(sample) and all(report["proved"])
     row = rows[len(rows) // 5]
-    for column in {"critical_value", "size", "lower", "probability"} & set(header):
+    for column in {"critical_value", "size", "lower", "probability"} & set(header) - set(entry["parameters"]):
         changed = dict(zip(header, row, strict=True))
         mantissa, e, exponent = changed[column].partition("e")
         changed[column] = f"{mantissa[:-1]}{int(mantissa[-1]) ^ 1}{e}{exponent}"

@@ -18,6 +18,7 @@ from exactorth.cones.lattice import face_lattice
 from exactorth.errors import LimitError, PrecisionError
 from exactorth.gaussian.proved.balls import Proof, ends, rational
 from exactorth.gaussian.proved.dunnett import largest_t_tail
+from exactorth.gaussian.proved.semidefinite import semidefinite_balls
 from exactorth.gaussian.proved.tails import Ball, chi_square_tail, ratio_tail
 from exactorth.gaussian.proved.weights import equal_proof, lattice_proof, stirling_weights
 
@@ -147,6 +148,10 @@ def mixture_tail(weights: WeightBalls) -> Tail:
         return sum((weight * chi_square_tail(df, x) for df, weight in enumerate(others, 1)), start=fmpq(0))
 
     return tail
+
+
+def semidefinite_tail(size: int) -> Tail:
+    return mixture_tail(lambda: semidefinite_balls(size, ctx.prec))
 
 
 def two_sided_tail(k: int, rho: Fraction) -> Tail:

@@ -6,3 +6,7 @@ attr(chibar_weights(cov(iris[1:4]), digits = 20, prove = TRUE), "enclosures")
 ## level_probabilities
 level_probabilities(4, digits = "exact")
 level_probabilities(c(20, 10, 12, 8), order = "tree")
+
+## semidefinite_weights
+semidefinite_weights(3, digits = "exact")
+semidefinite_weights(2, rbind(c(4, 1, 1), c(1, 2, -1), c(1, -1, 5)))

@@ -43,6 +43,7 @@ CALLS = {name: {"x": X, "digits": 30} for name in offered() if name.endswith("_t
     "coprimary_power": {"n": 50, "effect": [0.4, 0.5], "rho": 0.3, "digits": 25},
     "coprimary_sample_size": {"effect": [0.4, 0.5], "rho": [[1, 0.3], [0.3, 1]], "ratio": 2},
     "level_probabilities": {"groups": 9, "digits": "exact"},
+    "semidefinite_weights": {"size": 3, "digits": 25},
     "kodde_palm_bounds": {"k": 4},
     "sign_null": {"x": X},
     "OrthantSign": {"n": 40, "m": 18},

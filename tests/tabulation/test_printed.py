@@ -152,6 +152,7 @@ GRIDS = {
     "order": {"shape": "2x2", "alpha": 0.05},
     "level-probabilities": {"order": "simple,tree", "k": "2:3"},
     "intersection-union": {"n": "5,9", "alpha": 0.05},
+    "semidefinite": {"size": "2:3", "alpha": 0.05},
     "dunnett": {"k": 1, "df": "5,inf", "alpha": 0.05},
 }
 

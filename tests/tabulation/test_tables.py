@@ -30,6 +30,7 @@ from exactorth.tabulation.grids import read_values
 from tests.support import assert_digits, load, oracle, seeded
 
 PROVABLE = {
+    "semidefinite": {"size": "1:4", "alpha": [0.5, 0.05]},
     "sign": {"n": "1:9"},
     "hodges": {"n": "1,10,41"},
     "one-sided": {"k": "1:4", "rho": "-0.3,0,0.9", "alpha": "0.99,0.05,1e-400"},

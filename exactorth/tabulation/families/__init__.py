@@ -5,10 +5,23 @@ from exactorth.tabulation.declaration import Family
 from exactorth.tabulation.families.dunnett import DUNNETT
 from exactorth.tabulation.families.mixtures import BOUNDS, ONE_SIDED, PERLMAN, TWO_SIDED
 from exactorth.tabulation.families.orders import LEVEL_PROBABILITIES, ORDER
+from exactorth.tabulation.families.semidefinite import SEMIDEFINITE
 from exactorth.tabulation.families.signs import HODGES, SIGN
 from exactorth.tabulation.families.student import INTERSECTION_UNION
 
-_ALL = (SIGN, HODGES, ONE_SIDED, TWO_SIDED, BOUNDS, PERLMAN, ORDER, LEVEL_PROBABILITIES, INTERSECTION_UNION, DUNNETT)
+_ALL = (
+    SIGN,
+    HODGES,
+    ONE_SIDED,
+    TWO_SIDED,
+    BOUNDS,
+    PERLMAN,
+    ORDER,
+    LEVEL_PROBABILITIES,
+    INTERSECTION_UNION,
+    DUNNETT,
+    SEMIDEFINITE,
+)
 FAMILIES = {family.name: family for family in _ALL}
 
 

@@ -12,8 +12,9 @@ known covariance.
 The statistic is n m' cov^-1 m, where m is the point of the orthant nearest
 the mean (Kudo 1963). The two-sided test takes the larger of that and the same
 for the opposite orthant (Yeh 1968); its law is known for independent columns
-and for two columns, and is simulated otherwise. For two samples the mean is
-that of x minus that of y, and n is n1 n2 / (n1 + n2).
+and for two columns. Otherwise the p-value is twice the one-sided tail, less
+the simulated chance that both statistics are as large. For two samples the
+mean is that of x minus that of y, and n is n1 n2 / (n1 + n2).
 }
 \usage{
 chibar_test(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
