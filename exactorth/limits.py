@@ -43,6 +43,7 @@ QUADRATURE_DIMENSIONS = Limit("dimensions of a covariance without structure, by 
 SEMIDEFINITE_SIZE = Limit("rows of a semidefinite matrix, for its weights", 16)
 ORDERED_GROUPS = Limit("unequal groups in a simple order, unless simulated", 200)
 FACES = Limit("faces of a cone of dependent constraints, unless simulated", 250_000)
+POLYHEDRON_FACES = Limit("faces of a box with a singular covariance, unless simulated", 300_000)
 RAY_PAIRS = Limit("pairs of rays compared in one step of the search for faces", 100_000_000)
 QUADRATURE_DIGITS = Limit("working digits of weights that have no closed form", 500)
 QUADRATURE_WORK = Limit("values of the integrands in weights of many digits", 100_000_000)

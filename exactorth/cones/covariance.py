@@ -1,5 +1,8 @@
 """The correlations of an exact covariance, and whether it is positive definite."""
 
+from decimal import Decimal
+from fractions import Fraction
+
 import gmpy2
 import numpy as np
 
@@ -33,3 +36,11 @@ def dependent_row(cov: Array) -> int | None:
     if least < -_CLEARLY_POSITIVE:
         return next(k for k in range(len(cov)) if np.linalg.eigvalsh(rounded[: k + 1, : k + 1])[0] < 1e-14)
     return first_bad_pivot(cov)
+
+
+def as_fractions(values: Array) -> Array:
+    """A double means the shortest decimal that prints it. A large matrix often holds few distinct ones."""
+    if values.dtype == object:
+        return values
+    distinct, which = np.unique(values, return_inverse=True)
+    return np.array([Fraction(Decimal(repr(value))) for value in distinct.tolist()], object)[which]

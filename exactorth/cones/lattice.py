@@ -1,14 +1,15 @@
-"""The faces of a cone of dependent constraints, and which is a facet of which. All of it is exact."""
+"""The faces of a cone or polyhedron of dependent constraints, and which is a facet of which. All of it is exact."""
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.matrices import to_flint
-from exactorth.cones.rays import extreme_rays
+from exactorth.arithmetic.matrices import from_flint, to_flint
+from exactorth.cones.rays import Rays, extreme_rays
 
 _ADVICE = "use fewer constraints"
 
@@ -22,6 +23,8 @@ class Facets:
     """The place of each facet among the faces of one dimension less."""
     rows: Array
     """For each facet, a constraint that is zero on it, and positive inside the face."""
+    is_open: Array
+    """For each face, whether its recession cone has the face's own dimension, as it has in a cone."""
 
     @property
     def faces(self) -> Array:
@@ -51,12 +54,39 @@ class FaceLattice:
         return 1 + sum(len(level.starts) - 1 for level in self.levels)
 
 
-def _integer_rows(cov: Array) -> tuple[list[int], Array]:
-    """A basis of the constraints, and every constraint in terms of it. They depend as their covariances do."""
+@dataclass(frozen=True)
+class Polyhedron:
+    """The set {x : rows x + offsets ≥ 0}, where x holds the values of the independent variables listed in `basis`."""
+
+    basis: list[int]
+    rows: Array
+    offsets: Array
+    """Both hold Fractions, with one row and one offset for each wall."""
+    levels: list[Facets]
+    """Entry k - 1 is for the faces of k dimensions: from the edges, whose facets are vertices, up to the whole."""
+
+    @property
+    def size(self) -> int:
+        """The number of faces, with the vertices and the polyhedron itself."""
+        return int(self.levels[0].facets.max()) + 1 + sum(len(level.is_open) for level in self.levels)
+
+
+def in_a_basis(cov: Array) -> tuple[list[int], Array]:
+    """A basis of the variables, and a row for each variable in terms of it. They depend as their covariances do."""
     reduced, rank = to_flint(cov).rref()
-    combinations = np.array([[int(entry) for entry in row] for row in reduced.numer_denom()[0].tolist()[:rank]], object)
-    basis = [int(np.flatnonzero(row)[0]) for row in combinations]
-    return basis, np.array([row // math.gcd(*row) for row in combinations.T], object)
+    combinations = from_flint(reduced)[:rank]
+    return [int(np.flatnonzero(row)[0]) for row in combinations], combinations.T
+
+
+def _whole_rows(rows: Array) -> Array:
+    """Each row of Fractions, times the positive factor that makes it integers without a common divisor."""
+    whole = []
+    for row in rows.tolist():
+        denominator = math.lcm(*(entry.denominator for entry in row))
+        integers = [entry.numerator * (denominator // entry.denominator) for entry in row]
+        divisor = math.gcd(*integers)
+        whole.append([entry // divisor for entry in integers])
+    return np.array(whole, object)
 
 
 def _bit_set(marks: Array) -> int:
@@ -79,37 +109,70 @@ def _facets_of(face: int, dimension: int, candidates: list[int], walls: list[int
     return facets
 
 
+def _levels(rays: Rays, finite: int | None, limit: limits.Limit) -> tuple[list[Facets], list[int]]:
+    """The levels of a cone from the top down, and the faces of the last one. A face is the bit set of its rays.
+
+    With `finite`, the set of the rays that stand for vertices, only faces that hold one of those count.
+    """
+    walls = [_bit_set(column) for column in rays.tight.T]
+    # A face's facets are cut by the walls that cut the facets of any face above it.
+    faces, candidates = [(1 << len(rays.vectors)) - 1], [list(range(len(walls)))]
+    levels, count = [], 1
+    for dimension in range(rays.vectors.shape[1], 0 if finite is None else 1, -1):
+        places: dict[int, int] = {}
+        next_candidates: list[list[int]] = []
+        starts, facet_places, facet_rows, is_open = [0], [], [], []
+        for face, face_candidates in zip(faces, candidates, strict=True):
+            facets = _facets_of(face, dimension, face_candidates, walls)
+            cutting = list(facets.values())
+            for facet, row in facets.items():
+                if finite is None or facet & finite:
+                    facet_places.append(places.setdefault(facet, len(places)))
+                    facet_rows.append(row)
+                    if len(next_candidates) < len(places):
+                        next_candidates.append(cutting)
+            is_open.append(finite is None or len(facet_rows) - starts[-1] < len(facets))
+            starts.append(len(facet_rows))
+            limit.check_partial_count(count + len(places), _ADVICE)
+        levels.append(
+            Facets(
+                np.array(starts, np.int32),
+                np.array(facet_places, np.int32),
+                np.array(facet_rows, np.int32),
+                np.array(is_open),
+            )
+        )
+        lowest, faces, candidates, count = faces, list(places), next_candidates, count + len(places)
+    return levels, lowest
+
+
 def face_lattice(cov: Array) -> FaceLattice:
     """The lattice for the exact, perhaps singular, covariance of constraints that can all be strict at once.
 
     It raises LimitError, within seconds, if there are too many faces.
     """
-    basis, rows = _integer_rows(cov)
+    basis, combinations = in_a_basis(cov)
     # No cone has fewer faces than an orthant.
     limits.FACES.check_partial_count(2 ** len(basis), _ADVICE)
+    rows = _whole_rows(combinations)
     rays = extreme_rays(rows, basis)
-    walls = [_bit_set(column) for column in rays.tight.T]
+    levels, edges = _levels(rays, None, limits.FACES)
+    return FaceLattice(basis, rows, rays.vectors[[edge.bit_length() - 1 for edge in edges]], levels[::-1])
 
-    # A face is the bit set of its rays. Its facets are cut by the walls that cut the facets of any face above it.
-    faces = [(1 << len(rays.vectors)) - 1]
-    candidates = [list(range(len(rows)))]
-    levels, count = [], 1
-    for dimension in range(len(basis), 0, -1):
-        places: dict[int, int] = {}
-        starts, facet_places, facet_rows, next_candidates = [0], [], [], []
-        for face, face_candidates in zip(faces, candidates, strict=True):
-            facets = _facets_of(face, dimension, face_candidates, walls)
-            cutting = list(facets.values())
-            for facet in facets:
-                if facet not in places:
-                    places[facet] = len(places)
-                    next_candidates.append(cutting)
-                facet_places.append(places[facet])
-            facet_rows += cutting
-            starts.append(len(facet_rows))
-            limits.FACES.check_partial_count(count + len(places), _ADVICE)
-        levels.append(Facets(*(np.array(part, np.int32) for part in (starts, facet_places, facet_rows))))
-        if dimension == 1:
-            ray_order = [face.bit_length() - 1 for face in faces]
-        faces, candidates, count = list(places), next_candidates, count + len(places)
-    return FaceLattice(basis, rows, rays.vectors[ray_order], levels[::-1])
+
+def polyhedron_lattice(basis: list[int], rows: Array, offsets: Array, first: list[int]) -> Polyhedron | None:
+    """None if it is empty or flat. The walls listed in `first` bound the variables of the basis, one each.
+
+    Its faces are those of the cone {(x, τ) : rows x + offsets τ ≥ 0, τ ≥ 0} that do not lie in τ = 0.
+    """
+    size = len(basis)
+    limits.POLYHEDRON_FACES.check_partial_count(2**size, _ADVICE)
+    # The search for rays starts from an orthant, so the coordinates are the heights above those walls, and τ.
+    turned = rows * rows[first].diagonal()
+    walls = np.column_stack([turned, offsets - turned @ offsets[first]])
+    at_infinity = np.array([Fraction(0)] * size + [Fraction(1)])
+    rays = extreme_rays(_whole_rows(np.vstack([walls, at_infinity])), [*first, len(rows)])
+    if rays.tight.all(axis=0).any():
+        return None
+    levels, _ = _levels(rays, _bit_set(~rays.tight[:, -1]), limits.POLYHEDRON_FACES)
+    return Polyhedron(basis, rows, offsets, levels[::-1])

@@ -61,11 +61,16 @@ def _cut(rays: Rays, row: Array, index: int) -> Rays:
 
 
 def extreme_rays(rows: Array, basis: list[int]) -> Rays:
-    """The rays for integer rows, of which those listed in `basis` are the identity matrix."""
+    """The rays for integer rows, of which those listed in `basis` are the identity matrix.
+
+    If the cone is flat, the search ends early, with a constraint that is tight on every ray.
+    """
     dimension = len(basis)
     tight = np.zeros((dimension, len(rows)), bool)
     tight[:, basis] = ~np.eye(dimension, dtype=bool)
     rays = Rays(np.eye(dimension, dtype=int).astype(object), tight)
     for index in sorted(set(range(len(rows))) - set(basis)):
         rays = _cut(rays, rows[index], index)
+        if rays.tight[:, index].all():
+            break
     return rays
