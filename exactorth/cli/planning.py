@@ -1,8 +1,9 @@
 """The commands for exact power and sample sizes."""
 
 import inspect
+import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import click
@@ -27,7 +28,7 @@ from exactorth.cli.options import (
 from exactorth.cli.terminal import say
 from exactorth.inputs.arguments import as_list, read_count
 from exactorth.inputs.labelled import read_vector
-from exactorth.results.writers import View
+from exactorth.writing import csv_text
 
 _CONSTRAINTS = constraints_option(", over the names in FILE or x1, x2 and so on. Default: none is negative.")
 _CURVE = plot_option("the power curve")
@@ -87,9 +88,14 @@ def _chibar_sample_size(file: str, format: str, output: str | None, plot: str | 
     _draw_curve(exactorth.plots.chibar_sample_size_curve, arguments, plot)
 
 
-def _powers_view(table: "exactorth.Table") -> View:
-    powers = [f"{power:.10g}" if isinstance(power, float) else str(power) for power in table["power"]]
-    return View("Power", table.columns, list(zip(map(str, table["n"]), powers, strict=True)), stub=1)
+def _powers_text(sizes: Sequence[int], powers: Sequence[object], format: str) -> str:
+    """As `emit_number` writes one power, with the size beside each."""
+    rows = [(n, power if isinstance(power, float) else str(power)) for n, power in zip(sizes, powers, strict=True)]
+    if format == "json":
+        return json.dumps([{"n": n, "power": power} for n, power in rows]) + "\n"
+    if format == "csv":
+        return csv_text([["n", "power"], *([str(n), str(power)] for n, power in rows)])
+    return "".join(f"n = {n}: {power:{'.10g' if isinstance(power, float) else ''}}\n" for n, power in rows)
 
 
 def _coprimary_power(format: str, output: str | None, plot: str | None, **options: Any) -> None:
@@ -98,8 +104,7 @@ def _coprimary_power(format: str, output: str | None, plot: str | None, **option
     if len(powers) == 1:
         emit_number("power", powers[0], format, output)
     else:
-        rows = [{"n": read_count(n, "n"), "power": power} for n, power in zip(arguments["n"], powers, strict=True)]
-        emit(exactorth.Table(rows, _powers_view).format(format), output)
+        emit(_powers_text([read_count(n, "n") for n in arguments["n"]], powers, format), output)
     note_plan("n is the size of the first of two arms", exactorth.coprimary_power, arguments)
     _draw_curve(exactorth.plots.coprimary_power_curve, arguments, plot)
 
