@@ -1,6 +1,7 @@
 """The record of a fit from the list that R's generic `fit_record` gives. R/fit_encoding.R has checked its parts."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import NotRequired, TypedDict, cast
 
@@ -16,7 +17,7 @@ from exactorth.fits.families import (
     PowerVariance,
     power_link,
 )
-from exactorth.fits.record import Fit, Predictor, read_fitted_df
+from exactorth.fits.record import Coefficients, Fit, FittedData, doubts_of_the_maximum, read_fitted_df
 from exactorth.inputs.arguments import as_list
 
 _KEY = "fit_record"
@@ -89,10 +90,16 @@ def _degrees_of_freedom(given: Array | None, size: int) -> tuple[Fraction | None
     return tuple(exact[value] for value in values)
 
 
-def _predictor(parts: _Parts) -> Predictor | None:
+def _coefficients(parts: _Parts) -> Coefficients:
+    coefficients = replace(
+        Coefficients.named(as_list(parts["names"])),
+        aliases={alias: place - 1 for alias, place in parts.get("aliases", {}).items()},
+        unusable=dict.fromkeys(np.flatnonzero(np.isnan(parts["estimate"])).tolist(), _ALIASED),
+    )
     if "slopes" not in parts:
-        return None
-    return Predictor(tuple(int(place) - 1 for place in parts["slopes"]), parts["intercept"])
+        return coefficients
+    slopes = tuple(int(place) - 1 for place in parts["slopes"])
+    return replace(coefficients, slopes=slopes, has_intercept=parts["intercept"])
 
 
 def fit_from_r(given: Mapping[str, object]) -> Fit:
@@ -103,22 +110,20 @@ def fit_from_r(given: Mapping[str, object]) -> Fit:
     cov[:, columns] = parts["cov"]
     square = np.ix_(columns, columns)
     cov[square] = cov[square] / 2 + cov[square].T / 2
-    return Fit(
-        names=tuple(as_list(parts["names"])),
-        estimate=estimate,
-        cov=cov,
-        model=parts["model"],
-        df=_degrees_of_freedom(parts.get("df"), len(estimate)),
-        is_exact=parts["exact"],
+    data = FittedData(
         n_rows=int(parts["n"]) if "n" in parts else None,
-        rss=parts.get("rss"),
         read_loglik=lambda: parts.get("loglik"),
+        is_least_squares="rss" in parts,
         glm=_glm(parts.get("glm")),
-        predictor=_predictor(parts),
-        unusable=dict.fromkeys(np.flatnonzero(np.isnan(estimate)).tolist(), _ALIASED),
-        aliases={alias: place - 1 for alias, place in parts.get("aliases", {}).items()},
+    )
+    return Fit(
+        _coefficients(parts),
+        estimate,
+        cov,
+        df=_degrees_of_freedom(parts.get("df"), len(estimate)),
+        model=parts["model"],
+        cov_kind="exact" if parts["exact"] else "usual",
+        data=data,
         notes=tuple(as_list(parts.get("notes", ()))),
-        doubts=tuple(as_list(parts.get("doubts", ()))),
-        is_converged=parts["converged"],
-        is_separated=parts["separated"],
+        doubts=(*doubts_of_the_maximum(parts["separated"], parts["converged"]), *as_list(parts.get("doubts", ()))),
     )

@@ -10,7 +10,7 @@ import numpy as np
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
 from exactorth.fits.families import Glm
-from exactorth.fits.record import Fit, Predictor, read_fitted_df
+from exactorth.fits.record import Coefficients, Fit, FittedData, doubts_of_the_maximum, read_fitted_df
 from exactorth.fits.refitting import is_left_open, runs_to_infinity
 from exactorth.fits.statsmodels_glm import Results, class_of, glm_of, is_penalised
 from exactorth.fits.statsmodels_scale import has_estimated_scale, with_estimated_scale
@@ -110,12 +110,6 @@ def _aliased(null_space: Array, names: Sequence[str]) -> dict[int, str]:
     return reasons
 
 
-def _variances(model: Results, size: int) -> dict[int, str]:
-    if class_of(model) != "MixedLM":
-        return {}
-    return dict.fromkeys(range(model.k_fe, size), _A_VARIANCE)
-
-
 def _design_width(model: Results, size: int) -> int:
     """How many of the first coefficients are those of the design's columns; 0 if that is not known."""
     shape: tuple[int, ...] = getattr(getattr(model, "exog", None), "shape", ())
@@ -124,10 +118,18 @@ def _design_width(model: Results, size: int) -> int:
     return 0
 
 
-def _predictor(model: Results, width: int) -> Predictor:
+def _coefficients(model: Results, names: Sequence[str], cov: Array, width: int) -> Coefficients:
     constant = getattr(getattr(model, "data", None), "const_idx", None)
-    slopes = tuple(place for place in range(width) if place != constant)
-    return Predictor(slopes, constant is not None or class_of(model) in _WITH_A_BASELINE)
+    null_space = _null_space(model, cov, width)
+    aliased = _aliased(null_space, names)
+    variances = range(width, len(names)) if class_of(model) == "MixedLM" else ()
+    return Coefficients(
+        tuple(names),
+        slopes=tuple(place for place in range(width) if place != constant),
+        has_intercept=constant is not None or class_of(model) in _WITH_A_BASELINE,
+        unusable=aliased | dict.fromkeys(variances, _A_VARIANCE),
+        n_shared=len(aliased) - len(null_space),
+    )
 
 
 def _degrees_of_freedom(fit: Results) -> Fraction | None:
@@ -202,25 +204,19 @@ def fit_from_statsmodels(fit: Results) -> Fit:
     width = _design_width(model, len(names))
     df = _degrees_of_freedom(fit)
     glm = glm_of(fit)
-    null_space = _null_space(model, cov, width)
-    aliased = _aliased(null_space, names)
+    is_separated = _is_separated(fit, glm, estimate[:width], cov.diagonal()[:width])
     record = Fit(
-        names=tuple(names),
-        estimate=estimate,
-        cov=cov / 2 + cov.T / 2,
-        model=type(fit if model is None else model).__name__,
+        _coefficients(model, names, cov, width),
+        estimate,
+        cov / 2 + cov.T / 2,
         df=None if df is None else (df,) * len(names),
-        has_usual_cov=getattr(fit, "cov_type", "nonrobust") in _USUAL_COVARIANCES,
-        n_rows=_n_rows(fit),
-        read_loglik=functools.partial(_loglik, fit),
-        glm=glm,
-        predictor=_predictor(model, width),
-        unusable=aliased | _variances(model, len(names)),
-        n_shared=len(aliased) - len(null_space),
-        is_converged=_is_converged(fit),
-        is_separated=_is_separated(fit, glm, estimate[:width], cov.diagonal()[:width]),
-        doubts=(_PENALISED,) if is_penalised(fit) else (),
+        model=type(fit if model is None else model).__name__,
+        cov_kind="usual" if getattr(fit, "cov_type", "nonrobust") in _USUAL_COVARIANCES else "other",
+        data=FittedData(n_rows=_n_rows(fit), read_loglik=functools.partial(_loglik, fit), glm=glm),
+        doubts=doubts_of_the_maximum(is_separated, _is_converged(fit)),
     )
+    if is_penalised(fit):
+        record = record.doubted(_PENALISED)
     if has_estimated_scale(fit):
         return with_estimated_scale(record, fit)
     return record

@@ -9,7 +9,7 @@ import numpy as np
 from exactorth.errors import InputError
 from exactorth.fits.from_r import describes_a_fit, fit_from_r
 from exactorth.fits.from_statsmodels import fit_from_statsmodels, unreadable
-from exactorth.fits.record import Fit
+from exactorth.fits.record import Coefficients, Fit
 from exactorth.inputs.constraints import parameter_names
 from exactorth.inputs.covariance import as_doubles, read_symmetric, read_symmetric_lazily
 from exactorth.inputs.labelled import read_vector
@@ -58,16 +58,11 @@ def _bare_estimate(estimate: object, cov: object) -> Fit:
         # The exact reader names the cell.
         matrix = read_symmetric(cov)
     labels = shared_by(vector.labels, matrix.labels)
-    fit = Fit(
-        names=tuple(parameter_names(labels.names, len(vector))),
-        estimate=np.array(vector.values, object),
-        cov=matrix.aligned_square(labels, len(vector)),
-        is_exact=True,
-        has_usual_cov=False,
-    )
+    coefficients = Coefficients.named(parameter_names(labels.names, len(vector)))
+    fit = Fit(coefficients, np.array(vector.values, object), matrix.aligned_square(labels, len(vector)))
     if len(set(fit.names)) == len(fit.names):
         return fit
-    return replace(fit, aliases=_repeated_parameters(fit))
+    return replace(fit, coefficients=replace(coefficients, aliases=_repeated_parameters(fit)))
 
 
 def _with_other_cov(fit: Fit, cov: object) -> Fit:
@@ -78,7 +73,7 @@ def _with_other_cov(fit: Fit, cov: object) -> Fit:
     labels = read_labels(fit.names[place] for place in places)
     values = np.full((size, size), np.nan)
     values[np.ix_(places, places)] = as_doubles(matrix.aligned_square(labels, len(places), "coefficients"))
-    other = replace(fit, cov=values, is_exact=False, has_usual_cov=False)
+    other = replace(fit, cov=values, cov_kind="other")
     known = [place for place in fit.usable if np.isfinite(fit.cov[place, place])]
     given, own = other.cov_of(known), fit.cov_of(known)
     errors = np.sqrt(np.abs(own.diagonal()))

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Literal
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
@@ -11,6 +12,12 @@ from exactorth.fits.families import Glm
 from exactorth.inputs.arguments import read_number
 
 _INTERCEPTS = ("(Intercept)", "Intercept", "const")
+
+UNCONVERGED = "the fit did not converge, so its estimate and covariance may be wrong, and this result too"
+SEPARATED = (
+    "the fit is separated: a coefficient runs to infinity, so its estimate is far from normal and a Wald statistic "
+    'collapses; for a generalised linear model, cone_test with statistic="lrt" does not'
+)
 
 
 def read_fitted_df(df: float) -> Fraction | None:
@@ -20,69 +27,82 @@ def read_fitted_df(df: float) -> Fraction | None:
 
 
 @dataclass(frozen=True)
-class Predictor:
-    """The coefficients that a global test is about: not the intercept, nor thresholds, scales and the like."""
+class Coefficients:
+    """What the coefficients are called, and what may be asked of each."""
 
+    names: tuple[str, ...]
     slopes: tuple[int, ...]
+    """Those that a global test is about: not the intercept, nor thresholds, scales and the like."""
     has_intercept: bool
     """Thresholds or a baseline hazard count as one."""
+    aliases: Mapping[str, int] = field(default_factory=dict)
+    """Further spellings of the names."""
+    unusable: Mapping[int, str] = field(default_factory=dict)
+    """Those that no constraint may name, each with the reason, which goes on from "the coefficient 'x'"."""
+    n_shared: int = 0
+    """How many free parameters lie among the unusable ones, where aliased columns share their effects."""
+
+    @classmethod
+    def named(cls, names: Sequence[str]) -> "Coefficients":
+        """Where only the names tell the intercept. Beside R's "(Intercept)", a "const" is a variable like any other."""
+        intercept = next((name for name in _INTERCEPTS if name in names), None)
+        slopes = tuple(place for place, name in enumerate(names) if name != intercept)
+        return cls(tuple(names), slopes, has_intercept=intercept is not None)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True)
+class FittedData:
+    """What a likelihood needs beyond the estimate. R sends each part only to the calls that use it."""
+
+    n_rows: int | None = None
+    read_loglik: Callable[[], float | None] = lambda: None
+    """The log-likelihood can cost a pass over the rows, so it is read on demand."""
+    is_least_squares: bool = False
+    glm: Glm | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Fit:
     """The arrays hold Fractions, or doubles that mean the shortest decimals that print them."""
 
-    names: tuple[str, ...]
+    coefficients: Coefficients
     estimate: Array
     cov: Array
     """From R, the columns that no constraint can name may be left as NaN."""
-    model: str | None = None
-    """What a report calls the kind of fit; None for a bare estimate."""
     df: tuple[Fraction | None, ...] | None = None
     """The degrees of freedom of each coefficient's t test; None for the normal law."""
-    is_exact: bool = False
-    """Whether the covariance is known, or known up to the scale that least squares estimates."""
-    has_usual_cov: bool = True
-    """False for a robust covariance, or any that was given."""
-    n_rows: int | None = None
-    rss: float | None = None
-    """The weighted residual sum of squares of least squares; None for any other fit."""
-    read_loglik: Callable[[], float | None] = lambda: None
-    """The log-likelihood can cost a pass over the rows, so it is read on demand."""
-    glm: Glm | None = None
-    """The data of a generalised linear model. R sends them only for a likelihood ratio."""
-    predictor: Predictor | None = None
-    """Where the names do not tell it."""
-    unusable: Mapping[int, str] = field(default_factory=dict)
-    """Coefficients that no constraint may name, each with the reason, which goes on from "the coefficient 'x'"."""
-    n_shared: int = 0
-    """How many free parameters lie among the unusable ones, where aliased columns share their effects."""
-    aliases: Mapping[str, int] = field(default_factory=dict)
-    """Further spellings of the names."""
+    model: str | None = None
+    """What a report calls the kind of fit; None for a bare estimate."""
+    cov_kind: Literal["exact", "usual", "other"] = "other"
+    """The usual one of least squares, the usual one of another model, or a robust one or any that was given."""
+    data: FittedData = FittedData()
     notes: tuple[str, ...] = ()
     """What a report should say of the fit, such as the scale of its estimates."""
     doubts: tuple[str, ...] = ()
-    """Reasons for a warning, each a clause without a capital or a full stop."""
-    is_converged: bool = True
-    is_separated: bool = False
-    """Whether some coefficient runs to infinity."""
+    """Reasons for a warning, such as SEPARATED, each a clause without a capital or a full stop."""
 
     @property
-    def loglik(self) -> float | None:
-        return self.read_loglik()
+    def names(self) -> tuple[str, ...]:
+        return self.coefficients.names
 
     @property
     def usable(self) -> list[int]:
-        return [place for place in range(len(self.names)) if place not in self.unusable]
+        return [place for place in range(len(self.names)) if place not in self.coefficients.unusable]
 
     @property
-    def linear_predictor(self) -> Predictor:
-        if self.predictor is not None:
-            return self.predictor
-        # Beside R's "(Intercept)", a "const" is a variable like any other.
-        intercept = next((name for name in _INTERCEPTS if name in self.names), None)
-        slopes = tuple(place for place, name in enumerate(self.names) if name != intercept)
-        return Predictor(slopes, has_intercept=len(slopes) < len(self.names))
+    def is_exact(self) -> bool:
+        """Whether the covariance is known, or known up to the scale that least squares estimates."""
+        return self.model is None or self.cov_kind == "exact"
 
     def cov_of(self, columns: Sequence[int]) -> Array:
         return self.cov.take(columns, axis=0).take(columns, axis=1)
+
+    def doubted(self, doubt: str) -> "Fit":
+        return replace(self, doubts=(*self.doubts, doubt))
+
+
+def doubts_of_the_maximum(is_separated: bool, is_converged: bool) -> tuple[str, ...]:
+    """A fit that runs to infinity need not be told that it did not converge."""
+    if is_separated:
+        return (SEPARATED,)
+    return () if is_converged else (UNCONVERGED,)

@@ -98,19 +98,19 @@ def _least_squares_loglik(rss: float, n: int, weights: _RowWeights) -> float:
 
 def _corrected(record: Fit, factor: float, doubt: str) -> Fit:
     """With the scale multiplied by a factor."""
-    glm = record.glm and replace(record.glm, dispersion=record.glm.dispersion * factor)
-    return replace(record, cov=record.cov * factor, glm=glm, doubts=(*record.doubts, doubt))
+    glm = record.data.glm and replace(record.data.glm, dispersion=record.data.glm.dispersion * factor)
+    return replace(record, cov=record.cov * factor, data=replace(record.data, glm=glm)).doubted(doubt)
 
 
 def _as_least_squares(record: Fit, fit: Results, weights: _RowWeights) -> Fit:
     rss = float(fit.scale * fit.df_resid)
-    record = replace(record, is_exact=True, rss=rss)
+    data = replace(record.data, is_least_squares=True)
     if _is_perfect(fit, rss, weights):
-        return replace(record, doubts=(*record.doubts, _PERFECT_FIT))
-    if weights.n_weightless and record.n_rows:
+        record = record.doubted(_PERFECT_FIT)
+    elif weights.n_weightless and data.n_rows:
         # statsmodels' own has the logarithm of zero in it.
-        return replace(record, read_loglik=functools.partial(_least_squares_loglik, rss, record.n_rows, weights))
-    return record
+        data = replace(data, read_loglik=functools.partial(_least_squares_loglik, rss, data.n_rows, weights))
+    return replace(record, cov_kind="exact", data=data)
 
 
 def with_estimated_scale(record: Fit, fit: Results) -> Fit:
@@ -118,8 +118,8 @@ def with_estimated_scale(record: Fit, fit: Results) -> Fit:
     weights = _RowWeights.of(fit.model)
     df = fit.df_resid - weights.n_weightless
     record = replace(record, df=(read_fitted_df(df),) * len(record.names))
-    if weights.n_weightless and record.n_rows:
-        record = replace(record, n_rows=record.n_rows - weights.n_weightless)
+    if weights.n_weightless and record.data.n_rows:
+        record = replace(record, data=replace(record.data, n_rows=record.data.n_rows - weights.n_weightless))
         record = _corrected(record, fit.df_resid / df, _WEIGHTLESS_ROWS)
     if _leaves_out_the_trials(fit):
         record = _corrected(record, fit.pearson_chi2 / _pearson_without_trials(fit), _TRIALS_LEFT_OUT)

@@ -28,11 +28,11 @@ _TITLES = {"wald": "Wald", "lrt": "Likelihood ratio"}
 
 
 def _likelihood_distances(fit: Fit, hypotheses: Hypotheses) -> Distances:
-    if fit.has_usual_cov and fit.is_exact:
+    if fit.cov_kind == "exact":
         # For least squares the deviance is Wald's distance.
         return WaldDistances(fit, hypotheses)
-    if fit.has_usual_cov and fit.glm is not None:
-        return Deviances(fit, fit.glm, hypotheses)
+    if fit.cov_kind == "usual" and fit.data.glm is not None:
+        return Deviances(fit, fit.data.glm, hypotheses)
     raise InputError(
         'statistic="lrt" needs a generalised linear model of a standard family and link, with its data and its '
         'usual covariance; use statistic="wald"'
@@ -132,18 +132,17 @@ def cone_test(
     if constraints is None:
         raise InputError("cone_test needs an estimate, cov and constraints, or a fitted model and constraints")
     fit = read_fit(estimate, cov)
-    relations = read_relations(constraints, rhs, n_equalities, fit.names, fit.aliases)
+    relations = read_relations(constraints, rhs, n_equalities, fit.names, fit.coefficients.aliases)
     hypotheses = read_hypotheses(kind, relations, read_count(n_kept, "n_kept"), fit)
     reference = read_reference(fit, hypotheses.columns, df_error, asymptotic)
 
     distances: Distances
     if statistic == "lrt":
         distances = _likelihood_distances(fit, hypotheses)
-        notes = list(report.notes_on_the_likelihood(fit))
+        notes = report.notes_on_the_likelihood(fit)
     else:
         distances = WaldDistances(fit, hypotheses)
         notes = report.warn_of_troubles(fit)
-    notes += report.warned(fit.doubts)
     if read_flag(prove, "prove"):
         outcome = proved_mixture_test(hypotheses, distances, reference, digits)
     elif kind == "C":

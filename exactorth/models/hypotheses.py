@@ -80,18 +80,18 @@ class Distances(Protocol):
 
 def _global_null(fit: Fit, constraints: Constraints) -> Constraints:
     """All slopes are zero, or without an intercept all are equal. It must make every constraint an equality."""
-    predictor = fit.linear_predictor
-    slopes = [place for place in predictor.slopes if fit.estimate[place] == fit.estimate[place]]
+    has_intercept = fit.coefficients.has_intercept
+    slopes = [place for place in fit.coefficients.slopes if fit.estimate[place] == fit.estimate[place]]
     if not slopes:
         raise InputError('type="global" is about the slopes of a regression, and this fit has none; use type="A"')
     rows = np.zeros((len(slopes), len(fit.names) + 1), object)
     rows[range(len(slopes)), slopes] = 1
     is_met = set(constraints.columns) <= set(slopes) and not constraints.rows[:, -1].any()
-    if not predictor.has_intercept:
+    if not has_intercept:
         rows = rows[1:] - rows[:-1]
         is_met = is_met and not constraints.rows.sum(axis=1).any()
     if not is_met:
-        null = "all slopes are 0" if predictor.has_intercept else "all coefficients are equal"
+        null = "all slopes are 0" if has_intercept else "all coefficients are equal"
         raise InputError(
             f'type="global" tests that {null}, so each constraint must then hold as an equality, and one does not; '
             'use type="A"'

@@ -27,7 +27,7 @@ _ACTIVE = 1e-9
 def _spanning_columns(fit: Fit, design: Array) -> list[int]:
     """The usable columns, and as many of the aliased ones as the model needs beside them."""
     columns = [place for place in fit.usable if place < design.shape[1]]
-    for place in fit.unusable:
+    for place in fit.coefficients.unusable:
         unexplained = np.diagonal(np.linalg.qr(design[:, [*columns, place]], "r"))[-1]
         if abs(unexplained) > _DEPENDENT * np.linalg.norm(design[:, place]) and np.isfinite(fit.estimate[place]):
             columns.append(place)
@@ -46,10 +46,11 @@ class Deviances:
     def __init__(self, fit: Fit, glm: Glm, hypotheses: Hypotheses) -> None:
         self._fit, self._hypotheses = fit, hypotheses
         self.notes: list[str] = []
+        self._width = glm.design.shape[1]
         self._columns = _spanning_columns(fit, glm.design)
         self._glm = _cut_down(glm, self._columns)
         for column in hypotheses.columns:
-            if column in fit.unusable:
+            if column in fit.coefficients.unusable:
                 check_usable(fit, [column])
             if column not in self._columns:
                 raise InputError(f'statistic="lrt" takes constraints on the slopes only, not on {fit.names[column]!r}')
@@ -126,9 +127,9 @@ class Deviances:
     def _in_all_coefficients(self, found: Maximum) -> Array:
         estimate = np.full(len(self._fit.names), np.nan)
         estimate[self._columns] = found.coefficients
-        estimate[list(self._fit.unusable)] = np.nan
+        estimate[list(self._fit.coefficients.unusable)] = np.nan
         family = found.glm.family
-        if self._fit.glm and len(estimate) > self._fit.glm.design.shape[1] and isinstance(family, NegativeBinomial):
+        if len(estimate) > self._width and isinstance(family, NegativeBinomial):
             # statsmodels lists 1 / theta after the coefficients.
             estimate[-1] = 1 / family.theta
         return estimate

@@ -8,7 +8,7 @@ import numpy as np
 
 from exactorth.arithmetic.printing import short_text
 from exactorth.errors import warn
-from exactorth.fits.record import Fit
+from exactorth.fits.record import SEPARATED, UNCONVERGED, Fit
 from exactorth.inputs.constraint_printing import sides_of
 from exactorth.inputs.covariance import scaled_to_unit_variances
 from exactorth.models.hypotheses import Hypotheses
@@ -39,7 +39,7 @@ def wording(hypotheses: Hypotheses, fit: Fit, active: Sequence[int]) -> Wording:
         null, alternative = stated, [*stated[: hypotheses.n_kept], failure]
     elif hypotheses.kind == "C":
         null, alternative = ["at least one of the inequalities is not strict, or fails"], rows_with(">")
-    elif fit.linear_predictor.has_intercept:
+    elif fit.coefficients.has_intercept:
         null, alternative = ["all slopes are 0"], [*stated, "not all slopes are 0"]
     else:
         null, alternative = ["all coefficients are equal"], [*stated, "not all coefficients are equal"]
@@ -56,7 +56,7 @@ def _known_covariance(df: Fraction | None, accuracy: str) -> str:
 def notes_on_the_law(fit: Fit, df: Fraction | None, accuracy: str) -> Iterator[str]:
     if fit.model is None:
         yield _known_covariance(df, accuracy)
-    elif not fit.has_usual_cov:
+    elif fit.cov_kind == "other":
         yield f"The covariance is not the usual one of the {fit.model} fit, so the law holds only in large samples."
     elif not fit.is_exact:
         yield f"For a fit of class {fit.model} the law holds only in large samples."
@@ -67,11 +67,16 @@ def note_on_differing_df(df: Fraction | None) -> str:
     return f"The fit's degrees of freedom differ by coefficient. The least among those tested were used: {least}."
 
 
-def notes_on_the_likelihood(fit: Fit) -> Iterator[str]:
+def notes_on_the_likelihood(fit: Fit) -> list[str]:
+    """The model is fitted again, so where the fit itself stopped is no cause for a warning."""
+    notes = []
     if fit.df is not None:
-        yield "The statistic is the difference of the deviances, over the free fit's estimate of the dispersion."
-    if fit.is_separated:
-        yield "The fit is separated, so a very large estimate stands for an infinite one."
+        notes.append(
+            "The statistic is the difference of the deviances, over the free fit's estimate of the dispersion."
+        )
+    if SEPARATED in fit.doubts:
+        notes.append("The fit is separated, so a very large estimate stands for an infinite one.")
+    return notes + warned([doubt for doubt in fit.doubts if doubt not in (SEPARATED, UNCONVERGED)])
 
 
 def _is_impossible(fit: Fit) -> bool:
@@ -92,14 +97,6 @@ def warned(doubts: Sequence[str]) -> list[str]:
 
 def warn_of_troubles(fit: Fit) -> list[str]:
     """Of whatever makes the estimate or its covariance doubtful. The same sentences are returned, as notes."""
-    troubles = []
-    if fit.is_separated:
-        troubles.append(
-            "the fit is separated: a coefficient runs to infinity, and a Wald statistic that involves it collapses; "
-            'for a generalised linear model, statistic="lrt" gives the likelihood ratio test, which does not'
-        )
-    elif not fit.is_converged:
-        troubles.append("the fit did not converge, so its estimate and covariance may be wrong, and this result too")
-    if not fit.has_usual_cov and _is_impossible(fit):
-        troubles.append("the covariance is not positive semidefinite: some combination has a negative variance")
-    return warned(troubles)
+    if fit.cov_kind == "other" and _is_impossible(fit):
+        fit = fit.doubted("the covariance is not positive semidefinite: some combination has a negative variance")
+    return warned(fit.doubts)

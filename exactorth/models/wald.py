@@ -32,8 +32,8 @@ def _is_finite(values: Array) -> Array:
 def check_usable(fit: Fit, columns: Sequence[int]) -> None:
     """Refuse coefficients that the fit has not estimated."""
     for column in columns:
-        if column in fit.unusable:
-            raise InputError(f"the coefficient {fit.names[column]!r} {fit.unusable[column]}")
+        if column in fit.coefficients.unusable:
+            raise InputError(f"the coefficient {fit.names[column]!r} {fit.coefficients.unusable[column]}")
     cov = fit.cov_of(columns)
     is_known = _is_finite(fit.estimate[columns]) & _is_finite(cov.diagonal())
     if is_known.all():

@@ -51,7 +51,7 @@ def _likelihood(fit: Fit, criterion: _Criterion) -> Likelihood:
     if is_least_squares(fit):
         return least_squares_likelihood(fit)
     given = "a bare estimate" if fit.model is None else f"a fit of {fit.model}"
-    if fit.rss is not None:
+    if fit.data.is_least_squares:
         given = "a fit with another covariance"
     instead = "goricac" if criterion.is_for_small_samples else "gorica"
     raise InputError(
@@ -63,13 +63,13 @@ def _likelihood(fit: Fit, criterion: _Criterion) -> Likelihood:
 def _sample_size(n: object, fit: Fit, criterion: _Criterion) -> int | None:
     """The n of a small-sample criterion; None for the others."""
     given = None if n is None else read_count(n, "n", 1)
-    if is_least_squares(fit) and given not in (None, fit.n_rows):
-        raise InputError(f"n is {given}, but the fit has {fit.n_rows} rows; leave out n")
+    if is_least_squares(fit) and given not in (None, fit.data.n_rows):
+        raise InputError(f"n is {given}, but the fit has {fit.data.n_rows} rows; leave out n")
     if criterion.is_for_small_samples:
-        if given is None and fit.n_rows is None:
+        if given is None and fit.data.n_rows is None:
             raise InputError(f'criterion="{criterion.name}" needs n, the size of the sample')
-        return given or fit.n_rows
-    if given not in (None, fit.n_rows):
+        return given or fit.data.n_rows
+    if given not in (None, fit.data.n_rows):
         warn(f'n is not used by criterion="{criterion.name}"; for a small sample use "{criterion.name}c"')
     return None
 
@@ -122,12 +122,7 @@ def _rows(candidates: Sequence[Candidate], likelihood: Likelihood, digits: Digit
 
 def _fit_notes(fit: Fit, p: int) -> list[str]:
     """The doubts among them are warnings too."""
-    doubts = list(fit.doubts)
-    if not fit.is_converged:
-        doubts.append("the fit did not converge, so the weights may be wrong")
-    if fit.is_separated:
-        doubts.append("some coefficient runs to infinity, so the estimate is far from normal, and the weights mislead")
-    notes = [*warned(doubts), *fit.notes]
+    notes = [*warned(fit.doubts), *fit.notes]
     if p < len(fit.names):
         notes.append(f"{p} of the {len(fit.names)} parameters count; the rest are aliased, fixed, tied or variances.")
     return notes

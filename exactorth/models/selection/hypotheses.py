@@ -48,7 +48,7 @@ def _example() -> str:
 def _statements(text: str, fit: Fit) -> list[str]:
     # Whatever the text has to warn of is said when it is parsed.
     with collected_warnings():
-        return [statement.text for statement in statements(text, Vocabulary(fit.names, fit.aliases))]
+        return [statement.text for statement in statements(text, Vocabulary(fit.names, fit.coefficients.aliases))]
 
 
 def _has_idle_inequality(relations: Relations, region: Constraints) -> bool:
@@ -68,7 +68,7 @@ def _through_origin(rows: Array) -> Array:
 
 def _read_hypothesis(name: str, text: str, fit: Fit) -> Hypothesis:
     with naming(name):
-        relations = parse_constraints(text, fit.names, fit.aliases)
+        relations = parse_constraints(text, fit.names, fit.coefficients.aliases)
         region = cone = reduced(relations)
     notes = []
     if len(region.equalities) > exact_matrix(relations.equalities).rank():

@@ -71,18 +71,18 @@ class LeastSquares(Likelihood):
 
 def is_least_squares(fit: Fit) -> bool:
     """Whether the covariance is the estimated residual variance times (X'X)⁻¹."""
-    return fit.is_exact and None not in (fit.rss, fit.n_rows, fit.df)
+    return fit.cov_kind == "exact" and fit.data.is_least_squares and None not in (fit.data.n_rows, fit.df)
 
 
 def _rows_and_rank(fit: Fit) -> tuple[int, int]:
     """n and p of least squares, whose covariance has the divisor n - p where maximum likelihood has n."""
-    assert fit.n_rows and fit.df and fit.df[0]
-    return fit.n_rows, fit.n_rows - int(fit.df[0])
+    assert fit.data.n_rows and fit.df and fit.df[0]
+    return fit.data.n_rows, fit.data.n_rows - int(fit.df[0])
 
 
 def least_squares_likelihood(fit: Fit) -> LeastSquares:
     n, p = _rows_and_rank(fit)
-    peak = fit.loglik
+    peak = fit.data.read_loglik()
     if peak is None or not math.isfinite(peak):
         raise InputError('the fit has no finite log-likelihood; use criterion="gorica"')
     return LeastSquares(Fraction(peak), p, Fraction(n - p, n), n)
@@ -119,7 +119,7 @@ def _normal_peak(log_variances: Sequence[float], factor: Fraction) -> Fraction:
 
 def normal_likelihood(fit: Fit) -> NormalEstimate:
     cov = fit.cov_of(fit.usable)
-    if not fit.has_usual_cov:
+    if fit.cov_kind == "other":
         _check_semidefinite(cov)
     if is_least_squares(fit):
         n, p = _rows_and_rank(fit)
@@ -127,5 +127,5 @@ def normal_likelihood(fit: Fit) -> NormalEstimate:
         factor, log_variances = Fraction(n - p, n), _log_variances(cov, tolerance=0)
     else:
         factor, log_variances = Fraction(1), _log_variances(cov, _NO_VARIANCE)
-        p = len(log_variances) + fit.n_shared
+        p = len(log_variances) + fit.coefficients.n_shared
     return NormalEstimate(_normal_peak(log_variances, factor), p, factor)
