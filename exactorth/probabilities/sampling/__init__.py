@@ -1,0 +1,1 @@
+"""Importance sampling on scrambled Sobol points, for regions past the limits of every other route."""
