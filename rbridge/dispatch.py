@@ -1,21 +1,17 @@
 """Serve one request from R. The reply is data: a value with its warnings, or an error with its classes."""
 
 import functools
-import math
 import pickle
 import warnings
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import rpy2.rinterface as r
 
 import exactorth
-from exactorth.arithmetic.aliases import Array
-from exactorth.inputs.labels import read_labels
-from exactorth.inputs.pairing import column_order
 from exactorth.spelling import spelt_for_r
+from rbridge import samples
 from rbridge.catalogue import LAW_METHODS, find
 from rbridge.from_r import to_python
 from rbridge.laws import law_values
@@ -38,37 +34,21 @@ def _law_method(law: Any, method: str, **arguments: Any) -> Any:
     return getattr(law, method)(**arguments)
 
 
-def _exact_change(after: object, before: object) -> Fraction | None:
-    if any(value is None or value != value for value in (after, before)):
-        return None
-    if any(value in (math.inf, -math.inf) for value in (after, before)):
-        raise exactorth.InputError("a member of a Pair() is not finite")
-    return Fraction(str(after)) - Fraction(str(before))
-
-
-def _changes(after: Array, before: Array) -> list[Fraction | None]:
-    """The differences within pairs, for a test that takes no pairs. In doubles they would carry rounding errors."""
-    return list(map(_exact_change, after.tolist(), before.tolist()))
-
-
-def _partners(after: list[str], before: list[str]) -> list[int]:
-    """For each column of a Pair()'s first member, the place of its partner in the second, counted from 1."""
-    order = column_order(read_labels(before), read_labels(after), "the second member of Pair()", paired=True)
-    return [place + 1 for place in order or range(len(after))]
-
-
 _HELPERS: Mapping[str, Callable[..., object]] = {
     ".law_values": law_values,
     ".law_method": _law_method,
-    ".changes": _changes,
-    ".partners": _partners,
+    ".row_order": samples.covariate_order,
 }
 
 
 def _call(name: str, arguments: Mapping[str, Any]) -> Any:
     keywords = dict(arguments or {})
     positional = keywords.pop("...", None) or ()
-    return (_HELPERS.get(name) or find(name))(*positional, **keywords)
+    function = _HELPERS.get(name) or find(name)
+    positional, keywords = samples.without_designs(function, positional, keywords)
+    if name.endswith(("_test", "sign_null")) and keywords.get("y") is None:
+        samples.warn_of_rounding([*positional, keywords.get("x")], keywords.get("mu", 0))
+    return function(*positional, **keywords)
 
 
 @functools.lru_cache(maxsize=4)
@@ -124,7 +104,7 @@ def _serve(request: Vector | None) -> r.Sexp:
         return generator
 
     _check_release(request)
-    content = to_python(request, {"recipe": _recipe, "fit": _fit, "seed": seed})
+    content = to_python(request, {"recipe": _recipe, "fit": _fit, "seed": seed, **samples.READERS})
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", exactorth.ExactorthWarning)
         value = _call(content["name"], content["arguments"])

@@ -40,6 +40,8 @@ _FORMULA_ARGUMENTS = {
     "subset": "With a formula, the rows to use: a condition on the variables of `data`, or row numbers.",
     "na.action": "With a formula, a function such as `na.fail`. By default `nan_policy` decides.",
 }
+_TAKE_FORMULAS = ("williams_test",)
+"""Those whose `groups` are samples. So do all that have `x` or `samples`."""
 _ONE_SIDED = '"greater" or "less", for all the columns or for each: another way to give `direction`.'
 _TWO_SIDED = 'Only "two.sided", since this test has no direction.'
 _CONE_SIDE = '"greater", as constraints that are numbers mean by default; or "less", which turns them all round.'
@@ -131,7 +133,7 @@ def _arguments_of_r_alone(name: str, parameters: Mapping[str, inspect.Parameter]
         return {"p": 'The numbers of columns, for the family "perlman".'}
     if name == "cone_test":
         return {"alternative": _CONE_SIDE}
-    if not {"x", "samples"} & set(parameters):
+    if not {"x", "samples"} & set(parameters) and name not in _TAKE_FORMULAS:
         return {}
     arguments = dict(_FORMULA_ARGUMENTS)
     if "covariates" in parameters:

@@ -14,6 +14,7 @@ ORDER = [
     *("fits", "procedures", "models", "power"),
     *("plots", "datasets", "cli", "__main__"),
 ]
+READING = ("errors", "inputs", "spelling")
 PUBLIC = {"exactorth", *(f"exactorth.{name}" for name in exactorth.__all__)}
 
 
@@ -49,10 +50,15 @@ def test_a_part_imports_only_those_before_it(part):
     assert [name for name in imports_of(f"exactorth/{part}") if not name.startswith(allowed)] == []
 
 
+def test_only_the_verifier_and_the_command_line_read_files():
+    readers = [part for part in ORDER if any("exactorth.files" in name for name in imports_of(f"exactorth/{part}"))]
+    assert set(readers) <= {"files", "tabulation", "cli"}
+
+
 @pytest.mark.parametrize(
     ("part", "own"),
     [
-        ("rbridge", ("rbridge", "rpy2", "exactorth.arithmetic.aliases.", "exactorth.inputs.", "exactorth.spelling.")),
+        ("rbridge", ("rbridge", "rpy2", "exactorth.arithmetic.aliases.", *(f"exactorth.{part}." for part in READING))),
         ("tables", ()),
         (
             "exactorth/cli",

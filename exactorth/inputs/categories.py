@@ -1,6 +1,12 @@
-"""A cell of a categorical column, which is no number even if its label looks like one."""
+"""Cells that are no numbers: the words for a missing value, and categories, whatever their labels look like."""
 
 from dataclasses import dataclass
+
+_MISSING = frozenset({"", ".", "na", "n/a", "nan", "null", "#n/a", "#nv", "#n/d", "<na>", "#null!"})
+
+
+def marks_missing(text: str) -> bool:
+    return len(text) < 7 and text.lower() in _MISSING
 
 
 @dataclass(frozen=True)

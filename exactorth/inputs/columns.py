@@ -17,6 +17,7 @@ from exactorth.inputs.categories import Category
 from exactorth.inputs.containers import Cells, column_label, take_apart
 from exactorth.inputs.labels import Labels, read_labels
 from exactorth.inputs.pairing import RowIndex
+from exactorth.spelling import worded
 
 _TOO_WIDE = "round the entries, or bring their sizes closer together"
 
@@ -132,7 +133,8 @@ def read_column(cells: Array, label: str) -> Column:
         kinds = set(map(type, cells))
         if Category in kinds:
             column_type = next(cell.column_type for cell in cells if isinstance(cell, Category))
-            raise InputError(f"{label} holds {column_type} values, not numbers; leave it out or convert it")
+            holds = worded(f"holds {column_type} values, not numbers", r=f"is {column_type}, not numeric")
+            raise InputError(f"{label} {holds}; leave it out or convert it")
         if kinds <= {int}:
             return _from_integers(cells)
         if kinds <= {float, np.float64, type(None)}:

@@ -39,6 +39,9 @@ class Cells:
     def row_labels(self) -> Labels:
         return NO_LABELS if self.index is None else self.index.labels
 
+    def with_rows(self, rows: Array | Sequence[int]) -> "Cells":
+        return replace(self, columns=[column[rows] for column in self.columns], index=None)
+
 
 def column_label(names: Sequence[str] | None, index: int) -> str:
     if names and names[index]:
@@ -169,6 +172,8 @@ def _foreign_cells(data: object, name: str) -> Cells | None:
 
 
 def _container_cells(data: object, name: str) -> Cells | None:
+    if isinstance(data, Cells):
+        return data
     if isinstance(data, np.ndarray):
         return _array_cells(data, name)
     cells = _foreign_cells(data, name)

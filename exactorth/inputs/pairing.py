@@ -19,8 +19,12 @@ from exactorth.inputs.labels import (
     same_stems_order,
     shared_labels,
 )
+from exactorth.spelling import worded
 
-_BY_POSITION = "to pair by position, leave out the row labels, as .reset_index(drop=True) does"
+
+def _by_position() -> str:
+    remedy = worded("leave out the row labels, as .reset_index(drop=True) does", r="drop the row names by as.list()")
+    return f"to pair by position, {remedy}"
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,8 @@ class RowIndex:
 
     values: Array
     has_title: bool = False
+    first_number: int = 0
+    """Where the container starts when it numbers rows."""
 
     @property
     def labels(self) -> Labels:
@@ -40,7 +46,7 @@ class RowIndex:
 
     @property
     def is_numbering(self) -> bool:
-        return self.may_be_row_numbers and np.array_equal(self.values, np.arange(len(self.values)))
+        return self.may_be_row_numbers and np.array_equal(self.values - self.first_number, np.arange(len(self.values)))
 
 
 def column_order(own: Labels, wanted: Labels, what: str, paired: bool) -> list[int] | None:
@@ -86,7 +92,8 @@ def row_order(own: RowIndex | None, wanted: RowIndex | None, what: str, other: s
     order = same_labels_order(own_labels, wanted_labels)
     if order is not None:
         if own.may_be_row_numbers and wanted.may_be_row_numbers:
-            warn(f"{what} has the row numbers of {other} in another order, and was paired by them; {_BY_POSITION}")
+            done = worded("paired", r="matched")
+            warn(f"{what} has the row numbers of {other} in another order, and was {done} by them; {_by_position()}")
         return order
     if not shared_labels(own_labels, wanted_labels):
         return None
@@ -95,7 +102,7 @@ def row_order(own: RowIndex | None, wanted: RowIndex | None, what: str, other: s
         return None
     raise InputError(
         f"the rows of {what} are labelled {own_labels}, but those of {other} are {wanted_labels}; "
-        f"give each label once in both, or, {_BY_POSITION}"
+        f"give each label once in both, or, {_by_position()}"
     )
 
 
@@ -108,7 +115,7 @@ def partner_order(own: RowIndex | None, wanted: RowIndex | None, what: str, othe
         return row_order(own, wanted, what, other)
     if _plainly_in_order(own, wanted) or own.labels.texts == wanted.labels.texts:
         return None
-    advice = 'sort both alike, or to pair by the index give it a name, as .rename_axis("id") does'
+    advice = "sort both alike" + worded(', or to pair by the index give it a name, as .rename_axis("id") does', r="")
     if same_labels_order(own.labels, wanted.labels):
         warn(f"rows are paired by position, but {what} has the row numbers of {other} in another order; {advice}")
     elif shared_labels(own.labels, wanted.labels):

@@ -10,13 +10,13 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike
 from exactorth.arithmetic.conversions import nonfinite, parse_number, shown
 from exactorth.errors import InputError, warn
-from exactorth.files import numerals
 from exactorth.inputs.arguments import as_list, is_listing
-from exactorth.inputs.categories import Category
+from exactorth.inputs.categories import Category, marks_missing
 from exactorth.inputs.columns import ExactTable, exact_table, is_missing, read_column, read_table
 from exactorth.inputs.containers import Cells, column_label, take_apart
 from exactorth.inputs.labels import label_key, loose_key, order_by_label, place_of, shared_by
 from exactorth.inputs.pairing import RowIndex, row_order
+from exactorth.spelling import worded
 
 CovariatesLike: TypeAlias = str | Sequence[str] | DataLike | tuple[DataLike, DataLike] | None
 
@@ -73,7 +73,7 @@ def _in_order_of(cells: Cells, n_rows: int, index: RowIndex | None, what: str, w
     if cells.n_rows != n_rows:
         raise InputError(f"{what} has {cells.n_rows} rows, and there are {n_rows} in {whose}; give one for each")
     order = row_order(cells.index, index, what, whose)
-    return cells if order is None else replace(cells, columns=[column[order] for column in cells.columns])
+    return cells if order is None else cells.with_rows(order)
 
 
 def _are_same_rows(one: RowIndex | None, other: RowIndex | None) -> bool:
@@ -87,7 +87,7 @@ def _joint_index(x: ExactTable, y: ExactTable) -> RowIndex | None:
     values = [x.index.values, y.index.values]
     if values[0].dtype != values[1].dtype:
         values = [part.astype(object) for part in values]
-    return RowIndex(np.concatenate(values), x.index.has_title)
+    return replace(x.index, values=np.concatenate(values))
 
 
 def _stacked(first: Cells, second: Cells) -> Cells:
@@ -110,8 +110,9 @@ def _warn_of_doubtful_levels(name: str, levels: Sequence[str]) -> None:
     """Each spelling is a level of its own, and costs a degree of freedom."""
     first_spelling: dict[str, str] = {}
     for level in levels:
-        if numerals.is_missing(level):
-            warn(f"the covariate {name} has the level {level!r}; if that marks a missing value, write None instead")
+        if marks_missing(level):
+            gap = worded("None", r="NA")
+            warn(f"the covariate {name} has the level {level!r}; if that marks a missing value, write {gap} instead")
         earlier = first_spelling.setdefault(loose_key(level), level)
         if earlier != level:
             warn(f"the covariate {name} has both {earlier!r} and {level!r}, which are taken as two levels")
@@ -121,6 +122,8 @@ def _variable(cells: Array, name: str) -> Variable:
     """A column of text or of a categorical type has levels; any other must hold numbers."""
     if cells.dtype.kind not in "OUT" or not any(map(_is_level, cells)):
         column = read_column(cells, f"the covariate {name}")
+        if cells.dtype.kind in "OUT" and any(isinstance(cell, str) and "/" in cell for cell in cells):
+            warn(f"the covariate {name} is text that was read as fractions; for levels, give it a categorical type")
         return Variable(name, column.integers, column.missing)
     missing = np.array([is_missing(cell) or not str(cell).strip() for cell in cells])
     for cell in cells[~missing]:
@@ -143,20 +146,27 @@ def _variables(cells: Cells) -> list[Variable]:
     return list(map(_variable, cells.columns, names))
 
 
+def _is_text(entry: object) -> bool:
+    """R's text comes as categories, since in a model it is a factor whatever it spells."""
+    return isinstance(entry, str) or (isinstance(entry, Category) and entry.column_type == "character")
+
+
 def _as_names(covariates: object) -> list[str] | None:
     if isinstance(covariates, str):
         return [covariates]
+    if isinstance(covariates, Cells) and covariates.is_flat:
+        covariates = covariates.columns[0]
     if not isinstance(covariates, list | tuple | np.ndarray) and type(covariates).__name__ != "Index":
         return None
     entries = as_list(covariates)
-    return list(map(str, entries)) if all(isinstance(entry, str) for entry in entries) else None
+    return list(map(str, entries)) if all(map(_is_text, entries)) else None
 
 
 def _as_pair(covariates: object) -> Sequence[object] | None:
     """Two rows are too few for any analysis of covariance, so two entries are the parts of x and y."""
     if not isinstance(covariates, list | tuple) or len(covariates) != 2:
         return None
-    return covariates if all(is_listing(part) or isinstance(part, Mapping) for part in covariates) else None
+    return covariates if all(is_listing(part) or isinstance(part, Mapping | Cells) for part in covariates) else None
 
 
 def read_arms(x: object, y: object, covariates: object) -> TwoArms:

@@ -58,14 +58,14 @@ encode_arguments <- function(name, arguments) {
     arguments["df"] <- list(default_df(arguments[["weights"]]))
   }
   if ("effect" %in% names(arguments)) arguments <- keep_lone_label(arguments)
-  encoded <- Map(encode_argument, arguments, names(arguments))
+  matches_rows <- !is.null(arguments[["covariates"]]) ||
+    (isTRUE(arguments[["paired"]]) &&
+      !identical(encode_rows(arguments[["x"]]), encode_rows(arguments[["y"]])))
+  encoded <- Map(encode_argument, arguments, names(arguments),
+    MoreArgs = list(with_rows = matches_rows)
+  )
   if (takes_samples) {
     encoded[["..."]] <- encode_samples(dots)
-  }
-  if (isTRUE(arguments[["paired"]])) {
-    encoded <- with_row_names(encoded, arguments)
-  } else if (is.null(arguments[["y"]])) {
-    warn_of_rounding(encoded[names(encoded) %in% c("x", "...")], arguments)
   }
   encoded
 }
@@ -111,7 +111,11 @@ python_arguments <- function(name, arguments, frame) {
   }
   arguments <- apply_alternative(arguments, name)
   if ("data" %in% names(defaults)) {
-    arguments <- expand_samples(arguments, name, frame)
+    arguments <- with_design(arguments)
+    # Python refuses paired = FALSE for pairs, so it must hear of it.
+    if ("paired" %in% names(defaults) && was_given("paired", frame)) {
+      defaults$paired <- NULL
+    }
   }
   structure(without_defaults(arguments, defaults),
     data.name = attr(arguments, "data.name")

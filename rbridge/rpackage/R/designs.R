@@ -1,53 +1,42 @@
-# From a formula or a Pair() to the samples that a test takes.
+# Every formula becomes one design, from which Python makes a test's samples.
 
-expand_samples <- function(arguments, name, frame) {
+# The arguments, with a formula's design in the place of the first sample.
+with_design <- function(arguments) {
+  place <- intersect(c("x", "groups", "..."), names(arguments))[1]
   given <- arguments[["..."]]
-  if ("x" %in% names(arguments)) {
-    given <- Filter(Negate(is.null), arguments[c("x", "y")])
+  if (place != "...") {
+    given <- Filter(Negate(is.null), c(arguments[place], arguments["y"]))
   }
   is_formula <- vapply(given, inherits, NA, "formula")
   if (any(is_formula[-1])) {
     refuse("give one formula, first, and the data frame as data")
   }
   if (!any(is_formula)) {
-    return(without_formula(arguments, name, frame))
+    for (option in c("data", "subset", "na.action")) {
+      if (!is.null(arguments[[option]])) {
+        refuse(option, " goes with a formula, such as cbind(a, b) ~ 1")
+      }
+    }
+    return(arguments)
   }
   formula <- given[[1]]
   if (length(formula) != 3) refuse("write the formula as cbind(a, b) ~ group")
   data <- formula_data(formula, given[-1], arguments)
   evaluate <- evaluator(formula, data)
-  takes_pairs <- "paired" %in% names(arguments)
-  variables <- formula_variables(formula, evaluate, takes_pairs)
-  variables <- with_covariates(variables, arguments, name, evaluate, data)
+  variables <- formula_variables(formula, evaluate)
+  covariates <- arguments[["covariates"]]
+  if (!is.null(covariates)) {
+    count <- count_rows(variables)
+    variables <- c(variables, beside_formula(covariates, count, evaluate, data))
+  }
   variables <- select_rows(variables, arguments, evaluate, data)
-  arguments <- if (is.null(variables$group)) {
-    one_sample(arguments, variables, name, frame)
-  } else if (takes_pairs) {
-    two_samples(arguments, variables, name, frame)
-  } else {
-    several_samples(arguments, variables, name)
-  }
-  label <- paste0(deparse1(formula[[2]]), attr(arguments, "design"))
-  if (!is.null(variables$covariates)) {
-    adjusted <- toString(names(variables$covariates))
-    label <- paste0(label, ", adjusted for ", adjusted)
-  }
-  structure(arguments, data.name = label)
-}
 
-without_formula <- function(arguments, name, frame) {
-  for (option in c("data", "subset", "na.action")) {
-    if (!is.null(arguments[[option]])) {
-      refuse(option, " goes with a formula, such as cbind(a, b) ~ 1")
-    }
-  }
-  if (!"x" %in% names(arguments)) {
-    arguments[["..."]] <- lapply(arguments[["..."]], without_pair)
-  } else if (is_pair(arguments[["x"]]) && is.null(arguments[["y"]])) {
-    pair <- halves_of_pair(arguments[["x"]], "")
-    arguments <- one_sample(arguments, pair, name, frame)
-  }
-  match_covariates(arguments)
+  design <- encode_design(variables)
+  label <- design_label(formula, variables, design, has_two = place == "x")
+  class(design) <- "exactorth_encoded"
+  arguments[[place]] <- if (place == "...") list(design) else design
+  arguments[c("y", "covariates")] <- NULL
+  structure(arguments, data.name = label)
 }
 
 # As in t.test(formula, data), the data frame may follow the formula unnamed.
@@ -68,114 +57,50 @@ formula_data <- function(formula, others, arguments) {
   others[[1]]
 }
 
-# Beside a formula, the argument covariates names columns of data, or has a row
-# for each of its rows.
-with_covariates <- function(variables, arguments, name, evaluate, data) {
-  if (!is.null(variables$covariates) && !"covariates" %in% names(arguments)) {
-    refuse(
-      name, " does not adjust for covariates, so the formula takes one ",
-      "grouping variable and not ", toString(names(variables$covariates))
-    )
-  }
-  given <- arguments[["covariates"]]
+# The argument covariates names columns of data, or has a row for each of its
+# rows. Those must be in order before subset chooses among them.
+beside_formula <- function(given, count, evaluate, data) {
   if (inherits(given, "formula")) encode_covariates(given)
-  if (is.character(given) && length(given) != count_rows(variables)) {
-    given <- term_columns(labelled_terms(lapply(given, as.name)), evaluate)
+  if (is.character(given) && NROW(given) != count) {
+    terms <- labelled_terms(lapply(given, as.name))
+    return(term_variables(terms, evaluate, "covariate"))
   }
-  if (!is.null(given)) {
-    columns <- covariate_columns(in_order_of(given, rownames(data), "data"))
-    names(columns) <- column_names(names(columns), length(columns))
-    variables$covariates <- c(
-      variables$covariates, lapply(columns, as_covariate)
+  rows <- list(own = encode_rows(given), wanted = encode_rows(data))
+  if (!is.matrix(given) && (!is.list(given) || is_exact(given))) {
+    given <- list(covariate = given)
+  }
+  variables <- variables_of(as_columns(given, "covariates"), "covariate")
+  if (any(lengths(rows) != count)) {
+    return(variables)
+  }
+  take_rows(variables, unlist(send(".row_order", rows)))
+}
+
+encode_design <- function(variables) {
+  is_response <- vapply(variables, `[[`, "", "role") == "response"
+  titles <- enc2utf8(names(variables))
+  titles[is_response] <- column_names(titles[is_response], sum(is_response))
+  marked(unname(Map(function(one, name, title) {
+    content <- switch(one$role,
+      group = list(factor = encode_factor(droplevels(one$values))),
+      id = list(factor = encode_factor(one$values)),
+      list(values = encode_typed(one$values, title))
     )
-  }
-  variables
+    c(one[c("role", "term")], content, name = enc2utf8(name), title = title)
+  }, variables, names(variables), titles)), "design")
 }
 
-as_paired <- function(arguments, name, frame) {
-  if (was_given("paired", frame) && !isTRUE(arguments[["paired"]])) {
-    refuse("these data are pairs, so leave paired out of ", name)
+design_label <- function(formula, variables, design, has_two) {
+  roles <- vapply(variables, `[[`, "", "role")
+  named <- function(start, role) {
+    if (role %in% roles) paste(start, toString(names(variables)[roles == role]))
   }
-  arguments$paired <- TRUE
-  arguments
-}
-
-one_sample <- function(arguments, variables, name, frame) {
-  if (!"x" %in% names(arguments)) {
-    arguments[["..."]] <- list(variables$after)
-    return(arguments)
+  levels <- if ("group" %in% roles) {
+    levels <- design[[which(roles == "group")]]$factor$levels
+    sprintf(" (%s)", paste(levels, collapse = if (has_two) " minus " else ", "))
   }
-  arguments[c("x", "y")] <- list(variables$after, variables$before)
-  if (!is.null(variables$covariates)) {
-    arguments$covariates <- variables$covariates
-  }
-  if (is.null(variables$before)) {
-    return(arguments)
-  }
-  as_paired(arguments, name, frame)
-}
-
-rows_by_group <- function(variables, nan_policy) {
-  group <- droplevels(variables$group[[1]])
-  if (anyNA(group) && identical(nan_policy, "raise")) {
-    refuse(
-      names(variables$group), " is missing in row ", which(is.na(group))[1],
-      "; fill it in, or use nan_policy = \"omit\""
-    )
-  }
-  if (anyNA(group)) {
-    caution(paste(sum(is.na(group)), "row(s) without a group were left out"))
-  }
-  split(seq_along(group), group)
-}
-
-two_samples <- function(arguments, variables, name, frame) {
-  rows <- rows_by_group(variables, arguments[["nan_policy"]])
-  grouping <- names(variables$group)
-  if (length(rows) != 2) {
-    refuse(
-      "the grouping, which stands first after the ~, must have two levels, ",
-      "and ", grouping, " has: ", toString(names(rows), width = 60)
-    )
-  }
-  contrast <- paste(names(rows), collapse = " minus ")
-  design <- sprintf(" by %s (%s)", grouping, contrast)
-  if (!is.null(variables$id)) {
-    arguments <- as_paired(arguments, name, frame)
-    rows <- pair_by_id(rows, variables$id)
-    design <- paste0(design, ", paired by ", names(variables$id))
-  } else if (isTRUE(arguments[["paired"]])) {
-    caution(paste0(
-      "rows are paired by their position within each group; to pair them by ",
-      "an identifier, write ~ ", grouping, " | id"
-    ))
-  }
-  arguments[c("x", "y")] <- lapply(rows, take_rows, columns = variables$after)
-  if (!is.null(variables$covariates)) {
-    in_order <- unlist(rows, use.names = FALSE)
-    arguments$covariates <- take_rows(variables$covariates, in_order)
-  }
-  structure(arguments, design = design)
-}
-
-pair_by_id <- function(rows, id) {
-  paired <- matched_rows(rows, id[[1]], names(id))
-  single <- sum(lengths(rows)) - sum(lengths(paired))
-  if (single) caution(paste(single, "row(s) without a partner were left out"))
-  paired
-}
-
-several_samples <- function(arguments, variables, name) {
-  if (!is.null(variables$id)) {
-    refuse(name, " takes no | id; give changes as Pair(after, before) ~ group")
-  }
-  if (length(variables$after) > 1) {
-    refuse("with groups, this test takes one response")
-  }
-  rows <- rows_by_group(variables, arguments[["nan_policy"]])
-  response <- variables$after[[1]]
-  arguments[["..."]] <- list(lapply(rows, function(own) response[own]))
-  levels <- toString(names(rows))
-  design <- sprintf(" by %s (%s)", names(variables$group), levels)
-  structure(arguments, design = design)
+  paste0(
+    deparse1(formula[[2]]), named(" by", "group"), levels,
+    named(", paired by", "id"), named(", adjusted for", "covariate")
+  )
 }

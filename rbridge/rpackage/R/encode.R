@@ -165,6 +165,17 @@ encode_matrix <- function(value, name) {
   name_rows(encode(value, name), rows)
 }
 
+name_rows <- function(encoded, labels) {
+  if (!is.list(encoded)) {
+    columns <- split(encoded, (seq_along(encoded) - 1) %/% length(labels))
+    encoded <- lapply(columns, marked, attr(encoded, "kind"))
+    names(encoded) <- column_names(NULL, length(encoded))
+  }
+  lapply(encoded, function(column) {
+    structure(column, shape = NULL, names = enc2utf8(labels))
+  })
+}
+
 # Row names may hold a parameter, as a matrix's mostly do. A data frame's are
 # left over from rbind() or split(), unless they look like "0.9" or "k = 2".
 encode_printed_table <- function(value) {
@@ -180,7 +191,7 @@ encode_printed_table <- function(value) {
   if (is.null(rows)) encoded else name_rows(encoded, rows)
 }
 
-encode_argument <- function(value, name) {
+encode_argument <- function(value, name, with_rows = FALSE) {
   if (is.null(value)) {
     return(NULL)
   }
@@ -189,7 +200,7 @@ encode_argument <- function(value, name) {
   }
   switch(name,
     x = ,
-    y = encode_sample(value, name),
+    y = encode_sample(value, name, with_rows),
     larger = ,
     smaller = encode_mixed_fit(value, name),
     source = encode_printed_table(value),

@@ -33,7 +33,7 @@ right_terms <- function(formula) {
   if (!is.null(id) && (length(id) != 1 || length(terms) != 1)) {
     refuse("write pairs as response ~ time | id, with one variable for each")
   }
-  list(group = utils::head(terms, 1), id = id, covariates = terms[-1])
+  list(group = utils::head(terms, 1), id = id, covariate = terms[-1])
 }
 
 # A function that evaluates a term where the formula's variables are.
@@ -76,44 +76,46 @@ labelled_terms <- function(terms) {
   stats::setNames(as.list(terms), labels)
 }
 
-term_columns <- function(terms, evaluate) {
-  as_columns(lapply(terms, evaluate))
+# Variables are columns, each with its role. The members of a pair share the
+# number of their term.
+variables_of <- function(columns, role, term = 0) {
+  if (is.null(names(columns))) names(columns) <- character(length(columns))
+  lapply(columns, function(values) {
+    list(values = values, role = role, term = term)
+  })
 }
 
-# The columns of one part of the response; for a Pair(), with their partners.
-response_part <- function(term, label, evaluate) {
-  if (is_call_to(term, "Pair")) {
-    if (length(term) != 3) refuse("write a pair as Pair(after, before)")
-    members <- as.list(match.call(stats::Pair, term))
-    columns <- lapply(members[c("x", "y")], function(member) {
-      term_columns(bound_terms(member), evaluate)
-    })
-    part <- new_pair(columns$x, columns$y)
-    if (length(part$after) == 1 && label != deparse1(term)) {
-      names(part$after) <- names(part$before) <- label
+term_variables <- function(terms, evaluate, role, term = 0) {
+  variables_of(as_columns(lapply(terms, evaluate)), role, term)
+}
+
+# Pair() binds the columns of its two members side by side.
+pair_variables <- function(pair, label, term = 1) {
+  columns <- as_columns(unclass(pair))
+  if (length(columns) == 2) names(columns) <- c(label, label)
+  first <- seq_len(length(columns) %/% 2)
+  c(
+    variables_of(columns[first], "response", term),
+    variables_of(columns[-first], "before", term)
+  )
+}
+
+# One part of the response. Pair() itself is not called, since it would recycle
+# its members and lose their types.
+response_variables <- function(part, label, term, evaluate) {
+  if (!is_call_to(part, "Pair")) {
+    value <- evaluate(part)
+    if (inherits(value, "Pair")) {
+      return(pair_variables(value, label, term))
     }
-    return(part)
+    columns <- as_columns(stats::setNames(list(value), label))
+    return(variables_of(columns, "response", term))
   }
-  value <- evaluate(term)
-  if (is_pair(value)) {
-    return(halves_of_pair(value, label))
-  }
-  list(after = as_columns(stats::setNames(list(value), label)))
-}
-
-# `after` holds the endpoints, and `before` their partners if all have one and
-# the test can take them. Otherwise each Pair() becomes its exact difference.
-response_columns <- function(response, evaluate, takes_pairs) {
-  terms <- bound_terms(response)
-  parts <- unname(Map(response_part, terms, names(terms), list(evaluate)))
-  has_partner <- vapply(parts, function(part) !is.null(part$before), NA)
-  if (!takes_pairs || !all(has_partner)) {
-    parts[has_partner] <- lapply(parts[has_partner], function(part) {
-      list(after = changes(part))
-    })
-  }
-  joined <- function(member) do.call(c, lapply(parts, `[[`, member))
-  list(after = joined("after"), before = joined("before"))
+  if (length(part) != 3) refuse("write a pair as Pair(after, before)")
+  members <- match.call(stats::Pair, part)
+  after <- term_variables(bound_terms(members$x), evaluate, "response", term)
+  if (length(after) == 1 && label != deparse1(part)) names(after) <- label
+  c(after, term_variables(bound_terms(members$y), evaluate, "before", term))
 }
 
 # A grouping that SPSS or Stata has labelled takes its levels from the labels.
@@ -126,16 +128,18 @@ as_grouping <- function(column) {
   group
 }
 
-# The columns of each role, all of one length.
-formula_variables <- function(formula, evaluate, takes_pairs) {
+formula_variables <- function(formula, evaluate) {
+  parts <- bound_terms(formula[[2]])
+  left <- Map(
+    response_variables, parts, names(parts), seq_along(parts), list(evaluate)
+  )
   terms <- lapply(right_terms(formula), labelled_terms)
-  right <- lapply(terms, term_columns, evaluate)
+  right <- Map(term_variables, terms, list(evaluate), names(terms))
   if (length(right$group) > 1 || length(right$id) > 1) {
     refuse("the formula takes one grouping variable, not a matrix")
   }
-  right$group <- lapply(right$group, as_grouping)
-  right$covariates <- lapply(right$covariates, as_covariate)
-  takes_pairs <- takes_pairs && !length(right$group)
-  variables <- c(response_columns(formula[[2]], evaluate, takes_pairs), right)
-  Filter(length, variables)
+  for (j in seq_along(right$group)) {
+    right$group[[j]]$values <- as_grouping(right$group[[j]]$values)
+  }
+  do.call(c, unname(c(left, right)))
 }

@@ -73,7 +73,7 @@ like <- function(values, x) {
 call_law <- function(law, kind, frame) {
   arguments <- arguments_in(frame)
   x <- if (kind == "r") numeric(draw_count(arguments[[1]])) else arguments[[1]]
-  if (is.factor(x)) check_numbers(x, names(arguments)[1])
+  if (is.factor(x)) refuse(names(arguments)[1], " is factor, not numeric")
   options <- c("lower.tail", "log", "log.p", "digits", "inclusive")
   own <- arguments[setdiff(names(arguments)[-1], options)]
   vectors <- c(list(x), own[setdiff(names(own), c("weights", "df"))])

@@ -1,11 +1,7 @@
 # `subset` and `na.action`, applied to the variables of a formula.
 
-all_columns <- function(variables) {
-  do.call(c, unname(variables))
-}
-
 count_rows <- function(variables) {
-  sizes <- vapply(all_columns(variables), length, 0)
+  sizes <- vapply(variables, function(one) length(one$values), 0)
   if (any(sizes != sizes[1])) {
     refuse(
       "the variables of the formula differ in length: ",
@@ -15,59 +11,63 @@ count_rows <- function(variables) {
   sizes[[1]]
 }
 
-take_rows <- function(columns, rows) {
-  lapply(columns, function(column) column[rows])
+take_rows <- function(variables, rows) {
+  lapply(variables, function(one) {
+    one$values <- one$values[rows]
+    one
+  })
 }
 
-# As in model.frame(), a condition that is NA does not hold.
+model_frame <- function(frame, what, ...) {
+  tryCatch(
+    do.call(stats::model.frame, list(~., frame, ...)),
+    error = function(e) refuse(what, ": ", conditionMessage(e))
+  )
+}
+
+# model.frame() would recycle a short condition, and pass over unknown rows.
 chosen_rows <- function(subset, count, data) {
-  if (is.logical(subset) && length(subset) %in% c(1, count)) {
-    return(which(rep_len(subset, count)))
+  frame <- new_frame(list(row = seq_len(count)))
+  if (is.character(subset)) subset <- match(subset, row.names(data))
+  rows <- model_frame(frame, "subset", subset = subset, na.action = NULL)$row
+  is_whole <- if (is.logical(subset)) {
+    length(subset) %in% c(1, count)
+  } else {
+    is.numeric(subset) && !anyNA(rows)
   }
-  rows <- if (is.character(subset)) {
-    match(subset, row.names(data))
-  } else if (is.numeric(subset)) {
-    tryCatch(seq_len(count)[subset], error = function(e) NULL)
-  }
-  if (is.null(rows) || anyNA(rows)) {
+  if (!is_whole) {
     refuse(
       "subset must be a condition on each of the ", count,
       " rows, or the numbers or names of some of them"
     )
   }
-  rows
+  if (all(is.na(rows))) refuse("subset leaves none of the ", count, " rows")
+  rows[!is.na(rows)]
 }
 
 # Rows that na.action drops are blanked rather than removed: the test then
 # counts and reports them, and pairs by position stay together.
 apply_na_action <- function(variables, action) {
-  action <- tryCatch(match.fun(action), error = function(e) {
-    refuse("na.action must be a function, such as na.omit or na.fail")
+  # A model frame cannot hold exact numbers, and is shown only their gaps.
+  columns <- lapply(variables, function(one) {
+    if (is_exact(one$values)) ifelse(is.na(one$values), NA, 0) else one$values
   })
-  columns <- all_columns(variables)
-  treated <- tryCatch(action(new_frame(columns)), error = function(e) {
-    refuse("na.action: ", conditionMessage(e))
-  })
-  if (!is.data.frame(treated) || length(treated) != length(columns)) {
-    refuse("na.action must return the data frame that it is given")
-  }
+  names(columns) <- column_names(names(columns), length(columns))
+  treated <- model_frame(new_frame(columns), "na.action", na.action = action)
   kept <- as.integer(row.names(treated))
-  dropped <- setdiff(seq_len(count_rows(variables)), kept)
-  roles <- rep(names(variables), lengths(variables))
-  for (j in seq_along(columns)) {
-    if (length(kept)) columns[[j]][kept] <- treated[[j]]
-    if (length(dropped) && roles[j] == "after") columns[[j]][dropped] <- NA
-  }
-  split(columns, factor(roles, names(variables)))
+  dropped <- setdiff(seq_along(columns[[1]]), kept)
+  Map(function(one, values) {
+    if (!is_exact(one$values)) one$values[kept] <- values
+    if (length(dropped) && one$role == "response") one$values[dropped] <- NA
+    one
+  }, variables, treated)
 }
 
 select_rows <- function(variables, arguments, evaluate, data) {
   count <- count_rows(variables)
   subset <- evaluate(arguments[["subset"]])
   if (!is.null(subset)) {
-    rows <- chosen_rows(subset, count, data)
-    if (!length(rows)) refuse("subset leaves none of the ", count, " rows")
-    variables <- lapply(variables, take_rows, rows)
+    variables <- take_rows(variables, chosen_rows(subset, count, data))
   }
   action <- arguments[["na.action"]]
   # R's own default does what nan_policy's does.

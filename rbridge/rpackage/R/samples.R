@@ -1,4 +1,5 @@
-# Samples and covariates, as columns with their labels.
+# Samples and covariates, as typed columns with their labels. Python judges
+# what they hold.
 
 column_names <- function(names, count) {
   if (is.null(names)) names <- character(count)
@@ -7,8 +8,27 @@ column_names <- function(names, count) {
   enc2utf8(make.unique(names))
 }
 
-as_columns <- function(value) {
+# The columns of a Surv() or a Pair() are no variables of their own. Those of
+# poly() or a time series are.
+check_plain_matrix <- function(value, label) {
+  is_plain <- !length(setdiff(oldClass(value), "AsIs")) ||
+    inherits(value, c("matrix", "ts", "table"))
+  if (is.matrix(value) && !is_plain && !is_exact(value)) {
+    advice <- if (inherits(value, "Pair")) {
+      "give it in a formula, as in Pair(after, before) ~ 1"
+    } else {
+      "if they are, give them in a plain matrix or a data frame"
+    }
+    refuse(
+      label, " is of class ", class(value)[1], ", whose columns need not be ",
+      "separate measurements; ", advice
+    )
+  }
+}
+
+as_columns <- function(value, label = "a column") {
   if (is.matrix(value)) {
+    check_plain_matrix(value, label)
     columns <- lapply(seq_len(ncol(value)), function(j) value[, j])
     return(stats::setNames(columns, colnames(value)))
   }
@@ -16,7 +36,7 @@ as_columns <- function(value) {
   for (j in seq_along(value)) {
     column <- value[[j]]
     columns <- c(columns, if (is.matrix(column)) {
-      as_columns(column)
+      as_columns(column, c(names(value)[j], label)[1])
     } else {
       stats::setNames(list(column), names(value)[j])
     })
@@ -24,55 +44,37 @@ as_columns <- function(value) {
   columns
 }
 
-check_numbers <- function(value, label) {
-  if (!is_number(value)) {
-    kind <- if (is.array(value)) typeof(value) else class(value)[1]
-    refuse(
-      label, " is ", kind, ", not numeric; leave it out or convert it"
-    )
-  }
-}
-
 has_columns <- function(value) {
   (is.list(value) && !is_exact(value) && !is.null(names(value))) ||
     (is.matrix(value) && !is.null(colnames(value)))
 }
 
-encode_columns <- function(value, name, check = function(...) NULL) {
-  if (!has_columns(value)) {
-    check(value, name)
+# Codes from 0, with NA where the value is missing.
+encode_factor <- function(value) {
+  levels <- if (is.factor(value)) levels(value) else unique(value)
+  levels <- levels[!is.na(levels)]
+  list(
+    codes = encode_array(match(value, levels) - 1, "codes"),
+    levels = encode_array(as.character(levels), "levels")
+  )
+}
+
+# As in lm(), text is a factor whatever it spells.
+encode_typed <- function(value, name) {
+  if (!is.factor(value) && !is.character(value)) {
     return(encode_array(value, name))
   }
-  columns <- as_columns(value)
+  type <- if (is.factor(value)) "factor" else "character"
+  marked(c(encode_factor(value), type = type), "categories")
+}
+
+encode_columns <- function(value, name, encoder = encode_array) {
+  if (!has_columns(value)) {
+    return(encoder(value, name))
+  }
+  columns <- as_columns(value, name)
   names(columns) <- column_names(names(columns), length(columns))
-  labels <- paste0("column '", names(columns), "' of ", name)
-  Map(check, columns, labels)
-  Map(encode_array, columns, labels)
-}
-
-encode_sample <- function(value, name) {
-  if (!isS4(value)) check_no_pair_inside(value, name)
-  if (inherits(value, c("grouped_df", "rowwise_df"))) {
-    check_ungrouped(value, name)
-  }
-  encode_columns(value, name, check_numbers)
-}
-
-check_ungrouped <- function(value, name) {
-  grouping <- setdiff(names(attr(value, "groups")), ".rows")
-  if (length(grouping)) {
-    refuse(
-      name, " is grouped by ", toString(grouping), ", which would be tested ",
-      "as an endpoint; ungroup() it and select the endpoints, or give a ",
-      "formula such as cbind(a, b) ~ ", grouping[1]
-    )
-  }
-}
-
-# Named samples go as one list of columns.
-encode_samples <- function(samples) {
-  if (length(samples) > 1 && !is.null(names(samples))) samples <- list(samples)
-  unname(Map(encode_sample, samples, paste("sample", seq_along(samples))))
+  Map(encoder, columns, paste0("column '", names(columns), "' of ", name))
 }
 
 # The names of the rows, unless they are only a data frame's row numbers.
@@ -87,71 +89,73 @@ row_labels <- function(value) {
   }
 }
 
-name_rows <- function(encoded, labels) {
-  if (!is.list(encoded)) {
-    columns <- split(encoded, (seq_along(encoded) - 1) %/% length(labels))
-    encoded <- lapply(columns, marked, attr(encoded, "kind"))
-    names(encoded) <- column_names(NULL, length(encoded))
+# Whole numbers are row numbers, also after as.matrix() has made names of them.
+encode_rows <- function(value) {
+  rows <- row_labels(value)
+  if (is.data.frame(value)) rows <- attr(value, "row.names")
+  if (is.character(rows) && length(dim(value)) == 2 &&
+    all(grepl("^[0-9]{1,15}$", rows))) {
+    rows <- as.double(rows)
   }
-  lapply(encoded, function(column) {
-    structure(column, shape = NULL, names = enc2utf8(labels))
-  })
+  if (length(rows)) encode_array(rows, "row names")
 }
 
-# A data frame's row numbers, which as.matrix() turns into names.
-row_numbers <- function(value) {
-  labels <- if (length(dim(value)) == 2 && !isS4(value)) rownames(value)
-  if (all(grepl("^[0-9]+$", labels))) labels
+# Row names take time to send, so they go only where rows are matched.
+encode_sample <- function(value, name, with_rows = FALSE) {
+  if (inherits(value, "exactorth_encoded")) {
+    return(unclass(value))
+  }
+  if (inherits(value, "Pair")) {
+    return(encode_design(pair_variables(value, "")))
+  }
+  grouping <- if (is.data.frame(value)) names(attr(value, "groups"))
+  if (length(grouping) > 1) {
+    refuse(
+      name, " is grouped by ", toString(setdiff(grouping, ".rows")),
+      ", which would be tested as an endpoint; ungroup() it and select the ",
+      "endpoints, or give a formula such as cbind(a, b) ~ ", grouping[1]
+    )
+  }
+  encode_table(value, name, with_rows)
 }
 
-# Pairs whose rows have names are matched by them. Two files that were each
-# sorted by subject have their pairs in order, and their row numbers not.
-with_row_names <- function(encoded, arguments) {
-  pair <- list(x = arguments[["x"]], y = arguments[["y"]])
-  labels <- lapply(pair, function(member) {
-    if (is.null(row_numbers(member))) row_labels(member)
-  })
-  if (!identical(labels$x, labels$y) && any(labels$x %in% labels$y)) {
-    encoded$x <- name_rows(encoded$x, labels$x)
-    encoded$y <- name_rows(encoded$y, labels$y)
+encode_table <- function(value, name, with_rows = TRUE) {
+  check_plain_matrix(value, name)
+  cells <- if (is.matrix(value) && is.character(value)) {
+    encode_columns(as.data.frame(value), name, encode_typed)
   } else {
-    warn_of_row_numbers(row_numbers(pair$x), row_numbers(pair$y))
+    encode_columns(value, name, encode_typed)
   }
-  encoded
+  rows <- if (with_rows) encode_rows(value)
+  if (is.null(rows)) {
+    return(cells)
+  }
+  marked(list(cells = cells, rows = rows, name = name), "table")
 }
 
-warn_of_row_numbers <- function(first, second) {
-  if (identical(first, second) || !any(first %in% second)) {
-    return()
+# A list without names holds the parts for x and y, if it has two.
+encode_covariates <- function(value) {
+  if (inherits(value, "formula")) {
+    refuse("put covariates in the formula, as in cbind(a, b) ~ arm + baseline")
   }
-  doubt <- if (setequal(first, second)) {
-    "y has the row numbers of x in another order; sort both alike"
-  } else {
-    "y and x share only some of their row numbers; check them"
+  if (!is.list(value) || is_exact(value) || !is.null(names(value))) {
+    return(encode_table(value, "covariates"))
   }
-  caution(paste("rows are paired by position, but", doubt))
+  if (length(value) == 2) {
+    return(lapply(value, encode_covariates))
+  }
+  names(value) <- column_names(NULL, length(value))
+  encode_table(value, "covariates")
 }
 
-# 0.4 - 0.1 is not 0.3 in doubles, and the difference would count as a sign.
-warn_of_rounding <- function(encoded, arguments) {
-  mu <- if (is.null(arguments[["mu"]])) 0 else arguments[["mu"]]
-  values <- if (length(encoded) && is.numeric(mu)) {
-    rapply(encoded, count_near, "numeric", centres = unique(mu))
+# Named samples go as one list.
+encode_samples <- function(samples) {
+  if (length(samples) < 2 || is.null(names(samples))) {
+    labels <- paste("sample", seq_along(samples))
+    return(unname(Map(encode_sample, samples, labels)))
   }
-  if (sum(values) > 0) {
-    caution(paste(
-      sum(values), "value(s) differ from mu only by what may be rounding",
-      "error, and count as different; if they are changes, give both members",
-      "with paired = TRUE or Pair(), which subtracts exactly"
-    ))
-  }
-}
-
-count_near <- function(column, centres) {
-  typical <- stats::median(abs(column), na.rm = TRUE)
-  counts <- vapply(centres, function(centre) {
-    gaps <- abs(column - centre)
-    sum(gaps > 0 & gaps < 1e-12 * max(typical, abs(centre)), na.rm = TRUE)
-  }, 0)
-  sum(counts)
+  has_pair <- any(vapply(samples, inherits, NA, "Pair"))
+  if (!has_pair) samples <- as_columns(samples)
+  names(samples) <- column_names(names(samples), length(samples))
+  list(Map(encode_sample, samples, names(samples)))
 }

@@ -235,3 +235,65 @@ test_that("the parameter p of a table is not short for prove", {
   table <- critical_table("perlman", p = 1, n = 10, alpha = 0.05)
   expect_equal(as.numeric(table$critical_value), qt(0.95, 9)^2 / 9)
 })
+
+test_that("text and factors are levels, whatever they spell", {
+  fit <- lm(after ~ I(arm == "new") + factor(id %% 3), trial)
+  expected <- pt(coef(summary(fit))[2, 3], fit$df.residual, lower.tail = FALSE)
+  spellings <- list(
+    c("1/2", "1/4", "1/8"), c("1", "2", "3"), c("Inf", "\u{2212}1", "nan")
+  )
+  rows <- order(trial$arm)
+  arms <- split(trial$after, trial$arm)
+  for (levels in spellings) {
+    trial$f <- levels[trial$id %% 3 + 1]
+    results <- suppressWarnings(list(
+      obrien_test(after ~ arm + f, trial),
+      min_test(after ~ arm + factor(f), trial),
+      min_test(arms$new, arms$old, covariates = trial$f[rows]),
+      min_test(arms$new, arms$old, covariates = cbind(trial$f[rows]))
+    ))
+    for (result in results) expect_equal(result$p.value, expected)
+  }
+})
+
+test_that("row names that match but for one are refused", {
+  rownames(trial) <- letters[1:10]
+  arms <- split(trial["after"], trial$arm)
+  other <- trial["before"]
+  rownames(other)[3] <- "z"
+  refused(min_test(arms$new, arms$old, covariates = other), "labelled")
+  refused(min_test(after ~ arm, trial, covariates = other), "labelled")
+  parts <- unname(split(other, trial$arm))
+  refused(min_test(arms$new, arms$old, covariates = parts), "labelled")
+  named <- stats::setNames(other$before, rownames(other))
+  refused(min_test(after ~ arm, trial, covariates = named), "labelled")
+})
+
+test_that("a matrix that has a class is no set of endpoints", {
+  trial$time <- structure(cbind(trial$after, 0:1), class = "Surv")
+  refused(max_t_test(time ~ arm, trial), "Surv")
+  refused(max_t_test(cbind(after, time) ~ arm, trial), "Surv")
+  refused(max_t_test(trial$time), "Surv")
+  refused(max_t_test(trial["time"]), "Surv")
+  refused(intersection_union_test(trial$time), "Surv")
+  refused(max_t_test(after ~ arm + time, trial), "Surv")
+  expect_equal(
+    min_test(after ~ arm + poly(before, 2), trial)$p.value,
+    min_test(I(cbind(after)) ~ arm + before + I(before^2), trial)$p.value
+  )
+})
+
+test_that("subset and na.action keep exact numbers and labels", {
+  exact <- gmp::as.bigq(c(NA, round(10 * trial$after[-1])), 10)
+  arm <- haven::labelled(rep(1:2, 5), c(new = 1, old = 2))
+  warned(
+    result <- min_test(exact ~ arm, subset = -10, na.action = na.omit),
+    "1 incomplete"
+  )
+  expected <- student(after ~ arm, trial[2:9, ], var.equal = TRUE)
+  expect_equal(result$p.value, expected)
+  expect_equal(result$data.name, "exact by arm (new minus old)")
+  refused(min_test(exact ~ arm, na.action = "na.fail"), "missing values")
+  refused(min_test(after ~ arm, trial, subset = c("1", "z")), "subset")
+  refused(min_test(after ~ arm, trial, subset = 9:11), "subset")
+})
