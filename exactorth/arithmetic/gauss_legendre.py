@@ -6,22 +6,22 @@ from typing import NamedTuple
 
 import gmpy2
 import numpy as np
+from flint import arb
 from mpmath import MPContext, mpf
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.conversions import binary_fraction
-from exactorth.arithmetic.many_digits import elementwise
-from exactorth.arithmetic.precision import to_mpf
+from exactorth.arithmetic.precision import ball_precision, to_mpf
 
 _BITS_PER_NODE = 4
 _GUARD_BITS = 32
-_BITS_OF_A_GUESS = 40
 
 
 class _Node(NamedTuple):
-    """A root x of the Legendre polynomial P_n, with P_(n-1)(x) and P_(n-2)(x)."""
+    """A root x of the Legendre polynomial P_n, as a point and a weight on [0, 1], with P_(n-1)(x) and P_(n-2)(x)."""
 
-    root: mpf
+    point: mpf
+    weight: mpf
     last: mpf
     last_but_one: mpf
 
@@ -31,14 +31,6 @@ class Estimate(NamedTuple):
     error: mpf
 
 
-class Roots(NamedTuple):
-    """The roots x of P_n as gmpy2 floats, with the rows P_0(x) to P_n(x), and the slopes of P_n."""
-
-    x: Array
-    table: Array
-    slope: Array
-
-
 def legendre_table(x: Array, degree: int) -> Array:
     table = [x * 0 + 1, x]
     for k in range(1, degree):
@@ -46,21 +38,25 @@ def legendre_table(x: Array, degree: int) -> Array:
     return np.array(table)
 
 
-def legendre_roots(degree: int, steps: int) -> Roots:
-    """Newton's method from NumPy's doubles. Each step doubles the right bits; the last serves the table and slopes."""
-    x = elementwise(gmpy2.mpfr, np.polynomial.legendre.leggauss(degree)[0])
-    for _ in range(steps):
-        table = legendre_table(x, degree)
-        slope = degree * (table[-2] - x * table[-1]) / (1 - x * x)
-        x = x - table[-1] / slope
-    return Roots(x, table, slope)
+def _as_mpfr(ball: arb) -> gmpy2.mpfr:
+    mantissa, exponent = ball.mid().man_exp()
+    return gmpy2.mpfr(int(mantissa)) * gmpy2.exp2(int(exponent))
+
+
+def legendre_roots(degree: int) -> tuple[Array, Array]:
+    """The roots of P_n in rising order, and their weights on [-1, 1], in gmpy2's working precision."""
+    with ball_precision(gmpy2.get_context().precision):
+        pairs = [arb.legendre_p_root(degree, k, weight=True) for k in reversed(range(degree))]
+    roots, weights = (np.array(list(map(_as_mpfr, balls))) for balls in zip(*pairs, strict=True))
+    return roots, weights
 
 
 @functools.lru_cache(maxsize=16)
 def _nodes(mp: MPContext, count: int, bits: int) -> list[_Node]:
     with gmpy2.context(precision=bits + _GUARD_BITS):
-        x, table, _ = legendre_roots(count, steps=(bits // _BITS_OF_A_GUESS).bit_length() + 2)
-    nodes = zip(x, table[-2], table[-3], strict=True)
+        x, weights = legendre_roots(count)
+        table = legendre_table(x, count - 1)
+        nodes = zip((1 + x) / 2, weights / 2, table[-1], table[-2], strict=True)
     return [_Node(*(to_mpf(mp, binary_fraction(value)) for value in node)) for node in nodes]
 
 
@@ -72,7 +68,7 @@ def gauss_legendre(mp: MPContext, integrand: Callable[[mpf], mpf]) -> Estimate:
     """
     count = mp.prec // _BITS_PER_NODE
     nodes = _nodes(mp, count, mp.prec)
-    terms = [integrand((1 + node.root) / 2) * (1 - node.root**2) / (count * node.last) ** 2 for node in nodes]
+    terms = [integrand(node.point) * node.weight for node in nodes]
     size = mp.fsum(terms, absolute=True)
     if not size:
         return Estimate(mp.zero, mp.zero)

@@ -108,7 +108,8 @@ class PreciseKit(Kit):
 
     def beta_lower(self, a: Fraction, b: Fraction, x: Any, y: Any) -> Any:
         """The series for this tail or for its complement, whichever is less work."""
-        # mpmath's betainc cancels, or gives up, when a parameter is large.
+        # When a parameter is large, mpmath's betainc cancels or gives up. Arb's beta_lower and gamma_lower can take
+        # a hundred times as long from parameters in the hundreds, and the first did not settle at 1e26.
         mp = self.functions
         if x == 0 or y == 0:
             return mp.zero if x == 0 else mp.one

@@ -18,7 +18,6 @@ PANEL_LENGTH = 0.9
 """At this length each node of a panel gives about one digit."""
 FLOAT_BITS = 80
 """The precision at which a grid is found before it is rounded to doubles."""
-_NEWTON_START_BITS = 40
 
 
 def _to_integers(values: Array) -> flint.fmpz_mat:
@@ -61,11 +60,10 @@ class Rule:
 @functools.lru_cache(maxsize=32)
 def gauss_rule(order: int, bits: int) -> Rule:
     with gmpy2.context(precision=bits + 16):
-        x, _, slope = legendre_roots(order, steps=max(1, math.ceil(math.log2(bits / _NEWTON_START_BITS))) + 1)
-        weights = 1 / ((1 - x * x) * slope * slope)
+        x, weights = legendre_roots(order)
 
         table = legendre_table(np.append(x, gmpy2.mpfr(-1)), order)
-        to_coefficients = (table[:-1, :-1] * weights).T
+        to_coefficients = (table[:-1, :-1] * weights / 2).T
         # (2k + 1) times the integral of P_k up to 1 is P_{k-1} - P_{k+1}.
         integrals = np.vstack([1 - table[1], table[:-2] - table[2:]])
         one = gmpy2.exp2(bits)
