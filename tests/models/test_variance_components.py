@@ -55,12 +55,40 @@ def test_check_values(fits, larger, smaller, statistic, df, weights, pvalue):
     assert result.parameters["naive_pvalue"] == pytest.approx(stats.chi2.sf(result.statistic, max(df)), 1e-12, abs=0)
 
 
-def test_a_correlated_block_is_bounded(fits):
+def test_a_correlated_pair_has_the_weights_of_a_circular_cone(fits):
     result = variance_component_test(fits["correlated"], fits["none"])
+    # With m = 4 rows in each group, the tangent of the cone's half-angle is 1 / √(1 - 2/m).
+    sine, cosine = np.sqrt(2 / 3), np.sqrt(1 / 3)
+    weights = np.array([1 - sine, cosine, sine, 1 - cosine]) / 2
+    assert list(result.parameters["weights"]) == pytest.approx(weights, abs=1e-12)
+    assert result.pvalue == pytest.approx(weights[1:] @ stats.chi2.sf(result.statistic, [1, 2, 3]), rel=1e-10)
+    assert (result.accuracy, result.qualifiers, result.pvalue_interval) == ("asymptotic", None, None)
+
+
+def test_a_bound_is_said_to_hold_only_in_large_samples(fits):
+    result = variance_component_test(fits["correlated"], fits["none"], digits="exact")
     assert (result.accuracy, result.pvalue) == ("conservative", result.pvalue_interval[1])
     assert result.qualifiers == ("asymptotic",) and "(conservative, asymptotic)" in str(result)
     assert "only in large samples" in result.notes[0]
     assert result.pvalue_interval == pytest.approx((6.156346e-13, 3.784337e-11), rel=1e-3, abs=0)
+
+
+def test_a_larger_block_is_simulated_in_its_own_metric(fits):
+    larger = mixed(re_formula="~ I(age - 11) + I((age - 11) ** 2)", fit={"method": "lbfgs"})
+    with warnings.catch_warnings(action="ignore"):
+        result = variance_component_test(larger, fits["none"], n_resamples=20_000, rng=1)
+        assert variance_component_test(larger, fits["none"], digits=20).accuracy == "conservative"
+    assert (result.accuracy, result.qualifiers) == ("monte-carlo", ("asymptotic",))
+    assert result.pvalue_interval[0] < result.pvalue < result.pvalue_interval[1]
+    # With 4 rows in each group, the limit of the statistic has a closed form in the eigenvalues of one symmetric
+    # matrix: those that lie below a common level, found by pooling, are the residual variance's.
+    noise = np.random.default_rng(2).normal(size=(40_000, 4, 4))
+    roots = np.linalg.eigvalsh((noise + noise.transpose(0, 2, 1))[:, :3, :3] / 2)
+    levels = np.column_stack([noise[:, 3, 3], roots])
+    floor = (levels.cumsum(axis=1) / np.arange(1, 5)).min(axis=1, keepdims=True)
+    statistics = 4 * np.column_stack([floor, np.maximum(roots, floor)]).var(axis=1)
+    for x in (1e-9, 2, 5, 9):
+        assert_rate((statistics > x).sum(), len(statistics), result.null_law.sf(x), slack=0.003)
 
 
 def test_the_report_names_what_was_dropped(fits):

@@ -33,7 +33,10 @@ result <- vct(independent, none)
 expect_equal(as.vector(result$parameters$weights), c(0.4479958555, 0.5, 0.0520041445), tolerance = 1e-9)
 expect_ratio(result$p.value, 1.394037e-12, 1e-6)
 result <- vct(correlated, none)
-expect_law(result, 2:3, "conservative")
+expect_law(result, 0:3)
+expect_equal(result$parameters$weights[[4]], (1 - sqrt(1 / 3)) / 2)
+result <- vct(correlated, none, "exact")
+expect_output(print(result), "accuracy: conservative, asymptotic")
 expect_ratio(result$pvalue_interval, c(6.156346e-13, 3.784337e-11), 1e-6)
 
 # lme4 gives the same, also against a fit of nlme.
@@ -130,6 +133,26 @@ expect_error(vct(rows, adaptive), "approximated differently")
 expect_error(vct(herds, update(plain, family = binomial("probit"))), "not nested")
 expect_error(vct(herds, update(plain, family = quasibinomial)), "scale is not estimated")
 expect_error(vct(intercept, MASS::rlm(growth, Orthodont)), "class rlm")
+
+# The finite law, on designs that are not balanced. The values are those of exactRLRT and exactLRT in RLRsim 3.1.8,
+# with two million draws. Those stop at the likelihood's first maximum, so test_finite_law.py has the designs with two.
+expect_finite <- function(sizes, reml, statistic, pvalue) {
+  g <- factor(rep(seq_along(sizes), sizes))
+  x <- cos(seq_along(g)) + as.integer(g) / 2
+  y <- 1.4 * sin(seq_along(g)^2) + (-1)^as.integer(g) * 2.7 / length(sizes)
+  result <- vct(lmer(y ~ x + (1 | g), REML = reml), lm(y ~ x), method = "finite", rng = 1)
+  expect_ratio(result$statistic, statistic, 1e-5)
+  expect_lt(abs(result$p.value - pvalue), 4 * sqrt(pvalue / 2e6))
+  expect_equal(result$accuracy, "monte-carlo")
+}
+expect_finite(c(4, 6, 9, 15, 5, 12), TRUE, 0.9775465, 0.1202465)
+expect_finite(c(4, 6, 9, 15, 5, 12), FALSE, 0.4080335, 0.1067035)
+expect_finite(c(3, 8, 5, 14), TRUE, 4.007568, 0.0145665)
+expect_finite(c(3, 8, 5, 14), FALSE, 2.67322, 0.0138385)
+cars <- vct(lmer(mpg ~ wt + (1 | cyl), mtcars), lm(mpg ~ wt, mtcars), method = "finite")
+expect_ratio(cars$p.value, 0.0035, 0.05)
+expect_error(vct(herds, plain, method = "finite"), 'not normal; method = "asymptotic" applies')
+expect_error(vct(serial, smaller, method = "finite"), "residuals have a model")
 
 # A variance that is estimated as zero.
 flat <- quietly(lmer(Yield ~ (1 | Batch), Dyestuff2, REML = FALSE))

@@ -1,31 +1,30 @@
 """The likelihood-ratio test of variance components, whose null values lie on the boundary."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
 
-from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.aliases import Seed
 from exactorth.arithmetic.precision import Digits
 from exactorth.arithmetic.printing import short_text
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.docstrings import with_shared_parameters
-from exactorth.errors import InputError, LimitError, warn
+from exactorth.errors import InputError, warn
 from exactorth.fits.mixed.from_statsmodels import statsmodels_fit
-from exactorth.fits.mixed.record import NORMAL, FitDescription, MixedFit, described_fit
-from exactorth.inputs.arguments import read_digits
-from exactorth.models.mixed.likelihood_ratio import check_same_data, likelihood_ratio
-from exactorth.models.mixed.marginal import information
-from exactorth.models.mixed.nesting import Nesting, bounded_variances, find_nesting
-from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
+from exactorth.fits.mixed.record import FitDescription, MixedFit, described_fit
+from exactorth.inputs.arguments import read_choice, read_digits, read_generator, read_resamples
+from exactorth.models.mixed.finite import finite_pvalue, obstacle, spectrum_of
+from exactorth.models.mixed.likelihood_ratio import LikelihoodRatio, check_same_data, likelihood_ratio
+from exactorth.models.mixed.mixture import null_mixture
+from exactorth.models.mixed.nesting import Nesting, find_nesting
 from exactorth.results.pvalues import PValue
 from exactorth.results.result import TestResult
-from exactorth.weights.sequence import Weights
+from exactorth.spelling import setting
 
-_RESAMPLES = 99_999
-"""For the weights of more than 20 variances, which are simulated."""
+_FEW_LEVELS = 100
+"""Below this, the report says that the mixture is a rough guide."""
 
 
 def _read_fit(fit: object, role: str) -> MixedFit:
@@ -40,55 +39,52 @@ def _read_fit(fit: object, role: str) -> MixedFit:
 
 
 @dataclass(frozen=True)
-class _Mixture:
-    weights: Weights
-    why_bounded: str = ""
-    """Why the true weights are not known, if these only give an upper bound."""
-
-    def pvalue(self, statistic: float, digits: Digits) -> PValue:
-        accuracy = "conservative" if self.why_bounded else "asymptotic"
-        tail = mixture_pvalue(ChiBarSquare, self.weights, self.weights.df, Fraction(statistic), digits, accuracy)
-        return tail.also("asymptotic")
-
-    def __str__(self) -> str:
-        terms = zip(self.weights, self.weights.df, strict=True)
-        return " + ".join(f"{short_text(weight, 4)} chi-square({df})" for weight, df in terms)
+class _Outcome:
+    ratio: LikelihoodRatio
+    pvalue: PValue
+    parameters: dict[str, object]
+    law_note: str
 
 
-def _orthant_weights(cov: Array, least_df: int) -> Weights:
-    """The weights of len(cov) half-lines, on `least_df` degrees of freedom and up."""
-    exact = np.array([Fraction(entry) for entry in cov.flat], object).reshape(cov.shape)
-    weights = weights_for_test(exact, len(cov), None, _RESAMPLES, rng=0)
-    return replace(weights, df=tuple(least_df + df for df in weights.df))
+@dataclass(frozen=True)
+class _Comparison:
+    larger: MixedFit
+    smaller: MixedFit
+    nesting: Nesting
+    ratio: LikelihoodRatio
 
+    def by_mixture(self, digits: Digits, draws: int, rng: np.random.Generator) -> _Outcome:
+        mixture = null_mixture(self.larger, self.smaller, self.nesting, digits, draws, rng)
+        parameters: dict[str, object] = {"weights": mixture.weights, "df": mixture.weights.df}
+        return _Outcome(self.ratio, mixture.pvalue(self.ratio.statistic, digits), parameters, mixture.note)
 
-def _halves(least_df: int) -> Weights:
-    return _orthant_weights(np.ones((1, 1)), least_df)
+    def by_finite_law(self, digits: Digits, draws: int, rng: np.random.Generator) -> _Outcome:
+        if reason := obstacle(self.larger, self.smaller, self.nesting):
+            raise InputError(
+                f"{setting('method', 'finite')} is for a normal model with one variance, against the same model "
+                f"without it, but {reason}; {setting('method', 'asymptotic')} applies"
+            )
+        spectrum = spectrum_of(self.larger, self.ratio.is_restricted)
+        ratio = self.ratio.at_maximum(spectrum.statistic())
+        pvalue = finite_pvalue(spectrum, ratio.statistic, digits, draws, rng)
+        if spectrum.is_balanced:
+            note = "The design is balanced, so a positive statistic has the p-value of the F test."
+            return _Outcome(ratio, pvalue, {"F": spectrum.f_statistic, "df": (spectrum.df, spectrum.rest_df)}, note)
+        note = (
+            "The law is that of this design, with no appeal to many groups. It is simulated, as that is not balanced."
+        )
+        return _Outcome(ratio, pvalue, {"n_resamples": draws}, note)
 
-
-def _covariance_of_tested(larger: MixedFit, smaller: MixedFit, nesting: Nesting) -> Array:
-    """The tested block of the inverse information. Fixed effects are orthogonal to variances, and play no part."""
-    rows = bounded_variances(larger.blocks, nesting)
-    cov = rows @ np.linalg.solve(information(larger.blocks, at=smaller), rows.T)
-    return np.asarray(cov + cov.T) / 2
-
-
-def _null_mixture(larger: MixedFit, smaller: MixedFit, nesting: Nesting) -> _Mixture:
-    free, bounded = nesting.n_free, nesting.n_bounded
-    if bounded <= 1:
-        return _Mixture(_orthant_weights(np.eye(bounded), free))
-    upper_bound = _halves(free + bounded - 1)
-    if not nesting.is_orthant:
-        return _Mixture(upper_bound, "several correlated effects are dropped")
-    if larger.family != NORMAL:
-        return _Mixture(upper_bound, "the information of a generalised mixed model has no closed form")
-    if larger.residuals:
-        return _Mixture(upper_bound, "the residuals have a model of their own")
-    try:
-        return _Mixture(_orthant_weights(_covariance_of_tested(larger, smaller, nesting), free))
-    except LimitError as error:
-        warn(f"the p-value is only bounded, since the information is past a limit on {error}")
-        return _Mixture(upper_bound, "the information is too large to compute")
+    def few_levels_notes(self) -> list[str]:
+        blocks = zip(self.larger.blocks, self.nesting.null_spaces, strict=True)
+        tested = [(block.effects[0].shape[1], block.group) for block, space in blocks if space.size]
+        levels, group = min(tested, default=(_FEW_LEVELS, ""))
+        if levels >= _FEW_LEVELS:
+            return []
+        note = f"That law holds only in large samples, and there are {levels} levels of {group}."
+        if obstacle(self.larger, self.smaller, self.nesting):
+            return [note]
+        return [f"{note} {setting('method', 'finite')} gives the law for any number."]
 
 
 def _null_hypothesis(nesting: Nesting) -> str:
@@ -99,21 +95,23 @@ def _null_hypothesis(nesting: Nesting) -> str:
     return "; ".join(parts)
 
 
-def _law_notes(mixture: _Mixture, nesting: Nesting, naive_pvalue: float) -> list[str]:
+def _law_notes(law_note: str, nesting: Nesting, naive_pvalue: float) -> list[str]:
     if not nesting.n_bounded:
         return [f"No variance is tested at zero, so the law is the usual chi-square({nesting.n_tested})."]
-    law = f"The law is {mixture}."
-    if mixture.why_bounded:
-        law = (
-            f"The weights are not known, since {mixture.why_bounded}. The p-value is from {mixture}, "
-            "which is an upper bound only in large samples."
-        )
     naive = f"chi-square({nesting.n_tested}) test ignores the boundary, and has p = {short_text(naive_pvalue, 4)}"
-    return [law, f"The naive {naive}."]
+    return [law_note, f"The naive {naive}."]
 
 
 @with_shared_parameters
-def variance_component_test(larger: object, smaller: object, *, digits: Digits = None) -> TestResult:
+def variance_component_test(
+    larger: object,
+    smaller: object,
+    *,
+    digits: Digits = None,
+    method: str = "asymptotic",
+    n_resamples: int = 99_999,
+    rng: Seed = None,
+) -> TestResult:
     """Likelihood-ratio test of the random effects that one mixed model has and another lacks.
 
     The statistic is twice the larger fit's log-likelihood minus twice the smaller's. A variance of zero lies on
@@ -121,8 +119,9 @@ def variance_component_test(larger: object, smaller: object, *, digits: Digits =
     of chi-squares, and the usual p-value is too large. What was dropped is found from the fits' designs.
     Fixed effects may be dropped too, unless the likelihoods are restricted.
 
-    The weights are known if one variance is dropped, with any covariances, and for several independent
-    variances of a normal model. Otherwise the p-value is bounded on both sides, and the upper bound is given.
+    The weights are known if one variance is dropped, with any covariances. For a normal model they are computed for
+    independent variances and for two correlated effects, and simulated for more. Otherwise the p-value is bounded
+    on both sides, and the upper bound is given.
 
     Parameters
     ----------
@@ -134,14 +133,17 @@ def variance_component_test(larger: object, smaller: object, *, digits: Digits =
         restricted likelihood.
     digits
         The significant digits of the law's tail, or "exact". The statistic and the information are taken as
-        the fits give them, in double precision.
+        the fits give them, in double precision. Where the weights cannot have those digits, the bound is given.
+    method
+        "asymptotic" takes the mixture. "finite" takes the law for any number of groups, where a normal model loses
+        its only variance and nothing else. That law is exact if the design is balanced, and otherwise simulated.
 
     Returns
     -------
     TestResult
-        Its accuracy is "asymptotic", or "conservative" with both bounds in `pvalue_interval`. Its parameters are
-        the names of what was `dropped`, the mixture's `weights` and `df`, and the usual chi-square test's
-        `naive_df` and `naive_pvalue`.
+        Its parameters are the names of what was `dropped`, the mixture's `weights` and `df`, and the usual
+        chi-square test's `naive_df` and `naive_pvalue`. The finite law has `F` and its `df`, or `n_resamples`,
+        in place of the weights. A "conservative" result has both bounds in `pvalue_interval`.
 
     References
     ----------
@@ -153,6 +155,7 @@ def variance_component_test(larger: object, smaller: object, *, digits: Digits =
     --------
     cone_test : Inequality constraints on the fixed effects.
     ChiBarSquare : The law.
+    semidefinite_weights : Its weights for correlated effects.
 
     Examples
     --------
@@ -164,7 +167,8 @@ def variance_component_test(larger: object, smaller: object, *, digits: Digits =
     >>> result.parameters["df"], round(result.pvalue, 3), round(result.parameters["naive_pvalue"], 3)
     ((0, 1), 0.039, 0.078)
     """
-    digits = read_digits(digits)
+    digits, method = read_digits(digits), read_choice(method, "method", ("asymptotic", "finite"))
+    draws, generator = read_resamples(n_resamples), read_generator(rng)
     outer, inner = _read_fit(larger, "larger"), _read_fit(smaller, "smaller")
     if not outer.blocks and not inner.blocks:
         raise InputError("neither fit has random effects, so there is no variance component to test")
@@ -175,30 +179,26 @@ def variance_component_test(larger: object, smaller: object, *, digits: Digits =
         notes.append("The second fit is the larger one, so the two were exchanged.")
 
     nesting = find_nesting(outer, inner)
-    ratio = likelihood_ratio(outer, inner)
+    comparison = _Comparison(outer, inner, nesting, likelihood_ratio(outer, inner))
+    if method == "finite":
+        outcome = comparison.by_finite_law(digits, draws, generator)
+    else:
+        outcome = comparison.by_mixture(digits, draws, generator)
+        notes = comparison.few_levels_notes() + notes
+    ratio = outcome.ratio
     for doubt in ratio.doubts:
         warn(doubt)
     if ratio.is_restricted and inner.method == "least squares":
         notes.append("The least-squares fit is compared by its restricted likelihood, as the larger fit is by REML.")
 
-    mixture = _null_mixture(outer, inner, nesting)
-    pvalue = mixture.pvalue(ratio.statistic, digits)
-    if mixture.why_bounded:
-        lower_bound = ChiBarSquare(_halves(nesting.n_free)).pvalue(ratio.statistic)
-        pvalue = replace(pvalue, interval=(lower_bound, cast(float, pvalue.value)))
     naive_pvalue = ChiBarSquare([1], [nesting.n_tested]).pvalue(ratio.statistic)
-    return pvalue.result(
+    naive = {"naive_df": nesting.n_tested, "naive_pvalue": naive_pvalue}
+    return outcome.pvalue.result(
         method=f"{'Restricted likelihood' if ratio.is_restricted else 'Likelihood'}-ratio test of variance components",
         statistic=ratio.statistic,
         statistic_name="LR",
-        parameters={
-            "dropped": nesting.dropped,
-            "weights": mixture.weights,
-            "df": mixture.weights.df,
-            "naive_df": nesting.n_tested,
-            "naive_pvalue": naive_pvalue,
-        },
+        parameters={"dropped": nesting.dropped, **outcome.parameters, **naive},
         null_hypothesis=_null_hypothesis(nesting),
         alternative="the larger model",
-        notes=(*_law_notes(mixture, nesting, naive_pvalue), *notes, *ratio.doubts),
+        notes=(*_law_notes(outcome.law_note, nesting, naive_pvalue), *notes, *ratio.doubts),
     )

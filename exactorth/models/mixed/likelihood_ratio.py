@@ -86,6 +86,12 @@ class LikelihoodRatio:
     doubts: tuple[str, ...]
     """Reasons to distrust the fits, of which the user must be warned."""
 
+    def at_maximum(self, statistic: float) -> "LikelihoodRatio":
+        """With the statistic at the true maximum, where that is known without the fit's optimiser."""
+        missed = f"The fits give a statistic of {self.statistic:.4g}, and miss the maximum; {statistic:.4g} is used."
+        doubts = (missed,) if abs(statistic - self.statistic) > _NOISE_BELOW else ()
+        return LikelihoodRatio(statistic if statistic > _NOISE_ABOVE else 0.0, self.is_restricted, doubts)
+
 
 def _doubts(larger: MixedFit, smaller: MixedFit) -> list[str]:
     doubts = [

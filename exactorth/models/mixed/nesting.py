@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import linalg
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
@@ -31,19 +32,19 @@ class Nesting:
     """For each of the larger model's blocks, the columns N."""
 
     @property
+    def cone_sizes(self) -> list[int]:
+        """The sizes of the semidefinite matrices that are tested."""
+        return [space.shape[1] for space in self.null_spaces if space.size]
+
+    @property
     def n_bounded(self) -> int:
-        """D: the dimension of the semidefinite matrices that are tested."""
-        widths = [space.shape[1] for space in self.null_spaces]
-        return sum(width * (width + 1) // 2 for width in widths)
+        """D: how many entries those have."""
+        return sum(size * (size + 1) // 2 for size in self.cone_sizes)
 
     @property
     def n_free(self) -> int:
         """u: the tested parameters that may move either way."""
         return self.n_tested - self.n_bounded
-
-    @property
-    def is_orthant(self) -> bool:
-        return all(space.shape[1] <= 1 for space in self.null_spaces)
 
 
 def _not_nested(cause: str) -> InputError:
@@ -177,16 +178,10 @@ def find_nesting(larger: MixedFit, smaller: MixedFit) -> Nesting:
     return Nesting((*dropped_fixed, *_dropped_covariances(larger.blocks, edges)), n_tested, null_spaces)
 
 
-def bounded_variances(blocks: Sequence[Block], nesting: Nesting) -> Array:
-    """Each tested variance n' G n as a row of coefficients of the blocks' parameters."""
-    width = sum(len(block.pairs) for block in blocks)
-    rows, start = [], 0
+def bounded_entries(blocks: Sequence[Block], nesting: Nesting) -> Array:
+    """The lower triangle of each N' G N, row by row. Each entry is a row of coefficients of the blocks' parameters."""
+    parts = []
     for block, space in zip(blocks, nesting.null_spaces, strict=True):
-        for direction in space.T:
-            row = np.zeros(width)
-            for place, (a, b) in enumerate(block.pairs, start):
-                # A covariance stands twice in G.
-                row[place] = len({a, b}) * direction[a] * direction[b]
-            rows.append(row)
-        start += len(block.pairs)
-    return np.array(rows)
+        tested = np.array([space.T @ block.matrix(unit) @ space for unit in np.eye(len(block.pairs))])
+        parts.append(tested[:, *np.tril_indices(space.shape[1])].T)
+    return np.asarray(linalg.block_diag(*parts))

@@ -16,12 +16,15 @@ chi-squares, and the usual p-value is too large. What was dropped is found
 from the fits' designs. Fixed effects may be dropped too, unless the
 likelihoods are restricted.
 
-The weights are known if one variance is dropped, with any covariances, and
-for several independent variances of a normal model. Otherwise the p-value is
-bounded on both sides, and the upper bound is given.
+The weights are known if one variance is dropped, with any covariances. For a
+normal model they are computed for independent variances and for two
+correlated effects, and simulated for more. Otherwise the p-value is bounded
+on both sides, and the upper bound is given.
 }
 \usage{
-variance_component_test(larger, smaller, digits = NULL)
+variance_component_test(larger, smaller, digits = NULL,
+                        method = "asymptotic", n_resamples = 99999,
+                        rng = NULL)
 }
 \arguments{
 \item{larger}{A fit of statsmodels' \code{MixedLM}; in R, of \code{lmer}, \code{glmer},
@@ -31,13 +34,21 @@ variance_component_test(larger, smaller, digits = NULL)
 two may be given in either order. Least squares is compared with a REML fit by
 its own restricted likelihood.}
 \item{digits}{The significant digits of the law's tail, or "exact". The statistic and the
-information are taken as the fits give them, in double precision.}
+information are taken as the fits give them, in double precision. Where the
+weights cannot have those digits, the bound is given.}
+\item{method}{"asymptotic" takes the mixture. "finite" takes the law for any number of
+groups, where a normal model loses its only variance and nothing else. That
+law is exact if the design is balanced, and otherwise simulated.}
+\item{n_resamples}{The number of resamples, where anything is simulated.}
+\item{rng}{A seed. By default one is drawn from R's generator, so that \code{set.seed()}
+governs the result.}
 }
 \value{
-Its accuracy is "asymptotic", or "conservative" with both bounds in
-\code{pvalue_interval}. Its parameters are the names of what was
-\code{dropped}, the mixture's \code{weights} and \code{df}, and the usual
-chi-square test's \code{naive_df} and \code{naive_pvalue}.
+Its parameters are the names of what was \code{dropped}, the mixture's
+\code{weights} and \code{df}, and the usual chi-square test's \code{naive_df}
+and \code{naive_pvalue}. The finite law has \code{F} and its \code{df}, or
+\code{n_resamples}, in place of the weights. A "conservative" result has both
+bounds in \code{pvalue_interval}.
 
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
@@ -55,6 +66,8 @@ Stram and Lee (1994), Biometrics 50, 1171-1177.
 \code{\link{cone_test}}: Inequality constraints on the fixed effects.
 
 \code{\link{ChiBarSquare}}: The law.
+
+\code{\link{semidefinite_weights}}: Its weights for correlated effects.
 }
 \examples{
 if (requireNamespace("nlme", quietly = TRUE)) {
