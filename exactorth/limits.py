@@ -72,6 +72,7 @@ FINITE_LEVELS = Limit("random effects in the finite law of one variance", 3_000)
 
 REPLICATIONS = Limit("replications of a power study", 100_000_000)
 STUDY_ROWS = Limit("tests times shifts in a power study", 10_000)
+GROUP_WORK = Limit("terms in the law behind a table of equal groups", 100_000_000)
 GRID = Limit("entries in a table", 2_000_000)
 FILE_BYTES = Limit("bytes in a file", 500_000_000)
 FILE_GROUPS = Limit("groups in a file", 1_000)

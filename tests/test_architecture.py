@@ -75,14 +75,15 @@ def test_a_proof_shares_no_numerics_with_what_it_proves():
     exact = ("errors.", "limits", "progress.", "cones.lattice.", "arithmetic.aliases.")
     conversions = ("precision.ball_precision", "matrices.to_flint", "matrices.exact_")
     allowed = (proofs, *(f"exactorth.{name}" for name in exact), *(f"exactorth.arithmetic.{c}" for c in conversions))
+    allowed += ("exactorth.tabulation.proofs.",)
     used = imports_of("exactorth/gaussian/proved") | imports_of("exactorth/tabulation/proofs")
     assert [name for name in used if not name.startswith(allowed)] == []
     users = {
         path.relative_to(ROOT / "exactorth").as_posix()
         for path in (ROOT / "exactorth").rglob("*.py")
-        if path.parent.name != "proved" and any(name.startswith(proofs) for name in imports(path))
+        if path.parent.name not in ("proved", "proofs") and any(name.startswith(proofs) for name in imports(path))
     }
-    assert users <= {"weights/proving.py", "tabulation/proofs.py"}
+    assert users <= {"weights/proving.py"}
 
 
 def private_names(part):

@@ -82,16 +82,17 @@ def critical_table(
     Parameters
     ----------
     family
-        "sign" (n, m), "hodges" (n), "one-sided" (k, rho), "two-sided" (k, rho), "bounds" (k), "perlman" (n, p),
-        "order" (order, shape, k), "level-probabilities" (order, shape, k, levels), "intersection-union"
-        (method, n, n_min) or "dunnett" (k, df, rho).
+        "sign" (n, m), "hodges" (n), "one-sided" (k, rho), "two-sided" (k, rho), "bounds" (k, n_equalities),
+        "perlman" (n, p), "intersection-union" (method, n, n_min), "semidefinite" (size); "dunnett" or
+        "dunnett-two-sided" (k, df, rho), "williams" (k, df, ratio); "range", "one-sided-range" or "maximum-modulus"
+        (k, df); and with order, k, shape, sizes and peak: "order" (type), "level-probabilities" (levels), "e-bar" (df).
     prove
         Add a column `proved`: whether each entry was proved in ball arithmetic or in integers.
     decimals
         The number of decimal places, correctly rounded, in place of `digits`. Counts and exact sizes stay exact.
     grid
         The family's parameters and `alpha`: each a value, several, or text such as "2:15" or "0:0.9:0.1".
-        A shape is written "2x3".
+        A shape is written "2x3", and the sizes of unequal groups "4/9/6/11".
 
     Returns
     -------

@@ -22,17 +22,9 @@ class Rule(NamedTuple):
     holds: Callable[[Setting], bool]
 
 
-class Symbol(NamedTuple):
-    text: str
-    latex: str
-    """For mathematics mode, without the dollars."""
-
-
 class Wording(NamedTuple):
     """What a book prints beside a family's table, and what the verifier says that it checked."""
 
-    symbol: Symbol
-    """Of the tabulated value."""
     statistic: str
     """It completes "reject when ... exceeds the entry", or names the entry where that is no critical value."""
     definition: str
@@ -55,13 +47,13 @@ class Parameter:
     rule: Rule | None = None
     split: Callable[[object], Sequence[object]] | None = None
     """Parts what was given into single values, where lists and ranges of numbers do not apply."""
-    implied_by: str | None = None
-    """The optional parameter without which it has no default."""
+    implied_by: tuple[str, ...] = ()
+    """Optional parameters, without one of which it has no default."""
 
     @property
     def is_needed(self) -> bool:
         """Whether a table must state it, unless another parameter implies it."""
-        return self.implied_by is not None or not (self.default or self.optional)
+        return bool(self.implied_by) or not (self.default or self.optional)
 
 
 @dataclass(frozen=True)

@@ -112,7 +112,7 @@ def expand(family: Family, grid: Grid) -> list[Branch]:
     """Each setting of all parameters but the last, with the last one's values."""
     for parameter in family.parameters:
         name = parameter.name
-        if parameter.is_needed and name not in grid and parameter.implied_by not in grid:
+        if parameter.is_needed and not {name, *parameter.implied_by} & grid.keys():
             raise InputError(f"the family {family.name!r} needs {with_flag(name)}. {parameter.help}")
     *leading, last = [p for p in family.parameters if p.name in grid or not p.optional]
     settings: list[Setting] = [{}]

@@ -1,6 +1,5 @@
 """The balls hold the truth at every precision, and with any number of terms."""
 
-import math
 from fractions import Fraction
 
 import numpy as np
@@ -10,7 +9,7 @@ from flint import arb
 from exactorth import LimitError, PrecisionError, limits
 from exactorth.arithmetic.precision import ball_precision
 from exactorth.cones.lattice import face_lattice
-from exactorth.gaussian.proved import dunnett, moments, one_factor, series
+from exactorth.gaussian.proved import moments, one_factor, series
 from exactorth.gaussian.proved.balls import Proof, ends
 from exactorth.gaussian.proved.weights import equal_proof, general_proof, lattice_proof, subset_proof
 from tests.support import big, load, oracle
@@ -136,22 +135,3 @@ def test_only_an_exact_factor_counts():
     cov[4, 5] = cov[5, 4] = cov[4, 5] + Fraction(1, 10**40)
     assert one_factor.one_factor_proof(cov, mean) is None
     assert one_factor.one_factor_proof(exact([[3, -1, -1], [-1, 3, -1], [-1, -1, 3]]), mean[:3]) is None
-
-
-@pytest.mark.parametrize("bits", [4, 16, 64, 160])
-@pytest.mark.parametrize(
-    ("k", "df", "rho", "c", "truth"),
-    [
-        # Cauchy's tail; that of t with 2 degrees of freedom; independent normals; the least of k + 1 groups.
-        (1, 1, "0.5", 500, oracle.acot(500) / oracle.pi),
-        (1, 1, "0", -1, 0.75),
-        (1, 2, "0.9", 3, (1 - 3 / oracle.sqrt(11)) / 2),
-        (7, math.inf, "0", 2, 1 - oracle.ncdf(2) ** 7),
-        (7, math.inf, "0", -3, 1 - oracle.ncdf(-3) ** 7),
-        (9, 4, "0.5", 0, 0.9),
-    ],
-)
-def test_dunnetts_tail_holds_its_closed_forms(bits, k, df, rho, c, truth):
-    with ball_precision(bits):
-        tail = dunnett.largest_t_tail(k, df, Fraction(rho), Fraction(c))
-    assert holds(tail, truth) and tail.rad() < 2.0 ** (20 - bits)

@@ -154,6 +154,12 @@ GRIDS = {
     "intersection-union": {"n": "5,9", "alpha": 0.05},
     "semidefinite": {"size": "2:3", "alpha": 0.05},
     "dunnett": {"k": 1, "df": "5,inf", "alpha": 0.05},
+    "dunnett-two-sided": {"k": 2, "df": "5,inf", "alpha": 0.05},
+    "williams": {"k": 2, "df": 5, "ratio": "1,2.5", "alpha": 0.05},
+    "range": {"k": "2:3", "df": 5, "alpha": 0.05},
+    "one-sided-range": {"k": 3, "df": 5, "alpha": [0.05, 0.01]},
+    "maximum-modulus": {"k": 2, "df": "5,inf", "alpha": 0.05},
+    "e-bar": {"sizes": "4/9,4/9/6", "df": 5, "alpha": 0.05},
 }
 
 

@@ -24,9 +24,9 @@ from exactorth import (
     table_families,
 )
 from exactorth.results.writers import View
-from exactorth.tabulation import proofs
 from exactorth.tabulation.families import FAMILIES
 from exactorth.tabulation.grids import read_values
+from exactorth.tabulation.proofs import brackets, tails, weights
 from tests.support import assert_digits, load, oracle, seeded
 
 PROVABLE = {
@@ -40,6 +40,12 @@ PROVABLE = {
     "order": {"order": "simple,tree", "k": "2,10,20", "alpha": "0.95,0.9,0.05"},
     "level-probabilities": {"order": "simple,tree", "k": "2:5"},
     "dunnett": {"k": "1,4", "df": "1,7.5,inf", "alpha": "0.05,1e-6"},
+    "dunnett-two-sided": {"k": "1,4", "df": "1,inf", "rho": "0.5,0.8", "alpha": "0.99,1e-6"},
+    "williams": {"k": "1,4", "df": "0.5,inf", "ratio": "1,0.3", "alpha": "0.9,0.05"},
+    "range": {"k": "2,5", "df": "3,1e6", "alpha": "0.999,0.05"},
+    "one-sided-range": {"k": "2,4", "df": "3,inf", "alpha": "0.9,0.5,0.05"},
+    "maximum-modulus": {"k": "1,4", "df": "3,inf", "alpha": "0.999,0.05"},
+    "e-bar": {"order": "simple,tree,umbrella", "k": "2,5", "df": "1,7.5", "alpha": "0.9,0.05,1e-20"},
     "intersection-union": {"n": "2,40", "alpha": "0.4,0.05,1e-9"},
 }
 
@@ -131,19 +137,23 @@ def test_a_level_that_equals_the_tail_at_zero_is_proved():
     # The inverse has correlations of 1/2, so the atom at zero is exactly 1/5.
     table = critical_table("one-sided", k=4, rho=-0.25, alpha=0.81, prove=True)
     assert (table[0]["critical_value"], table[0]["proved"]) == (0, True)
-    tail, zero = proofs.mixture_tail(proofs.equal_weights(4, Fraction(-1, 4))), (Fraction(0), Fraction(0))
+    tail, zero = tails.mixture_tail(weights.equal_weights(4, Fraction(-1, 4))), (Fraction(0), Fraction(0))
     levels = [Fraction(4, 5), Fraction(4, 5) - Fraction(1, 10**90)]
-    assert [proofs.brackets_mixture_quantile(tail, alpha, zero) for alpha in levels] == [True, False]
+    assert [brackets.brackets_mixture_quantile(tail, alpha, zero) for alpha in levels] == [True, False]
 
 
 def test_a_proof_fails_for_the_neighbouring_digit():
     tail, middle, unit = (
-        proofs.two_sided_tail(2, Fraction(0)),
+        tails.two_sided_tail(2, Fraction(0)),
         Fraction("5.53024551375165226061566057428"),
         Fraction(1, 10**29),
     )
     intervals = [(middle + (k - Fraction(1, 2)) * unit, middle + (k + Fraction(1, 2)) * unit) for k in (-1, 0, 1)]
-    assert [proofs.brackets_quantile(tail, Fraction(1, 20), interval) for interval in intervals] == [False, True, False]
+    assert [brackets.brackets_quantile(tail, Fraction(1, 20), interval) for interval in intervals] == [
+        False,
+        True,
+        False,
+    ]
 
 
 def test_formats_hold_the_same_digits(tmp_path):

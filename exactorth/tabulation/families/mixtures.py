@@ -12,8 +12,7 @@ from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.distributions.f_bar import RatioBar
 from exactorth.distributions.two_sided import TwoSidedChiBarSquare
 from exactorth.inputs.arguments import read_number
-from exactorth.tabulation import proofs
-from exactorth.tabulation.declaration import Family, Parameter, Rule, Setting, Symbol, Wording
+from exactorth.tabulation.declaration import Family, Parameter, Rule, Setting, Wording
 from exactorth.tabulation.families.common import (
     ALPHA,
     EQUAL_CORRELATIONS,
@@ -22,6 +21,7 @@ from exactorth.tabulation.families.common import (
     count_reader,
     critical_values,
 )
+from exactorth.tabulation.proofs import tails, weights
 from exactorth.weights.chibar import cone_weights
 
 
@@ -39,12 +39,32 @@ def _one_sided_law(setting: Setting) -> ChiBarSquare:
     return ChiBarSquare(cone_weights(cov, k))
 
 
+def _bound_law(k: int) -> ChiBarSquare:
+    return kodde_palm_bounds(k)[1]
+
+
+def _fewest(setting: Setting) -> int:
+    """The lower bound is the upper bound for the equalities with just one inequality."""
+    return int(setting.get("n_equalities", 0)) + 1
+
+
 def _perlman_law(setting: Setting) -> RatioBar:
     n, p = setting["n"], setting["p"]
     return RatioBar([HALF, HALF], n - p, [p - 1, p])
 
 
 _DIMENSIONS = Parameter("k", "endpoints", "Numbers of endpoints.", count_reader(1, limits.DEGREES_OF_FREEDOM))
+_CONSTRAINTS = Parameter(
+    "k", "constraints", "Numbers of constraints, with any equalities.", count_reader(1, limits.DEGREES_OF_FREEDOM)
+)
+_EQUALITIES = Parameter(
+    "n_equalities",
+    "equalities",
+    "Numbers of equalities among the k constraints, on which the lower bound depends. Default: none.",
+    count_reader(0, limits.DEGREES_OF_FREEDOM),
+    optional=True,
+    rule=Rule("the bounds need an inequality, so n_equalities < k", lambda s: s["n_equalities"] < s["k"]),
+)
 _COMMON_RHO = Parameter(
     "rho",
     "correlation",
@@ -76,7 +96,6 @@ ONE_SIDED = Family(
     "one-sided",
     "Critical values of the one-sided chi-bar-square",
     Wording(
-        Symbol("χ̄²", r"\bar\chi^2"),
         "the chi-bar-square statistic",
         "The upper alpha point of the likelihood-ratio statistic for k normal means of zero against means that are"
         " not negative, with known variances and the common correlation rho, by default 0.",
@@ -84,14 +103,13 @@ ONE_SIDED = Family(
         "one-sided",
     ),
     (_DIMENSIONS, _COMMON_RHO, ALPHA),
-    (critical_values(_one_sided_law, lambda s: proofs.mixture_tail(proofs.equal_weights(s["k"], _rho(s)))),),
+    (critical_values(_one_sided_law, lambda s: tails.mixture_tail(weights.equal_weights(s["k"], _rho(s)))),),
     ZERO_NOTE,
 )
 TWO_SIDED = Family(
     "two-sided",
     "Critical values of Yeh's two-sided chi-bar-square",
     Wording(
-        Symbol("χ̄²", r"\bar\chi^2"),
         "the larger of the two one-sided chi-bar-square statistics",
         "The upper alpha point of the likelihood-ratio statistic for k normal means of zero against means that all"
         " have one sign, whichever it is, with a known covariance.",
@@ -101,7 +119,7 @@ TWO_SIDED = Family(
     (_DIMENSIONS, _PAIR_RHO, YEH_ALPHA),
     (
         critical_values(
-            lambda s: TwoSidedChiBarSquare(s["k"], _rho(s)), lambda s: proofs.two_sided_tail(s["k"], _rho(s))
+            lambda s: TwoSidedChiBarSquare(s["k"], _rho(s)), lambda s: tails.two_sided_tail(s["k"], _rho(s))
         ),
     ),
 )
@@ -109,18 +127,17 @@ BOUNDS = Family(
     "bounds",
     "Kodde and Palm's upper and lower bounds on the chi-bar-square's critical value",
     Wording(
-        Symbol("c", "c"),
         "the chi-bar-square statistic",
-        "Bounds on the upper alpha point of a chi-bar-square that hold for every covariance. The upper one is that"
-        " of an even mixture of chi-squares with k - 1 and k degrees of freedom; below the lower one, no statistic"
-        " is significant.",
+        "Bounds on the upper alpha point of a chi-bar-square that hold for every covariance. The upper one is that of"
+        " an even mixture of chi-squares with k - 1 and k degrees of freedom. The lower one has e and e + 1, where e"
+        " of the constraints are equalities.",
         "one-sided; k counts all the constraints",
         "one-sided",
     ),
-    (_DIMENSIONS, ALPHA),
+    (_CONSTRAINTS, _EQUALITIES, ALPHA),
     (
-        critical_values(lambda s: kodde_palm_bounds(s["k"])[1], lambda s: proofs.bound_tail(s["k"])),
-        critical_values(lambda s: kodde_palm_bounds(1)[0], lambda s: proofs.bound_tail(1), "lower"),
+        critical_values(lambda s: _bound_law(s["k"]), lambda s: tails.bound_tail(s["k"])),
+        critical_values(lambda s: _bound_law(_fewest(s)), lambda s: tails.bound_tail(_fewest(s)), "lower"),
     ),
     ZERO_NOTE,
 )
@@ -128,7 +145,6 @@ PERLMAN = Family(
     "perlman",
     "Conservative critical values of Perlman's U",
     Wording(
-        Symbol("U", "U"),
         "Perlman's U",
         "The upper alpha point of U for n rows of p normal endpoints, under the covariance that makes it largest: "
         "an even mixture of chi-squares with p - 1 and p degrees of freedom, over one with n - p.",
@@ -136,6 +152,6 @@ PERLMAN = Family(
         "one-sided",
     ),
     (_ROWS, _COLUMNS, ALPHA),
-    (critical_values(_perlman_law, lambda s: proofs.perlman_tail(s["n"], s["p"])),),
+    (critical_values(_perlman_law, lambda s: tails.perlman_tail(s["n"], s["p"])),),
     ZERO_NOTE,
 )

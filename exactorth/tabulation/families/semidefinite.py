@@ -2,9 +2,9 @@
 
 from exactorth import limits
 from exactorth.distributions.chi_bar import ChiBarSquare
-from exactorth.tabulation import proofs
-from exactorth.tabulation.declaration import Family, Parameter, Symbol, Wording
+from exactorth.tabulation.declaration import Family, Parameter, Wording
 from exactorth.tabulation.families.common import ALPHA, ZERO_NOTE, count_reader, critical_values
+from exactorth.tabulation.proofs import tails, weights
 from exactorth.weights.semidefinite.interface import semidefinite_weights
 
 _SIZE = Parameter(
@@ -15,7 +15,6 @@ SEMIDEFINITE = Family(
     "semidefinite",
     "Critical values of the chi-bar-square of the positive semidefinite cone",
     Wording(
-        Symbol("χ̄²", r"\bar\chi^2"),
         "the chi-bar-square statistic",
         "The upper alpha point of the sum of the squared positive eigenvalues of a symmetric matrix of independent"
         " normal entries, with variance 1 on the diagonal and 1/2 off it.",
@@ -25,7 +24,8 @@ SEMIDEFINITE = Family(
     (_SIZE, ALPHA),
     (
         critical_values(
-            lambda s: ChiBarSquare(semidefinite_weights(s["size"])), lambda s: proofs.semidefinite_tail(s["size"])
+            lambda s: ChiBarSquare(semidefinite_weights(s["size"])),
+            lambda s: tails.mixture_tail(weights.semidefinite_weights(s["size"])),
         ),
     ),
     ZERO_NOTE,

@@ -10,9 +10,9 @@ from exactorth.arithmetic.precision import Digits, to_rational
 from exactorth.distributions.discrete import DiscreteLaw, exact_critical_value, exact_size
 from exactorth.distributions.hodges import Hodges
 from exactorth.distributions.sign import OrthantSign
-from exactorth.tabulation import proofs
-from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Rule, Setting, Symbol, Wording
+from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Rule, Setting, Wording
 from exactorth.tabulation.families.common import ALPHA, count_reader
+from exactorth.tabulation.proofs import counts
 
 _NO_REJECTION_NOTE = "A critical value of n + 1 means that the test cannot reject."
 
@@ -46,7 +46,7 @@ def _quantities(
 _sign_law = functools.lru_cache(4)(OrthantSign)
 _hodges_law = functools.lru_cache(4)(Hodges)
 # So do the proofs of both columns, and of neighbouring levels, share their counts.
-_sign_count = functools.lru_cache(64)(proofs.sign_count)
+_sign_count = functools.lru_cache(64)(counts.sign_count)
 
 _ROWS = Parameter("n", "rows", "Numbers of rows.", count_reader(1, limits.EXACT_LAW_ROWS))
 _MIXED_ROWS = Parameter(
@@ -62,7 +62,6 @@ SIGN = Family(
     "sign",
     "Critical values of the two-column sign test: reject when S is at least the value",
     Wording(
-        Symbol("S", "S"),
         "the sign statistic S",
         "The least value that S reaches with a chance of at most alpha, for n rows without ties, of which m have "
         "one positive and one negative entry. The size is that chance.",
@@ -78,7 +77,6 @@ HODGES = Family(
     "hodges",
     "Critical values of Hodges' test: reject when H is at least the value",
     Wording(
-        Symbol("H", "H"),
         "Hodges' H",
         "The least value that H, the largest number of the n rows on one side of a line through the origin, "
         "reaches with a chance of at most alpha. The size is that chance.",
@@ -86,6 +84,6 @@ HODGES = Family(
         None,
     ),
     (_ROWS, ALPHA),
-    _quantities(lambda s: _hodges_law(s["n"]), lambda s, c: proofs.hodges_count(s["n"], c)),
+    _quantities(lambda s: _hodges_law(s["n"]), lambda s, c: counts.hodges_count(s["n"], c)),
     _NO_REJECTION_NOTE,
 )

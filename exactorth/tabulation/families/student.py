@@ -10,9 +10,9 @@ from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import Digits
 from exactorth.distributions.rejection_regions import read_method
 from exactorth.distributions.student import lrt_cutoffs
-from exactorth.tabulation import proofs
-from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Rule, Setting, Symbol, Wording
+from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Rule, Setting, Wording
 from exactorth.tabulation.families.common import ALPHA, choice_reader, count_reader
+from exactorth.tabulation.proofs import brackets, tails
 
 
 def _sizes(setting: Setting) -> list[int]:
@@ -30,7 +30,7 @@ def _t_cutoffs(setting: Setting, alphas: Sequence[Fraction], digits: Digits) -> 
 
 
 def _encloses_t_cutoff(setting: Setting, alpha: Fraction, interval: Enclosure) -> bool:
-    return proofs.brackets_mixture_quantile(proofs.student_tail(*_sizes(setting)), alpha, interval)
+    return brackets.brackets_mixture_quantile(tails.student_tail(*_sizes(setting)), alpha, interval)
 
 
 _METHOD = Parameter(
@@ -50,7 +50,6 @@ INTERSECTION_UNION = Family(
     "intersection-union",
     "Cut-offs for each sample's t in the intersection-union tests",
     Wording(
-        Symbol("t", "t"),
         "the t statistic of every sample",
         "The value that the t statistic of a sample of size n must exceed: Student's upper alpha point for the min"
         " test, and for the likelihood-ratio test the t whose likelihood ratio is that of the smallest sample at "

@@ -76,7 +76,7 @@ class ColumnReader:
             parameter.name
             for parameter in self._family.parameters
             if (parameter.is_needed or parameter.name in (self._family.runs, self._family.across))
-            and not {parameter.name, parameter.implied_by} & given
+            and not {parameter.name, *parameter.implied_by} & given
         ]
 
     def _owner_of_value(self, column: Column, row: int) -> str:

@@ -120,8 +120,8 @@ class Vocabulary:
         return self._quantity_names.get(loose_key(text))
 
     def parameter_with_word(self, word: str) -> str | None:
-        """The parameter that has this word among its values, as order has "tree"."""
-        if is_number_like(word) or is_gap(word) or word.lower() == "yeh":
+        """The parameter that has this word among its values, as order has "tree". A letter may be a mere mark."""
+        if len(word) == 1 or is_number_like(word) or is_gap(word) or word.lower() == "yeh":
             return None
         return next((name for name, parameter in self.parameters.items() if can_read(parameter, word)), None)
 

@@ -17,9 +17,11 @@ critical_table(family, digits = NULL, prove = FALSE, jobs = 1,
 }
 \arguments{
 \item{family}{"sign" (n, m), "hodges" (n), "one-sided" (k, rho), "two-sided" (k, rho),
-"bounds" (k), "perlman" (n, p), "order" (order, shape, k),
-"level-probabilities" (order, shape, k, levels), "intersection-union" (method,
-n, n_min) or "dunnett" (k, df, rho).}
+"bounds" (k, n_equalities), "perlman" (n, p), "intersection-union" (method, n,
+n_min), "semidefinite" (size); "dunnett" or "dunnett-two-sided" (k, df, rho),
+"williams" (k, df, ratio); "range", "one-sided-range" or "maximum-modulus" (k,
+df); and with order, k, shape, sizes and peak: "order" (type),
+"level-probabilities" (levels), "e-bar" (df).}
 \item{digits}{The number of significant digits, each right to within one in the last, or
 "exact".}
 \item{prove}{Add a column \code{proved}: whether each entry was proved in ball arithmetic
@@ -27,7 +29,8 @@ or in integers.}
 \item{jobs}{The number of processes to use.}
 \item{scheduler}{The address of a Dask scheduler to send the work to.}
 \item{...}{The family's parameters and \code{alpha}: each a value, several, or text such
-as "2:15" or "0:0.9:0.1". A shape is written "2x3".}
+as "2:15" or "0:0.9:0.1". A shape is written "2x3", and the sizes of unequal
+groups "4/9/6/11".}
 \item{decimals}{The number of decimal places, correctly rounded, in place of \code{digits}.
 Counts and exact sizes stay exact.}
 \item{p}{The numbers of columns, for the family "perlman".}

@@ -1,0 +1,179 @@
+"""The families that compare equal groups by their largest t statistic."""
+
+import contextlib
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from exactorth import limits
+from exactorth.arithmetic.aliases import Value
+from exactorth.arithmetic.kits import HALF
+from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, no_closed_form
+from exactorth.errors import InputError, LimitError
+from exactorth.gaussian.equal_groups import laws
+from exactorth.gaussian.equal_groups.quantiles import critical_value
+from exactorth.inputs.arguments import read_number, read_positive
+from exactorth.probabilities.maxima import dunnett_critical_value
+from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Setting, Wording
+from exactorth.tabulation.families.common import ALPHA, EQUAL_CORRELATIONS, count_reader, read_df
+from exactorth.tabulation.proofs import brackets, tails
+
+_LEAST_LEVEL = Fraction(1, 10**40)
+"""Below it the general engine is the quicker, since its errors are relative."""
+
+
+def _df(setting: Setting) -> Fraction | None:
+    return None if setting["df"] == math.inf else Fraction(setting["df"])
+
+
+def _quantity(
+    value: Callable[[Setting, Fraction, int], Value], tail: Callable[[Setting], brackets.Tail]
+) -> tuple[Quantity]:
+    def compute(setting: Setting, alphas: Sequence[Fraction], digits: Digits) -> list[Value]:
+        if digits == "exact":
+            raise no_closed_form("the critical values of the largest of several t statistics")
+        return [value(setting, alpha, digits or DOUBLE_DIGITS) for alpha in alphas]
+
+    def encloses(setting: Setting, alpha: Fraction, interval: Enclosure) -> bool:
+        return brackets.brackets_quantile(tail(setting), alpha, interval)
+
+    return (Quantity("critical_value", compute, encloses),)
+
+
+def _of_law(law: Callable[[Setting], laws.GroupLaw]) -> Callable[[Setting, Fraction, int], Value]:
+    return lambda setting, alpha, digits: critical_value(law(setting), _df(setting), alpha, digits)
+
+
+def _dunnett(setting: Setting, alpha: Fraction, digits: int) -> Value:
+    k, rho = setting["k"], setting["rho"]
+    if rho >= 0 and alpha >= _LEAST_LEVEL:
+        with contextlib.suppress(LimitError):
+            return critical_value(laws.AboveControl(k, rho / (1 - rho)), _df(setting), alpha, digits)
+    return dunnett_critical_value(k, rho, _df(setting), alpha, digits)
+
+
+def _two_sided_dunnett(setting: Setting, alpha: Fraction, digits: int) -> Value:
+    k, rho = setting["k"], setting["rho"]
+    if rho < 0 and k > 2:
+        raise InputError("rho is negative; with more than two treatments it must be at least 0")
+    rho = abs(rho)
+    return critical_value(laws.AroundControl(k, rho / (1 - rho)), _df(setting), alpha, digits)
+
+
+def _one_sided_range(setting: Setting, alpha: Fraction, digits: int) -> Value:
+    k = setting["k"]
+    if k > 2 and 1 - alpha < Fraction(1, math.factorial(k)):
+        raise InputError(f"alpha is above 1 - 1/{k}!, the chance of any rise among {k} means; use a smaller level")
+    return critical_value(laws.OneSidedRange(k), _df(setting), alpha, digits)
+
+
+def _count(label: str, help: str, least: int) -> Parameter:
+    return Parameter("k", label, help, count_reader(least, limits.MATRIX_SIZE))
+
+
+_TREATMENTS = _count("treatments", "Numbers of treatments, without the control.", 1)
+_DOSES = _count("doses", "Numbers of doses, without the control.", 1)
+_MEANS = _count("means", "Numbers of means.", 2)
+_STATISTICS = _count("statistics", "Numbers of t statistics.", 1)
+_DF = Parameter("df", "degrees of freedom", "Degrees of freedom of the pooled variance; inf if it is known.", read_df)
+_RHO = Parameter(
+    "rho",
+    "correlation",
+    "Correlations of the statistics: n / (n + n0) for treatments of size n and a control of size n0. Default: 0.5.",
+    read_number,
+    default=lambda setting, grid: [HALF],
+    rule=EQUAL_CORRELATIONS,
+)
+_RATIO = Parameter(
+    "ratio",
+    "control's size over a dose's",
+    "Sizes of the control over that of each dose. Default: 1.",
+    read_positive,
+    default=lambda setting, grid: [Fraction(1)],
+)
+
+DUNNETT = Family(
+    "dunnett",
+    "Dunnett's one-sided critical values for the largest of k t statistics",
+    Wording(
+        "the largest t statistic of a treatment against the control",
+        "The upper alpha point of the largest of k t statistics with the common correlation rho, whose pooled variance"
+        " has df degrees of freedom. Equal groups have rho = 1/2.",
+        "one-sided; k counts the treatments without the control",
+        "one-sided",
+    ),
+    (_TREATMENTS, _DF, _RHO, ALPHA),
+    _quantity(_dunnett, lambda s: tails.dunnett_tail(s["k"], _df(s), s["rho"])),
+)
+DUNNETT_TWO_SIDED = Family(
+    "dunnett-two-sided",
+    "Dunnett's two-sided critical values for the largest of k absolute t statistics",
+    Wording(
+        "the largest absolute t statistic of a treatment against the control",
+        "The upper alpha point of the largest absolute value of k t statistics with the common correlation rho, whose"
+        " pooled variance has df degrees of freedom. Equal groups have rho = 1/2.",
+        "two-sided; k counts the treatments without the control",
+        "two-sided",
+    ),
+    (_TREATMENTS, _DF, _RHO, ALPHA),
+    _quantity(_two_sided_dunnett, lambda s: tails.modulus_tail(s["k"], _df(s), s["rho"])),
+)
+WILLIAMS = Family(
+    "williams",
+    "Critical values of Williams' t-bar for k doses",
+    Wording(
+        "Williams' t-bar for the highest dose",
+        "The upper alpha point of the isotonic mean of the highest of k equal doses minus the control's mean, over the"
+        " standard error of one dose against the control. The control is ratio times as large as a dose, and the"
+        " pooled variance has df degrees of freedom.",
+        "one-sided; k counts the doses without the control",
+        "one-sided",
+    ),
+    (_DOSES, _DF, _RATIO, ALPHA),
+    _quantity(
+        _of_law(lambda s: laws.IsotonicAboveControl(s["k"], 1 / s["ratio"])),
+        lambda s: tails.williams_tail(s["k"], _df(s), s["ratio"]),
+    ),
+)
+RANGE = Family(
+    "range",
+    "Critical values of the studentised range of k means",
+    Wording(
+        "the largest mean minus the least, over the standard error of one mean",
+        "The upper alpha point of the range of k means of equal groups, over the standard error of one of them. The"
+        " pooled variance has df degrees of freedom. Divided by √2, it is the cut-off for the t of any pair.",
+        "two-sided; k counts all the means; in standard errors of one mean",
+        "two-sided",
+    ),
+    (_MEANS, _DF, ALPHA),
+    _quantity(_of_law(lambda s: laws.Range(s["k"])), lambda s: tails.range_tail(s["k"], _df(s))),
+)
+ONE_SIDED_RANGE = Family(
+    "one-sided-range",
+    "Critical values of Hayter's one-sided studentised range of k means",
+    Wording(
+        "the largest rise from one mean to a later one, over the standard error of one mean",
+        "The upper alpha point of the largest of the differences, later minus earlier, among k ordered means of equal"
+        " groups, over the standard error of one mean. The pooled variance has df degrees of freedom.",
+        "one-sided; k counts all the means; in standard errors of one mean",
+        "one-sided",
+    ),
+    (_MEANS, _DF, ALPHA),
+    _quantity(_one_sided_range, lambda s: tails.one_sided_range_tail(s["k"], _df(s))),
+)
+MAXIMUM_MODULUS = Family(
+    "maximum-modulus",
+    "Critical values of the studentised maximum modulus",
+    Wording(
+        "the largest absolute t statistic",
+        "The upper alpha point of the largest absolute value of k uncorrelated t statistics, which share one variance"
+        " with df degrees of freedom.",
+        "two-sided; k counts the statistics, and not the groups that they compare",
+        "two-sided",
+    ),
+    (_STATISTICS, _DF, ALPHA),
+    _quantity(
+        _of_law(lambda s: laws.AroundControl(s["k"], Fraction(0))),
+        lambda s: tails.modulus_tail(s["k"], _df(s), Fraction(0)),
+    ),
+)
