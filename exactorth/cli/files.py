@@ -1,20 +1,20 @@
 """Turn a command's file and its selection options into the arguments of a function."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import click
 
 from exactorth.cli.options import split
-from exactorth.cli.repeats import ListOption
+from exactorth.cli.repeats import ListOption, warn_of_decimal_commas
 from exactorth.errors import InputError
-from exactorth.files.covariates import CovariateCells, covariate_cells, has_levels
-from exactorth.files.documents import FileOptions
+from exactorth.files.documents import FileOptions, read_document
+from exactorth.files.extracting import sheet_of
+from exactorth.files.groups import check_pairing, select_rows, split_groups
 from exactorth.files.matrices import covariance_columns, estimate_values
-from exactorth.files.roles import default_columns
-from exactorth.files.samples import check_pairing, numeric_columns, observations, select_rows, split_groups
-from exactorth.files.sheet import Sheet, read_sheet
+from exactorth.files.roles import Role, default_columns, role_of
+from exactorth.files.samples import CovariateCells, covariate_cells, numeric_columns, observations
+from exactorth.files.sheet import Sheet
 from exactorth.inputs.columns import Column
 
 Columns = dict[str, Column]
@@ -22,6 +22,13 @@ Columns = dict[str, Column]
 
 def take_file_options(options: dict[str, Any]) -> FileOptions:
     return FileOptions(*(options.pop(field.name) for field in fields(FileOptions)))
+
+
+def read_sheet(path: str, options: FileOptions) -> Sheet:
+    document = read_document(path, options)
+    sheet = sheet_of(document, options)
+    warn_of_decimal_commas(click.get_current_context(), sheet.numerals.mark == "," or document.delimiter == ";")
+    return sheet
 
 
 def read_covariance(path: str, options: FileOptions) -> dict[str, list[str]]:
@@ -47,6 +54,7 @@ def selection_options(takes_pairs: bool) -> list[click.Parameter]:
         click.Option(["--where"], multiple=True, metavar="COLUMN=VALUE", help="Keep only these rows; may be repeated."),
         click.Option(["--group"], metavar="COLUMN", help="Split the rows into samples by this column."),
         ListOption(["--levels"], "The groups to use, in order. Default: all, as they first appear."),
+        click.Option(["--keep-rows"], is_flag=True, help="Use every row of numbers, also a total or a mean."),
         *(pairs if takes_pairs else []),
     ]
 
@@ -116,13 +124,7 @@ def _covariate_columns(sheet: Sheet, request: _Request) -> dict[int, bool]:
     """The position of each covariate, and whether it is a factor."""
     named = [] if request.covariates is None else _find_columns(sheet, request.covariates)
     coded = [] if request.factors is None else _find_columns(sheet, request.factors)
-    return {column: column in coded or has_levels(sheet, column) for column in [*named, *coded]}
-
-
-def _check_one_use(sheet: Sheet, covariates: Iterable[int], others: Sequence[int]) -> None:
-    for column in covariates:
-        if column in others:
-            raise InputError(f"{sheet.label(column)} is a covariate, so it cannot also be an endpoint or the group")
+    return {column: column in coded or role_of(sheet, column) in (Role.TEXT, Role.CODES) for column in [*named, *coded]}
 
 
 def _select(sheet: Sheet, request: _Request) -> Selection:
@@ -132,7 +134,8 @@ def _select(sheet: Sheet, request: _Request) -> Selection:
     covariates = _covariate_columns(sheet, request)
     reserved = [*subtracted, *grouping, *covariates, *(column for column, _ in conditions)]
     chosen = _find_columns(sheet, request.columns) if request.columns else default_columns(sheet, reserved)
-    _check_one_use(sheet, covariates, [*chosen, *grouping])
+    if twice := covariates.keys() & {*chosen, *grouping}:
+        raise InputError(f"{sheet.label(min(twice))} is a covariate, so it cannot also be an endpoint or the group")
     for column, value in conditions:
         sheet = select_rows(sheet, column, value)
     if not grouping:
@@ -150,7 +153,7 @@ def _select(sheet: Sheet, request: _Request) -> Selection:
 def take_selection(path: str, file_options: FileOptions, options: dict[str, Any]) -> Selection:
     """Read the samples, removing the selection options from `options`."""
     request = _Request(**{field.name: options.pop(field.name) for field in fields(_Request) if field.name in options})
-    sheet = observations(read_sheet(path, file_options))
+    sheet = observations(read_sheet(path, file_options), file_options.header, options.pop("keep_rows"))
     selection = _select(sheet, request)
     sheet.account.close()
     return selection

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 import exactorth
-from exactorth.cli.repeats import refuse_repeats
+from exactorth.cli.repeats import check_options
 from exactorth.cli.terminal import say, shown_progress
 from exactorth.spelling import spelt_as_options
 
@@ -52,7 +52,7 @@ class _LazyGroup(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         name, command, rest = super().resolve_command(ctx, args)
-        refuse_repeats(command, ctx, rest)
+        check_options(command, ctx, rest)
         return name, command, rest
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

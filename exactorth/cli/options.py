@@ -141,6 +141,6 @@ class ListingGroup(click.Group):
     """A group whose complaint about an unknown name lists the known ones."""
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
-        if args[0] not in self.commands and not args[0].startswith("-"):
-            raise exactorth.InputError(f"{args[0]!r} is unknown; choose one of: {', '.join(self.commands)}")
+        if args[0] not in (names := self.list_commands(ctx)) and not args[0].startswith("-"):
+            raise exactorth.InputError(f"{args[0]!r} is unknown; choose one of: {', '.join(self.commands or names)}")
         return super().resolve_command(ctx, args)

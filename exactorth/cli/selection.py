@@ -1,5 +1,7 @@
 """`exactorth goric` and `exactorth combine-evidence`."""
 
+import itertools
+import os
 import re
 from typing import Any
 
@@ -19,9 +21,10 @@ from exactorth.cli.options import (
     save_figure,
 )
 from exactorth.cli.terminal import say
+from exactorth.errors import warn
 from exactorth.files.documents import FileOptions
 from exactorth.files.rows import Line
-from exactorth.files.sheet import Sheet, read_sheet
+from exactorth.files.sheet import Sheet
 
 _NAMED = re.compile(r"([^<>=≤≥:`]+):\s(.*)", re.DOTALL)
 """The space after the colon tells a name from an interaction such as dose:sex."""
@@ -68,7 +71,7 @@ def _numeral(sheet: Sheet, line: Line, column: int) -> str:
 
 def _read_study(path: str, options: FileOptions) -> dict[str, list[str]]:
     """The columns of a file by name, with the numbers as plain numerals."""
-    sheet = read_sheet(path, options).rectangular()
+    sheet = files.read_sheet(path, options).rectangular()
     columns: dict[str, list[str]] = {}
     for j, name in enumerate(map(str.lower, sheet.names or ())):
         if name in columns:
@@ -84,9 +87,12 @@ def _read_study(path: str, options: FileOptions) -> dict[str, list[str]]:
 
 def _combine(file: tuple[str, ...], format: str, output: str | None, plot: str | None, **options: Any) -> None:
     reading = files.take_file_options(options)
-    if len(set(file)) < len(file):
-        raise exactorth.InputError("a file is given twice, which would count its study twice")
-    tables = {path: _read_study(path, reading) for path in file}
+    tables = {path: _read_study(path, reading) for path in dict.fromkeys(file)}
+    for one, other in itertools.combinations(file, 2):
+        if one == other or ("-" not in (one, other) and os.path.samefile(one, other)):
+            raise exactorth.InputError(f"{one} is given twice, also as {other}, which would count its study twice")
+        if tables[one] == tables[other]:
+            warn(f"{one} and {other} hold the same table, and count as two studies; if they are one, give one")
     _report(exactorth.combine_evidence(tables, **given(options)), format, output, plot)
 
 

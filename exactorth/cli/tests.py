@@ -27,8 +27,6 @@ from exactorth.cli.options import (
 )
 from exactorth.writing import csv_text
 
-test = ListingGroup("test", help='Run a test on a file whose rows are observations; "-" is standard input.')
-
 _FROM_FILES = ("x", "y", "samples", "paired", "covariates", "pvalues", "estimate", "cov", "constraints")
 """Every other argument of a test becomes an option of the same name."""
 _OF_MATRICES_AND_FITS = ("rhs", "n_equalities", "statistic")
@@ -81,7 +79,7 @@ def _test_samples(
     _report(result, format, output)
     if not plot:
         return
-    if function is exactorth.sign_test and picture is None and len(result.columns) == 2:
+    if function.__name__ == "sign_test" and picture is None and len(result.columns) == 2:
         picture = "scatter"
     if picture == "scatter":
         shared = given({key: options[key] for key in ("mu", "direction")})
@@ -128,15 +126,18 @@ def _test_cone(
         save_figure(exactorth.plots.null_law(result), plot)
 
 
-def _add(function: Callable[..., Any], callback: Callable[..., None], *params: click.Parameter) -> None:
-    name = function.__name__.removesuffix("_test").replace("_", "-")
+def _name_of(function_name: str) -> str:
+    return function_name.removesuffix("_test").replace("_", "-")
+
+
+def _command(function: Callable[..., Any], callback: Callable[..., None], *params: click.Parameter) -> click.Command:
     arguments = inspect.signature(function).parameters
     left_out = {*_FROM_FILES, *(param.name for param in params)}
-    if function is exactorth.cone_test:
+    if function.__name__ == "cone_test":
         left_out.update(_OF_MATRICES_AND_FITS)
     own = [argument for argument in arguments if argument not in left_out]
     options = [*params, *forwarded(function, *own, lists=_LISTS), *output_options(DATA_FORMATS)]
-    test.add_command(click.Command(name, callback=callback, params=options, help=description(function)))
+    return click.Command(_name_of(function.__name__), callback=callback, params=options, help=description(function))
 
 
 def _sample_options(function: Callable[..., Any]) -> list[click.Parameter]:
@@ -144,7 +145,7 @@ def _sample_options(function: Callable[..., Any]) -> list[click.Parameter]:
     arguments = inspect.signature(function).parameters
     # A test takes alpha in order to judge each endpoint.
     options.append(plot_option("the forest plot" if "alpha" in arguments else "the null law"))
-    if function is exactorth.sign_test:
+    if function.__name__ == "sign_test":
         help = "What --plot draws. Default: the scatter for two columns."
         options.append(click.Option(["--picture"], type=click.Choice(["scatter", "law"]), help=help))
     if "covariates" in arguments:
@@ -155,33 +156,59 @@ def _sample_options(function: Callable[..., Any]) -> list[click.Parameter]:
     return options
 
 
-for _function in (getattr(exactorth, name) for name in dir(exactorth) if name.endswith("_test")):
-    if "paired" in inspect.signature(_function).parameters:
-        _add(_function, functools.partial(_test_samples, _function), *_sample_options(_function))
-_add(
-    exactorth.intersection_union_test,
-    _test_intersection_union,
-    *files.selection_options(takes_pairs=False),
-    *file_options(),
-    plot_option("the picture"),
-    click.Option(
-        ["--picture"],
-        type=click.Choice(["regions", "forest"]),
-        default="regions",
-        help="What --plot draws. Default: the rejection regions.",
-    ),
-)
-_add(exactorth.intersection_union_pvalues, _test_pvalues, click.Argument(["pvalues"], nargs=-1, required=True))
-_add(
-    exactorth.cone_test,
-    _test_cone,
-    *file_options(),
-    click.Option(["--cov"], metavar="FILE", required=True, help=_COV_HELP),
-    constraints_option(". FILE holds the estimate, as one row or column.", required=True),
-    click.Option(
-        ["--asymptotic"],
-        is_flag=True,
-        help="Mark the p-value as asymptotic, as it is when the covariance was estimated and not known.",
-    ),
-    plot_option("the null law"),
-)
+def _intersection_union() -> click.Command:
+    help = "What --plot draws. Default: the rejection regions."
+    return _command(
+        exactorth.intersection_union_test,
+        _test_intersection_union,
+        *files.selection_options(takes_pairs=False),
+        *file_options(),
+        plot_option("the picture"),
+        click.Option(["--picture"], type=click.Choice(["regions", "forest"]), default="regions", help=help),
+    )
+
+
+def _pvalues() -> click.Command:
+    pvalues = click.Argument(["pvalues"], nargs=-1, required=True)
+    return _command(exactorth.intersection_union_pvalues, _test_pvalues, pvalues)
+
+
+def _cone() -> click.Command:
+    help = "Mark the p-value as asymptotic, as it is when the covariance was estimated and not known."
+    return _command(
+        exactorth.cone_test,
+        _test_cone,
+        *file_options(),
+        click.Option(["--cov"], metavar="FILE", required=True, help=_COV_HELP),
+        constraints_option(". FILE holds the estimate, as one row or column.", required=True),
+        click.Option(["--asymptotic"], is_flag=True, help=help),
+        plot_option("the null law"),
+    )
+
+
+_OWN_COMMANDS: dict[str, Callable[[], click.Command]] = {
+    "intersection-union": _intersection_union,
+    "intersection-union-pvalues": _pvalues,
+    "cone": _cone,
+}
+"""Every other public test that reads a file is one of one or two samples."""
+_NOT_OF_SAMPLES = ("variance-component", "contrast", "williams")
+
+
+class _Tests(ListingGroup):
+    """Builds only the command that is asked for, since each imports its test."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        names = {_name_of(name) for name in dir(exactorth) if name.endswith("_test")}
+        return sorted(names.difference(_NOT_OF_SAMPLES).union(_OWN_COMMANDS))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in _OWN_COMMANDS:
+            return _OWN_COMMANDS[cmd_name]()
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        function = getattr(exactorth, cmd_name.replace("-", "_") + "_test")
+        return _command(function, functools.partial(_test_samples, function), *_sample_options(function))
+
+
+test = _Tests("test", help='Run a test on a file whose rows are observations; "-" is standard input.')

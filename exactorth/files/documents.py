@@ -2,7 +2,7 @@
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from exactorth.arithmetic.conversions import shown
 from exactorth.errors import InputError, warn
@@ -18,6 +18,8 @@ from exactorth.spelling import argument_name
 from exactorth.writing import read_bytes
 
 JSON_START = re.compile(r'\s*(\[\s*)?\{\s*"')
+_START = 200_000
+"""Characters, within which a table's first lines stand."""
 _UNREAD_TEXT = {
     "HTML or XML": re.compile(r"\s*<(!doctype|\?xml|html|table|div)\b", re.IGNORECASE),
     "JSON": JSON_START,
@@ -47,14 +49,7 @@ def source_name(path: str) -> str:
     return "standard input" if path == "-" else path
 
 
-def parse_document(data: bytes, source: str, options: FileOptions) -> Document:
-    if is_workbook(data):
-        return read_workbook(data, source, options.sheet)
-    if options.sheet is not None:
-        warn(f"{argument_name('sheet')} is not used, since {source} is not a workbook")
-    if kind := stat_format(data):
-        return read_stat_file(kind, data, source, options.encoding)
-    text = decode(data, source, options.encoding).replace("\r\n", "\n").replace("\r", "\n")
+def _parse_text(text: str, source: str, options: FileOptions) -> Document:
     if options.delimiter is None and is_latex(text):
         return read_latex(text, source)
     text = without_box(text)
@@ -64,6 +59,24 @@ def parse_document(data: bytes, source: str, options: FileOptions) -> Document:
         if start.match(text):
             raise InputError(f"{source} is {kind_of_text}, which is not read here; save its table as CSV")
     return split(without_decoration(text, source).split("\n"), source, options.delimiter, options.decimal)
+
+
+def _warn_of_unused(options: FileOptions, names: tuple[str, ...], reason: str) -> None:
+    for name in names:
+        if getattr(options, name) is not None:
+            warn(f"{argument_name(name)} is not used, since {reason}")
+
+
+def parse_document(data: bytes, source: str, options: FileOptions) -> Document:
+    if is_workbook(data):
+        _warn_of_unused(options, ("delimiter", "encoding"), f"{source} is a workbook")
+        return read_workbook(data, source, options.sheet)
+    _warn_of_unused(options, ("sheet",), f"{source} is not a workbook")
+    if kind := stat_format(data):
+        _warn_of_unused(options, ("delimiter", "header"), f"{source} is a file of {kind.program}")
+        return read_stat_file(kind, data, source, options.encoding)
+    text = decode(data, source, options.encoding).replace("\r\n", "\n").replace("\r", "\n")
+    return replace(_parse_text(text, source, options), typed=text[:_START].split("\n"))
 
 
 def read_document(path: str | os.PathLike[str], options: FileOptions) -> Document:

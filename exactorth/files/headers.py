@@ -1,23 +1,13 @@
 """Find where a table starts among the lines of a file, and whether it has a header."""
 
-import re
 from dataclasses import dataclass
 
 from exactorth.errors import InputError, warn
-from exactorth.files.identifiers import names_identifier
 from exactorth.files.margins import LOOK_AHEAD, is_unit_or_gap
+from exactorth.files.numbered_headers import has_row_names, is_header_of_numbers
 from exactorth.files.numerals import is_missing, is_numeral, stands_for_number
-from exactorth.files.rows import Line, Rows
+from exactorth.files.rows import Document, Line, Rows
 from exactorth.files.splitting import SPACES
-
-_FEW_ROWS = 4
-
-
-def has_row_names(rows: Rows) -> bool:
-    """Row names are distinct words, or whole numbers."""
-    labels = rows.texts[:, 0].tolist()
-    are_distinct = len(set(labels)) == len(labels)
-    return are_distinct and all(label.isdigit() or not is_numeral(label) for label in labels[:LOOK_AHEAD])
 
 
 @dataclass(frozen=True)
@@ -31,9 +21,6 @@ class _Body:
         """Of a line that is one cell short, as a heading over row names is, the last cells count."""
         shift = int(line.spans is not None and len(line.cells) == self.width - 1)
         return [line.cells[j - shift] for j in self.numeric if 0 <= j - shift < len(line.cells)]
-
-    def is_headed_by(self, line: Line) -> bool:
-        return sum(map(bool, self.numeric_cells(line))) == len(self.numeric) > 1
 
 
 def _preamble_length(lines: list[Line], width: int) -> int:
@@ -88,82 +75,35 @@ def _header_index(above: list[Line], body: _Body, is_spaced: bool, may_hold_numb
     if wordy and wordy[0] + 1 in wordy and _spans_names(above[wordy[0]], above[wordy[0] + 1], body):
         return wordy[0] + 1
     # A column of remarks at the right often has no heading.
-    over_numbers = [i for i, line in enumerate(above) if _is_wordy(line) and body.is_headed_by(line)]
+    over_numbers = [i for i, line in enumerate(above) if _is_wordy(line) and len(body.numeric) > 1]
+    over_numbers = [i for i in over_numbers if sum(map(bool, body.numeric_cells(above[i]))) == len(body.numeric)]
     # A merged cell at the right leaves the last names empty.
     merged = [i for i, line in enumerate(above) if len(line.cells) >= body.width and len(line.filled) > 1]
     return next(iter(wordy or full or short[::-1] or over_numbers[::-1] or merged[::-1]), None)
 
 
-def _is_numbered_header(rows: Rows, lines: list[Line], source: str) -> bool:
-    """pandas names unnamed columns 0, 1, 2, and a paper numbers them from 1. These could also be data."""
-    first = lines[0].cells
-    counts = [list(map(str, range(start, start + len(first) - 1))) for start in (0, 1)]
-    if len(first) > 1 and not first[0] and first[1:] in counts:
-        are_labels = first[1] == "0" or not any(is_numeral(line.cells[0]) for line in lines)
-        return are_labels and bool((rows.texts[1:, 0] != "").all())
-    if first != list(map(str, range(len(first)))) or len(lines) == 1:
-        return False
-    if lines[0].spans and (rows.lengths[1:] == len(first) + 1).all():
-        return True
-    others = [cell for line in lines[1:] for cell in line.cells if is_numeral(cell)]
-    if others and all("." in cell for cell in others):
-        raise InputError(f"line {lines[0].number} of {source} may be names or data; use --header or --no-header")
-    return False
+def _check_not_one_column(lines: list[Line], source: str) -> None:
+    joined = [",".join(line.cells) for line in lines]
+    if all(map(is_numeral, joined)):
+        raise InputError(
+            f"{source}, line {lines[0].number}: {joined[0]!r} may be one number or two; "
+            'use --decimal "," for one column, or --delimiter "," for two'
+        )
 
 
-def _is_header_of_times(lines: list[Line], source: str) -> bool:
-    """Years, weeks or doses may head the columns: rising whole numbers, set apart by a word or by the other rows."""
-    first, *others = lines
-    times = [cell for cell in first.cells if is_numeral(cell)]
-    are_whole = all(cell.isdecimal() and len(cell) < 10 for cell in times)
-    if not times or not are_whole or list(map(int, times)) != sorted(set(map(int, times))) or len(others) < 2:
-        return False
-    corner, labels = first.cells[0], [line.cells[0] for line in others]
-    is_unlike_labels = not re.search("[0-9]", corner) and all(re.search("[0-9]", label) for label in labels)
-    if corner and not is_missing(corner) and (is_unlike_labels or names_identifier(corner)):
-        warn(f"line {first.number} of {source} was taken as the header; if it is data, use --no-header")
-        return True
-    numerals = [cell for line in others for cell in line.cells if is_numeral(cell)]
-    are_years = all(re.fullmatch("(19|20)[0-9][0-9]", cell) for cell in times)
-    is_alone = not any(re.fullmatch("[0-9]{4}([.,].*)?", cell) for cell in numerals)
-    has_places_below = len(others) > _FEW_ROWS and not any(cell.lstrip("-").isdecimal() for cell in numerals)
-    if len(times) > 1 and ((are_years and is_alone) or has_places_below):
-        warn(f"line {first.number} of {source} is used as data, but may be a header; if it is, use --header")
-    return False
-
-
-@dataclass(frozen=True)
-class HeaderSearch:
-    source: str
-    delimiter: str
-    is_delimiter_given: bool
-    is_header_promised: bool
-
-    def _check_not_one_column(self, lines: list[Line], body: _Body, index: int | None) -> None:
-        has_one_name = len(lines[body.start - 1].cells) == 1 and (index is None or len(lines[index].cells) == 1)
-        if self.delimiter != "," or self.is_delimiter_given or body.width != 2 or not has_one_name:
-            return
-        joined = [",".join(line.cells) for line in lines[body.start :]]
-        if all(map(is_numeral, joined)):
-            raise InputError(
-                f"{self.source}, line {lines[body.start].number}: {joined[0]!r} may be one number or two; "
-                'use --decimal "," for one column, or --delimiter "," for two'
-            )
-
-    def find(self, rows: Rows) -> tuple[int, bool]:
-        """The first line of the table, and whether it is a header."""
-        lines = rows.head(LOOK_AHEAD)
-        body = _find_body(lines)
-        if body.start == 0:
-            is_header = self.is_header_promised or _is_numbered_header(rows, lines, self.source)
-            return 0, is_header or _is_header_of_times(lines, self.source)
-        index = _header_index(lines[: body.start], body, self.delimiter == SPACES, self.is_header_promised)
-        is_lone_word = index is not None and lines[index].extent == 1 and body.width == 2
-        if is_lone_word and not has_row_names(rows.take(slice(body.start, None))):
-            index = None
-        self._check_not_one_column(lines, body, index)
-        if index is None:
-            return body.start, self.is_header_promised or _is_header_of_times(lines[body.start :], self.source)
-        if not self.is_header_promised and not _is_wordy(lines[index]):
-            warn(f"line {lines[index].number} of {self.source} was taken as the header; if it is data, use --no-header")
-        return index, True
+def find_header(rows: Rows, document: Document, is_promised: bool, is_delimiter_given: bool) -> tuple[int, bool]:
+    """The first line of the table, and whether it is a header."""
+    lines = rows.head(LOOK_AHEAD)
+    body = _find_body(lines)
+    table = rows.take(slice(body.start, None))
+    index = _header_index(lines[: body.start], body, document.delimiter == SPACES, is_promised)
+    if index is not None and lines[index].extent == 1 and body.width == 2 and not has_row_names(table):
+        index = None
+    has_one_name = body.start > 0 and all(len(lines[i].cells) == 1 for i in {body.start - 1, index} if i is not None)
+    if document.delimiter == "," and not is_delimiter_given and body.width == 2 and has_one_name:
+        _check_not_one_column(lines[body.start :], document.source)
+    if index is None:
+        return body.start, is_promised or is_header_of_numbers(table, document)
+    if not is_promised and not _is_wordy(lines[index]):
+        warn(f"line {lines[index].number} of {document.source} was taken as the header; if it is data, use --no-header")
+    return index, True

@@ -4,20 +4,18 @@ import re
 
 from exactorth.inputs.labels import loose_key
 
-_UNITS_OF_STUDY = (
-    "subj|subject|pat|patient|pt|participant|person|respondent|case|obs|observation|row|record|sample|animal|mouse|rat|"
-    "vp|versuchsperson|proband|probandin|teilnehmer|fall|sujet|paciente|sujeto|participante|paziente|soggetto|pacjent|пациент"
+_SUBJECTS = (
+    "subj|subject|patient|participant|person|respondent|animal|mouse|rat|vp|versuchsperson|proband|probandin|"
+    "teilnehmer|sujet|paciente|sujeto|participante|paziente|soggetto|pacjent|пациент"
 )
+_ALSO_MEASUREMENTS = "case|obs|observation|row|record|sample|pat|pt|fall|no|index|code|year"
 _NUMBER_WORDS = "id|no|nr|num|number|nummer|numero|número|numéro|code|names?|index|#"
 _IDENTIFIER = re.compile(
-    rf"(.*[ -])?(id|nr|identifier)|id[ -].*|({_UNITS_OF_STUDY})([ -]*({_NUMBER_WORDS}))?|"
-    rf"(study|user|resp|serial|random|randomi[sz]ation|screening|lfd)[ -]*({_NUMBER_WORDS})|"
-    r"s[lr]? no|#|no|n°|index|idx|unnamed: 0( [0-9]+)?|level 0|[psu]id|usubjid|seqn|mrn|nummer|"
-    r"n[uú]m[eé]ro|vpn|code|номер|编号|(.* )?date|datum"
+    rf"(.*[ -])?(id|nr|identifier)|id[ -].*|{_SUBJECTS}|({_SUBJECTS}|{_ALSO_MEASUREMENTS}|"
+    rf"study|user|resp|serial|random|randomi[sz]ation|screening|lfd)[ -]*({_NUMBER_WORDS})|"
+    r"s[lr]? no|#|n°|idx|unnamed: 0( [0-9]+)?|level 0|[psu]id|usubjid|seqn|mrn|nummer|"
+    r"n[uú]m[eé]ro|vpn|(first |last |full |sur)?names?|номер|编号|(.* )?date|datum"
 )
-_ALSO_MEASUREMENTS = ("no", "pt", "fall", "pat", "vp", "vpn", "code", "numero", "número", "numéro")
-"""Nitric oxide, prothrombin time, and the like."""
-_LEFTOVER_ROW_NAMES = re.compile(r"X(\.[0-9]+)?|\.\.\.1")
 
 
 def _words(name: str) -> str:
@@ -25,13 +23,10 @@ def _words(name: str) -> str:
 
 
 def may_name_identifier(name: str) -> bool:
-    return bool(_IDENTIFIER.fullmatch(_words(name)))
+    """R calls the unnamed column of row names X when it reads a file that it wrote."""
+    return bool(re.fullmatch(_ALSO_MEASUREMENTS, _words(name)) or re.fullmatch(r"X(\.[0-9]+)?", name))
 
 
 def names_identifier(name: str) -> bool:
-    return may_name_identifier(name) and (_words(name) not in _ALSO_MEASUREMENTS or name.endswith("."))
-
-
-def may_be_leftover_row_names(name: str) -> bool:
-    """What R calls the unnamed column of row names when it reads a file that it wrote."""
-    return bool(_LEFTOVER_ROW_NAMES.fullmatch(name))
+    """Beyond doubt: "No." is a number, and NO may be nitric oxide. readr calls a column without a name ...1."""
+    return bool(_IDENTIFIER.fullmatch(_words(name))) or name.lower() in ("no.", "pat.", "...1")

@@ -28,9 +28,11 @@ def starts_like_a_note(line: Line) -> bool:
 
 def _is_footnote(line: Line, model: Line, follows_gap: bool) -> bool:
     """Prose, with no number where the model row has one."""
+    numeric = [cell for cell, example in zip(line.cells, model.cells, strict=False) if stands_for_number(example)]
+    if len(line.cells) == len(model.cells) and all(map(stands_for_number, numeric)):
+        return False
     if _NOTE_WORD.match(line.text):
         return True
-    numeric = [cell for cell, example in zip(line.cells, model.cells, strict=False) if stands_for_number(example)]
     n_numbers = sum(stands_for_number(cell) or is_missing(cell) for cell in line.filled)
     if line.spans and len(line.cells) != len(model.cells):
         is_prose = len(line.cells) >= 3 and 3 * n_numbers < len(line.cells)

@@ -11,18 +11,19 @@ from collections.abc import Sequence
 from exactorth.files.latex_text import plain_text
 from exactorth.files.rows import Document, Line, rows_of
 
-_RULE = re.compile(r"(?=.*\|)\s*\|?\s*:?-+:?\s*(?:[|+]\s*:?-+:?\s*)*+\|?\s*")
+_RULE = re.compile(r"(?=.*\|)\s*+\|?\s*+:?-++:?\s*+(?:[|+]\s*+:?-++:?\s*+)*+\|?\s*+")
 _PIPE = re.compile(r"(?<!\\)\|")
-_MATH = re.compile(r"(?<!\\)\$.+?(?<!\\)\$|\\\(.+?\\\)")
-_EMPHASIS = re.compile(r"(?<![\w\\*])(\*{1,3}|_{1,3}|`)(?=[^\s*])(.+?)(?<=[^\s\\])\1(?!\w)")
-_MARK = re.compile(r"\[\^[^\]]+\]")
-_SUPERSCRIPT = re.compile(r"<sup>(.*?)</sup>|\^([^\s^]+)\^")
+# A mark that is never closed must not start a search to the end of the cell each time it occurs.
+_MATH = re.compile(r"(?<!\\)\$.+?(?<!\\)\$|\\\((?:(?!\\\().)+?\\\)")
+_EMPHASIS = re.compile(r"(?<![\w\\*])(\*{1,3}|_{1,3}|`)(?=[^\s*])(.{1,300}?)(?<=[^\s\\])\1(?!\w)")
+_MARK = re.compile(r"\[\^[^\[\]]++\]")
+_SUPERSCRIPT = re.compile(r"<sup>(.{0,300}?)</sup>|\^([^\s^]+)\^")
 _TAG = re.compile(r"</?(?:b|i|u|em|strong|code|span[^<>]*)>|</sub>")
 _ESCAPE = re.compile(r"\\([!-/:-@\[-`{-~])")
 
 
 def _plain(text: str) -> str:
-    text = _MATH.sub(lambda math: plain_text(math[0]), text)
+    text = _MATH.sub(lambda math: plain_text(math[0]), re.sub("  +", " ", text))
     text = _EMPHASIS.sub(r"\2", text)
     text = _MARK.sub("*", text)
     text = _SUPERSCRIPT.sub(lambda raised: f"^{raised[1] or raised[2]}", text)

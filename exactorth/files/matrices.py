@@ -4,10 +4,12 @@ import itertools
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from exactorth import limits
 from exactorth.arithmetic.conversions import decimal_parts, last_place
 from exactorth.errors import InputError, warn
-from exactorth.files.account import quoted
+from exactorth.files.account import listed, quoted
 from exactorth.files.numerals import is_missing, is_numeral, stands_for_number
 from exactorth.files.rows import Line
 from exactorth.files.sheet import Sheet
@@ -37,6 +39,24 @@ def _check_distinct(names: list[str], source: str) -> None:
             raise InputError(f"{source} gives the name {name!r} to several parameters or columns")
 
 
+def _warn_of_numbers_as_names(names: list[str], source: str) -> None:
+    is_counter = names in ([str(start + i) for i in range(len(names))] for start in (0, 1))
+    if all(map(is_numeral, names)) and not is_counter:
+        labels = listed(names, len(names))
+        warn(f"the labels {labels} of {source} are numbers, so its entries go by position, as x1, x2 and so on")
+
+
+def _with_numbers_as_header(sheet: Sheet) -> Sheet:
+    """One line more than a symmetric matrix has is its header."""
+    first, others = sheet.rows.line(0), sheet.rows.texts[1:]
+    if sheet.names or len(set(first.filled)) != sheet.width or not sheet.width == len(others) > 1:
+        return sheet
+    if not ((others == others.T) | (others == "") | (others.T == "")).all():
+        return sheet
+    warn(f"line {first.number} of {sheet.source} was taken as the header, since the other lines are a symmetric matrix")
+    return replace(sheet.take(np.arange(1, len(sheet.rows))), names=first.cells)
+
+
 def estimate_values(sheet: Sheet) -> dict[str, str] | list[str]:
     """One row or one column of plain numerals, by name if they have names."""
     limits.MATRIX_SIZE.check(max(len(sheet.rows), sheet.width - 1), _SMALLER)
@@ -45,7 +65,9 @@ def estimate_values(sheet: Sheet) -> dict[str, str] | list[str]:
     labels = _row_labels(sheet, lines)
     columns = range(labels is not None, sheet.width)
     if len(lines) > 1 and len(columns) != 1:
-        raise InputError(f"{sheet.source} must hold the estimate as one row or one column")
+        raise InputError(
+            f"{sheet.source} must hold the estimate as one row or one column; if line 1 is names, use --header"
+        )
     values = []
     for line, column in itertools.product(lines, columns):
         value = sheet.number(line, column)
@@ -53,6 +75,7 @@ def estimate_values(sheet: Sheet) -> dict[str, str] | list[str]:
             raise InputError(f"{sheet.place(line.number, column)} is missing; every parameter needs its estimate")
         values.append(value)
     names = labels if len(lines) > 1 else (sheet.names or [])[columns.start :]
+    _warn_of_numbers_as_names(names or [], sheet.source)
     if not names or not any(map(_is_name, names)):
         return values
     _check_distinct(names, sheet.source)
@@ -135,6 +158,7 @@ def _check_no_stray_line(sheet: Sheet) -> None:
 
 def covariance_columns(sheet: Sheet) -> dict[str, list[str]]:
     """Plain numerals by column name; the columns are x1, x2 and so on if the file names none."""
+    sheet = _with_numbers_as_header(sheet)
     size = len(sheet.rows)
     limits.MATRIX_SIZE.check(size, _SMALLER)
     _check_no_stray_column(sheet)
@@ -147,6 +171,7 @@ def covariance_columns(sheet: Sheet) -> dict[str, list[str]]:
     matrix = _mirrored(lines, skip, replace(sheet, names=[""] * skip + names if names else None))
     _symmetric_to_places(matrix, sheet.source)
     given = names if names and any(map(_is_name, names)) else labels or [""] * size
+    _warn_of_numbers_as_names(given if any(given) else names or [], sheet.source)
     titles = [name if _is_name(name) else f"x{j}" for j, name in enumerate(given, 1)]
     _check_distinct(titles, sheet.source)
     return {title: [row[j] for row in matrix] for j, title in enumerate(titles)}

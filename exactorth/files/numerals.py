@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 from exactorth.errors import InputError
 from exactorth.files.rows import Stored
+from exactorth.inputs.categories import marks_missing
 from exactorth.spelling import argument
 
 UNCALCULATED = "#UNCALCULATED!"
 """Stands in a workbook's cell whose formula has no stored result."""
 
-_MISSING = frozenset({"", ".", "na", "n/a", "nan", "null", "#n/a", "#nv", "#n/d", "<na>", "#null!"})
 _FAILED_FORMULA = re.compile(r"#[A-Z/0]+[!?]")
 _PLAIN_CHARACTERS = str.maketrans(
     "−–‒‐‑﹣－＋．，％０１２３４５６７８９", "-------+.,%0123456789", "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
@@ -33,9 +33,7 @@ _GROUPED = {
 }
 OTHER_MARK = {".": ",", ",": "."}
 
-
-def is_missing(cell: str) -> bool:
-    return len(cell) < 7 and cell.lower() in _MISSING
+is_missing = marks_missing
 
 
 def _tidy(cell: str) -> str:
@@ -68,6 +66,11 @@ def _fitting_marks(cell: str) -> list[str]:
 def is_numeral(cell: str) -> bool:
     """Whether the cell is a number under some convention."""
     return bool(_PLAIN.fullmatch(cell) or _fitting_marks(cell))
+
+
+def is_fraction(cell: str) -> bool:
+    """Such as 1/3, but also a blood pressure of 120/80 or the month 3/2020."""
+    return "/" in cell and is_numeral(cell)
 
 
 def stands_for_number(cell: str) -> bool:

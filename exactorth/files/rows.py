@@ -234,3 +234,5 @@ class Document:
     """By a column's name, a warning for whoever uses it."""
     title: str = ""
     """The name of a workbook's sheet."""
+    typed: list[str] = field(default_factory=list)
+    """The first lines of a text file, with their quotes and rules."""

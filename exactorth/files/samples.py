@@ -1,33 +1,32 @@
-"""Choose the rows of a sheet that a test is to use, and give its columns as exact values."""
+"""The rows of a sheet that are observations, and its columns as exact values."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import TypeAlias
 
 import numpy as np
 
-from exactorth import limits
-from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.conversions import parse_number
 from exactorth.errors import InputError, warn
-from exactorth.files.account import listed
+from exactorth.files.account import listed, quoted
 from exactorth.files.margins import holds_units
-from exactorth.files.numerals import check_calculated, is_missing, is_numeral
-from exactorth.files.roles import Role, role_of, roles_of, warn_of_labelled_values
-from exactorth.files.rows import Stored
+from exactorth.files.numbered_headers import check_first_row
+from exactorth.files.numerals import is_fraction, is_missing, is_numeral
 from exactorth.files.sheet import Sheet
-from exactorth.files.summaries import without_summaries
-from exactorth.files.summary_words import Wording, wording
+from exactorth.files.summaries import SUMMARY, without_summaries
+from exactorth.files.summary_words import wording
+from exactorth.inputs.categories import Category
 from exactorth.inputs.columns import Column
-from exactorth.inputs.labels import label_key, loose_key
+
+CovariateCells: TypeAlias = dict[str, list[Fraction | Category | None]]
 
 _MOST_HEADING_ROWS = 3
 
 
 def _without_ragged_summaries(sheet: Sheet) -> Sheet:
-    """A total often has fewer cells than the rows above it."""
-    ragged = np.flatnonzero(sheet.rows.lengths != sheet.width).tolist()
-    labelled = [row for row in ragged if wording(sheet.rows.line(row).filled[0]) is Wording.SURE]
-    return sheet.passing_over(labelled, "a total or another summary")
+    """A total often has fewer cells than the rows above it, so that it cannot be an observation."""
+    short = np.flatnonzero(sheet.rows.lengths < sheet.width).tolist()
+    totals = [row for row in short if (words := wording(sheet.rows.line(row).filled[0])) and words.is_plain]
+    return sheet.passing_over(totals, SUMMARY)
 
 
 def _without_repeated_headers(sheet: Sheet) -> Sheet:
@@ -75,125 +74,15 @@ def _without_times(sheet: Sheet) -> Sheet:
     return sheet
 
 
-def observations(sheet: Sheet) -> Sheet:
-    """The rows that are observations, each with a cell in every column."""
-    sheet = _without_ragged_summaries(_without_units(sheet)).rectangular()
-    sheet = _without_repeated_headers(_without_times(sheet))
-    sheet = without_summaries(sheet, roles_of(sheet))
+def observations(sheet: Sheet, header: bool | None = None, keep_rows: bool = False) -> Sheet:
+    """The rows that are observations, each with a cell in every column. The arguments are the user's options."""
+    sheet = _without_units(sheet)
+    sheet = _without_repeated_headers((sheet if keep_rows else _without_ragged_summaries(sheet)).rectangular())
     if not len(sheet.rows):
         raise InputError(f"{sheet.source} has no rows of observations")
-    return sheet
-
-
-@dataclass(frozen=True)
-class _Levels:
-    """The distinct labels of a column, in order of appearance, and which of them each row has."""
-
-    labels: list[str]
-    codes: Array
-    keys: list[object]
-    """Equal for labels that are the same: in another Unicode spelling, or the same number, as 1 and 1.0 are."""
-
-    def rows_with(self, keys: set[object]) -> Array:
-        return np.asarray(np.array([key in keys for key in self.keys], bool)[self.codes])
-
-
-def _key(label: str) -> object:
-    number = parse_number(label.value if isinstance(label, Stored) else label.replace(",", "."))
-    return label_key(label) if number is None else number
-
-
-def _levels(sheet: Sheet, column: int) -> _Levels:
-    sheet.note_use(column)
-    cells = sheet.texts(column)
-    if sheet.rows.values is not None:
-        # Two numbers may show alike.
-        cells = cells + "\n" + sheet.rows.values[:, column]
-    listing = cells.tolist()
-    code_of = {cell: code for code, cell in enumerate(dict.fromkeys(listing))}
-    codes = np.fromiter(map(code_of.__getitem__, listing), int, len(listing))
-    first_rows = np.unique(codes, return_index=True)[1].tolist()
-    labels = [sheet.rows.cell(row, column) for row in first_rows]
-    for row, label in zip(first_rows, labels, strict=True):
-        check_calculated(label, sheet.place(sheet.rows.numbers[row], column))
-    return _Levels(labels, codes, list(map(_key, labels)))
-
-
-def _keys_for(value: str, levels: _Levels, sheet: Sheet, column: int) -> set[object]:
-    """The levels that a user's value means. It may be a label, or the number behind one."""
-    value = value.strip()
-    pairs = list(zip(levels.labels, levels.keys, strict=True))
-    wanted = _key(value)
-    same = {key for label, key in pairs if label_key(label) == label_key(value)} or {wanted} & set(levels.keys)
-    # Aa and aa may be two genotypes, or one group and a slip.
-    twins = {label: key for label, key in pairs if key not in same and loose_key(label) == loose_key(value)}
-    if same and twins and not is_numeral(value):
-        warn(f"in {sheet.label(column)}, rows with {', '.join(map(repr, twins))} are not counted as {value!r}")
-    if not same and (not twins or is_numeral(value)):
-        known = listed(map(repr, levels.labels), len(levels.labels))
-        raise InputError(f"no row of {sheet.source} has {value!r} in {sheet.label(column)}; it holds {known}")
-    return same or set(twins.values())
-
-
-def select_rows(sheet: Sheet, column: int, value: str) -> Sheet:
-    levels = _levels(sheet, column)
-    is_selected = levels.rows_with(_keys_for(value, levels, sheet, column))
-    sheet.account.settle(sheet.rows.numbers[~is_selected])
-    return sheet.take(is_selected)
-
-
-def _found_groups(levels: _Levels, sheet: Sheet, column: int) -> dict[str, set[object]]:
-    names: dict[object, str] = {}
-    for label, key in zip(levels.labels, levels.keys, strict=True):
-        if not is_missing(label):
-            names.setdefault(key, label.value if isinstance(label, Stored) and label.has_places else label_key(label))
-    if not names:
-        raise InputError(f"{sheet.label(column)} of {sheet.source} is empty, so it makes no groups; check --group")
-    limits.FILE_GROUPS.check(len(names), f"check that {sheet.label(column)} holds the groups")
-    spellings: dict[str, list[str]] = {}
-    for name in names.values():
-        spellings.setdefault(name if is_numeral(name) else loose_key(name), []).append(name)
-    for twins in spellings.values():
-        if len(twins) > 1:
-            warn(f"in {sheet.label(column)}, {' and '.join(map(repr, twins))} are counted as different groups")
-    return {name: {key} for key, name in names.items()}
-
-
-def _named_groups(names: Sequence[str], levels: _Levels, sheet: Sheet, column: int) -> dict[str, set[object]]:
-    groups: dict[str, set[object]] = {}
-    for name in names:
-        keys = _keys_for(name, levels, sheet, column)
-        for earlier, earlier_keys in groups.items():
-            if keys & earlier_keys:
-                raise InputError(f"--levels {earlier!r} and {name!r} are the same group; name each group once")
-        groups[name] = keys
-    return groups
-
-
-def split_groups(sheet: Sheet, column: int, names: Sequence[str] | None) -> dict[str, Sheet]:
-    """The rows of each group, in the order given or else in order of appearance."""
-    levels = _levels(sheet, column)
-    groups = _named_groups(names, levels, sheet, column) if names else _found_groups(levels, sheet, column)
-    gaps = {key for label, key in zip(levels.labels, levels.keys, strict=True) if is_missing(label)}
-    asked_for = set().union(*groups.values())
-    unlabelled = sheet.rows.take(levels.rows_with(gaps - asked_for))
-    sheet.account.report(unlabelled.numbers, unlabelled, f"having no value in {sheet.label(column)}")
-    if names:
-        sheet.account.settle(sheet.rows.numbers[~levels.rows_with(asked_for)])
-    return {name: sheet.take(levels.rows_with(keys)) for name, keys in groups.items()}
-
-
-def check_pairing(first: Sheet, second: Sheet, analysed: Sequence[int]) -> None:
-    """Rows are paired in order, as --paired says. Warn where the rows' own labels pair them otherwise."""
-    for column in range(first.width):
-        if column in analysed or role_of(first, column) is Role.EMPTY:
-            continue
-        one, other = (list(map(_key, part.texts(column).tolist())) for part in (first, second))
-        are_labels = len(set(one)) == len(one) == len(other) == len(set(other))
-        if role_of(first, column) is Role.MEASUREMENT or not are_labels or one == other or not set(one) & set(other):
-            continue
-        difference = "the same labels in another order" if set(one) == set(other) else "partly other labels"
-        warn(f"rows are paired by position, but the second group's {first.label(column)} has {difference}; sort by it")
+    if sheet.names is None and header is None:
+        check_first_row(sheet.rows, sheet.source)
+    return sheet if keep_rows else without_summaries(_without_times(sheet))
 
 
 def _warn_of_thousands(sheet: Sheet, column: int) -> None:
@@ -210,19 +99,46 @@ def _warn_of_thousands(sheet: Sheet, column: int) -> None:
         )
 
 
-def numeric_columns(sheet: Sheet, columns: Sequence[int]) -> dict[str, Column]:
-    """The exact columns by name, as every test takes them."""
-    data: dict[str, Column] = {}
+def _numbers(sheet: Sheet, column: int) -> Column:
+    """With a warning of whatever may not be meant as the number that it is read as."""
+    exact, name = sheet.column(column), sheet.label(column)
+    # A label such as "don't know" on the code 99 may mark a missing value that the file does not declare.
+    if labels := sorted(sheet.value_labels(column)):
+        examples = listed(map(quoted, labels), len(labels))
+        sheet.account.warn_once(f"in {name}, the labelled values {examples} are used as their numbers")
+    if any(map(is_fraction, sheet.texts(column)[~sheet.decimals(column).is_read].tolist())):
+        sheet.account.warn_once(f"in {name}, cells with a / are read as fractions, and not as dates or two values")
+    _warn_of_thousands(sheet, column)
+    return exact
+
+
+def _named(sheet: Sheet, columns: Iterable[int]) -> Iterator[tuple[str, int]]:
+    names = set()
     for column in columns:
         name = sheet.name(column) or f"column {column + 1}"
-        if name in data:
-            name = f"{name} (column {column + 1})"
-        data[name] = sheet.column(column)
-        if data[name].missing.all():
+        yield f"{name} (column {column + 1})" if name in names else name, column
+        names.add(name)
+
+
+def numeric_columns(sheet: Sheet, columns: Sequence[int]) -> dict[str, Column]:
+    """The exact columns by name, as every test takes them."""
+    data = {name: _numbers(sheet, column) for name, column in _named(sheet, columns)}
+    for column, exact in zip(columns, data.values(), strict=True):
+        if exact.missing.all():
             raise InputError(
                 f"{sheet.label(column)} of {sheet.source} is empty in the rows used; choose other --columns"
             )
-        warn_of_labelled_values(sheet, column)
-        _warn_of_thousands(sheet, column)
     sheet.account.settle(sheet.rows.numbers)
     return data
+
+
+def covariate_cells(sheet: Sheet, is_factor: Mapping[int, bool]) -> CovariateCells:
+    """The columns at these positions by name, as exact numbers or as the levels of a factor."""
+    cells: CovariateCells = {}
+    for name, column in _named(sheet, is_factor):
+        if is_factor[column]:
+            cells[name] = [None if is_missing(text) else Category(text, "text") for text in sheet.texts(column)]
+        else:
+            exact = _numbers(sheet, column)
+            cells[name] = [None if gap else value for value, gap in zip(exact.fractions(), exact.missing, strict=True)]
+    return cells

@@ -10,20 +10,15 @@ import numpy as np
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.conversions import decimal_parts
 from exactorth.errors import InputError
-from exactorth.files.account import Account, listed
-from exactorth.files.bulk import Decimals, distinct_shapes, read_decimals
-from exactorth.files.consoles import unwrapped
-from exactorth.files.documents import FileOptions, read_document
-from exactorth.files.headers import HeaderSearch, has_row_names
-from exactorth.files.margins import count_footnotes
-from exactorth.files.numerals import OTHER_MARK, Numerals, is_missing, is_numeral
-from exactorth.files.rows import Document, Line, Rows
+from exactorth.files.account import Account
+from exactorth.files.bulk import Decimals, read_decimals
+from exactorth.files.numerals import Numerals, is_missing
+from exactorth.files.rows import Line, Rows
 from exactorth.inputs.arguments import read_number
 from exactorth.inputs.columns import Column, from_decimals, read_table
 from exactorth.inputs.labels import label_key, loose_key
 
-_FIRST_ROWS = 1000
-"""They settle the decimal mark, unless the other mark occurs anywhere."""
+_SOME_CELLS = 1000
 _NO_MARK = "\1"
 """Where a file's decimal mark is in doubt, only whole numbers are read in bulk."""
 
@@ -92,6 +87,22 @@ class Sheet:
     def texts(self, column: int) -> Array:
         return self.rows.texts[:, column]
 
+    def some_cells(self, column: int) -> list[str]:
+        """Cells that are not missing, from all along the column."""
+        rows = np.flatnonzero(self.rows.is_filled[:, column])
+        for step in (1 + len(rows) // _SOME_CELLS, 1):
+            if cells := [cell for cell in self.texts(column)[rows[::step]].tolist() if not is_missing(cell)]:
+                return cells[: 2 * _SOME_CELLS]
+        return []
+
+    def value_labels(self, column: int) -> list[str]:
+        """The distinct labels that stand for the numbers of a column."""
+        if self.rows.values is None or self.rows.has_places is None:
+            return []
+        texts, values = self.texts(column), self.rows.values[:, column]
+        is_labelled = (values != "") & (values != texts) & ~self.rows.has_places[:, column]
+        return list(dict.fromkeys(texts[is_labelled].tolist()))
+
     def number(self, line: Line, column: int) -> str | None:
         """A cell as a plain numeral, with its digits as written; None if it is missing."""
         cell = line.cells[column]
@@ -157,90 +168,3 @@ class Sheet:
             texts[row] = lined_up.cells
         rows = Rows(texts, np.full(len(texts), self.width), self.rows.numbers)
         return replace(self, rows=rows, _decimals={})
-
-
-def _without_margins(rows: Rows) -> Rows:
-    filled_columns = rows.filled_columns
-    return rows.between(filled_columns[0], filled_columns[-1] + 1)
-
-
-def _numerals(rows: Rows, decimal: str | None) -> Numerals:
-    typed = rows.texts if rows.values is None else np.where(rows.values == "", rows.texts, "")
-    if decimal is not None:
-        return Numerals((), decimal)
-    by_first_rows = Numerals(distinct_shapes(typed[:_FIRST_ROWS].ravel()), None)
-    if by_first_rows.mark and not (np.strings.find(typed, OTHER_MARK[by_first_rows.mark]) >= 0).any():
-        return by_first_rows
-    return Numerals(distinct_shapes(typed.ravel()), None)
-
-
-def _only_table(document: Document) -> Rows:
-    tables = [table for table in document.tables if len(table)]
-    if len(tables) > 1:
-        starts = listed((table.numbers[0] for table in tables), len(tables))
-        raise InputError(f"{document.source} holds {len(tables)} tables, at lines {starts}; keep one")
-    if not tables or not tables[0].is_filled.any():
-        raise InputError(f"{document.source} is empty")
-    return tables[0]
-
-
-def _empty_rows(document: Document, whole: Rows, body: Rows) -> Array:
-    """The numbers of empty rows among the others, which may be cases. A blank line is one only in a single column."""
-    if body.width == 1 and len(body) > 2 and (np.diff(body.numbers) == 2).all():
-        return np.zeros(0, int)  # The file is double-spaced.
-    if body.width == 1:
-        is_blank = np.ones(body.numbers[-1] + 1, bool)
-        is_blank[body.numbers] = False
-        numbers = np.setdiff1d(np.flatnonzero(is_blank), [remark.number for remark in document.remarks])
-    else:
-        numbers = whole.numbers[~whole.are_filled_rows]
-    return np.asarray(numbers[(numbers > body.numbers[0]) & (numbers < body.numbers[-1])])
-
-
-def _header_and_body(
-    rows: Rows, document: Document, options: FileOptions, account: Account
-) -> tuple[list[str] | None, Rows]:
-    start, has_header = 0, False
-    if options.header is not False:
-        search = HeaderSearch(document.source, document.delimiter, bool(options.delimiter), bool(options.header))
-        start, has_header = search.find(rows)
-    account.pass_over(rows.head(start), "a title")
-    table = _without_margins(rows.take(slice(start, None)))
-    is_lone_header = len(table) == 1 and options.header is None and not any(map(is_numeral, table.line(0).cells))
-    if not (has_header or is_lone_header):
-        return None, table
-    header, body = table.line(0), table.take(slice(1, None))
-    account.settle([header.number])
-    if not len(body):
-        raise InputError(f"{document.source} has a header and no rows")
-    names = list(map(str, header.cells))
-    if header.spans and len(names) > body.lengths.max() == len(header.in_phrases()):
-        names = header.in_phrases()
-    if body.lengths.max() == body.lengths[-1] == len(names) + 1 and has_row_names(body):
-        names = ["", *names]
-    return names, body
-
-
-def sheet_of(document: Document, options: FileOptions) -> Sheet:
-    """The one table of a document, without its title, comments and footnotes."""
-    whole = _only_table(document)
-    if document.names is not None:
-        account = Account(document.source, whole.numbers)
-        return Sheet(account, document.names, whole, _numerals(whole, options.decimal), document.cautions)
-    is_filled = whole.are_filled_rows
-    rows = _without_margins(whole if is_filled.all() else whole.take(is_filled))
-    end = len(rows) - count_footnotes(rows)
-    footnotes, rows = list(rows.take(slice(end, None))), rows.take(slice(end))
-    rows = unwrapped(rows) or rows
-    outside = np.array([line.number for line in (*document.remarks, *footnotes)], int)
-    account = Account(document.source, np.concatenate([rows.numbers, outside]))
-    account.pass_over(document.remarks, "text outside the table" if document.is_marked_up else "a comment")
-    names, body = _header_and_body(rows, document, options, account)
-    account.pass_over(footnotes, "a footnote")
-    empty = _empty_rows(document, whole, body)
-    account.report(empty, (Line(number, []) for number in empty), "empty")
-    return Sheet(account, names, body, _numerals(body, options.decimal))
-
-
-def read_sheet(path: str, options: FileOptions) -> Sheet:
-    return sheet_of(read_document(path, options), options)

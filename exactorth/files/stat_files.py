@@ -124,6 +124,8 @@ def _load(kind: StatFormat, data: bytes, name: str, encoding: str | None) -> lis
     options: dict[str, object] = {"output_format": "dict"}
     if kind.gives_missing_codes:
         options["user_missing"] = True
+    if encoding and kind.reader == "read_por":
+        raise InputError(f"{name} is a portable file of SPSS, which has no encoding; leave out {argument('encoding')}")
     if encoding:
         options["encoding"] = encoding
     try:

@@ -1,72 +1,102 @@
-"""The words with which people label a row that sums up the rows above it."""
+"""The words with which people label a row that sums up others, and the statistics that each word stands for."""
 
 import re
 import unicodedata
-from enum import IntEnum
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from exactorth.arithmetic.aliases import Array
+
+Statistics: TypeAlias = Callable[[Array], list[float]]
 
 
-class Wording(IntEnum):
-    NONE = 0
-    DOUBTFUL = 1
-    """Also a name, a country or a category, such as Max, SE or all."""
-    SURE = 2
+def total(values: Array) -> list[float]:
+    return [values.sum()]
 
 
-# Without accents, and in lower case.
-_SURE = """
-    total totals subtotal overall sum sums mean means average averages avg median variance stdev stddev std
-    deviation minimum maximum summary result resultat resultado
-    summe gesamt gesamtsumme gesamtergebnis insgesamt zwischensumme mittelwert durchschnitt standardabweichung stabw
-    varianz ergebnis totaux somme moyenne mediane ecart totales suma promedio mediana desviacion varianza totale somma
-    deviazione soma desvio totaal gemiddelde standaarddeviatie summa totalt medelvarde gennemsnit gjennomsnitt yhteensa
-    keskiarvo razem ogolem srednia celkem soucet prumer spolu osszesen atlag toplam ortalama ukupno skupaj jumlah
-    kokku keskmine vidurkis priemer povprecje prosjek prosek mitjana mittelw mittelwerte rerata
-    μεσος ממוצע المتوسط میانگین جمع औसत เฉลี่ย
-    итог итого всего сумма среднее разом усього середнє общо συνολο المجموع الاجمالي סהכ कुल รวม
-    合计 总计 小计 总和 合計 總計 総計 小計 平均 平均值 平均値 均值 标准差 標準差 標準偏差
-    중앙값 합계 총계 평균 표준편차
-"""
-_DOUBTFUL = """
-    m sd se sem s n min max var cv ci iqr range all count standard st tot ave mw mittel media medio medel snitt moy som
-    sous ialt ensemble alle tous todos anzahl pooled combined grand rata tong trung ø σ μ ∑ x
-"""
+def any_moment(values: Array) -> list[float]:
+    return [values.sum(), values.mean(), *_spread(values)]
 
 
-def _folded(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l"))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter) and letter not in '"״')
+def _spread(values: Array) -> list[float]:
+    variance, n = values.var(), len(values)
+    unbiased = variance * n / max(n - 1, 1)
+    return [unbiased**0.5, unbiased, (unbiased / n) ** 0.5, variance**0.5, variance]
 
 
-_SURE_WORDS = frozenset(_folded(_SURE).split())
-_DOUBTFUL_WORDS = frozenset(_folded(_DOUBTFUL).split())
-_COMPANIONS = frozenset(("of", "de", "dev", "err", "error", "type", "general", "geral", "column", "sample", "value"))
-_FURTHER_STATISTIC = re.compile(
-    r"q[13]|[0-9.]+ ?%.*|[tzfp]|df|[tzfp][ -](value|test|statistic|wert)|cv ?%|% ?cv|rsd|mad|mode|missing|sig\.?|"
-    r".*(quartile|percentile|quantile|skewness|kurtosis|limit|bound|cohen).*|(1st|3rd) qu\.?|"
+# For each kind of statistic: the words that mean little else, and those that may also be a name, a country or a size.
+_VOCABULARY: list[tuple[Statistics, str, str]] = [
+    (
+        lambda values: [values.sum(), values.mean()],
+        """total totals subtotal overall sum sums summary result resultat resultado summe gesamt gesamtsumme
+        gesamtergebnis insgesamt zwischensumme ergebnis totaux somme totales suma totale somma soma totaal summa totalt
+        yhteensa razem ogolem celkem soucet spolu osszesen toplam ukupno skupaj jumlah kokku جمع итог итого всего сумма
+        разом усього общо συνολο المجموع الاجمالي סהכ कुल รวม 合计 总计 小计 总和 合計 總計 総計 小計 합계 총계""",
+        "all alle tous todos tot som sous ialt ensemble pooled combined grand tong σ ∑",
+    ),
+    (
+        lambda values: [values.mean(), np.median(values)],
+        """mean means average averages avg median mittelwert mittelw mittelwerte durchschnitt moyenne mediane promedio
+        mediana gemiddelde medelvarde gennemsnit gjennomsnitt keskiarvo srednia prumer atlag ortalama keskmine vidurkis
+        priemer povprecje prosjek prosek mitjana rerata μεσος ממוצע المتوسط میانگین औसत เฉลี่ย среднее середнє
+        平均 平均值 平均値 均值 중앙값 평균""",
+        "m ave mw mittel media medio medel snitt moy rata trung ø μ x",
+    ),
+    (
+        _spread,
+        """variance stdev stddev std deviation standardabweichung stabw varianz ecart desviacion varianza deviazione
+        desvio standaarddeviatie 标准差 標準差 標準偏差 표준편차""",
+        "sd se sem s var standard st",
+    ),
+    (lambda values: [values.min(), values.max(), np.ptp(values)], "minimum maximum", "min max range"),
+    (lambda values: [len(values)], "", "n count anzahl"),
+]
+
+
+def _words(label: str) -> list[str]:
+    """Without accents, and in lower case."""
+    if not label.isascii():
+        letters = unicodedata.normalize("NFKD", label.casefold().replace("ł", "l"))
+        label = "".join(letter for letter in letters if not unicodedata.combining(letter) and letter not in '"״')
+    return re.findall(r"[^\s\-:;,.()\[\]/=*_±]+", label.lower())
+
+
+_CLEAR = {word: statistics for statistics, words, _ in _VOCABULARY for word in _words(words)}
+_KNOWN = _CLEAR | {word: statistics for statistics, _, words in _VOCABULARY for word in _words(words)}
+_COMPANIONS = ("of", "de", "dev", "err", "error", "type", "general", "geral", "column", "sample", "value")
+_MOST_WORDS = 5
+_UNCHECKED_STATISTIC = re.compile(
+    r"q[13]|[0-9 ]+%.*|[tzfp]|df|[tzfp] (value|test|statistic|wert)|%? ?cv ?%?|iqr|rsd|mad|mode|missing|sig|"
+    r".*(quartile|percentile|quantile|skewness|kurtosis|limit|bound|cohen).*|(1st|3rd) qu|"
     r"(lower|upper)\b.*|.*\b(ci|ki|ic|[lu]cl)\b.*"
 )
-_MOST_WORDS = 5
-_WORD = re.compile(r"[^\s\-:;,.()\[\]/=*_±]+")
+
+
+@dataclass(frozen=True)
+class Wording:
+    statistics: Statistics
+    is_clear: bool
+    """Whether it has a word that means little else, as "total hip" has and "Max" has not."""
+    is_plain: bool
+    """Whether it also has no foreign word, as "Grand total (n = 9)" has not."""
+
+
+def wording(label: str) -> Wording | None:
+    """What a label says that starts or ends with one of the words."""
+    words = _words(label)
+    if not 0 < len(words) <= _MOST_WORDS:
+        return None
+    is_clear = words[0] in _CLEAR or words[-1] in _CLEAR
+    if not is_clear and (words[0] not in _KNOWN or words[-1].isdigit()):
+        return None
+    is_plain = is_clear and all(word in _KNOWN or word in _COMPANIONS or word.isdigit() for word in words)
+    # The last word goes first, for the sake of "Overall SD" and "Total N".
+    return Wording(_KNOWN.get(words[-1]) or _KNOWN[words[0]], is_clear, is_plain)
 
 
 def names_a_statistic(label: str) -> bool:
-    """Such as Q1, 75% or p-value, which mean a summary only below another."""
-    return bool(wording(label) or _FURTHER_STATISTIC.fullmatch(_folded(label)))
-
-
-def wording(label: str) -> Wording:
-    """A label is surely a summary's if it starts or ends with one of the words, as "Total (n = 9)" does."""
-    words = _WORD.findall(label.lower() if label.isascii() else _folded(label))
-    if not words or len(words) > _MOST_WORDS:
-        return Wording.NONE
-    if words[0] in _SURE_WORDS or words[-1] in _SURE_WORDS:
-        return Wording.SURE
-    if words[0] in _DOUBTFUL_WORDS and not words[-1].isdigit():
-        return Wording.DOUBTFUL
-    return Wording.NONE
-
-
-def is_bare(label: str) -> bool:
-    """Whether it has no words but these, so that "Grand total" is and "total hip" is not."""
-    words = _WORD.findall(_folded(label))
-    return all(word in _SURE_WORDS | _DOUBTFUL_WORDS | _COMPANIONS or word.isdigit() for word in words)
+    """Also such as Q1, 75% or p-value, which mean a summary only below another."""
+    return bool(wording(label) or _UNCHECKED_STATISTIC.fullmatch(" ".join(_words(label))))

@@ -12,7 +12,8 @@ from tests.support import ROOT
 DIABETES = ROOT / "exactorth/datasets/diabetes.csv"
 DATA = exactorth.datasets.diabetes()
 OVERT, NORMAL = (DATA[DATA["group"] == group][["glucose", "sspg"]] for group in ("overt", "normal"))
-SAMPLE_TESTS = [name for name in commands.test.commands if not name.startswith(("intersection", "cone", "chibar"))]
+OTHERS = ("intersection", "cone", "chibar", "contrast", "williams")
+SAMPLE_TESTS = [name for name in commands.test.list_commands(None) if not name.startswith(OTHERS)]
 
 
 def rows(text):

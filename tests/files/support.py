@@ -1,13 +1,14 @@
 """Files in memory, read as the command line reads them."""
 
 import io
+import warnings
 
 import openpyxl
 
 from exactorth.files.documents import FileOptions, parse_document
+from exactorth.files.extracting import sheet_of
 from exactorth.files.roles import default_columns
 from exactorth.files.samples import numeric_columns, observations
-from exactorth.files.sheet import sheet_of
 from exactorth.spelling import spelt_as_options
 
 
@@ -17,15 +18,21 @@ def sheet(content, **options):
         return sheet_of(parse_document(data, "data", FileOptions(**options)), FileOptions(**options))
 
 
-def measurements(content, **options):
+def measurements(content, keep_rows=False, **options):
     """The default columns by name, as Fractions with None where missing."""
-    table = observations(sheet(content, **options))
+    table = observations(sheet(content, **options), options.get("header"), keep_rows)
     columns = numeric_columns(table, default_columns(table, []))
     table.account.close()
     return {
         name: [None if gap else value for value, gap in zip(column.fractions(), column.missing, strict=True)]
         for name, column in columns.items()
     }
+
+
+def read(content, **options):
+    """The measurements, and all the warnings as one text."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        return measurements(content, **options), "\n".join(str(warning.message) for warning in caught)
 
 
 def workbook(change=None, **sheets):

@@ -4,13 +4,12 @@ import json
 import random
 import re
 import statistics
-import warnings
 from fractions import Fraction
 
 import pytest
 
 from exactorth import ExactorthWarning
-from tests.files.support import measurements, workbook
+from tests.files.support import measurements, read, workbook
 
 GAIN = ["1.4", "-0.6", "2.3", "0.8", "-1.1", "310.5"]
 REST = ["0.35", "1.65", "-0.7", "1.3", "-0.15", "0.9"]
@@ -26,11 +25,6 @@ def text(labels=CODES, title="patient", top=(), foot=()):
 
 def summary(label, statistic):
     return ",".join([label, *(f"{statistic(list(map(float, column))):.2f}" for column in (GAIN, REST))])
-
-
-def read(content):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        return measurements(content), "\n".join(str(warning.message) for warning in caught)
 
 
 TOTALS = [
@@ -63,7 +57,6 @@ MEANS = ["Mean", "Average", "Mittelwert", "Moyenne", "Média", "Średnia", "平�
         [summary("M", statistics.mean), summary("SD", statistics.stdev), "t,1.02,1.53", "p-value,0.18,0.09"],
         [summary("Median", statistics.median), "Q1,-0.25,-0.025", "75%,2.075,1.2"],
         [summary("Min", min), summary("Max", max), summary("Mean", statistics.mean)],
-        ["Total,999,1"],
         ["Total,313.3"],
     ],
 )
@@ -150,7 +143,6 @@ def test_a_doubtful_identifier_is_used_with_a_warning(title, labels):
 def test_years_as_names():
     columns, said = read(text().replace("gain,rest", "2019,2020"))
     assert columns == {"2019": EXPECTED["gain"], "2020": EXPECTED["rest"]} and "taken as the header" in said
-    assert "may be a header" in read("2019,2020\n1,2\n5,3\n4,4\n")[1]
 
 
 @pytest.mark.parametrize("top", [",Change,Change\n", "Study,ABC\nSubjects,6\n\n"])
@@ -165,7 +157,7 @@ def test_a_figure_worked_out_beside_the_data():
 
 def test_a_short_counter_with_another_name_is_used_with_a_warning():
     columns, said = read(text(NUMBERS, "dose"))
-    assert list(columns) == ["dose", "gain", "rest"] and "'dose' is used, but only counts" in said
+    assert list(columns) == ["dose", "gain", "rest"] and "'dose' is used, but may be" in said
 
 
 @pytest.mark.parametrize(

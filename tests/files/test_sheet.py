@@ -212,7 +212,8 @@ def test_an_asymmetry_beyond_rounding_is_refused(command, tmp_path, upper, lower
 
 def test_long_columns_agree_with_fractions():
     cells = ["1", "+2.", "-.5", "1e3", "-1.25E-2", "007", "1.000000000000000056e-01", "9" * 50, "1/3", "-0"]
-    assert measurements("x\n" + "\n".join(cells))["x"] == list(map(Fraction, cells))
+    with pytest.warns(ExactorthWarning, match="read as fractions"):
+        assert measurements("x\n" + "\n".join(cells))["x"] == list(map(Fraction, cells))
 
 
 PIECES = [*'012,,;\t \n\n\r".-ae#%/', "NA", "1,234", "\0", "sep=", "\ufeff", "id", "Total", "|---|\n", "&", "\\\\\n"]
