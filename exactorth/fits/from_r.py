@@ -18,6 +18,8 @@ from exactorth.fits.families import (
     power_link,
 )
 from exactorth.fits.record import Coefficients, Fit, FittedData, doubts_of_the_maximum, read_fitted_df
+from exactorth.fits.separation import has_collapsed, is_separated
+from exactorth.fits.summaries import Summary, checked
 from exactorth.inputs.arguments import as_list
 
 _KEY = "fit_record"
@@ -38,6 +40,22 @@ class _GlmParts(TypedDict):
     dispersion: float
 
 
+class _Extremes(TypedDict):
+    """For a model without means, only the least and the greatest value of each column."""
+
+    design: Array
+    response: NotRequired[Array]
+    mean: NotRequired[Array]
+    bounded: NotRequired[bool]
+
+
+class _SummaryParts(TypedDict):
+    names: list[str]
+    rows: Array
+    """The estimate, the error, the p-value and the degrees of freedom."""
+    binding: bool
+
+
 class _Parts(TypedDict):
     """Places count from 1."""
 
@@ -50,6 +68,7 @@ class _Parts(TypedDict):
     exact: bool
     converged: bool
     separated: bool
+    """As another package's method may say."""
     df: NotRequired[Array]
     n: NotRequired[float]
     rss: NotRequired[float]
@@ -60,6 +79,8 @@ class _Parts(TypedDict):
     notes: NotRequired[Array | str]
     doubts: NotRequired[Array | str]
     glm: NotRequired[_GlmParts]
+    extremes: NotRequired[_Extremes]
+    summary: NotRequired[_SummaryParts]
 
 
 def describes_a_fit(given: Mapping[object, object]) -> bool:
@@ -102,7 +123,16 @@ def _coefficients(parts: _Parts) -> Coefficients:
     return replace(coefficients, slopes=slopes, has_intercept=parts["intercept"])
 
 
-def fit_from_r(given: Mapping[str, object]) -> Fit:
+def _is_separated(parts: _Parts, variances: Array) -> bool:
+    rows = parts.get("extremes")
+    if rows is None:
+        return parts["separated"]
+    if "mean" in rows:
+        return is_separated(rows["design"], rows["response"], rows["mean"], rows["bounded"])
+    return rows["design"].shape[1] == len(variances) and has_collapsed(rows["design"], parts["estimate"], variances)
+
+
+def fit_from_r(given: Mapping[str, object], needs_cov: bool, needs_df: bool) -> Fit:
     parts = cast(_Parts, given[_KEY])
     estimate = parts["estimate"]
     cov = np.full((len(estimate), len(estimate)), np.nan)
@@ -116,7 +146,8 @@ def fit_from_r(given: Mapping[str, object]) -> Fit:
         is_least_squares="rss" in parts,
         glm=_glm(parts.get("glm")),
     )
-    return Fit(
+    doubts = doubts_of_the_maximum(_is_separated(parts, cov.diagonal()), parts["converged"])
+    fit = Fit(
         _coefficients(parts),
         estimate,
         cov,
@@ -125,5 +156,10 @@ def fit_from_r(given: Mapping[str, object]) -> Fit:
         cov_kind="exact" if parts["exact"] else "usual",
         data=data,
         notes=tuple(as_list(parts.get("notes", ()))),
-        doubts=(*doubts_of_the_maximum(parts["separated"], parts["converged"]), *as_list(parts.get("doubts", ()))),
+        doubts=(*doubts, *as_list(parts.get("doubts", ()))),
     )
+    if "summary" not in parts:
+        return fit
+    estimates, errors, pvalues, _ = parts["summary"]["rows"].T
+    summary = Summary(parts["summary"]["names"], estimates, errors, pvalues, parts["summary"]["binding"])
+    return checked(fit, summary, needs_cov, needs_df)

@@ -9,11 +9,12 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
-from exactorth.fits.families import Glm
+from exactorth.fits.families import Binomial, Glm, PowerVariance
 from exactorth.fits.record import Coefficients, Fit, FittedData, doubts_of_the_maximum, read_fitted_df
-from exactorth.fits.refitting import is_left_open, runs_to_infinity
+from exactorth.fits.separation import has_collapsed, is_separated, null_space, unit_columns
 from exactorth.fits.statsmodels_glm import Results, class_of, glm_of, is_penalised
-from exactorth.fits.statsmodels_scale import has_estimated_scale, with_estimated_scale
+from exactorth.fits.statsmodels_scale import KEEP_DATA, has_estimated_scale, with_estimated_scale
+from exactorth.fits.summaries import Summary, checked
 from exactorth.inputs.constraints import parameter_names
 from exactorth.inputs.covariance import scaled_to_unit_variances
 from exactorth.inputs.labels import read_labels
@@ -23,11 +24,9 @@ _USUAL_COVARIANCES = ("nonrobust", "robust")
 """The second is the default of estimating equations, and of nothing else."""
 _WITH_A_BASELINE = ("PHReg", "OrderedModel", "ConditionalLogit", "ConditionalPoisson")
 _SLOPES_COME_FIRST = ("MixedLM", "OrderedModel", "NegativeBinomial", "NegativeBinomialP", "GeneralizedPoisson")
+_SLOPES_ONLY = ("OLS", "WLS", "GLS", "GLM", "RLM", "QuantReg", "Logit", "Probit", "Poisson")
 _CLEARLY_POSITIVE = 1e-9
 _ROUNDING = 1e-12
-_FITTED_WITH_CERTAINTY = 1e-5
-_HUGE_LOG_RATIO = 10
-_COLLAPSED_RATIO = 0.05
 _PENALISED = "the fit is penalised, or its terms were chosen by a penalty, and its covariance does not allow for that"
 _A_VARIANCE = "is a variance component, for which a Wald test fails; use variance_component_test"
 
@@ -90,19 +89,18 @@ def _may_be_singular(cov: Array) -> bool:
     return False
 
 
-def _null_space(model: Results, cov: Array, width: int) -> Array:
+def _dependences(model: Results, cov: Array, width: int) -> Array:
     """Orthonormal rows, each a combination of the design's unit columns that is zero."""
     if not width or not _may_be_singular(cov[:width, :width]):
         return np.zeros((0, 0))
-    design = np.asarray(model.exog, float)
-    lengths = np.linalg.norm(design, axis=0)
-    _, sizes, axes = np.linalg.svd(np.linalg.qr(design / np.where(lengths > 0, lengths, 1), "r"))
-    return np.asarray(axes[np.count_nonzero(sizes > _ROUNDING) :])
+    if model.exog is None:
+        raise InputError(f"the covariance is singular or nearly so, and no design tells what is aliased; {KEEP_DATA}")
+    return null_space(unit_columns(np.asarray(model.exog, float)), _ROUNDING)
 
 
-def _aliased(null_space: Array, names: Sequence[str]) -> dict[int, str]:
+def _aliased(dependences: Array, names: Sequence[str]) -> dict[int, str]:
     """statsmodels shares an effect among dependent columns by a pseudo-inverse, so that none of them is estimated."""
-    sharing = np.abs(null_space.T @ null_space) > _ROUNDING**0.5
+    sharing = np.abs(dependences.T @ dependences) > _ROUNDING**0.5
     reasons = {}
     for place in np.flatnonzero(sharing.diagonal()).tolist():
         others = ", ".join(repr(names[other]) for other in np.flatnonzero(sharing[place]).tolist() if other != place)
@@ -113,6 +111,9 @@ def _aliased(null_space: Array, names: Sequence[str]) -> dict[int, str]:
 def _design_width(model: Results, size: int) -> int:
     """How many of the first coefficients are those of the design's columns; 0 if that is not known."""
     shape: tuple[int, ...] = getattr(getattr(model, "exog", None), "shape", ())
+    if not shape and class_of(model) in _SLOPES_ONLY:
+        # `remove_data` has taken the design.
+        return size
     if len(shape) == 2 and (shape[1] == size or class_of(model) in _SLOPES_COME_FIRST):
         return shape[1]
     return 0
@@ -120,15 +121,18 @@ def _design_width(model: Results, size: int) -> int:
 
 def _coefficients(model: Results, names: Sequence[str], cov: Array, width: int) -> Coefficients:
     constant = getattr(getattr(model, "data", None), "const_idx", None)
-    null_space = _null_space(model, cov, width)
-    aliased = _aliased(null_space, names)
+    dependences = _dependences(model, cov, width)
+    aliased = _aliased(dependences, names)
     variances = range(width, len(names)) if class_of(model) == "MixedLM" else ()
+    # An ordinal model's first columns are its thresholds, and a nominal one has an intercept in each equation.
+    n_thresholds = len(model.endog_values) - 1 if class_of(model) == "OrdinalGEE" else 0
+    slopes = () if class_of(model) == "NominalGEE" else range(n_thresholds, width)
     return Coefficients(
         tuple(names),
-        slopes=tuple(place for place in range(width) if place != constant),
-        has_intercept=constant is not None or class_of(model) in _WITH_A_BASELINE,
+        slopes=tuple(place for place in slopes if place != constant),
+        has_intercept=constant is not None or n_thresholds > 0 or class_of(model) in _WITH_A_BASELINE,
         unusable=aliased | dict.fromkeys(variances, _A_VARIANCE),
-        n_shared=len(aliased) - len(null_space),
+        n_shared=len(aliased) - len(dependences),
     )
 
 
@@ -160,29 +164,29 @@ def _is_converged(fit: Results) -> bool:
     return bool(getattr(fit, "converged", True) and outcome.get("converged", True))
 
 
-def _has_certain_means(fit: Results) -> bool:
-    """For estimating equations: whether rows that are fitted with certainty alone decide some coefficient."""
-    response, family = fit.model.endog, class_of(fit.model.family)
-    is_at_an_end = (response == 0) | ((response == 1) & (family == "Binomial"))
-    is_certain = is_at_an_end & (np.abs(response - np.asarray(fit.fittedvalues)) < _FITTED_WITH_CERTAINTY)
-    return family != "Gaussian" and is_left_open(fit.model.exog, is_certain)
-
-
-def _has_collapsed(coefficients: Array, variances: Array, design: Array) -> bool:
-    """On the way to infinity, a coefficient's standard error outgrows it."""
-    is_huge = np.abs(coefficients) * np.ptp(design, axis=0) > _HUGE_LOG_RATIO
-    return bool((is_huge & (coefficients**2 < _COLLAPSED_RATIO**2 * variances)).any())
-
-
 def _is_separated(fit: Results, glm: Glm | None, coefficients: Array, variances: Array) -> bool:
-    if glm is not None:
-        return runs_to_infinity(glm, coefficients)
     model = getattr(fit, "model", None)
+    if glm is not None and glm.family != PowerVariance(0):
+        with np.errstate(all="ignore"):
+            mean = glm.link.mean(glm.design @ coefficients + glm.offset)
+        design = glm.design if glm.weights.all() else glm.design * (glm.weights > 0)[:, None]
+        return is_separated(design, glm.response, mean, isinstance(glm.family, Binomial))
     if not len(coefficients) or getattr(model, "endog", None) is None:
         return False
-    if class_of(model) in _WITH_A_BASELINE:
-        return _has_collapsed(coefficients, variances, fit.model.exog)
-    return class_of(model) == "GEE" and _has_certain_means(fit)
+    if class_of(model) == "GEE" and (family := class_of(fit.model.family)) != "Gaussian":
+        return is_separated(fit.model.exog, fit.model.endog, np.asarray(fit.fittedvalues), family == "Binomial")
+    return class_of(model) in _WITH_A_BASELINE and has_collapsed(fit.model.exog, coefficients, variances)
+
+
+def _summary(fit: Results) -> Summary:
+    """The columns that `summary()` prints."""
+    try:
+        estimates, errors = (np.asarray(column, float).ravel() for column in (fit.params, fit.bse))
+        pvalues = np.asarray(getattr(fit, "pvalues", errors * np.nan), float).ravel()
+        estimates, errors, pvalues = np.stack([estimates, errors, pvalues])
+    except (AttributeError, NotImplementedError, TypeError, ValueError):
+        estimates = errors = pvalues = np.zeros(0)
+    return Summary((), estimates, errors, pvalues)
 
 
 def _names_estimate_and_cov(fit: Results) -> tuple[Sequence[str], Array, Array]:
@@ -198,13 +202,13 @@ def _names_estimate_and_cov(fit: Results) -> tuple[Sequence[str], Array, Array]:
     return _single_equation_names(fit, len(estimate)), estimate, cov
 
 
-def fit_from_statsmodels(fit: Results) -> Fit:
+def fit_from_statsmodels(fit: Results, needs_cov: bool, needs_df: bool) -> Fit:
     names, estimate, cov = _names_estimate_and_cov(fit)
     model = getattr(fit, "model", None)
     width = _design_width(model, len(names))
     df = _degrees_of_freedom(fit)
     glm = glm_of(fit)
-    is_separated = _is_separated(fit, glm, estimate[:width], cov.diagonal()[:width])
+    runs_to_infinity = _is_separated(fit, glm, estimate[:width], cov.diagonal()[:width])
     record = Fit(
         _coefficients(model, names, cov, width),
         estimate,
@@ -213,8 +217,9 @@ def fit_from_statsmodels(fit: Results) -> Fit:
         model=type(fit if model is None else model).__name__,
         cov_kind="usual" if getattr(fit, "cov_type", "nonrobust") in _USUAL_COVARIANCES else "other",
         data=FittedData(n_rows=_n_rows(fit), read_loglik=functools.partial(_loglik, fit), glm=glm),
-        doubts=doubts_of_the_maximum(is_separated, _is_converged(fit)),
+        doubts=doubts_of_the_maximum(runs_to_infinity, _is_converged(fit)),
     )
+    record = checked(record, _summary(fit), needs_cov, needs_df)
     if is_penalised(fit):
         record = record.doubted(_PENALISED)
     if has_estimated_scale(fit):

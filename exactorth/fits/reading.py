@@ -81,12 +81,12 @@ def _with_other_cov(fit: Fit, cov: object) -> Fit:
     return fit if known and is_own else other
 
 
-def _fitted_model(model: object) -> Fit:
+def _fitted_model(model: object, needs_cov: bool, needs_df: bool) -> Fit:
     if isinstance(model, Mapping):
-        return fit_from_r(model)
+        return fit_from_r(model, needs_cov, needs_df)
     if not callable(getattr(model, "cov_params", None)):
         raise unreadable(model)
-    return fit_from_statsmodels(model)
+    return fit_from_statsmodels(model, needs_cov, needs_df)
 
 
 def check_is_no_covariance(constraints: object) -> None:
@@ -103,13 +103,16 @@ def check_is_no_covariance(constraints: object) -> None:
         )
 
 
-def read_fit(estimate: object, cov: object = None) -> Fit:
-    """An estimate with its covariance; or a fitted model, with another covariance or a function that gives one."""
+def read_fit(estimate: object, cov: object = None, needs_df: bool = True) -> Fit:
+    """An estimate with its covariance; or a fitted model, with another covariance or a function that gives one.
+
+    A fit is refused if its summary contradicts the covariance, or the degrees of freedom if those are needed.
+    """
     if not is_fit(estimate):
         if cov is None:
             raise InputError("cov is missing; an estimate needs its covariance, unless it is a fitted model")
         return _bare_estimate(estimate, cov)
-    fit = _fitted_model(estimate)
+    fit = _fitted_model(estimate, cov is None, needs_df)
     if cov is None:
         return fit
     return _with_other_cov(fit, cov(estimate) if callable(cov) else cov)

@@ -13,15 +13,13 @@ import numpy as np
 from exactorth.arithmetic.aliases import Array
 from exactorth.cones.projection import shortest_solution
 from exactorth.errors import PrecisionError
-from exactorth.fits.families import Binomial, Glm, NegativeBinomial, PowerVariance
+from exactorth.fits.families import Glm, NegativeBinomial
 
 _MOST_STEPS = 500
 _MOST_HALVINGS = 40
 _SETTLED = 1e-13
 """Scoring ends once a step promises to lower the scaled deviance by less than this."""
 _DEVIANCE_ROUNDING = 1e-14
-_NEAR_THE_EDGE = 1e-4
-_AT_THE_EDGE = 1e-13
 _THETA_RANGE = (1e-8, 1e8)
 
 
@@ -177,36 +175,3 @@ def covariance_root(found: Maximum) -> Array:
     with np.errstate(all="ignore"):
         root = _least_squares_at(found.glm, found.glm.design @ found.coefficients + found.glm.offset)[0]
     return np.asarray(np.linalg.inv(root))
-
-
-def _rank(design: Array) -> int:
-    lengths = np.linalg.norm(design, axis=0)
-    return int(np.linalg.matrix_rank(design / np.where(lengths > 0, lengths, 1))) if len(design) else 0
-
-
-def is_left_open(design: Array, is_certain: Array) -> bool:
-    """Whether some rows are fitted with certainty, and the others leave a coefficient open."""
-    return bool(is_certain.any() and _rank(design[~is_certain]) < _rank(design))
-
-
-def runs_to_infinity(glm: Glm, coefficients: Array) -> bool:
-    """Whether one more step would carry some mean most of the way to a response at the end of its range.
-
-    At a finite maximum the step is nil, however extreme a mean is.
-    """
-    if glm.family == PowerVariance(0):
-        return False
-    with np.errstate(all="ignore"):
-        predictor = glm.design @ coefficients + glm.offset
-        gap = glm.response - _mean(glm, predictor)
-        is_at_an_end = (glm.response == 0) | ((glm.response == 1) & isinstance(glm.family, Binomial))
-        is_suspect = is_at_an_end & (np.abs(gap) < _NEAR_THE_EDGE)
-        if not is_suspect.any() or not np.isfinite(gap).all():
-            return False
-        root, target = _least_squares_at(glm, predictor)
-        step = np.linalg.lstsq(root, target - root @ coefficients)[0]
-        share = (glm.link.slope(predictor) * (glm.design @ step) / gap)[is_suspect]
-    if (share > 0.5).any():
-        return True
-    # Means that have reached their end in floats show no step.
-    return is_left_open(glm.design, is_at_an_end & (np.abs(gap) < _AT_THE_EDGE))

@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.errors import InputError
 from exactorth.fits.record import Fit, read_fitted_df
 from exactorth.fits.statsmodels_glm import Results, class_of, is_linear, is_penalised
 
+KEEP_DATA = "give the fit as it was before remove_data()"
 _LEAST_SQUARES = ("OLS", "WLS", "GLS")
 _SAME = 1e-6
 _PERFECT = 1e-28
@@ -44,7 +46,7 @@ def has_estimated_scale(fit: Results) -> bool:
         return class_of(model) in _LEAST_SQUARES
     # The model's `scaletype` would tell only how it was fitted last, which may be another fit.
     if fit.model.endog is None:
-        return bool(fit.scale != 1)
+        return bool(fit.scale != 1 and not (isinstance(fit.model.scaletype, float) and fit.model.scale == fit.scale))
     if fit.scale == 1 and class_of(fit.model.family) in ("Binomial", "Poisson", "NegativeBinomial"):
         return False
     return _scale_comes_from(fit, _pearson_without_trials(fit)) or _scale_comes_from(fit, fit.deviance)
@@ -113,8 +115,24 @@ def _as_least_squares(record: Fit, fit: Results, weights: _RowWeights) -> Fit:
     return replace(record, cov_kind="exact", data=data)
 
 
+def _check_can_be_judged(fit: Results) -> None:
+    """Without the data, a scale that statsmodels misjudges cannot be put right, so it must be known not to."""
+    model = fit.model
+    if model.endog is not None:
+        return
+    is_glm = class_of(model) == "GLM"
+    if is_glm and class_of(model.family) == "Binomial" and np.any(model.family.n != 1):
+        raise InputError(f"statsmodels' scale may leave out the numbers of trials, and they are gone; {KEEP_DATA}")
+    is_weighted = vars(model).get("_has_var_weights", True) if is_glm else class_of(model) == "WLS"
+    # A weight of zero makes the normal log-likelihood infinite, which `summary()` will have stored.
+    is_normal = not is_glm or is_linear(model)
+    if is_weighted and not (is_normal and math.isfinite(getattr(fit, "_cache", {}).get("llf") or math.inf)):
+        raise InputError(f"statsmodels counts rows of weight zero, and the weights are gone; {KEEP_DATA}")
+
+
 def with_estimated_scale(record: Fit, fit: Results) -> Fit:
     """The record with the t law of its scale. Where statsmodels misjudges that scale, it is put right."""
+    _check_can_be_judged(fit)
     weights = _RowWeights.of(fit.model)
     df = fit.df_resid - weights.n_weightless
     record = replace(record, df=(read_fitted_df(df),) * len(record.names))

@@ -131,7 +131,7 @@ def cone_test(
         cov, constraints = None, cov
     if constraints is None:
         raise InputError("cone_test needs an estimate, cov and constraints, or a fitted model and constraints")
-    fit = read_fit(estimate, cov)
+    fit = read_fit(estimate, cov, needs_df=df_error is None)
     relations = read_relations(constraints, rhs, n_equalities, fit.names, fit.coefficients.aliases)
     hypotheses = read_hypotheses(kind, relations, read_count(n_kept, "n_kept"), fit)
     reference = read_reference(fit, hypotheses.columns, df_error, asymptotic)

@@ -83,7 +83,10 @@ def _global_null(fit: Fit, constraints: Constraints) -> Constraints:
     has_intercept = fit.coefficients.has_intercept
     slopes = [place for place in fit.coefficients.slopes if fit.estimate[place] == fit.estimate[place]]
     if not slopes:
-        raise InputError('type="global" is about the slopes of a regression, and this fit has none; use type="A"')
+        raise InputError(
+            'type="global" is about the slopes of a regression, and this fit has none, or none that can be told from '
+            'its intercepts and other parameters; use type="A"'
+        )
     rows = np.zeros((len(slopes), len(fit.names) + 1), object)
     rows[range(len(slopes)), slopes] = 1
     is_met = set(constraints.columns) <= set(slopes) and not constraints.rows[:, -1].any()

@@ -229,3 +229,52 @@ def test_five_hundred_coefficients_that_no_constraint_names():
     assert overall.statistic == pytest.approx(505 * fit.f_test(np.diff(np.eye(506), axis=0)).fvalue)
     assert "in doubles" in str(overall)
     assert len(json.loads(json.dumps(by_text.to_dict()))["free_estimate"]) == 506
+
+
+def test_thresholds_are_no_slopes():
+    ordinal = sm.OrdinalGEE(RANKS, X[:, None], GROUPS, cov_struct=sm.cov_struct.Independence()).fit()
+    assert_p(cone_test(ordinal, [0, 0, 1], type="global"), ordinal.pvalues.iloc[2] / 2)
+    nominal = sm.NominalGEE(RANKS, DESIGN, GROUPS, cov_struct=sm.cov_struct.Independence()).fit()
+    with pytest.raises(InputError, match="told from its intercepts"):
+        cone_test(nominal, [0, 1, 0, -1], type="global")
+
+
+def without_data(fit):
+    quietly(fit.summary)
+    fit.remove_data()
+    return fit
+
+
+def test_a_fit_without_its_data_is_right_or_refused():
+    def counts(scale):
+        return lambda: sm.GLM(COUNTS, DESIGN, POISSON).fit(scale=scale)
+
+    for fitted in (sm.WLS(Y, DESIGN, 1 + GROUPS).fit, counts("X2"), counts(2.0)):
+        whole = cone_test(fitted(), "x1 > 0", type="global")
+        assert_p(cone_test(without_data(fitted()), "x1 > 0", type="global"), whole.pvalue, whole.accuracy)
+    trials = np.column_stack([COUNTS, 100 - COUNTS])
+    for fit in (
+        sm.GLM(trials, DESIGN, sm.families.Binomial()).fit(scale="X2"),
+        sm.WLS(Y, DESIGN, GROUPS).fit(),
+        quietly(sm.GLM(Y, DESIGN, var_weights=GROUPS).fit),
+        quietly(sm.OLS(Y, np.column_stack([DESIGN, 2 * X])).fit),
+    ):
+        with pytest.raises(InputError, match=r"before remove_data\(\)"):
+            cone_test(without_data(fit), "x1 > 0")
+
+
+def test_the_summary_is_a_second_witness():
+    class Novel(SimpleNamespace):
+        def cov_params(self):
+            return np.diag([1.0, 4.0])
+
+    estimate, errors = np.array([1.0, 5.0]), np.array([1.0, 2.0])
+    assert "No summary of the Novel fit" in str(cone_test(Novel(params=estimate), "x2 > 0"))
+    robust = Novel(params=estimate, bse=2 * errors)
+    with pytest.raises(InputError, match="standard error 1, and its summary has 2; give the covariance"):
+        cone_test(robust, "x2 > 0")
+    assert_p(cone_test(robust, np.diag(robust.bse**2), "x2 > 0"), stats.norm.sf(1.25))
+    few = Novel(params=estimate, bse=errors, pvalues=2 * stats.t.sf(estimate / errors, 7))
+    with pytest.raises(InputError, match="as df_error"):
+        cone_test(few, "x2 > 0")
+    assert_p(cone_test(few, "x2 > 0", df_error=7), few.pvalues[1] / 2)

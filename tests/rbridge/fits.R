@@ -98,9 +98,9 @@ refused(cone_test(factors, "f=~x2 < f=~x3"), "no positive variance")
 means <- emmeans::emmeans(lm(breaks ~ wool + tension, warpbreaks), ~tension)
 differences <- summary(pairs(means), adjust = "none")
 differences <- structure(differences[c("estimate", "p.value")], row.names = as.character(differences$contrast))
-expect_half(pairs(means), "L - M", as.data.frame(differences))
-expect_p(cone_test(means, "L > M"), differences[1, 2] / 2)
-expect_p(cone_test(means, "tensionL > tensionM"), differences[1, 2] / 2)
+expect_half(pairs(means), "L - M", as.data.frame(differences), "exact")
+expect_p(cone_test(means, "L > M"), differences[1, 2] / 2, "exact")
+expect_p(cone_test(means, "tensionL > tensionM"), differences[1, 2] / 2, "exact")
 by_wool <- emmeans::emmeans(glm(breaks ~ wool * tension, poisson, warpbreaks), ~ tension | wool, type = "response")
 warned(on_link <- cone_test(by_wool, "M B > H B"), "scale of the link; give regrid")
 expect_p(on_link, summary(pairs(by_wool), adjust = "none")$p.value[6] / 2)
@@ -111,10 +111,20 @@ refused(cone_test(inverted, "L > M"), "reverses the order .* regrid")
 regridded <- emmeans::regrid(inverted)
 silent(expect_p(cone_test(regridded, "L > M"), summary(pairs(regridded), adjust = "none")$p.value[1] / 2))
 within_halves <- quietly(emmeans::emmeans(lm(breaks ~ low + tension + wool, transform(warpbreaks, low = factor(tension == "L"))), ~tension))
-expect_p(cone_test(within_halves, "L TRUE > M FALSE"), differences[1, 2] / 2)
+expect_p(cone_test(within_halves, "L TRUE > M FALSE"), differences[1, 2] / 2, "exact")
 expect_match(cone_test(emmeans::emmeans(nested, ~Sex), "Male > Female")$notes, "grid of contrasts", all = FALSE)
 tukey <- multcomp::glht(lm(breaks ~ wool + tension, warpbreaks), multcomp::mcp(tension = "Tukey"))
-expect_p(cone_test(tukey, "M - L < 0"), differences[1, 2] / 2)
+expect_p(cone_test(tukey, "M - L < 0"), differences[1, 2] / 2, "exact")
+# Only the usual covariance of least squares, on its own scale, is exact.
+logged <- lm(log(breaks) ~ wool + tension, warpbreaks)
+for (grid in list(
+  emmeans::emmeans(logged, ~tension, vcov. = sandwich::vcovHC(logged)), emmeans::emmeans(logged, ~tension, df = 5),
+  emmeans::regrid(emmeans::emmeans(logged, ~tension)), emmeans::emmeans(MASS::rlm(breaks ~ tension, warpbreaks), ~tension)
+)) {
+  expect_equal(cone_test(grid, "L > M")$accuracy, "asymptotic")
+}
+expect_equal(cone_test(multcomp::glht(logged, "woolB = 0", vcov. = sandwich::vcovHC), "woolB < 0")$accuracy, "asymptotic")
+warned(cone_test(multcomp::glht(logged, "woolB >= -4"), "woolB < 0"), "right-hand sides of the glht are not used")
 
 # The default: coef and vcov. Inheriting from lm does not make a fit exact.
 expect_half(structure(linear, class = c("other", "lm")), "qsec")
@@ -122,12 +132,35 @@ one_way <- lm(weight ~ group, PlantGrowth)
 expect_half(structure(one_way, class = c("other", "aov", "lm")), "grouptrt2", coef(summary(one_way)))
 .S3method("vcov", "doubled", function(object, ...) 2 * vcov(one_way))
 doubled <- structure(one_way, class = c("doubled", "lm"))
-expect_p(cone_test(doubled, "grouptrt2 > 0"), pt(-coef(summary(one_way))[3, 3] / sqrt(2), 27))
-# The t tests of a summary count wherever it keeps them, but only on the residual degrees of freedom.
+warned(result <- cone_test(doubled, "grouptrt2 > 0"), "its summary has")
+expect_p(result, pt(-coef(summary(one_way))[3, 3] / sqrt(2), 27))
+# The summary is a second witness, wherever it keeps its table.
 .S3method("summary", "doubled", function(object, ...) list(tests = coef(summary(one_way))))
-expect_equal(cone_test(doubled, "grouptrt2 > 0")$parameters$df_error, 27)
+refused(cone_test(doubled, "grouptrt2 > 0"), "standard error 0.2788, and its summary has 0.1971; give the covariance")
+refused(goric(doubled, "grouptrt2 > 0"), "standard error")
+expect_equal(cone_test(doubled, vcov, "grouptrt2 > 0")$parameters$df_error, 27)
 doubled$df.residual <- 9
-refused(cone_test(doubled, "grouptrt2 > 0"), "degrees of freedom as df_error")
+refused(cone_test(doubled, vcov, "grouptrt2 > 0"), "degrees of freedom as df_error")
+expect_equal(cone_test(doubled, vcov, "grouptrt2 > 0", df_error = 12)$parameters$df_error, 12)
+.S3method("coef", "novel", function(object, ...) coef(one_way))
+.S3method("vcov", "novel", function(object, ...) vcov(one_way))
+.S3method("summary", "novel", function(object, ...) print(object$table))
+novel <- function(table) structure(list(table = table, df.residual = 27), class = "novel")
+usual <- coef(summary(one_way))
+respelt <- data.frame(term = "?", est = usual[, 1], SE = usual[, 2], p.value = usual[, 4])[3:1, ]
+expect_silent(expect_p(cone_test(novel(respelt), "grouptrt2 > 0"), usual[3, 4] / 2))
+expect_p(cone_test(novel(round(usual, 3)), "grouptrt2 > 0"), usual[3, 4] / 2)
+expect_p(cone_test(novel(unname(usual)), "grouptrt2 > 0"), usual[3, 4] / 2)
+by_law <- function(df) cbind(usual[, 1:3], `Pr(>|t|)` = 2 * pt(-abs(usual[, 3]), df))
+expect_half(novel(by_law(Inf)), "grouptrt2", by_law(Inf))
+expect_half(novel(cbind(by_law(4:6), DF = 4:6)), "grouptrt2", by_law(4:6))
+refused(cone_test(novel(by_law(5)), "grouptrt2 > 0"), "df_error")
+refused(cone_test(novel(exp(usual)), "grouptrt2 > 0"), "another estimate")
+expect_match(cone_test(novel(NULL), "grouptrt2 > 0")$notes, "No summary of the novel fit", all = FALSE)
+expect_match(cone_test(novel(usual[-1, ]), "grouptrt2 > 0")$notes, "all but \\(Intercept\\)", all = FALSE)
+# Someone's own method may differ from the summary on purpose.
+.S3method("fit_record", "doubled", function(fit, ...) list(estimate = coef(fit), cov = vcov(fit), df = 27))
+warned(cone_test(doubled, "grouptrt2 > 0"), "its summary has")
 inherited <- structure(glm(breaks ~ wool, quasipoisson, warpbreaks), class = c("other", "glm", "lm"))
 expect_half(inherited, "woolB")
 refused(cone_test(inherited, "woolB < 0", statistic = "lrt"), "generalised linear model")
@@ -223,7 +256,7 @@ refused(cone_test(sleepy, "Days > 0", statistic = "lrt"), "generalised linear mo
 doses <- data.frame(dose = factor(0:3), events = c(0, 3, 5, 7))
 separated <- glm(cbind(events, 20 - events) ~ 0 + dose, binomial, doses)
 rising <- "dose0 < dose1 < dose2 < dose3"
-warned(wald <- cone_test(separated, rising), 'separated.*statistic = "lrt"')
+warned(wald <- cone_test(separated, rising), 'separated.*statistic="lrt"')
 silent(ratio <- cone_test(separated, rising, statistic = "lrt"))
 expect_equal(signif(c(wald$p.value, ratio$p.value), 2), c(0.23, 0.0012))
 expect_match(wald$method, "Wald")
@@ -231,11 +264,64 @@ people <- data.frame(dose = gl(3, 20), id = gl(15, 4), y = c(rep(0, 20), rep(c(0
 for (fit in quietly(list(
   lme4::glmer(y ~ dose + (1 | id), people, binomial, nAGQ = 0), mgcv::gam(y ~ dose, binomial, people),
   geepack::geeglm(y ~ dose, binomial, people, id = id), survival::coxph(survival::Surv(60:1 %% 7 + 1, y) ~ dose, people),
-  MASS::polr(factor(y * rep(1:2, 30)) ~ dose, people, Hess = TRUE)
+  MASS::polr(factor(y * rep(1:2, 30)) ~ dose, people, Hess = TRUE), glm(y ~ dose, poisson, people, y = FALSE),
+  survey::svyglm(y ~ dose, survey::svydesign(~id, weights = ~1, data = people), family = quasibinomial),
+  glm(y ~ dose, binomial, people[rep(1:60, 200), ]), glm(replace(y, 1, 1) ~ dose, binomial, people, 1 * (1:60 > 1))
 ))) {
   warned(cone_test(fit, "dose2 > 0"), "separated")
 }
 # Extreme means are no separation.
 steep <- data.frame(x = c(-40, -1, -0.5, 0.5, 1, 40), y = c(0, 0, 1, 0, 1, 1))
 silent(cone_test(quietly(glm(y ~ x, binomial, steep)), "x > 0"))
+silent(cone_test(quietly(glm(y ~ x, binomial, steep[rep(1:6, 2000), ])), "x > 0"))
+
+# Panels, whose tables have headings of their own.
+set.seed(1)
+panel <- data.frame(firm = rep(1:30, each = 6), year = 1:6, x = rnorm(180), z = rnorm(180), y = rnorm(180))
+for (model in c("between", "within", "random")) expect_half(plm::plm(y ~ x + z, panel, model = model), "x")
+expect_equal(cone_test(plm::plm(y ~ x + z, panel), "x > 0", type = "global")$null_hypothesis, "all slopes are 0")
+plm <- plm::plm # pgmm calls it from here.
+moments <- quietly(plm::pgmm(y ~ lag(y) + x | lag(y, 2:3), panel, effect = "individual", model = "twosteps"))
+refused(cone_test(moments, "x > 0"), "give the covariance that you mean as cov")
+expect_half(moments, "x", cov = plm::vcovHC)
+
+# From R 4.3 on, a family may fix its dispersion.
+for (family in list(Gamma(), gaussian())) {
+  family$dispersion <- 1
+  is_least_squares <- family$family == "gaussian" && getRversion() < "4.3"
+  fixed <- glm(mpg ~ wt + qsec, family, mtcars)
+  expect_half(fixed, "qsec", accuracy = if (is_least_squares) "exact" else "asymptotic")
+}
+
+# Thresholds are no slopes.
+panel$grade <- cut(panel$y, c(-Inf, -1, 1, Inf), ordered_result = TRUE)
+graded <- MASS::polr(grade ~ x + z, panel)
+overall <- function(fit, constraint = "x > 0") cone_test(fit, constraint, type = "global")
+expect_p(overall(ordinal::clm(grade ~ x + z, data = panel)), overall(graded)$p.value, tolerance = 1e-4)
+refused(overall(ordinal::clm(grade ~ x, nominal = ~z, data = panel)), "told from its intercepts")
+inflated <- pscl::zeroinfl(rpois(180, 3) * (y > -1) ~ x, panel)
+expect_half(inflated, "count_x", coef(summary(inflated))$count, row = "x")
+refused(overall(inflated, "count_x > 0"), "told from its intercepts")
+warned(cone_test(nnet::multinom(grade ~ x, panel, maxit = 1, trace = FALSE), "`(1, Inf]:x` > 0"), "did not converge")
+warned(cone_test(quietly(ordinal::clm(grade ~ x, data = panel, maxIter = 1)), "x > 0"), "did not converge")
+chosen <- nnet::multinom(y > 0 ~ x, panel, trace = FALSE)
+expect_p(cone_test(chosen, "x > 0", type = "C"), pnorm(-coef(summary(glm(y > 0 ~ x, binomial, panel)))[2, 3]), tolerance = 1e-3)
+panel$x <- rev(panel$x)
+for (fit in list(graded, chosen)) refused(cone_test(fit, "x > 0"), "data have changed .* Hess = TRUE")
+
+shared <- mgcv::gam(mpg ~ wt + wt2 + qsec + s(hp), data = transform(mtcars, wt2 = 2 * wt))
+for (name in c("wt", "wt2")) refused(cone_test(shared, paste(name, "< 0")), "is aliased")
+expect_half(shared, "qsec", summary(shared)$p.table)
+refused(goric(factors, lavaan::lavInspect(factors, "vcov.std.all"), "f=~x4 < a"), "standardised estimates")
+
+# Fits with degrees of freedom of their own, and summaries that print.
+imputed <- mitools::MIcombine(lapply(1:4, function(left_out) lm(mpg ~ wt, mtcars[seq(left_out, 32, 4), ])))
+expect_silent(result <- cone_test(imputed, "wt < 0"))
+expect_p(result, pt(coef(imputed)[2] / sqrt(vcov(imputed)[2, 2]), imputed$df[2]))
+expect_silent(result <- cone_test(DoseFinding::fitMod(wt, mpg, mtcars, "linear"), "delta < 0"))
+expect_p(result, coef(summary(lm(mpg ~ wt, mtcars)))[2, 4] / 2)
+refused(cone_test(structure(list(call = quote(pool())), class = c("mipo", "data.frame")), "wt < 0"), "MIcombine")
+# Like AER's tobit, which keeps its table under another name.
+.S3method("summary", "censored", function(object, ...) list(coefficients = summary(lives)$table))
+expect_half(structure(lives, class = c("censored", "survreg")), "sex")
 cat("all checked\n")

@@ -206,7 +206,7 @@ def goric(
         given = hypotheses
     if given is None:
         raise InputError("goric needs an estimate, cov and hypotheses, or a fitted model and hypotheses")
-    fit = read_fit(estimate, cov)
+    fit = read_fit(estimate, cov, needs_df=False)
     compared = read_hypotheses(given, fit)
     likelihood = _likelihood(fit, chosen)
     charges = Charges(n_variances=int(chosen.needs_least_squares), n=_sample_size(n, fit, chosen))

@@ -2,7 +2,8 @@
 
 record_parts <- c(
   "estimate", "cov", "df", "exact", "n", "loglik", "rss", "converged",
-  "separated", "slopes", "intercept", "aliases", "notes", "doubts", "glm"
+  "separated", "slopes", "intercept", "aliases", "notes", "doubts", "glm",
+  "summary", "predictor", "extremes"
 )
 
 # What is wrong with a record, whose method may come from another package.
@@ -73,10 +74,14 @@ as_array <- function(values) {
   if (!is.null(values)) encode_array(as.double(values), "the fit")
 }
 
-# A test has no use for what is left to a function, which may cost a pass over
-# the rows.
+# What is left to a function may cost a pass over the rows, so it is called only
+# where it is needed.
+called <- function(part, is_needed = TRUE) {
+  if (is_needed && is.function(part)) part()
+}
+
 one_number <- function(value, is_needed) {
-  if (is.function(value)) value <- if (is_needed) if_available(value())
+  if (is.function(value)) value <- if_available(called(value, is_needed))
   if (length(value) == 1 && is.finite(value)) as.double(value)
 }
 
@@ -94,7 +99,10 @@ encode_record <- function(record, fit, arguments) {
     df <- replace(rep(Inf, length(names)), columns, df(columns))
   }
   needs_all <- is.null(arguments[["constraints"]])
-  wants_data <- identical(arguments[["statistic"]], "lrt")
+  is_global <- identical(arguments[["type"]], "global")
+  if (is.null(record[["slopes"]])) {
+    record <- c(called(record[["predictor"]], is_global), record)
+  }
   parts <- list(
     model = class(fit)[1], names = enc2utf8(names),
     estimate = as_array(record$estimate), columns = as_array(columns),
@@ -113,7 +121,9 @@ encode_record <- function(record, fit, arguments) {
     },
     notes = encode(record[["notes"]], "notes"),
     doubts = encode(record[["doubts"]], "doubts"),
-    glm = if (wants_data && is.function(record[["glm"]])) record[["glm"]]()
+    glm = called(record[["glm"]], identical(arguments[["statistic"]], "lrt")),
+    extremes = if_available(called(record[["extremes"]])),
+    summary = encode_summary(record, fit)
   )
   structure(
     list(fit_record = Filter(Negate(is.null), parts)),
@@ -151,6 +161,7 @@ with_fit_record <- function(arguments, name) {
     arguments$cov <- cov(fit)
     if (is.null(arguments[["cov"]])) refuse("the function cov gave NULL")
   }
+  if (inherits(fit, "lavaan")) check_is_not_standardised(fit, arguments$cov)
   record <- fit_record(fit)
   check_record(record, fit)
   arguments$estimate <- encode_record(record, fit, arguments)

@@ -1,25 +1,38 @@
 # fit_record() for glm and glm.nb, with the data for a likelihood ratio.
 
-# Whether the last step of the fit still carried some mean most of the way to
-# the end of its range. The working weights that a fit keeps are those from
-# before that step, and at a finite maximum the step is nil.
-is_separated <- function(fit) {
-  family <- fit$family
-  if (family$family == "gaussian") {
-    return(FALSE)
+# The rows from which fits/separation.py judges a fit. They are worth sending
+# only if some mean is extreme, and a sample of the ordinary rows does not
+# already span the design. Only then are the last three arguments evaluated.
+extreme_rows <- function(family, mean, response, weights, design) {
+  is_bounded <- endsWith(family, "binomial")
+  is_extreme <- min(mean) < 1e-4 || (is_bounded && max(mean) > 1 - 1e-4)
+  if (family == "gaussian" || !is_extreme) {
+    return(NULL)
   }
-  mu <- fit$fitted.values
-  is_near_an_end <- mu < 1e-4
-  if (family$family %in% c("binomial", "quasibinomial")) {
-    is_near_an_end <- is_near_an_end | mu > 1 - 1e-4
+  ordinary <- which(abs(response - mean) > 1e-4 & weights > 0)
+  some <- ordinary[seq(1, length(ordinary), length.out = 2000)]
+  if (length(ordinary) < 5000 || qr(design[some, ])$rank < ncol(design)) {
+    list(
+      design = encode_array(design * (weights > 0), "the fit"),
+      response = as_array(response), mean = as_array(mean), bounded = is_bounded
+    )
   }
-  rows <- which(is_near_an_end, useNames = FALSE)
-  if (!length(rows)) {
-    return(FALSE)
+}
+
+# The working residuals give back the response of a fit that did not keep it.
+response_of_glm <- function(fit) {
+  slopes <- fit$family$mu.eta(fit$linear.predictors)
+  round(fit$fitted.values + fit$residuals * slopes, 12)
+}
+
+extreme_rows_of_glm <- function(fit, design = stats::model.matrix(fit)) {
+  function() {
+    extreme_rows(
+      fit$family$family, as.vector(fit$fitted.values),
+      if (is.null(fit[["y"]])) response_of_glm(fit) else fit$y,
+      fit$prior.weights, design
+    )
   }
-  slope <- family$mu.eta(fit$linear.predictors[rows])
-  after <- fit$prior.weights[rows] * slope^2 / family$variance(mu[rows])
-  any(after < 0.6 * fit$weights[rows])
 }
 
 variance_powers <- list(
@@ -69,23 +82,23 @@ glm_data <- function(fit, dispersion) {
   ))
 }
 
+# The summary tells whether the dispersion is fixed, which depends on the family
+# and on the version of R.
 plain_glm_record <- function(fit) {
-  family <- fit$family
-  if (family$family == "gaussian" && family$link == "identity") {
+  if (inherits(fit, "negbin")) needs("MASS", fit)
+  summary <- quick_summary(fit, weighted_squares(fit$residuals, fit$weights))
+  has_t_tests <- "t value" %in% colnames(summary$coefficients)
+  is_linear <- fit$family$family == "gaussian" && fit$family$link == "identity"
+  if (is_linear && has_t_tests) {
     return(least_squares_record(fit))
   }
-  is_fixed <- family$family %in% c("binomial", "poisson") ||
-    inherits(fit, "negbin")
-  dispersion <- 1
-  if (!is_fixed) {
-    dispersion <- weighted_squares(fit$residuals, fit$weights) / fit$df.residual
-  }
   list(
-    estimate = fit$coefficients, cov = columns_from_qr(fit, dispersion),
-    df = if (!is_fixed) fit$df.residual, n = fit$df.residual + fit$rank,
-    loglik = function() stats::logLik(fit),
+    estimate = fit$coefficients, summary = summary$coefficients,
+    cov = columns_of_summary(fit, summary, summary$dispersion),
+    df = if (has_t_tests) fit$df.residual, n = fit$df.residual + fit$rank,
+    loglik = loglik_of(fit), extremes = extreme_rows_of_glm(fit),
     converged = fit$converged && !fit$boundary && is.null(fit[["th.warn"]]),
-    separated = is_separated(fit), glm = function() glm_data(fit, dispersion)
+    glm = function() glm_data(fit, summary$dispersion)
   )
 }
 

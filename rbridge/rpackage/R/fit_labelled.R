@@ -27,8 +27,24 @@ record_of_lavaan <- function(fit, ...) {
     estimate = estimate, cov = cov, n = lavaan::lavInspect(fit, "ntotal"),
     loglik = function() lavaan::logLik(fit), slopes = character(),
     converged = lavaan::lavInspect(fit, "converged"),
+    summary = table[c("est", "se")],
     aliases = places[is_shared == 1 & !duplicated(spellings)]
   )
+}
+
+# The fit's estimates are raw, and go with no other scale's covariance.
+check_is_not_standardised <- function(fit, cov) {
+  is_cov <- function(what) {
+    own <- if_available(lavaan::lavInspect(fit, what))
+    isTRUE(all.equal(sort(as.double(as.matrix(cov))), sort(c(own)), 1e-4))
+  }
+  scales <- paste0("vcov.std.", c("all", "lv", "nox"))
+  if (!is.null(cov) && !is_cov("vcov") && any(vapply(scales, is_cov, NA))) {
+    refuse(
+      "cov is the covariance of the standardised estimates, and the fit's are ",
+      "raw; give the standardised estimates as estimate, in place of the fit"
+    )
+  }
 }
 
 # A grid may print the response's scale, though its tests are on the link's.
@@ -58,6 +74,17 @@ note_on_df <- function(grid, df) {
   }
 }
 
+# A grid keeps no fit, but it does keep R of the design's QR decomposition.
+# Neither another covariance nor regrid() leaves one in proportion to (R'R)^-1.
+is_grid_of_least_squares <- function(grid, df) {
+  fitter <- sub("^stats::", "", deparse(grid@model.info$call[[1]]))
+  root <- if_available(grid@model.info$model.matrix[, colnames(grid@V)])
+  product <- if_available(unname(grid@V %*% crossprod(root)))
+  all(fitter %in% c("lm", "aov")) && length(product) > 0 &&
+    all(df == grid@dfargs$df, na.rm = TRUE) &&
+    isTRUE(all.equal(product / product[1], diag(nrow(product)), 1e-6))
+}
+
 # Rows go by their levels, as "A L", and as a model would name them, as
 # "woolA:tensionL". The estimates are on the scale of the summary's tests.
 #' @exportS3Method fit_record emmGrid
@@ -80,6 +107,8 @@ record_of_grid <- function(fit, ...) {
   if (nrow(cov) > length(estimate)) cov <- cov[occurs, occurs, drop = FALSE]
   list(
     estimate = estimate, cov = cov, df = replace(df, is.na(df), Inf),
+    exact = is_grid_of_least_squares(fit, df),
+    summary = cbind(estimate, se = table$SE),
     aliases = stats::setNames(seq_along(aliases), aliases), slopes = names,
     intercept = isTRUE(fit@misc$estType %in% c("contrast", "pairs")),
     notes = c(
@@ -100,7 +129,26 @@ record_of_grids <- function(fit, ...) {
 record_of_glht <- function(fit, ...) {
   needs("multcomp", fit)
   estimate <- stats::coef(fit)
+  model <- if (class(fit$model)[1] %in% c("lm", "aov", "glm")) {
+    if_available(fit_record(fit$model))
+  }
+  own <- if_available(model$cov(seq_along(model$estimate)))
+  margins <- fit$rhs != 0
+  fit[c("rhs", "alternative")] <- list(0 * fit$rhs, "two.sided")
   usual_record(fit, estimate,
-    df = if (isTRUE(fit$df > 0)) fit$df, slopes = names(estimate)
+    df = if (isTRUE(fit$df > 0)) fit$df, slopes = names(estimate),
+    exact = isTRUE(model$exact) && fit$df == model$df &&
+      isTRUE(all.equal(c(fit$vcov), own[!is.na(own)], 1e-10)),
+    summary = function() {
+      tests <- summary(fit, test = multcomp::univariate())$test
+      cbind(tests$coefficients, se = tests$sigma, p = tests$pvalues)
+    },
+    doubts = if (any(margins)) {
+      paste0(
+        "the right-hand sides of the glht are not used, so ",
+        names(estimate)[margins][1], " stands for the contrast itself; write ",
+        "any margin in the constraints"
+      )
+    }
   )
 }

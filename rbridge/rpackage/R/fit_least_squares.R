@@ -11,25 +11,28 @@ as_inherited <- function(record) {
   record[setdiff(names(record), c("exact", "rss", "loglik", "glm"))]
 }
 
-# Columns of scale * (X'WX)^-1, from the fit's QR decomposition. The whole
-# inverse would cost as much as a column for every coefficient.
-columns_from_qr <- function(fit, scale) {
+# The fit's summary, without its passes over the rows: of those it needs only
+# the weighted sum of squares, which two rows can hold.
+quick_summary <- function(fit, squares) {
   if (!length(fit$coefficients)) refuse("the fit has no coefficients")
   if (is.null(fit[["qr"]])) {
     refuse("the fit has no covariance; fit it again with qr = TRUE")
   }
-  kept <- fit$qr$pivot[seq_len(fit$rank)]
+  means <- rep(fit$fitted.values[[1]], 2)
+  fit[c("y", "fitted.values")] <- list(means)
+  fit[c("weights", "prior.weights")] <- list(c(1, 1))
+  fit$residuals <- c(sqrt(squares), 0)
+  fit$na.action <- NULL
+  class(fit) <- intersect(class(fit), c("negbin", "glm", "lm"))
+  suppressWarnings(summary(fit))
+}
+
+# Columns of scale * (X'WX)^-1, of which a summary leaves out the aliased.
+columns_of_summary <- function(fit, summary, scale) {
+  places <- match(seq_len(NROW(fit$coefficients)), fit$qr$pivot)
+  places[places > fit$rank] <- NA
   function(columns) {
-    units <- outer(kept, columns, "==") + 0
-    cov <- matrix(NA_real_, length(fit$coefficients), length(columns))
-    if (length(columns) == length(fit$coefficients) && fit$rank) {
-      cov[kept, match(kept, columns)] <- scale * chol2inv(fit$qr$qr, fit$rank)
-    } else if (fit$rank) {
-      half <- backsolve(fit$qr$qr, units, fit$rank, transpose = TRUE)
-      cov[kept, ] <- scale * backsolve(fit$qr$qr, half, fit$rank)
-    }
-    cov[, !columns %in% kept] <- NA
-    cov
+    scale * unname(summary$cov.unscaled[places, places[columns], drop = FALSE])
   }
 }
 
@@ -53,10 +56,11 @@ is_perfect <- function(fit, rss) {
 
 least_squares_record <- function(fit) {
   rss <- weighted_squares(fit$residuals, fit[["weights"]])
+  summary <- quick_summary(fit, rss)
   rows <- fit$df.residual + fit$rank
   list(
-    estimate = fit$coefficients,
-    cov = columns_from_qr(fit, rss / fit$df.residual),
+    estimate = fit$coefficients, summary = summary$coefficients,
+    cov = columns_of_summary(fit, summary, rss / fit$df.residual),
     df = fit$df.residual, exact = TRUE, n = rows, rss = rss,
     loglik = function() least_squares_loglik(rss, rows, fit[["weights"]]),
     doubts = if (is_perfect(fit, rss)) {
@@ -94,11 +98,12 @@ record_of_mlm <- function(fit, ...) {
   names <- paste0(responses[col(table)], ":", terms)
   weights <- if (is.null(fit[["weights"]])) 1 else fit$weights
   scales <- crossprod(sqrt(weights) * fit$residuals) / fit$df.residual
-  fit$coefficients <- table[, 1]
+  summaries <- suppressWarnings(summary(structure(fit, class = c("mlm", "lm"))))
+  unscaled <- columns_of_summary(fit, summaries[[1]], 1)
   has_intercept <- "(Intercept)" %in% terms
   list(
     estimate = stats::setNames(as.vector(table), names),
-    cov = scales %x% columns_from_qr(fit, 1)(seq_len(nrow(table))),
+    cov = scales %x% unscaled(seq_len(nrow(table))), summary = summaries,
     df = fit$df.residual, n = fit$df.residual + fit$rank,
     slopes = names[has_intercept & terms != "(Intercept)"]
   )

@@ -21,21 +21,18 @@ loglik_of <- function(fit) {
   function() stats::logLik(fit)
 }
 
-# Whether some rows are fitted with certainty, and the others leave a
-# coefficient open. `design` is evaluated only if there are such rows.
-is_left_open <- function(is_certain, design) {
-  if (!any(is_certain, na.rm = TRUE)) {
-    return(FALSE)
+# A generalised inverse shares an effect among aliased coefficients, so that
+# none of them is estimated. They span the null space of the covariance.
+without_aliased <- function(estimate, cov, rank) {
+  if (!isTRUE(rank < length(estimate))) {
+    return(estimate)
   }
-  isTRUE(if_available(
-    qr(design[!is_certain, , drop = FALSE])$rank < qr(design)$rank
-  ))
-}
-
-is_separated_by_means <- function(family, y, mu, design) {
-  is_at_an_end <- y == 0 | (y == 1 & endsWith(family$family, "binomial"))
-  family$family != "gaussian" &&
-    is_left_open(as.vector(is_at_an_end & abs(y - mu) < 1e-6), design)
+  varies <- diag(cov) > 0
+  if (rank < sum(varies)) {
+    axes <- eigen(stats::cov2cor(cov[varies, varies]), TRUE)$vectors
+    varies[varies] <- rowSums(axes[, -seq_len(rank), drop = FALSE]^2) < 1e-8
+  }
+  replace(estimate, !varies, NA)
 }
 
 #' @exportS3Method fit_record nls
@@ -50,21 +47,6 @@ record_of_nls <- function(fit, ...) {
 record_of_rlm <- function(fit, ...) {
   needs("MASS", fit)
   usual_record(fit, converged = fit$converged)
-}
-
-#' @exportS3Method fit_record polr
-record_of_polr <- function(fit, ...) {
-  needs("MASS", fit)
-  cov <- if_available(stats::vcov(fit))
-  if (is.null(cov)) {
-    refuse("the fit has no covariance; fit it again with Hess = TRUE")
-  }
-  is_certain <- rowSums(fit$fitted.values > 1 - 1e-4) > 0
-  usual_record(fit, c(fit$coefficients, fit$zeta), cov,
-    separated = is_left_open(is_certain, stats::model.matrix(fit)),
-    loglik = loglik_of(fit), converged = fit$convergence == 0,
-    slopes = as.character(names(fit$coefficients))
-  )
 }
 
 #' @exportS3Method fit_record gls
@@ -96,11 +78,20 @@ record_of_lme4 <- function(fit, ...) {
   needs("lme4", fit)
   outcome <- fit@optinfo$conv
   has_failed <- any(grepl("converge", outcome$lme4$messages))
-  usual_record(fit, lme4::fixef(fit, add.dropped = TRUE),
-    stats::vcov(fit, correlation = FALSE),
-    separated = lme4::isGLMM(fit) && is_separated_by_means(
-      stats::family(fit), fit@resp$y, fit@resp$mu, lme4::getME(fit, "X")
-    ),
+  estimate <- lme4::fixef(fit, add.dropped = TRUE)
+  list(
+    estimate = estimate, n = function() stats::nobs(fit),
+    cov = function(columns) {
+      cov <- as.matrix(stats::vcov(fit, correlation = FALSE))
+      cov_of(estimate, cov)[, columns, drop = FALSE]
+    },
+    summary = function() quiet_summary(fit, correlation = FALSE),
+    extremes = function() {
+      extreme_rows(
+        stats::family(fit)$family, fit@resp$mu, fit@resp$y, fit@resp$weights,
+        lme4::getME(fit, "X")
+      )
+    },
     loglik = loglik_of(fit), converged = all(outcome$opt == 0) && !has_failed
   )
 }
@@ -137,12 +128,15 @@ most_steps <- function(fit, control) {
 record_of_coxph <- function(fit, ...) {
   needs("survival", fit)
   if (is.null(stats::coef(fit))) refuse("the fit has no coefficients")
-  # Newton's method needs few steps to a finite maximum, and on the way to
-  # infinity a standard error outgrows its coefficient.
-  has_collapsed <- any(fit$coefficients^2 < diag(fit$var) / 400, na.rm = TRUE)
   ran_out <- isTRUE(fit$iter > most_steps(fit, survival::coxph.control))
   usual_record(fit,
-    separated = length(fit$iter) == 1 && fit$iter >= 15 && has_collapsed,
+    # Without means, the extremes are those of the columns.
+    extremes = function() {
+      if (diff(range(fit$linear.predictors)) > -log(1e-4)) {
+        ends <- apply(stats::model.matrix(fit), 2, range)
+        list(design = encode_array(ends, "the fit"))
+      }
+    },
     loglik = loglik_of(fit), slopes = names(stats::coef(fit)),
     converged = !ran_out && !isTRUE(fit[["info"]]["convergence"] > 0)
   )
@@ -152,8 +146,10 @@ record_of_coxph <- function(fit, ...) {
 record_of_survreg <- function(fit, ...) {
   needs("survival", fit)
   terms <- names(stats::coef(fit))
-  table <- summary(fit)$table
+  # A subclass, such as tobit, may keep its table elsewhere.
+  table <- summary(structure(fit, class = "survreg"))$table
   usual_record(fit, stats::setNames(table[, 1], rownames(table)), fit$var,
+    summary = if (class(fit)[1] == "survreg") table,
     loglik = loglik_of(fit), slopes = setdiff(terms, "(Intercept)"),
     intercept = "(Intercept)" %in% terms,
     converged = !isTRUE(fit$iter >= most_steps(fit, survival::survreg.control))
@@ -165,9 +161,7 @@ record_of_geeglm <- function(fit, ...) {
   needs("geepack", fit)
   usual_record(fit,
     converged = fit$geese$error == 0,
-    separated = is_separated_by_means(
-      fit$family, fit$y, fit$fitted.values, fit$geese$X
-    )
+    extremes = extreme_rows_of_glm(fit, fit$geese$X)
   )
 }
 
@@ -175,12 +169,13 @@ record_of_geeglm <- function(fit, ...) {
 record_of_gam <- function(fit, ...) {
   needs("mgcv", fit)
   df <- if (fit$scale.estimated) length(fit$y) - sum(fit$edf)
-  usual_record(fit,
+  usual_record(fit, without_aliased(stats::coef(fit), fit$Vp, fit$rank),
     df = df, converged = fit$converged,
-    separated = !is.matrix(fit$fitted.values) && is_separated_by_means(
-      fit$family, fit$y, fit$fitted.values,
-      stats::model.matrix(fit)[, seq_len(fit$nsdf), drop = FALSE]
-    )
+    extremes = if (!is.matrix(fit$fitted.values)) {
+      extreme_rows_of_glm(
+        fit, stats::model.matrix(fit)[, seq_len(fit$nsdf), drop = FALSE]
+      )
+    }
   )
 }
 
@@ -189,7 +184,7 @@ record_of_svyglm <- function(fit, ...) {
   needs("survey", fit)
   usual_record(fit,
     df = fit$df.residual, converged = fit$converged,
-    separated = is_separated(fit)
+    extremes = extreme_rows_of_glm(fit)
   )
 }
 
@@ -203,5 +198,25 @@ record_of_rma <- function(fit, ...) {
     df = if (has_t_tests) fit$ddf, loglik = loglik_of(fit),
     slopes = setdiff(names(estimate), "intrcpt"),
     intercept = "intrcpt" %in% names(estimate)
+  )
+}
+
+#' @exportS3Method fit_record DRMod
+record_of_dose_response <- function(fit, ...) {
+  needs("DoseFinding", fit)
+  usual_record(fit, df = fit[["df"]], slopes = character())
+}
+
+#' @exportS3Method fit_record MIresult
+record_of_imputations <- function(fit, ...) {
+  needs("mitools", fit)
+  usual_record(fit, df = replace(fit$df, is.na(fit$df), Inf))
+}
+
+#' @exportS3Method fit_record mipo
+record_of_pool <- function(fit, ...) {
+  refuse(
+    "a fit of class mipo has no covariances between its estimates; pool the ",
+    "analyses with mitools::MIcombine"
   )
 }

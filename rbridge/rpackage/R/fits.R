@@ -72,30 +72,47 @@ cov_of <- function(estimate, cov) {
   if (nrow(cov) == length(estimate)) cov
 }
 
-# The summary's table of t tests, wherever it keeps one; otherwise NULL.
-table_of_t_tests <- function(fit) {
-  summarised <- if_available(summary(fit))
-  parts <- list(if_available(stats::coef(summarised)), summarised)
-  if (is.list(summarised)) parts <- c(parts, unclass(summarised))
-  has_t_tests <- function(part) {
-    length(dim(part)) == 2 && all(c("t value", "Pr(>|t|)") %in% colnames(part))
-  }
-  Find(has_t_tests, parts)
-}
-
-# The residual degrees of freedom, if the summary has t tests. Where those have
-# others, as clustered errors do, only the user can tell which.
-df_of_t_tests <- function(fit) {
-  table <- table_of_t_tests(fit)
-  if (is.null(table)) {
+# The degrees of freedom of the summary's tests, or else the residual ones.
+# Python holds them against its p-values.
+df_of_tests <- function(fit, estimate, rows) {
+  if (all(is.na(rows[, "p"])) || all(rows[, "df"] %in% Inf)) {
     return(NULL)
   }
+  own <- rows[match(estimate, rows[, "estimate"]), "df"]
+  if (!all(is.na(own))) {
+    return(unname(replace(own, is.na(own), Inf)))
+  }
   df <- if_available(stats::df.residual(fit))
-  if (!is.numeric(df) || length(df) != 1) refuse_fit(fit)
-  tails <- 2 * stats::pt(-abs(table[, "t value"]), df)
-  gaps <- abs(tails - table[, "Pr(>|t|)"])
-  if (any(gaps > 1e-4 * tails + 1e-15, na.rm = TRUE)) refuse_fit(fit)
-  df
+  if (is.numeric(df) && length(df) == 1) df
+}
+
+# By a flag, or by a code of optim's kind, which is 0 for success.
+says_it_converged <- function(fit) {
+  parts <- if (isS4(fit)) attr(fit, "details") else unclass(fit)
+  if (!is.list(parts)) {
+    return(TRUE)
+  }
+  code <- parts[["convergence"]]
+  if (is.list(code)) code <- code[["code"]]
+  if (inherits(fit, "Arima")) code <- parts[["code"]]
+  !isFALSE(parts[["converged"]]) && !isFALSE(code) &&
+    !(is.numeric(code) && any(code != 0))
+}
+
+# A model with a formula may have thresholds, scales or further equations. Its
+# slopes are known only if every coefficient belongs to a column of its design.
+slopes_by_design <- function(fit, names) {
+  terms <- if_available(stats::terms(fit))
+  if (is.null(terms)) {
+    return(NULL)
+  }
+  columns <- colnames(if_available(stats::model.matrix(fit)))
+  if (is.null(columns)) columns <- attr(terms, "term.labels")
+  slopes <- setdiff(names, "(Intercept)")
+  list(
+    slopes = if (all(slopes %in% columns)) slopes else character(),
+    intercept = "(Intercept)" %in% names || isTRUE(attr(terms, "intercept") > 0)
+  )
 }
 
 #' @exportS3Method fit_record
@@ -109,9 +126,11 @@ fit_record.default <- function(fit, ...) {
   is_read <- is.numeric(estimate) && is.numeric(cov) && nrow(cov) == ncol(cov)
   if (is_read) cov <- cov_of(estimate, cov)
   if (!is_read || is.null(cov)) refuse_fit(fit)
+  rows <- summary_rows(quiet_summary(fit), length(estimate))
   list(
-    estimate = estimate, cov = cov, df = df_of_t_tests(fit),
-    n = function() stats::nobs(fit), slopes = if (has_equations) character(),
-    converged = !is.list(fit) || !isFALSE(fit[["converged"]])
+    estimate = estimate, cov = cov, df = df_of_tests(fit, estimate, rows),
+    n = function() stats::nobs(fit), converged = says_it_converged(fit),
+    slopes = if (has_equations) character(), summary = list(rows),
+    predictor = function() slopes_by_design(fit, names(estimate))
   )
 }

@@ -5,9 +5,9 @@
 \code{\link{cone_test}} reads a fit through this generic. There are methods
 for \code{lm}, \code{aov}, \code{mlm}, \code{glm}, \code{glm.nb}, \code{rlm},
 \code{nls}, \code{gls}, \code{lme}, \code{lmer}, \code{glmer}, \code{coxph},
-\code{survreg}, \code{polr}, \code{geeglm}, \code{gam}, \code{svyglm},
-\code{rma}, \code{lavaan}, \code{glht} and the grids of \code{emmeans}. The default takes
-\code{coef} and \code{vcov}, and \code{df.residual} if the summary has t tests.
+\code{survreg}, \code{polr}, \code{clm}, \code{multinom}, \code{geeglm}, \code{gam}, \code{svyglm},
+\code{rma}, \code{lavaan}, \code{fitMod}, \code{MIcombine}, \code{glht} and the grids of \code{emmeans}.
+The default takes \code{coef} and \code{vcov}, and the degrees of freedom of the summary's tests.
 Write a method to have another class read.
 }
 \usage{
@@ -36,7 +36,10 @@ default all but \code{(Intercept)} are slopes.}
 \item{aliases}{Further names, as a named vector of the coefficients' numbers.}
 \item{notes}{Sentences for the report.}
 \item{doubts}{Reasons for a warning, each a clause without a capital or a full stop.}
-\item{glm}{Used by the method for \code{glm}, for the likelihood ratio.}
+\item{summary}{What the record is checked against, if not \code{summary(fit)}: a
+table with the estimates first and columns \code{se} and \code{p}, or a function that gives it.}
+\item{glm, extremes, predictor}{Used by this package's methods, for the likelihood
+ratio, for judging separation and for finding the slopes.}
 }
 \seealso{
 \code{\link{cone_test}}
