@@ -14,7 +14,7 @@ from statsmodels.regression.mixed_linear_model import MixedLMParams
 from exactorth import ExactorthWarning, InputError, limits, variance_component_test
 from exactorth.fits.mixed.effects import Term, diagonal_blocks, general_blocks
 from exactorth.fits.mixed.record import MixedFit
-from exactorth.models.mixed.marginal import information, normal_likelihoods
+from exactorth.models.mixed.marginal import information, normal_loglik
 from tests.support import DATA, assert_digits, assert_rate, oracle
 
 ORTHODONT = pd.read_csv(DATA / "orthodont.csv")
@@ -244,7 +244,7 @@ def test_sparse_algebra_against_matrices_of_rows_by_rows(n_items):
     residuals = y - design @ np.linalg.solve(design.T @ precision @ design, design.T @ precision @ y)
     scale = residuals @ precision @ residuals / rows
     loglik = stats.multivariate_normal.logpdf(residuals, cov=scale * sigma)
-    assert normal_likelihoods(fit).full == pytest.approx(loglik, rel=1e-12)
+    assert normal_loglik(fit, False) == pytest.approx(loglik, rel=1e-12)
 
 
 TIMES = np.arange(4.0)

@@ -106,6 +106,53 @@ smaller <- gls(growth, Orthodont, corAR1(form = ~ 1 | Subject), varIdent(form = 
 expect_ratio(vct(serial, smaller)$statistic, lr(serial, smaller), 1e-9)
 expect_error(vct(serial, none), "different models for the residuals")
 
+# It is judged by its parameters and its columns, in whatever order the rows come.
+set.seed(3)
+noise <- data.frame(g = gl(12, 6), t = 1:6, site = gl(4, 18), kind = gl(3, 24), w = runif(72, 1, 3), y = rnorm(72, 5))
+noise <- transform(noise[sample(72), ], v = rev(w), u = t^2, grouped = y + rnorm(12)[g])
+with_residuals <- function(..., other = list(...), response = "grouped", method = "ML", data = noise) {
+  model <- list(reformulate("t", response), method = method)
+  list(do.call(lme, c(model, list(data = noise, random = ~ 1 | g, ...))), do.call(gls, c(model, list(data = data), other)))
+}
+for (fits in list(
+  with_residuals(weights = varIdent(form = ~ 1 | kind)), with_residuals(weights = varFixed(~w), method = "REML"),
+  with_residuals(weights = varComb(varPower(fixed = 0.5), varExp(form = ~w))),
+  with_residuals(correlation = corARMA(form = ~ t | g, q = 1), weights = varPower(form = ~w), method = "REML"),
+  with_residuals(correlation = corExp(form = ~ u | g))
+)) {
+  expect_ratio(vct(fits[[1]], fits[[2]])$statistic, lr(fits[[1]], fits[[2]]), 1e-6)
+}
+nested <- lme(grouped ~ t, noise, ~ 1 | site / g, corAR1(), varIdent(form = ~ 1 | kind))
+outer_only <- lme(grouped ~ t, noise, ~ 1 | site, corAR1(form = ~ 1 | site / g), varIdent(form = ~ 1 | kind))
+expect_ratio(quietly(vct(nested, outer_only))$statistic, lr(nested, outer_only), 1e-6)
+for (fits in list(
+  with_residuals(correlation = corARMA(form = ~ t | g, p = 1, q = 1), other = list(corARMA(form = ~ t | g, q = 2))),
+  with_residuals(weights = varFixed(~w), other = list(weights = varFixed(~v))),
+  with_residuals(weights = varFixed(~w), data = transform(noise, w = v)),
+  with_residuals(correlation = corCAR1(form = ~ t | g), other = list(corCAR1(form = ~ u | g))),
+  with_residuals(weights = varIdent(form = ~ 1 | kind), other = list(weights = varIdent(form = ~ 1 | site)))
+)) {
+  expect_error(vct(fits[[1]], fits[[2]]), "models for the residuals", class = "exactorth_input_error")
+}
+
+# With a fixed sigma, nlme states a wrong likelihood.
+fixed_sigma <- function(response, sigma, ...) {
+  with_residuals(control = list(sigma = sigma), response = response, ...)
+}
+fits <- fixed_sigma("I(y / 4)", 0.5)
+expect_equal(vct(fits[[1]], fits[[2]])$p.value, 1)
+fits <- fixed_sigma("grouped", 0.5, weights = varFixed(~w))
+cov <- diag(noise$w) / 4 + getVarCov(fits[[1]])[1] * outer(noise$g, noise$g, "==")
+left <- residuals(fits[[1]], level = 0)
+expected <- -(determinant(2 * pi * cov)$modulus[1] + sum(left * solve(cov, left))) - 2 * c(fits[[2]]$logLik)
+expect_ratio(vct(fits[[1]], fits[[2]])$statistic, expected, 1e-9)
+
+# lme4's check of the gradient is heeded.
+loose <- lmerControl(optCtrl = list(xtol_abs = 0.1, ftol_abs = 0.1))
+stopped <- quietly(lmer(Reaction ~ Days + (Days | Subject), sleepstudy, control = loose))
+expect_equal(stopped@optinfo$conv$opt, 0)
+expect_warning(vct(stopped, lm(Reaction ~ Days, sleepstudy)), "did not converge")
+
 # Generalised models. With quadrature, lme4's own likelihood is not on glm's scale.
 cbpp$row <- factor(seq_len(nrow(cbpp)))
 plain <- glm(cbind(incidence, size - incidence) ~ period, binomial, cbpp)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 from scipy import linalg
@@ -45,6 +45,17 @@ class Span:
         return np.asarray(np.linalg.norm(outside, axis=0) <= _IN_SPAN * np.linalg.norm(columns, axis=0))
 
 
+@dataclass(frozen=True)
+class ResidualModel:
+    columns: Array
+    """Its groups and covariates, row by row."""
+    whitened: "MixedFit"
+    """The same fit, after a linear change of the rows that leaves the residuals independent and alike."""
+    log_jacobian: float
+    sigma: float | None
+    """The residuals' standard deviation, if it was not estimated."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class MixedFit:
     """A fit with random effects, or without: then it has no blocks."""
@@ -62,6 +73,7 @@ class MixedFit:
     family: str = NORMAL
     residuals: str = ""
     """A description of any model for the residuals' variances and correlations."""
+    residual_model: ResidualModel | None = None
     approximation: str = ""
     """How the random effects were integrated out, if not exactly."""
     converged: bool = True
@@ -99,8 +111,22 @@ class FitDescription(TypedDict):
     loglik: float | None
     family: str
     residuals: str
+    residual_model: NotRequired["_ResidualDescription"]
     approximation: str
     converged: bool
+
+
+class _ResidualDescription(TypedDict):
+    columns: Array
+    whitened: FitDescription
+    log_jacobian: float
+    sigma: float | None
+
+
+def _described_residuals(parts: _ResidualDescription | None) -> ResidualModel | None:
+    if parts is None:
+        return None
+    return ResidualModel(parts["columns"], described_fit(parts["whitened"]), parts["log_jacobian"], parts["sigma"])
 
 
 def _described_blocks(description: TermDescription) -> list[Block]:
@@ -129,6 +155,7 @@ def described_fit(description: FitDescription) -> MixedFit:
         loglik=description["loglik"],
         family=description["family"],
         residuals=description["residuals"],
+        residual_model=_described_residuals(description.get("residual_model")),
         approximation=description["approximation"],
         converged=description["converged"],
     )

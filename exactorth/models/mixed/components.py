@@ -28,7 +28,7 @@ _FEW_LEVELS = 100
 
 
 def _read_fit(fit: object, role: str) -> MixedFit:
-    if isinstance(fit, Mapping) and fit.keys() == FitDescription.__required_keys__:
+    if isinstance(fit, Mapping) and fit.keys() >= FitDescription.__required_keys__:
         return described_fit(cast(FitDescription, fit))
     if type(fit).__module__.startswith("statsmodels.") and hasattr(fit, "model"):
         return statsmodels_fit(fit, role)

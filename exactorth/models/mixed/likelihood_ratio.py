@@ -8,7 +8,7 @@ import numpy as np
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
 from exactorth.fits.mixed.record import NORMAL, MixedFit
-from exactorth.models.mixed.marginal import normal_likelihoods
+from exactorth.models.mixed.marginal import normal_loglik
 
 _SAME_VALUE = 1e-11
 _NOISE_ABOVE = 1e-7
@@ -47,6 +47,13 @@ def check_same_data(first: MixedFit, second: MixedFit) -> None:
             f"the fits have different models for the residuals ({one}; and {other}); give both the same, "
             "with gls for a model without random effects"
         )
+    if first.residual_model and second.residual_model:
+        ours, theirs = first.residual_model.columns, second.residual_model.columns
+        if ours.shape != theirs.shape or not np.allclose(ours, theirs, rtol=_SAME_VALUE, atol=0):
+            raise InputError(
+                f"the fits have different groups or covariates in their models for the residuals, {first.residuals}; "
+                "give both the same"
+            )
     if first.blocks and second.blocks and first.approximation != second.approximation:
         raise InputError(
             f"the likelihoods are approximated differently ({first.approximation} and {second.approximation}); "
@@ -66,17 +73,20 @@ def _is_restricted(larger: MixedFit, smaller: MixedFit) -> bool:
     return True
 
 
-def _full_loglik(fit: MixedFit) -> float:
-    if fit.loglik is None:
-        return normal_likelihoods(fit).full
-    return fit.loglik
-
-
-def _restricted_loglik(fit: MixedFit) -> float:
-    if fit.loglik is None:
-        return normal_likelihoods(fit).restricted
-    # The packages' value depends on how the fixed effects are coded, through this term alone.
-    return fit.loglik + fit.span.log_volume
+def _loglik(fit: MixedFit, is_restricted: bool) -> float:
+    """With a model for the residuals it is computed again. It must match, unless sigma is fixed: then nlme errs."""
+    loglik = fit.loglik
+    if model := fit.residual_model:
+        loglik = normal_loglik(model.whitened, is_restricted, model.sigma) + model.log_jacobian
+        if model.sigma is None and abs(loglik - (fit.loglik or 0)) > _NOISE_BELOW:
+            raise InputError(
+                f"a fit states a log-likelihood of {fit.loglik:.8g}, but its data and estimates give {loglik:.8g}; "
+                "if the data have changed since, fit it again"
+            )
+    if loglik is None:
+        loglik = normal_loglik(fit, is_restricted)
+    # A restricted likelihood depends on how the fixed effects are coded, through this term alone.
+    return loglik + is_restricted * fit.span.log_volume
 
 
 @dataclass(frozen=True)
@@ -110,9 +120,8 @@ def _doubts(larger: MixedFit, smaller: MixedFit) -> list[str]:
 
 def likelihood_ratio(larger: MixedFit, smaller: MixedFit) -> LikelihoodRatio:
     is_restricted = _is_restricted(larger, smaller)
-    loglik = _restricted_loglik if is_restricted else _full_loglik
     with np.errstate(divide="ignore", invalid="ignore"):
-        higher, lower = loglik(larger), loglik(smaller)
+        higher, lower = _loglik(larger, is_restricted), _loglik(smaller, is_restricted)
     if not (math.isfinite(higher) and math.isfinite(lower)):
         raise InputError("a fit's log-likelihood is not finite; it has failed, or leaves no residual variance")
 

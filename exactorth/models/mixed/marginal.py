@@ -82,15 +82,8 @@ class Marginal:
         return np.asarray(x.design.T @ x.design - x.local.T @ x.local - x.shared.T @ x.shared)
 
 
-@dataclass(frozen=True)
-class Likelihoods:
-    full: float
-    restricted: float
-    """For an orthonormal design, so that it does not depend on how the fixed effects are coded."""
-
-
-def normal_likelihoods(fit: MixedFit) -> Likelihoods:
-    """The log-likelihoods at the fit's relative covariances, with the best coefficients and residual variance."""
+def normal_loglik(fit: MixedFit, is_restricted: bool, sigma: float | None = None) -> float:
+    """At the fit's relative covariances, with the best coefficients and, unless it is given, the best sigma."""
     marginal, basis = Marginal(fit), fit.span.basis
     rows, rank = basis.shape
     # Taking out the ordinary fit changes no residual, and keeps a large mean from cancelling digits.
@@ -99,11 +92,12 @@ def normal_likelihoods(fit: MixedFit) -> Likelihoods:
     gram = marginal.gram(np.column_stack([basis, response]))
     design_gram, pull = gram[:rank, :rank], gram[:rank, rank]
     residual_squares = gram[rank, rank] - pull @ np.linalg.solve(design_gram, pull)
-
-    def profiled(count: int) -> float:
-        return float(-(marginal.log_determinant + count * (1 + np.log(2 * np.pi * residual_squares / count))) / 2)
-
-    return Likelihoods(profiled(rows), profiled(rows - rank) - float(np.linalg.slogdet(design_gram)[1]) / 2)
+    count, log_determinant = rows, marginal.log_determinant
+    if is_restricted:
+        count -= rank
+        log_determinant += np.linalg.slogdet(design_gram)[1] + 2 * fit.span.log_volume
+    variance = residual_squares / count if sigma is None else sigma**2
+    return float(-(log_determinant + count * np.log(2 * np.pi * variance) + residual_squares / variance) / 2)
 
 
 class _Traces:

@@ -27,7 +27,7 @@ describe_lme4 <- function(fit, role, loglik, ...) {
     if (lme4::isREML(fit)) "REML" else "ML", loglik,
     weights = fit@resp$weights, offset = lme4::getME(fit, "offset"),
     terms = lme4_terms(fit, role),
-    converged = all(fit@optinfo$conv$opt == 0), ...
+    converged = fit_record(fit)$converged, ...
   )
 }
 

@@ -80,51 +80,94 @@ lme_terms <- function(fit, data, role) {
   unlist(rev(terms), recursive = FALSE)
 }
 
-# Text that is the same for two fits if their residuals have the same model.
-residual_model <- function(fit, role) {
-  parts <- fit$modelStruct
-  if (inherits(parts$corStruct, c("corCompSymm", "corSymm", "corNatural"))) {
+# nlme keeps its models for the residuals in the order of the innermost groups.
+sorted_rows <- function(fit, data) {
+  correlation <- fit$modelStruct$corStruct
+  if (is.null(fit[["groups"]])) {
+    return(seq_len(nrow(data)))
+  }
+  form <- nlme::getGroupsFormula(if (is.null(correlation)) fit else correlation)
+  groups <- as.data.frame(nlme::getGroups(data, form))
+  if (is.null(correlation)) {
+    return(do.call(order, unname(groups)))
+  }
+  labels <- do.call(paste, c(unname(groups), sep = "/"))
+  order(match(labels, as.character(attr(correlation, "groups"))))
+}
+
+# A model for the residuals is its class, its parameters and its columns. The
+# fitted values are no column, since each fit has its own.
+residual_label <- function(part) {
+  is_correlation <- inherits(part, "corStruct")
+  estimated <- if (is_correlation) stats::coef(part, unconstrained = FALSE)
+  held <- unlist(attr(part, "fixed"))
+  if (is_correlation) held <- if (isTRUE(held)) estimated
+  details <- c(
+    names(estimated), attr(part, "metric"),
+    if (nlme::needUpdate(part)) deparse1(stats::formula(part)),
+    sprintf("%s held at %.8g", names(held), held)
+  )
+  paste0(class(part)[1], "(", toString(details), ")")
+}
+
+residual_columns <- function(part, rows) {
+  groups <- attr(part, "groups")[order(rows)]
+  covariate <- if (!nlme::needUpdate(part)) attr(part, "covariate")
+  if (inherits(part, "corStruct")) {
+    # The times or distances in each group, as one number.
+    digest <- function(values) sum(values * sqrt(seq_along(values)))
+    if (!is.list(covariate)) covariate <- list(covariate)
+    covariate <- rep(vapply(covariate, digest, 0), nlme::Dim(part)$len)
+  }
+  c(match(groups, unique(groups)), covariate[order(rows)])
+}
+
+# With the same model for rows that are made independent, from which Python
+# computes the likelihood again.
+with_residual_model <- function(description, fit, data, role) {
+  model <- fit$modelStruct
+  if (inherits(model$corStruct, c("corCompSymm", "corSymm", "corNatural"))) {
     refuse(
-      role, " has the correlation ", class(parts$corStruct)[1], ", which can ",
+      role, " has the correlation ", class(model$corStruct)[1], ", which can ",
       "imitate a random effect; the variance cannot be tested beside it"
     )
   }
-  labels <- c(
-    if (!is.null(parts$corStruct)) correlation_label(parts$corStruct),
-    if (!is.null(parts$varStruct)) variance_label(parts$varStruct),
-    if (isTRUE(attr(parts, "fixedSigma"))) paste("sigma =", fit$sigma)
-  )
-  enc2utf8(paste(labels, collapse = ", "))
-}
-
-structure_label <- function(part, form, held) {
-  estimated <- length(stats::coef(part))
-  paste0(
-    class(part)[1], "(", deparse1(form), ", ", estimated, " estimated",
-    if (length(held)) paste0(", held at ", toString(signif(held, 8))), ")"
-  )
-}
-
-correlation_label <- function(part) {
-  held <- if (isTRUE(attr(part, "fixed"))) as.vector(part)
-  form <- nlme::getCovariateFormula(part)
-  groups <- length(unique(attr(part, "groups")))
-  paste(structure_label(part, form, held), "in", groups, "groups")
-}
-
-variance_label <- function(part) {
-  if (inherits(part, "varComb")) {
-    return(vapply(part, variance_label, ""))
+  variances <- model$varStruct
+  if (!inherits(variances, "varComb")) variances <- list(variances)
+  parts <- Filter(Negate(is.null), c(variances, list(model$corStruct)))
+  sigma <- if (isTRUE(attr(model, "fixedSigma"))) fit$sigma
+  labels <- c(vapply(parts, residual_label, ""), sprintf("sigma = %g", sigma))
+  if (!length(labels)) {
+    return(description)
   }
-  structure_label(part, stats::formula(part), unlist(attr(part, "fixed")))
+  rows <- sorted_rows(fit, data)
+  recalculated <- function(column) {
+    start <- list(Xy = cbind(column[rows]), logLik = 0)
+    Reduce(function(state, part) nlme::recalc(part, state), parts, start)
+  }
+  whiten <- function(column) design_column(recalculated(column)$Xy[order(rows)])
+  whitened <- description
+  whitened$response <- whiten(description$response)
+  whitened$fixed <- lapply(description$fixed, whiten)
+  for (i in seq_along(description$terms)) {
+    whitened$terms[[i]]$design <- lapply(description$terms[[i]]$design, whiten)
+  }
+  description$residuals <- enc2utf8(toString(labels))
+  description$residual_model <- list(
+    columns = design_column(unlist(lapply(parts, residual_columns, rows))),
+    whitened = whitened, sigma = sigma,
+    log_jacobian = as.double(recalculated(description$response)$logLik)
+  )
+  description
 }
 
 describe_nlme <- function(fit, role, data, terms) {
   response <- as.matrix(fit$fitted)[, 1] + as.matrix(fit$residuals)[, 1]
-  mixed_description(
-    response, nlme_design(fit, data, role), fit$method, fit$logLik,
-    terms = terms, residuals = residual_model(fit, role)
+  design <- nlme_design(fit, data, role)
+  plain <- mixed_description(response, design, fit$method, fit$logLik,
+    terms = terms
   )
+  with_residual_model(plain, fit, data, role)
 }
 
 describe_lme <- function(fit, role) {
