@@ -16,7 +16,8 @@ from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, converge, deci
 from exactorth.arithmetic.printing import number_text, short_text
 from exactorth.distributions.continuous import ContinuousLaw
 from exactorth.distributions.law import Side
-from exactorth.errors import InputError, LimitError, PrecisionError
+from exactorth.distributions.support import supported_floats
+from exactorth.errors import InputError, PrecisionError
 from exactorth.inputs.arguments import read_count, read_number
 from exactorth.inputs.labelled import read_entries
 from exactorth.inputs.labels import NO_LABELS, Labels, label_key, order_by_label
@@ -24,8 +25,6 @@ from exactorth.weights.sequence import Weights
 
 _SUM_TOLERANCE = Fraction(1, 10**9)
 _SPARE_DIGITS = 6
-_DOUBT = 1e-9
-"""The relative error beyond which a weight in doubles, or a float that rests on it, is not trusted."""
 _MOST_CANCELLED_DIGITS = 200
 
 
@@ -58,6 +57,13 @@ def _good_for_floats(weights: Sequence[Any]) -> Sequence[Any]:
         is_coarse = weights.error > 10**-DOUBLE_DIGITS or any(map(_is_closed_form, weights))
         return weights.refine(None) if is_coarse else weights
     return weights
+
+
+def _errors_of_doubles(weights: Sequence[Any]) -> Sequence[float]:
+    """Empty unless the weights were computed in doubles."""
+    if isinstance(weights, Weights) and weights.method != "monte-carlo" and isinstance(weights.error, float):
+        return weights.errors
+    return ()
 
 
 def _read_given(weights: object) -> tuple[Sequence[Any], Labels]:
@@ -107,42 +113,17 @@ class Mixture(ContinuousLaw):
         )
         self._refined: dict[Digits, Self] = {}
         self._set_weights(read)
-        self._shifted = self._shifted_by_errors(in_use)
-
-    def _shifted_by_errors(self, weights: Sequence[Any]) -> list[Fraction] | None:
-        """Each weight plus its error, if some weight in doubles is too small to have digits of its own."""
-        if not isinstance(weights, Weights) or weights.method == "monte-carlo" or not isinstance(weights.error, float):
-            return None
-        pairs = list(zip(weights, weights.errors, strict=False))
-        if all(error <= _DOUBT * weight for weight, error in pairs):
-            return None
-        return [Fraction(weight) + Fraction(error) for weight, error in pairs]
+        self._read = read
+        self._errors = _errors_of_doubles(in_use)
 
     def _with_weights(self, weights: list[Any]) -> Self:
         law = copy.copy(self)
-        law._shifted = None
+        law._errors = ()
         law._set_weights(weights)
         return law
 
     def _trusted(self, digits: Digits, evaluate: Callable[[Self], Any], is_logarithm: bool = False) -> Any:
-        """evaluate(law), from better weights if the errors of these would move a result in floats."""
-        values = evaluate(self)
-        if digits is not None or self._shifted is None:
-            return values
-        moved = evaluate(self._with_weights(self._shifted))
-        is_settled = np.allclose(values, moved, rtol=_DOUBT, atol=0, equal_nan=True)
-        if is_logarithm:
-            # A large logarithm must be right after the point too, as far as a float can be.
-            is_settled &= np.allclose(values, moved, rtol=4 * np.finfo(float).eps, atol=_DOUBT, equal_nan=True)
-        if is_settled:
-            return values
-        try:
-            return evaluate(self._accurate_to(_SPARE_DIGITS))
-        except LimitError:
-            raise PrecisionError(
-                "so far a tail rests on weights that are too small for doubles, and too costly to refine; "
-                "use a less extreme value"
-            ) from None
+        return supported_floats(self, evaluate, is_logarithm) if digits is None and self._errors else evaluate(self)
 
     def pdf(self, x: Any, *, digits: Digits = None) -> Any:
         """The density of the part above zero; at zero, its limit from the right."""

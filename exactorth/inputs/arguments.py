@@ -13,6 +13,7 @@ from exactorth import limits
 from exactorth.arithmetic.conversions import exact_value, nonfinite, shown
 from exactorth.arithmetic.precision import Digits
 from exactorth.errors import InputError, LimitError
+from exactorth.spelling import setting
 
 _LARGEST_COUNT = 10**100
 
@@ -26,6 +27,10 @@ def read_number(value: object, name: str) -> Fraction:
     if nonfinite(value) is not None:
         raise InputError(f"{name} is {value}; it must be a finite number")
     number = exact_value(value)
+    if number is None and getattr(value, "is_number", False) is True:
+        raise InputError(
+            f"{name} is {shown(value)}, but it must be rational; give it to enough digits, as .evalf(50) does"
+        )
     if number is None:
         raise InputError(f'{name} is {shown(value)}, which is not a number; write it like 3, 0.05 or "1/20"')
     return number
@@ -68,6 +73,11 @@ def read_flag(value: object, name: str) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} is {shown(value)}; it must be true or false")
     return bool(value)
+
+
+def fill_or_omit() -> str:
+    """The advice for a missing value that nan_policy refuses."""
+    return f"fill it in, or use {setting('nan_policy', 'omit')}"
 
 
 def is_listing(value: object) -> bool:

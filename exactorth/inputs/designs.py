@@ -8,10 +8,10 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError, warn
+from exactorth.inputs.arguments import fill_or_omit
 from exactorth.inputs.columns import read_column
 from exactorth.inputs.containers import Cells
 from exactorth.inputs.labels import Labels, read_labels
-from exactorth.spelling import setting
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def _as_paired(paired: object) -> bool:
 def _refuse_gaps(factor: Factor, nan_policy: object) -> None:
     if nan_policy == "raise" and (factor.codes < 0).any():
         place = f"{factor.name} is missing in row {factor.codes.argmin() + 1}"
-        raise InputError(f"{place}; fill it in, or use {setting('nan_policy', 'omit')}")
+        raise InputError(f"{place}; {fill_or_omit()}")
 
 
 def _rows_by_level(group: Factor, nan_policy: object) -> dict[str, Array]:

@@ -22,6 +22,7 @@ from exactorth.procedures.means.chibar import known_summary, read_known_covarian
 from exactorth.procedures.means.least_squares import least_squares
 from exactorth.procedures.means.summary import exact_mean
 from exactorth.procedures.samples import Sample, prepare
+from exactorth.procedures.two_values import by_normal_theory
 from exactorth.results.result import TestResult
 from exactorth.results.table import Table
 from exactorth.spelling import setting
@@ -97,13 +98,14 @@ def _closed_result(sample: Sample, test: Declaration, closure: Closure, alpha: F
     centre = "mean" if test.needs.moments else "location"
     sizes = tuple(map(len, sample.groups))
     parameters = {"n": sizes[0] if len(sizes) == 1 else sizes, "p": sample.width, "global_pvalue": whole.pvalue}
-    return TestResult(
+    result = TestResult(
         method=f"Closed test: {whole.method}",
         statistic=min(adjusted),
         statistic_name="least adjusted p-value",
         pvalue=best.pvalue,
         precise_pvalue=None if accuracy == "monte-carlo" else best.precise_pvalue,
         accuracy=accuracy,
+        qualifiers=tuple(word for word in best.qualifiers or () if word != accuracy) or None,
         pvalue_interval=best.pvalue_interval if best.accuracy == "monte-carlo" else None,
         parameters=parameters | report.hypothesis_parameters(sample.mu, sample.direction, alpha),
         estimate=tuple(table["estimate"]),
@@ -112,6 +114,7 @@ def _closed_result(sample: Sample, test: Declaration, closure: Closure, alpha: F
         notes=tuple(notes),
         **(sample.some_better(centre) if test.is_one_sided else sample.any_difference(centre)),
     )
+    return by_normal_theory(result, sample.two_valued) if test.rule or test.needs.known_covariance else result
 
 
 @with_shared_parameters

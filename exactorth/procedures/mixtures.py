@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from exactorth.arithmetic.aliases import Array, Precise, Seed, Value
-from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, to_digits, to_rational
+from exactorth.arithmetic.aliases import Array, Seed, Value
+from exactorth.arithmetic.precision import Digits, to_digits
 from exactorth.distributions.mixtures import Mixture
-from exactorth.errors import LimitError
+from exactorth.distributions.support import supported_pvalue, weighted_tail
 from exactorth.inputs.arguments import read_generator, read_resamples
 from exactorth.results.pvalues import DEFAULT_DIGITS, MISSED_BY_INTERVAL, PValue, clopper_pearson, law_pvalue
 from exactorth.weights.chibar import plan_or_simulation
@@ -18,8 +18,6 @@ from exactorth.weights.sequence import Weights, plan_of, rounded_weights
 
 LawMaker: TypeAlias = Callable[["Sequence[Value | Fraction]", Sequence[int]], Mixture]
 """A mixture from its weights and their degrees of freedom."""
-
-_LEAST_DIGITS = 6
 
 
 def weights_for_test(cov: Array, rank: int, digits: Digits, n_resamples: int, rng: Seed) -> Weights:
@@ -33,39 +31,13 @@ def weights_for_test(cov: Array, rank: int, digits: Digits, n_resamples: int, rn
     return rounded_weights(found, found.estimate(None))
 
 
-def _weighted_tail(make_law: LawMaker, weights: Sequence[Fraction], df: Sequence[int], statistic: Fraction) -> Precise:
-    """Σ w_k P(component k ≥ statistic), for weights that need not sum to 1."""
-    total = sum(weights, Fraction(0))
-    law = make_law([weight / total for weight in weights], df)
-    return law.pvalue(statistic, digits=DOUBLE_DIGITS + 1) * to_rational(total)
-
-
-def _digits_held(value: Precise, error: Precise) -> int:
-    held = 0
-    while held < DEFAULT_DIGITS and error * 10 ** (held + 1) <= value:
-        held += 1
-    return held
-
-
-def _pvalue_from_doubles(
-    make_law: LawMaker, weights: Weights, df: Sequence[int], statistic: Fraction, accuracy: str
-) -> PValue:
-    """The tail to as many digits as the weights support. A far tail may rest on weights that support none."""
-    value = _weighted_tail(make_law, list(map(Fraction, weights)), df, statistic)
-    error = _weighted_tail(make_law, list(map(Fraction, weights.errors)), df, statistic)
-    held = _digits_held(value, error)
-    if held == DEFAULT_DIGITS:
-        return PValue(float(value), to_digits(value, held), accuracy)
-    if held < _LEAST_DIGITS:
-        held = _LEAST_DIGITS
-        try:
-            value = make_law(weights, df).pvalue(statistic, digits=held)
-        except LimitError:
-            note = "This p-value is an upper bound: so far a tail rests on weights too small to compute."
-            bound = value + 2 * error
-            return PValue(float(bound), to_digits(bound, 2), "conservative", notes=(note,)).also(accuracy)
+def _pvalue_from_doubles(law: Mixture, statistic: Fraction, accuracy: str) -> PValue:
+    value, held = supported_pvalue(law, statistic, DEFAULT_DIGITS)
+    if not held:
+        note = "This p-value is an upper bound: so far a tail rests on weights too small to compute."
+        return PValue(float(value), to_digits(value, 2), "conservative", law=law, notes=(note,)).also(accuracy)
     note = f"The weights hold {held} digits of this p-value; ask for more with digits."
-    return PValue(float(value), to_digits(value, held), accuracy, notes=(note,))
+    return PValue(float(value), to_digits(value, held), accuracy, law=law, notes=(note,) * (held < DEFAULT_DIGITS))
 
 
 def _simulation_interval(weights: Weights, df: Sequence[int], tails: Array) -> tuple[float, float]:
@@ -102,7 +74,7 @@ def mixture_pvalue(
     if plan is None:
         return replace(_pvalue_from_simulation(make_law, weights, df, statistic), law=law).also(accuracy)
     if not plan.is_quick:
-        return replace(_pvalue_from_doubles(make_law, weights, df, statistic, accuracy), law=law)
+        return _pvalue_from_doubles(law, statistic, accuracy)
     # Every term is positive, so the sum has as many digits as each weight has.
-    value = _weighted_tail(make_law, plan.estimate(DEFAULT_DIGITS).values, df, statistic)
+    value = weighted_tail(law, list(plan.estimate(DEFAULT_DIGITS).values), statistic)
     return PValue(float(value), to_digits(value, DEFAULT_DIGITS), accuracy, law=law)

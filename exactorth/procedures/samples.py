@@ -1,5 +1,6 @@
 """Prepare the samples that the tests share: subtract, orient and drop incomplete rows, all exactly."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,13 +12,14 @@ import numpy as np
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.conversions import nearest_float
 from exactorth.errors import InputError, warn
-from exactorth.inputs.arguments import read_choice, read_flag
+from exactorth.inputs.arguments import fill_or_omit, read_choice, read_flag
 from exactorth.inputs.columns import Column, ExactTable, read_table
 from exactorth.inputs.containers import column_label
 from exactorth.inputs.labels import NO_LABELS, Labels, shared_by
 from exactorth.inputs.pairing import column_order, partner_order
 from exactorth.procedures.covariates import Covariates, Variable, design_matrix, read_arms
 from exactorth.procedures.thresholds import Thresholds, point_text, read_thresholds, sides_text
+from exactorth.procedures.two_values import has_two_values
 from exactorth.spelling import setting
 
 
@@ -47,6 +49,8 @@ class Sample:
     labels: Labels = NO_LABELS
     """What the labels of a further argument, such as a covariance, must match."""
     covariates: Covariates | None = None
+    two_valued: tuple[str, ...] = ()
+    """The titles of the columns that have only two values."""
 
     @property
     def width(self) -> int:
@@ -124,7 +128,7 @@ def _complete_rows(table: ExactTable, name: str, nan_policy: str) -> Array:
     if nan_policy == "raise" and missing.any():
         row, column = np.argwhere(missing)[0]
         place = f"row {row + 1}, {column_label(table.names, column)} of {name}"
-        raise InputError(f'{place} is missing; fill it in, or use nan_policy="omit"')
+        raise InputError(f"{place} is missing; {fill_or_omit()}")
     return np.asarray(~missing.any(axis=1))
 
 
@@ -137,7 +141,7 @@ def _without_missing_covariates(kept: Sequence[Array], variables: Sequence[Varia
         if nan_policy == "raise" and variable.missing.any():
             row = int(variable.missing.argmax())
             place = f"row {row + 1} of x" if row < first_size else f"row {row - first_size + 1} of y"
-            raise InputError(f'{variable.label} is missing for {place}; fill it in, or use nan_policy="omit"')
+            raise InputError(f"{variable.label} is missing for {place}; {fill_or_omit()}")
         complete &= ~variable.missing
     return np.split(complete, [first_size])
 
@@ -231,6 +235,8 @@ def prepare(
         n_dropped=n_dropped,
         labels=thresholds.labels,
     )
+    are_two_valued = map(has_two_values, zip(*(table.columns for table in tables), strict=True))
+    sample = replace(sample, two_valued=tuple(itertools.compress(sample.titles, are_two_valued)))
     if not variables:
         return sample
     sample.check_two_rows_each()

@@ -152,3 +152,8 @@ def test_the_command_line(command, tmp_path):
         assert json.loads(command(*start, *options)[1])["pvalue"] == adjusted().pvalue
     assert "cannot also be an endpoint" in command(*start, "--covariates", "a")[2]
     assert "give --group" in command("test", "min", path, "--covariates", "baseline")[2]
+
+
+def test_text_that_is_read_as_fractions_is_named():
+    with pytest.warns(eo.ExactorthWarning, match="read as fractions"):
+        eo.min_test([1, 3, 2, 7], [2, 1, 0, 4], covariates=["1/2", "1/4", "1/8", "1/2"] * 2)

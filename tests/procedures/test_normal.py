@@ -105,8 +105,18 @@ def test_many_digits_against_closed_forms():
 
 @pytest.mark.parametrize("shift", [0.5, 2, 60])
 def test_sen_tsai_against_direct_integration(shift):
-    result = sen_tsai_test(np.random.default_rng(3).normal(shift, 1, (9, 3)))
-    size, weights = result.statistic / 8, result.parameters["weights"]
+    x = np.random.default_rng(3).normal(shift, 1, (9, 3))
+    result = sen_tsai_test(x)
+    size = result.statistic / 8
+
+    def orthant(cov):
+        """Sheppard's formula in three dimensions."""
+        spread = np.sqrt(cov.diagonal())
+        return 1 / 8 + np.arcsin((cov / np.outer(spread, spread))[np.triu_indices(3, 1)]).sum() / (4 * np.pi)
+
+    # The weights of the uncentred sums of products: those of each parity add up to 1/2.
+    none, every = orthant(np.linalg.inv(x.T @ x)), orthant(x.T @ x)
+    weights = [none, 1 / 2 - every, 1 / 2 - none, every]
 
     def component(k):
         tail = lambda b: stats.f.sf(size * b * 6 / k, k, 6)  # noqa: E731

@@ -58,7 +58,7 @@ def test_reference_weights(case):
 def test_known_orthant_probabilities_through_the_general_engine(cov, last):
     assert_digits(chibar_weights(cov, method="quadrature", digits=30)[-1], last, 30)
     assert_digits(orthant_probability(cov, digits=30), last, 30)
-    assert orthant_probability(cov) == pytest.approx(float(last), abs=1e-14)
+    assert orthant_probability(cov) == pytest.approx(float(last), rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize(

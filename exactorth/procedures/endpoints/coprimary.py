@@ -17,10 +17,11 @@ from exactorth.procedures.endpoints.comparisons import (
     tails,
     welch_comparisons,
 )
-from exactorth.procedures.means.least_squares import summarise
+from exactorth.procedures.means.least_squares import summarise_pooled
 from exactorth.procedures.means.rules import MIN
 from exactorth.procedures.means.summary import Summary
 from exactorth.procedures.samples import Sample, prepare
+from exactorth.procedures.two_values import by_normal_theory
 from exactorth.results.pvalues import DEFAULT_DIGITS, PValue
 from exactorth.results.result import TestResult
 
@@ -78,7 +79,8 @@ def min_test(
     """The min test that every mean improved, for normal data.
 
     Each column gets a one-sided t test, and the p-value is the largest of theirs. For two samples the means are
-    those of x minus those of y. A margin of non-inferiority goes in `mu`.
+    those of x minus those of y. A margin of non-inferiority goes in `mu`. For equivalence give a column twice, with
+    the two margins and opposite directions.
 
     Parameters
     ----------
@@ -110,7 +112,7 @@ def min_test(
     """
     digits, level, is_pooled = read_digits(digits), read_alpha(alpha), read_flag(equal_var, "equal_var")
     sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
-    summary = summarise(sample, "leave one of them out, or use intersection_union_test")
+    summary = summarise_pooled(sample)
     found = _pooled(summary, digits) if is_pooled else _welch(sample, digits)
 
     pvalues = tails(found.comparisons)
@@ -118,7 +120,7 @@ def min_test(
     endpoints = report.with_bounds(sample, found.comparisons, critical_values)
     failures = report.failure_notes(sample.titles, pvalues, level)
     parameters = summary.size_parameters() | {"df": found.df, "weakest": sample.titles[found.weakest]}
-    return found.pvalue.result(
+    result = found.pvalue.result(
         method=found.title,
         statistic=found.comparisons[found.weakest].t,
         statistic_name=found.statistic_name,
@@ -131,3 +133,4 @@ def min_test(
         notes=sample.covariate_notes() + failures,
         **sample.all_better(),
     )
+    return by_normal_theory(result, sample.two_valued)

@@ -28,6 +28,7 @@ from exactorth.procedures.endpoints.combining import (
 from exactorth.procedures.endpoints.comparisons import tails
 from exactorth.procedures.endpoints.separate_samples import read_separate_samples
 from exactorth.procedures.thresholds import sides_text
+from exactorth.procedures.two_values import by_normal_theory
 from exactorth.results.pvalues import rational_pvalue
 from exactorth.results.result import TestResult
 
@@ -96,7 +97,7 @@ def intersection_union_test(
     critical_values = [comparison.critical_value(level) for comparison in comparisons]
     endpoints = list(map(report.estimated, titles, thresholds, sides, comparisons, critical_values))
     parameters = {"n": tuple(map(sample_size, comparisons)), "t": t, "pvalues": tuple(alone)}
-    return pvalue.result(
+    result = pvalue.result(
         method=TITLES[method],
         statistic=statistic,
         statistic_name=statistic_name,
@@ -110,6 +111,7 @@ def intersection_union_test(
         alternative=f"all of {sides_text(titles, sides, thresholds, '>')}",
         notes=method_notes(method, titles, alone, level),
     )
+    return by_normal_theory(result, data.two_valued)
 
 
 def _check_pvalues(values: Sequence[Fraction]) -> None:

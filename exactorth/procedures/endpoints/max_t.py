@@ -17,6 +17,7 @@ from exactorth.procedures.endpoints.ranks import rank_groups
 from exactorth.procedures.means.least_squares import summarise_columns, summarise_for_permuted_ranks
 from exactorth.procedures.means.summary import exact_mean
 from exactorth.procedures.samples import Sample, prepare
+from exactorth.procedures.two_values import by_normal_theory
 from exactorth.results.result import TestResult
 
 _LAWS = {"t": "multivariate t", "permutation": "permutation"}
@@ -135,7 +136,7 @@ def max_t_test(
         if method == "permutation":
             notes.append(_PERMUTED_BOUNDS_NOTE)
         parameters["critical_value"] = steps.critical_value
-    return pvalue.result(
+    result = pvalue.result(
         method=f"Max-t test{' of ranks' if uses_ranks else ''} ({_LAWS[method]})",
         statistic=comparisons[order[0]].t,
         statistic_name="largest t",
@@ -146,3 +147,4 @@ def max_t_test(
         notes=(*sample.covariate_notes(), *report.success_notes(sample.titles, adjusted, level), *notes),
         **sample.any_better("location" if uses_ranks else "mean"),
     )
+    return by_normal_theory(result, sample.two_valued) if method == "t" and not uses_ranks else result

@@ -6,12 +6,13 @@ from fractions import Fraction
 
 from exactorth import limits
 from exactorth.errors import InputError, warn
-from exactorth.inputs.arguments import is_listing, read_choice
+from exactorth.inputs.arguments import fill_or_omit, is_listing, read_choice
 from exactorth.inputs.columns import Column, ExactTable, read_table
 from exactorth.inputs.containers import is_mapping
 from exactorth.inputs.labels import NO_LABELS, Labels, label_key, label_text, read_labels
 from exactorth.procedures.endpoints.comparisons import Comparison
 from exactorth.procedures.thresholds import Thresholds, read_thresholds
+from exactorth.procedures.two_values import has_two_values
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class SeparateSamples:
     thresholds: Thresholds
     comparisons: list[Comparison]
     n_dropped: int
+    two_valued: Sequence[str]
 
 
 def _read_one_sample(sample: object, name: str) -> ExactTable:
@@ -73,7 +75,7 @@ def _refuse_missing(columns: Sequence[Column], titles: Sequence[str]) -> None:
     for column, title in zip(columns, titles, strict=True):
         if column.missing.any():
             row = column.missing.argmax() + 1
-            raise InputError(f'row {row} of {title} is missing; fill it in, or use nan_policy="omit"')
+            raise InputError(f"row {row} of {title} is missing; {fill_or_omit()}")
 
 
 def read_separate_samples(
@@ -89,4 +91,5 @@ def read_separate_samples(
     n_dropped = sum(int(column.missing.sum()) for column in columns)
     if n_dropped:
         warn(f"{n_dropped} missing value(s) were left out")
-    return SeparateSamples(labels.names, titles, thresholds, comparisons, n_dropped)
+    two_valued = [title for title, column in zip(titles, columns, strict=True) if has_two_values([column])]
+    return SeparateSamples(labels.names, titles, thresholds, comparisons, n_dropped, two_valued)

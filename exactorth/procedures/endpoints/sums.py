@@ -19,6 +19,7 @@ from exactorth.procedures.endpoints.sum_rules import GLS, LAUTER, OLS, SumRule
 from exactorth.procedures.means.least_squares import least_squares, summarise, summarise_columns
 from exactorth.procedures.means.summary import Summary, exact_summary
 from exactorth.procedures.samples import Sample, prepare
+from exactorth.procedures.two_values import by_normal_theory
 from exactorth.results.pvalues import PValue, rational_pvalue
 from exactorth.results.result import TestResult
 
@@ -77,7 +78,7 @@ def _by_ranks(sample: Sample, digits: Digits, n_resamples: int, rng: np.random.G
 
 
 def _result(title: str, sample: Sample, found: _Finding, centre: str) -> TestResult:
-    return found.pvalue.result(
+    result = found.pvalue.result(
         method=title,
         statistic=found.t,
         statistic_name="t",
@@ -86,6 +87,7 @@ def _result(title: str, sample: Sample, found: _Finding, centre: str) -> TestRes
         notes=sample.covariate_notes() + found.notes + found.summary.outside_notes(),
         **sample.some_better(centre),
     )
+    return by_normal_theory(result, sample.two_valued) if centre == "mean" else result
 
 
 @with_shared_parameters

@@ -67,11 +67,8 @@ def _check_columns_vary(sample: Sample, summary: Summary) -> None:
 
 def summarise_columns(sample: Sample) -> Summary:
     """The summary of a sample in which each column has a t statistic. There may be more columns than rows."""
-    limits.NORMAL_COLUMNS.check(sample.width, "use fewer columns")
     sample.check_two_rows_each()
-    summary = least_squares(sample)
-    _check_columns_vary(sample, summary)
-    return summary
+    return summarise_pooled(sample)
 
 
 def summarise_for_permuted_ranks(sample: Sample) -> Summary:
@@ -85,23 +82,30 @@ def summarise_for_permuted_ranks(sample: Sample) -> Summary:
     return summary
 
 
-def _check_enough_rows(sample: Sample) -> None:
+def _check_enough_rows(sample: Sample, width: int) -> None:
     rows = sum(map(len, sample.groups))
     fitted = len(sample.groups) + (sample.covariates.width if sample.covariates else 0)
-    if rows < sample.width + fitted:
-        first_lost = sample.label(max(0, rows - fitted))
+    if rows <= fitted:
+        raise InputError(f"too few rows: a variance needs at least {fitted + 1} complete rows, and there are {rows}")
+    if rows < width + fitted:
         raise InputError(
-            f"too few rows: {sample.width} columns need at least {sample.width + fitted} complete rows, "
-            f"and there are {rows}; add rows, or leave out {first_lost} and those after it"
+            f"too few rows: {width} columns need at least {width + fitted} complete rows, "
+            f"and there are {rows}; add rows, or leave out {sample.label(rows - fitted)} and those after it"
         )
+
+
+def summarise_pooled(sample: Sample, width: int = 1) -> Summary:
+    """The summary of a sample with enough rows for `width` columns at a time. One group may have a single row."""
+    limits.NORMAL_COLUMNS.check(sample.width, "use fewer columns")
+    _check_enough_rows(sample, width)
+    summary = least_squares(sample)
+    _check_columns_vary(sample, summary)
+    return summary
 
 
 def summarise(sample: Sample, advice: str = "leave one of them out") -> Summary:
     """The summary of a sample whose covariance can be inverted."""
-    limits.NORMAL_COLUMNS.check(sample.width, "use fewer columns")
-    _check_enough_rows(sample)
-    summary = least_squares(sample)
-    _check_columns_vary(sample, summary)
+    summary = summarise_pooled(sample, sample.width)
     scatter = summary.scatter[..., 0]
     others = "the covariates and the columns before it" if sample.covariates else "the columns before it"
     if (column := dependent_row(scatter)) is not None:

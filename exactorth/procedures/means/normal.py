@@ -1,7 +1,5 @@
 """Tests against the orthant, for normal data whose covariance is unknown. Their rules are in `rules`."""
 
-from dataclasses import replace
-
 from exactorth.arithmetic.aliases import DataLike, Seed, VectorLike
 from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import with_shared_parameters
@@ -57,8 +55,9 @@ def perlman_test(
     sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
     summary = summarise(sample)
     verdict = PERLMAN.with_bounds(PERLMAN.judge(summary, read_digits(digits)), summary)
-    result = orthant_result("Perlman's likelihood-ratio test", sample, summary, verdict)
-    return replace(result, accuracy="conservative") if sample.width > 1 else result
+    if sample.width > 1:
+        verdict = verdict.as_bound()
+    return orthant_result("Perlman's likelihood-ratio test", sample, summary, verdict)
 
 
 @with_shared_parameters
@@ -103,9 +102,8 @@ def perlman_wu_test(
     """
     sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
     summary = summarise(sample)
-    verdict = PERLMAN_WU.judge(summary, read_digits(digits))
-    result = orthant_result("Perlman and Wu's conditional test", sample, summary, verdict)
-    return replace(result, accuracy="conservative")
+    verdict = PERLMAN_WU.judge(summary, read_digits(digits)).as_bound()
+    return orthant_result("Perlman and Wu's conditional test", sample, summary, verdict)
 
 
 @with_shared_parameters
