@@ -130,9 +130,7 @@ def test_refused_samples_are_counted_apart():
     varies, one_minus = 1 - 0.9**8 - 0.1**8, 8 * 0.9**7 * 0.1
     assert_rate(separate["n_refused"], 1000, 1 - varies**2)
     assert_rate(separate["power"] * 1000, 1000, one_minus**2)
-    # The min test also refuses two columns whose one minus is in the same row.
-    assert_rate(pooled["power"] * 1000, 1000, one_minus**2 * 7 / 8)
-    assert pooled["n_refused"] > separate["n_refused"]
+    assert (pooled["power"], pooled["n_refused"]) == (separate["power"], separate["n_refused"])
 
 
 def test_singular_samples_in_many_columns_and_own_tests():

@@ -188,7 +188,7 @@ def test_two_sample_bootstrap_against_a_plain_loop():
         assert_rate(np.sum(resampled >= observed), 5000, result.pvalue)
 
 
-@pytest.mark.parametrize("name", [*NORMAL, "bootstrap", "modified_bootstrap"])
+@pytest.mark.parametrize("name", [*(name for name in NORMAL if name != "min"), "bootstrap", "modified_bootstrap"])
 @pytest.mark.parametrize(
     ("columns", "cause"),
     [

@@ -23,7 +23,7 @@ def test_normal_theory_is_approximate_for_events(name):
 
 
 def test_any_two_values_in_any_design():
-    x = {"score": [0.3, 1.2, 0.8, 2.5, None], "cured": [2.5, 7, 7, 7, 2.5]}
+    x = {"score": [0.3, 1.2, 0.8, 2.5, 3], "cured": [2.5, 7, 7, 7, 2.5]}
     assert "two values: cured." in str(eo.min_test(x, mu=0.1))
     assert says_so(eo.min_test(FEW, [0, 1, 1, *FEW[3:]], paired=True))
     assert says_so(eo.min_test(FEW, [1, 1, *NONE], mu=-0.1, equal_var=False))
@@ -51,6 +51,9 @@ def test_equivalence_is_two_one_sided_tests(equal_var):
 def test_the_min_test_takes_more_columns_than_rows():
     x = np.random.default_rng(1).normal(2, 1, (4, 7))
     assert eo.min_test(x).pvalue == pytest.approx(stats.ttest_1samp(x, 0, alternative="greater").pvalue.max())
+    for few, cause in ((x[:1], "too few rows"), (x[:, :2] * [1, 0], "column 2 is constant")):
+        with pytest.raises(eo.InputError, match=cause):
+            eo.min_test(few)
 
 
 @pytest.mark.parametrize("entry", [sympy.sqrt(2) / 2, sympy.pi / 4])

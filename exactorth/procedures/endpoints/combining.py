@@ -20,6 +20,7 @@ from exactorth.inputs.arguments import read_number
 from exactorth.procedures.endpoints import report
 from exactorth.procedures.endpoints.comparisons import Comparison
 from exactorth.results.pvalues import PValue, precise_pvalue
+from exactorth.spelling import setting
 
 TITLES = {
     "min": "Intersection-union min test",
@@ -106,9 +107,11 @@ def method_notes(method: str, titles: Sequence[str], pvalues: Sequence[float], a
 def comparisons_behind(pvalues: Sequence[Fraction], sizes: Sequence[int] | None) -> list[Comparison]:
     """The t statistics that have these p-values."""
     if sizes is None:
-        raise InputError('method="lrt" depends on the sample sizes; give n, with one size for each p-value')
+        raise InputError(
+            f"{setting('method', 'lrt')} depends on the sample sizes; give n, with one size for each p-value"
+        )
     if min(pvalues) == 0:
-        raise InputError('method="lrt" cannot use a p-value of 0; give it with more digits')
+        raise InputError(f"{setting('method', 'lrt')} cannot use a p-value of 0; give it with more digits")
     comparisons = []
     for size, pvalue in zip(sizes, pvalues, strict=True):
         df = size - 1

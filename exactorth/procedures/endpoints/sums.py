@@ -22,6 +22,7 @@ from exactorth.procedures.samples import Sample, prepare
 from exactorth.procedures.two_values import by_normal_theory
 from exactorth.results.pvalues import PValue, rational_pvalue
 from exactorth.results.result import TestResult
+from exactorth.spelling import setting
 
 _TITLES = {"ols": "O'Brien's OLS test", "gls": "O'Brien's GLS test", "rank": "O'Brien's rank-sum test"}
 _GLS_NOTE = (
@@ -49,7 +50,7 @@ def _by_rule(rule: SumRule, summary: Summary, digits: Digits, accuracy: str) -> 
 
 def _by_gls(sample: Sample, digits: Digits) -> _Finding:
     sample.check_two_rows_each()
-    summary = summarise(sample, 'leave one of them out, or use statistic="ols"')
+    summary = summarise(sample, f"leave one of them out, or use {setting('statistic', 'ols')}")
     found = _by_rule(GLS, summary, digits, "approximate")
     shares = GLS.shares(summary)
     notes = [_GLS_NOTE] if sample.width > 1 else []
@@ -60,7 +61,9 @@ def _by_gls(sample: Sample, digits: Digits) -> _Finding:
 
 def _by_ranks(sample: Sample, digits: Digits, n_resamples: int, rng: np.random.Generator) -> _Finding:
     if sample.covariates is not None:
-        raise InputError('the law of ranks does not hold with covariates; use statistic="ols", or leave them out')
+        raise InputError(
+            f"the law of ranks does not hold with covariates; use {setting('statistic', 'ols')}, or leave them out"
+        )
     limits.NORMAL_COLUMNS.check(sample.width, "use fewer columns")
     sample.check_two_rows_each()
     totals = [group.astype(object) for group in rank_totals(sample.groups)]

@@ -26,6 +26,7 @@ from exactorth.results.pvalues import (
     simulated_pvalue,
 )
 from exactorth.results.result import TestResult
+from exactorth.spelling import setting
 
 if TYPE_CHECKING:
     import mpmath
@@ -119,7 +120,7 @@ def all_flips(sizes: Array) -> tuple[Array, Array]:
 
 
 def _exact_pvalue(observed: _Observed) -> PValue:
-    limits.EXACT_BLUMEN_ROWS.check(observed.n, 'method="monte-carlo" simulates the flips')
+    limits.EXACT_BLUMEN_ROWS.check(observed.n, f"{setting('method', 'monte-carlo')} simulates the flips")
     # All the flips of the first lines are taken at once, for each flip of the others.
     inner_nets, inner_ways = all_flips(observed.sizes[:_BLOCK_LINES])
     outer_nets, outer_ways = all_flips(observed.sizes[_BLOCK_LINES:])
@@ -142,7 +143,9 @@ def _simulated_pvalue(observed: _Observed, n_resamples: int, rng: np.random.Gene
 
 def _asymptotic_pvalue(observed: _Observed, digits: Digits) -> PValue:
     if digits == "exact":
-        raise InputError('method="asymptotic" is not exact; leave out digits, or use method="exact"')
+        raise InputError(
+            f"{setting('method', 'asymptotic')} is not exact; leave out digits, or use {setting('method', 'exact')}"
+        )
     # B may be as large as 2n, and exp(-B/2) loses a digit for each digit of B before the point.
     statistic = observed.to_digits((digits or DEFAULT_DIGITS) + len(str(observed.n)) + _SPARE_DIGITS)
     return law_pvalue(ChiBarSquare([0, 0, 1]), statistic, digits, "asymptotic")

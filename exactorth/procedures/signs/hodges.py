@@ -13,10 +13,11 @@ from exactorth.distributions.ties import tied_hodges_count
 from exactorth.docstrings import with_shared_parameters
 from exactorth.inputs.arguments import read_choice, read_digits, read_generator, read_resamples
 from exactorth.procedures.signs.plane import prepare_plane
-from exactorth.procedures.signs.sign import METHODS, UNTIED_NOTE
+from exactorth.procedures.signs.sign import METHODS, untied_note
 from exactorth.procedures.signs.statistics import QUICK_TIED_ROWS, flip
 from exactorth.results.pvalues import PValue, discrete_pvalue, rational_pvalue, resample_blocks, simulated_pvalue
 from exactorth.results.result import TestResult
+from exactorth.spelling import setting
 
 
 def hodges_statistic(up: Array, down: Array) -> Array:
@@ -99,11 +100,11 @@ def hodges_test(
     elif not lines.tied:
         pvalue = discrete_pvalue(Hodges(n), statistic, digits)
     elif n <= QUICK_TIED_ROWS or "exact" in (method, digits):
-        limits.TIED_ROWS.check(n, 'method="monte-carlo" simulates the flips')
+        limits.TIED_ROWS.check(n, f"{setting('method', 'monte-carlo')} simulates the flips")
         pvalue = rational_pvalue(Fraction(tied_hodges_count(lines.sizes.tolist(), statistic), 1 << n))
     else:
         pvalue = discrete_pvalue(Hodges(n), statistic, digits, "conservative")
-        notes += (UNTIED_NOTE,)
+        notes += (untied_note(),)
     return pvalue.result(
         method="Hodges' bivariate sign test",
         statistic=statistic,

@@ -11,6 +11,7 @@ from exactorth.arrangements.lines import Lines, group_by_line
 from exactorth.errors import InputError, warn
 from exactorth.inputs.arguments import read_choice
 from exactorth.procedures.samples import Hypotheses, Sample, prepare, prepare_signs
+from exactorth.spelling import setting
 
 _RADIAN_ROUNDING = 1e-14
 """The relative error of an angle that was computed in doubles, or written to 15 digits."""
@@ -65,11 +66,12 @@ def _line_angles(rows: Array, lines: Lines) -> Array:
 def _from_points(x: object, y: object, mu: object, paired: object, nan_policy: object) -> PlaneSample:
     sample, rows = prepare_signs(x, y, mu, None, paired, nan_policy)
     if sample.width != 2:
-        other = 'for directions give angles="degrees" or "radians"' if sample.width == 1 else "sign_test takes more"
+        as_angles = f"for directions give {setting('angles', 'degrees')} or {setting('angles', 'radians')}"
+        other = as_angles if sample.width == 1 else "sign_test takes more"
         raise InputError(f"this test needs two columns, and x has {sample.width}; {other}")
     lines = group_by_line(rows)
     if max(sample.denominators) > 1:
-        advice = 'if they are cosines and sines, give the angles instead, with angles="degrees" or "radians"'
+        advice = f"if they are cosines and sines, give the angles instead, as with {setting('angles', 'degrees')}"
         _warn_of_rounding(lines, _line_angles(rows, lines), advice)
     return PlaneSample(lines, sample.any_difference("centre"), sample.origin_notes(len(rows)))
 
@@ -85,7 +87,7 @@ def _lines_at(positions: Array, points_up: Array, tolerance: float) -> Lines:
 
 def _lines_of_degrees(numerators: Array, denominator: int) -> Lines:
     if denominator > 1 and len(numerators) > 2 and Fraction(abs(numerators).max(), denominator) <= 2 * math.pi:
-        warn('no angle is beyond 2π degrees; if they are radians, give angles="radians"')
+        warn(f"no angle is beyond 2π degrees; if they are radians, give {setting('angles', 'radians')}")
     half_turn = 180 * denominator
     positions = numerators % half_turn
     lines = _lines_at(positions, numerators % (2 * half_turn) < half_turn, tolerance=0)
@@ -100,7 +102,7 @@ def _lines_of_radians(numerators: Array, denominator: int) -> Lines:
     if largest > _LARGEST_RADIANS:
         raise InputError("an angle is beyond 1e6 radians; take out the whole turns")
     if largest > 4 * math.pi:
-        warn('an angle is beyond two whole turns; if they are degrees, give angles="degrees"')
+        warn(f"an angle is beyond two whole turns; if they are degrees, give {setting('angles', 'degrees')}")
     radians = np.asarray(numerators / denominator, float)
     # Both tests ignore a rotation. Starting inside the widest gap keeps every line in one piece.
     seen = np.sort(radians % math.pi)
@@ -108,7 +110,8 @@ def _lines_of_radians(numerators: Array, denominator: int) -> Lines:
     rotated = (radians - seen[gaps.argmax()] - gaps.max() / 2) % (2 * math.pi)
     positions = rotated % math.pi
     lines = _lines_at(positions, rotated < math.pi, _RADIAN_ROUNDING * max(math.pi, float(largest)))
-    _warn_of_rounding(lines, positions[lines.example], 'give them with all their digits, or with angles="degrees"')
+    advice = f"give them with all their digits, or with {setting('angles', 'degrees')}"
+    _warn_of_rounding(lines, positions[lines.example], advice)
     return lines
 
 

@@ -25,13 +25,18 @@ from exactorth.procedures.signs.statistics import (
 )
 from exactorth.results.pvalues import PValue, discrete_pvalue, rational_pvalue, resample_blocks, simulated_pvalue
 from exactorth.results.result import TestResult
+from exactorth.spelling import setting
 
 METHODS = ("auto", "exact", "monte-carlo")
-UNTIED_NOTE = 'Rows share lines, so the untied law gives an upper bound; method="monte-carlo" allows for the ties.'
 _DEFAULT_DIRECTIONS = 10_000
 """Fewer lose power where one of several correlated columns moves; tests/benchmarks/cases_signs.py measures it."""
 _MANY_MIXED_ROWS = 1000
 _DIRECTIONS_FOR_MANY_ROWS = 1000
+
+
+def untied_note() -> str:
+    advice = f"{setting('method', 'monte-carlo')} allows for the ties"
+    return f"Rows share lines, so the untied law gives an upper bound; {advice}."
 
 
 def _directions_in_place_of_cells(m: int) -> int:
@@ -39,7 +44,8 @@ def _directions_in_place_of_cells(m: int) -> int:
     count = _DEFAULT_DIRECTIONS if m <= _MANY_MIXED_ROWS else _DIRECTIONS_FOR_MANY_ROWS
     warn(
         f"the sign test's cells are too many to search, so the statistic is S_fixed, the maximum over {count} fixed "
-        f"directions, and not S, the maximum over all; the test keeps its level, and n_directions={count} asks for it"
+        f"directions, and not S, the maximum over all; the test keeps its level, and "
+        f"{setting('n_directions', count)} asks for it"
     )
     return count
 
@@ -87,7 +93,7 @@ def _pvalue(
         return discrete_pvalue(mixed.law(n), statistic, digits)
     if method == "auto" and isinstance(mixed, Sweep):
         untied = discrete_pvalue(OrthantSign(n, mixed.m), statistic, digits, "conservative")
-        return replace(untied, notes=(*untied.notes, UNTIED_NOTE))
+        return replace(untied, notes=(*untied.notes, untied_note()))
     return _simulated(mixed, n, statistic, n_resamples, rng)
 
 

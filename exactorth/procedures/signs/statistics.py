@@ -17,11 +17,15 @@ from exactorth.distributions.flip_counts import ListedCounts
 from exactorth.distributions.hamming import distance_counts
 from exactorth.distributions.sign import OrthantSign, SignLaw
 from exactorth.distributions.ties import tied_walk_counts
+from exactorth.spelling import setting
 
 QUICK_TIED_ROWS = 300
 _QUICK_MIXED_ROWS = 26
 _CELL_BLOCK = 512
-_SIMULATE = 'sign_test with method="monte-carlo" simulates the flips'
+
+
+def _simulate() -> str:
+    return f"sign_test with {setting('method', 'monte-carlo')} simulates the flips"
 
 
 def classify(rows: Array) -> tuple[Array, Array]:
@@ -38,7 +42,7 @@ def flip(rng: np.random.Generator, sizes: Array, count: int) -> Array:
 
 
 def check_exact_law(m: int) -> None:
-    limits.EXACT_MIXED_ROWS.check(m, _SIMULATE)
+    limits.EXACT_MIXED_ROWS.check(m, _simulate())
 
 
 class MixedRows(ABC):
@@ -91,7 +95,7 @@ class Sweep(MixedRows):
     def law(self, n: int) -> SignLaw:
         if not self.tied:
             return OrthantSign(n, self.m)
-        limits.TIED_ROWS.check(self.m, _SIMULATE)
+        limits.TIED_ROWS.check(self.m, _simulate())
         return SignLaw(n, ListedCounts(tied_walk_counts(self.sizes.tolist())))
 
     def reached(self, along: Array, needed: Array) -> Array:

@@ -9,7 +9,8 @@ The min test that every mean improved, for normal data.
 
 Each column gets a one-sided t test, and the p-value is the largest of theirs.
 For two samples the means are those of x minus those of y. A margin of
-non-inferiority goes in \code{mu}.
+non-inferiority goes in \code{mu}. For equivalence give a column twice, with
+the two margins and opposite directions.
 }
 \usage{
 min_test(x, y = NULL, mu = 0, direction = NULL, paired = FALSE,
