@@ -26,9 +26,9 @@ def spelt_for_r() -> AbstractContextManager[None]:
     return _spelt_for("R")
 
 
-def worded(usual: str, *, r: str) -> str:
+def worded(usual: str, *, r: str, command_line: str | None = None) -> str:
     """For advice that names something which R does not have, or has under another name."""
-    return r if _FACE.get() == "R" else usual
+    return {"R": r, "command line": command_line or usual}.get(_FACE.get(), usual)
 
 
 def literal(value: object) -> str:

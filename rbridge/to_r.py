@@ -192,11 +192,11 @@ def _test_result(result: "exactorth.TestResult") -> Vector:
     parts = {name: getattr(result, name) for name in names}
     parts["notes"] = list(result.notes)
     parts["has_null_law"] = result.null_law is not None
-    if result.endpoints is not None:
-        parts["endpoints"] = _table(result.endpoints.to_dict())
-        # The title says what the bounds promise.
-        title = str(result.endpoints).partition("\n\n")[0]
-        parts["endpoints"].attributes["title"] = Vector("character", [title])
+    for name in ("endpoints", "comparisons"):
+        if (table := getattr(result, name)) is not None:
+            parts[name] = _table(table.to_dict())
+            # The title says what the bounds promise.
+            parts[name].attributes["title"] = Vector("character", [str(table).partition("\n\n")[0]])
     if not _fits_mpfr(result.precise_pvalue):
         parts["precise_pvalue"] = None
         parts["notes"].append(f"The p-value is {result.precise_pvalue}, which is too small for R's mpfr numbers.")

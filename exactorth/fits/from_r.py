@@ -8,6 +8,7 @@ from typing import NotRequired, TypedDict, cast
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.fits.factors import FactorParts, factor_from_r
 from exactorth.fits.families import (
     PROBABILITY_LINKS,
     Binomial,
@@ -79,6 +80,7 @@ class _Parts(TypedDict):
     notes: NotRequired[Array | str]
     doubts: NotRequired[Array | str]
     glm: NotRequired[_GlmParts]
+    factors: NotRequired[list[FactorParts]]
     extremes: NotRequired[_Extremes]
     summary: NotRequired[_SummaryParts]
 
@@ -141,6 +143,7 @@ def fit_from_r(given: Mapping[str, object], needs_cov: bool, needs_df: bool) -> 
     square = np.ix_(columns, columns)
     cov[square] = cov[square] / 2 + cov[square].T / 2
     data = FittedData(
+        read_factors=lambda: list(map(factor_from_r, parts.get("factors", ()))),
         n_rows=int(parts["n"]) if "n" in parts else None,
         read_loglik=lambda: parts.get("loglik"),
         is_least_squares="rss" in parts,

@@ -12,6 +12,7 @@ from exactorth.errors import InputError
 from exactorth.fits.families import Binomial, Glm, PowerVariance
 from exactorth.fits.record import Coefficients, Fit, FittedData, doubts_of_the_maximum, read_fitted_df
 from exactorth.fits.separation import has_collapsed, is_separated, null_space, unit_columns
+from exactorth.fits.statsmodels_factors import factors_of
 from exactorth.fits.statsmodels_glm import Results, class_of, glm_of, is_penalised
 from exactorth.fits.statsmodels_scale import KEEP_DATA, has_estimated_scale, with_estimated_scale
 from exactorth.fits.summaries import Summary, checked
@@ -216,7 +217,12 @@ def fit_from_statsmodels(fit: Results, needs_cov: bool, needs_df: bool) -> Fit:
         df=None if df is None else (df,) * len(names),
         model=type(fit if model is None else model).__name__,
         cov_kind="usual" if getattr(fit, "cov_type", "nonrobust") in _USUAL_COVARIANCES else "other",
-        data=FittedData(n_rows=_n_rows(fit), read_loglik=functools.partial(_loglik, fit), glm=glm),
+        data=FittedData(
+            n_rows=_n_rows(fit),
+            read_loglik=functools.partial(_loglik, fit),
+            glm=glm,
+            read_factors=functools.partial(factors_of, model, names),
+        ),
         doubts=doubts_of_the_maximum(runs_to_infinity, _is_converged(fit)),
     )
     record = checked(record, _summary(fit), needs_cov, needs_df)

@@ -8,6 +8,7 @@ from typing import Literal
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
+from exactorth.fits.factors import Factor, rows_in_order
 from exactorth.fits.families import Glm
 from exactorth.inputs.arguments import read_number
 
@@ -52,13 +53,14 @@ class Coefficients:
 
 @dataclass(frozen=True, kw_only=True)
 class FittedData:
-    """What a likelihood needs beyond the estimate. R sends each part only to the calls that use it."""
+    """What some calls need beyond the estimate. R sends each part only to those that use it."""
 
     n_rows: int | None = None
     read_loglik: Callable[[], float | None] = lambda: None
     """The log-likelihood can cost a pass over the rows, so it is read on demand."""
     is_least_squares: bool = False
     glm: Glm | None = None
+    read_factors: Callable[[], Sequence[Factor]] = tuple
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +98,10 @@ class Fit:
 
     def cov_of(self, columns: Sequence[int]) -> Array:
         return self.cov.take(columns, axis=0).take(columns, axis=1)
+
+    def rows_of_levels(self, factor: str) -> list[dict[int, int | Fraction]]:
+        """What increasing(factor) puts in order."""
+        return rows_in_order(self.data.read_factors(), factor)
 
     def doubted(self, doubt: str) -> "Fit":
         return replace(self, doubts=(*self.doubts, doubt))

@@ -22,29 +22,29 @@ def _whole_if_it_can_be(value: Fraction) -> int | Fraction:
     return value.numerator if value.denominator == 1 else value
 
 
-def _exact_values(cells: Cells) -> Array:
+def _exact_values(cells: Cells, name: str) -> Array:
     doubles = plain_doubles(cells)
     if doubles is not None and np.isfinite(doubles).all():
         distinct, which = np.unique(doubles, return_inverse=True)
-        exact = [_whole_if_it_can_be(read_number(value, "constraints")) for value in distinct.tolist()]
+        exact = [_whole_if_it_can_be(read_number(value, name)) for value in distinct.tolist()]
         return np.array(exact, object)[which]
-    columns = exact_table(cells, "constraints").columns
+    columns = exact_table(cells, name).columns
     for j, column in enumerate(columns, 1):
         if column.missing.any():
             place = f"row {column.missing.argmax() + 1}, column {j}"
-            raise InputError(f"constraints is not finite: {place} is missing or NaN")
+            raise InputError(f"{name} is not finite: {place} is missing or NaN")
     return np.array([column.fractions() for column in columns], object).T
 
 
-def _read_coefficients(constraints: object) -> Matrix:
+def read_coefficients(constraints: object, name: str) -> Matrix:
     """As `read_matrix`, with room for more rows and columns than a covariance may have."""
     if isinstance(constraints, Mapping) and not any(map(is_listing, constraints.values())):
-        return read_matrix(constraints, "constraints")
-    cells = take_apart(constraints, "constraints")
+        return read_matrix(constraints, name)
+    cells = take_apart(constraints, name)
     if cells.is_flat:
         cells = Cells(list(cells.columns[0][:, None]), cells.row_labels)
-    limits.DEPENDENT_ROWS.check(cells.n_rows, "give fewer constraints")
-    return Matrix("constraints", _exact_values(cells), cells.labels, cells.row_labels)
+    limits.DEPENDENT_ROWS.check(cells.n_rows, f"give fewer {name}")
+    return Matrix(name, _exact_values(cells, name), cells.labels, cells.row_labels)
 
 
 def made_up_names(size: int) -> list[str]:
@@ -52,7 +52,7 @@ def made_up_names(size: int) -> list[str]:
 
 
 def matrix_relations(constraints: object, rhs: object, n_equalities: int, names: Sequence[str]) -> Relations:
-    matrix = _read_coefficients(constraints)
+    matrix = read_coefficients(constraints, "constraints")
     labels = read_labels(names)
     if matrix.labels.are_integers and list(names) == made_up_names(len(names)):
         # Parameters numbered 0, 1, ... are called x1, x2, ... only for the sake of constraints in text.

@@ -1,7 +1,7 @@
 """Parse linear constraints such as "a < (b, c) < d; e = 0". Nothing is evaluated as code."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -13,13 +13,16 @@ from exactorth.arithmetic.conversions import shown
 from exactorth.cones.constraints import Relations
 from exactorth.errors import InputError, warn
 from exactorth.frozen import FrozenDict
-from exactorth.inputs.constraint_tokens import Name, Token, Vocabulary, statements
+from exactorth.inputs.constraint_tokens import Name, Order, Token, Vocabulary, statements
 from exactorth.inputs.labels import Labels
 
 Form: TypeAlias = dict[int, int | Fraction]
 """A linear expression: the coefficients that are not zero, by the place of their parameter."""
 Group: TypeAlias = list[Form]
 """Several expressions, as in (b, c); usually only one."""
+
+LevelRows: TypeAlias = Callable[[str], Group]
+"""From the name of a factor to the expression for each of its levels, in their order."""
 
 NO_ALIASES: Mapping[str, int] = FrozenDict({})
 _CONSTANT = -1
@@ -93,6 +96,8 @@ class _Reader:
                 found = "the end"
             case Name(text) | str(text):
                 found = repr(text)
+            case Order():
+                found = "an order of a factor, which must stand alone"
             case _:
                 found = "a number"
         return InputError(f"constraints: expected {wanted}, but found {found}; {_EXAMPLE}")
@@ -192,7 +197,18 @@ def _as_rows(forms: Sequence[Form], size: int) -> Array:
     return rows
 
 
-def parse_constraints(text: str, names: Sequence[str], aliases: Mapping[str, int] = NO_ALIASES) -> Relations:
+def _steps(order: Order, level_rows: LevelRows | None) -> list[Form]:
+    """From each level to the next, the reference level included."""
+    if level_rows is None:
+        raise InputError(f"constraints: only a fitted model has a factor {order.factor!r} to put in order; {_EXAMPLE}")
+    levels = level_rows(order.factor)
+    limits.DEPENDENT_ROWS.check(len(levels) - 1, "give fewer constraints")
+    return [_plus(high, low, -1) for low, high in itertools.pairwise(levels if order.is_rising else levels[::-1])]
+
+
+def parse_constraints(
+    text: str, names: Sequence[str], aliases: Mapping[str, int] = NO_ALIASES, level_rows: LevelRows | None = None
+) -> Relations:
     """`aliases` are further spellings, with the place of the parameter that each means."""
     if len(text) > _LONGEST:
         raise InputError(f"constraints has more than {_LONGEST:,} characters; give them as a matrix")
@@ -209,6 +225,9 @@ def parse_constraints(text: str, names: Sequence[str], aliases: Mapping[str, int
     equalities: list[Form] = []
     inequalities: list[Form] = []
     for statement in comparisons:
+        if len(statement.tokens) == 1 and isinstance(statement.tokens[0], Order):
+            inequalities += _steps(statement.tokens[0], level_rows)
+            continue
         n_equal, n_unequal = len(equalities), len(inequalities)
         _Reader(statement.tokens, definitions).add_comparisons(equalities, inequalities)
         if not any(isinstance(token, Name) for token in statement.tokens):

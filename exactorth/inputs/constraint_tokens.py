@@ -23,7 +23,15 @@ class Name:
     """Which parameter it is; None for a name that the text itself defines."""
 
 
-Token: TypeAlias = Name | Fraction | str
+@dataclass(frozen=True)
+class Order:
+    """increasing(factor) or decreasing(factor)."""
+
+    factor: str
+    is_rising: bool
+
+
+Token: TypeAlias = Name | Order | Fraction | str
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,8 @@ _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _SIGNED_NUMBER = re.compile(rf"[-+]?{_NUMBER}")
 _WORD = r"[\w.]+"
 _DEFINED = re.compile(rf"(?:`([^`]*)`|(?<![\w.])({_WORD}))\s*:=")
+ORDER = r"(?:in|de)creasing\s*\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"
+"""The factor's own name may have brackets, as factor(dose) has."""
 _SEPARATORS = (";", "\n", ",", "&")
 _OPEN_ENDED = ("+", "-", "*", "/", "<", ">", "=", "<=", ">=", "==", "≤", "≥", ":=")
 """A line that ends in one of these goes on in the next."""
@@ -137,6 +147,7 @@ def _words(text: str, vocabulary: Vocabulary) -> Iterator[re.Match[str]]:
     kinds = {
         # R keeps the backticks in the name of a coefficient, as in `my factor`2.
         "known": "|".join(whole_words) or "(?!)",
+        "order": ORDER,
         "quoted": r"`[^`]*`",
         "comment": r"(?:#|!(?!=)).*",
         "difference": _DIFFERENCE if vocabulary.has_differences else "(?!)",
@@ -174,6 +185,8 @@ def _token(match: re.Match[str], previous: str, vocabulary: Vocabulary, defined:
     word, kind = match[0], match.lastgroup
     if kind == "sign":
         return word.replace("−", "-")
+    if kind == "order":
+        return Order(word.partition("(")[2][:-1].strip(), word.startswith("in"))
     if kind == "number":
         vocabulary.check_is_only_a_number(word)
         vocabulary.check_is_only_a_number(match.string[max(match.start() - 1, 0) : match.end()])

@@ -1,12 +1,14 @@
 """Read linear constraints, from a matrix or from text."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from exactorth.cones.constraints import Constraints, Relations, reduced
 from exactorth.errors import InputError
 from exactorth.inputs.arguments import as_list, is_listing, read_count
 from exactorth.inputs.constraint_matrix import made_up_names, matrix_relations
-from exactorth.inputs.constraint_text import NO_ALIASES, parse_constraints
+from exactorth.inputs.constraint_text import NO_ALIASES, LevelRows, parse_constraints
+from exactorth.inputs.constraint_tokens import ORDER
 from exactorth.inputs.labelled import read_vector
 
 
@@ -25,7 +27,7 @@ def _text_lines(constraints: object) -> list[object] | None:
     if not is_listing(constraints) or len(getattr(constraints, "shape", ())) > 1:
         return None
     lines = as_list(constraints)
-    has_relation = any(isinstance(line, str) and set(line) & set("<>=≤≥") for line in lines)
+    has_relation = any(isinstance(line, str) and re.search(f"[<>=≤≥]|{ORDER}", line) for line in lines)
     return lines if has_relation else None
 
 
@@ -39,6 +41,7 @@ def read_relations(
     n_equalities: object,
     names: Sequence[str],
     aliases: Mapping[str, int] = NO_ALIASES,
+    level_rows: LevelRows | None = None,
 ) -> Relations:
     """The rows as given: in a matrix, in text, or in a list of texts."""
     count = read_count(n_equalities, "n_equalities")
@@ -47,7 +50,7 @@ def read_relations(
         return matrix_relations(constraints, rhs, count, names)
     if count or any(read_vector(rhs, "rhs").values):
         raise InputError("rhs and n_equalities go with a matrix; constraints in text state both themselves")
-    return parse_constraints("\n".join(map(str, lines)), names, aliases)
+    return parse_constraints("\n".join(map(str, lines)), names, aliases, level_rows)
 
 
 def read_constraints(constraints: object, rhs: object, n_equalities: object, names: Sequence[str]) -> Constraints:

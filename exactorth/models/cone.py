@@ -75,7 +75,7 @@ def cone_test(
     constraints
         A matrix R, or text such as "a < (b, c) < d; e = 0; a + b > 1". Unnamed parameters are x1, x2 and so on, and
         backticks quote any name. "gap := a - b" defines a name, and # starts a comment. Strict and weak
-        inequalities mean the same.
+        inequalities mean the same. "increasing(dose)" and "decreasing(dose)" order the levels of a fit's factor.
     rhs
         The right-hand sides r of a matrix.
     n_equalities
@@ -132,7 +132,7 @@ def cone_test(
     if constraints is None:
         raise InputError("cone_test needs an estimate, cov and constraints, or a fitted model and constraints")
     fit = read_fit(estimate, cov, needs_df=df_error is None)
-    relations = read_relations(constraints, rhs, n_equalities, fit.names, fit.coefficients.aliases)
+    relations = read_relations(constraints, rhs, n_equalities, fit.names, fit.coefficients.aliases, fit.rows_of_levels)
     hypotheses = read_hypotheses(kind, relations, read_count(n_kept, "n_kept"), fit)
     reference = read_reference(fit, hypotheses.columns, df_error, asymptotic)
 

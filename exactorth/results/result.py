@@ -69,6 +69,7 @@ class Findings(TypedDict, total=False):
     free_estimate: tuple[float, ...] | None
     constrained: tuple[str, ...] | None
     active: tuple[str, ...] | None
+    comparisons: Table | None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -104,6 +105,9 @@ class TestResult:
         Where the test speaks of each endpoint, a Table with `endpoint`, `estimate`, `se`, `statistic`, `pvalue`,
         `adjusted_pvalue` and `bound`. Estimates and bounds are in the data's units. A bound is a lower one, or an
         upper one where `direction` is -1; a positive statistic is an improvement either way.
+    comparisons
+        Where the test compares groups, or has two-sided intervals, a Table with `contrast`, `estimate`, `se`,
+        `statistic`, `pvalue`, `adjusted_pvalue`, `lower` and `upper`. A one-sided interval has an infinite end.
     free_estimate
         In a test of constraints, the estimate without them.
     constrained
@@ -143,6 +147,7 @@ class TestResult:
     constrained: tuple[str, ...] | None = None
     active: tuple[str, ...] | None = None
     qualifiers: tuple[str, ...] | None = None
+    comparisons: Table | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", FrozenDict(self.parameters))
@@ -165,7 +170,8 @@ class TestResult:
         return f"{short} = {full}"
 
     def _lines(self) -> Iterator[str]:
-        if self.columns and self.free_estimate is None:
+        is_tabulated = self.free_estimate is not None or self.comparisons is not None
+        if self.columns and not is_tabulated:
             yield _labelled("columns", ", ".join(self.columns))
         yield _labelled("null", self.null_hypothesis)
         yield _labelled("alternative", self.alternative)
@@ -173,7 +179,7 @@ class TestResult:
         if self.parameters:
             settings = (f"{key} = {_for_people(value)}" for key, value in self.parameters.items())
             yield _labelled("parameters", ", ".join(settings))
-        if self.estimate and self.free_estimate is None:
+        if self.estimate and not is_tabulated:
             yield _labelled("estimate", _for_people(self.estimate))
         if self.active is not None:
             yield _labelled("active", "; ".join(self.active) or "no inequality")
@@ -202,8 +208,8 @@ class TestResult:
 
     def __str__(self) -> str:
         paragraphs = [self.method, "\n".join(self._lines())]
-        if self.endpoints is not None:
-            paragraphs.append(str(self.endpoints))
+        if table := self.comparisons or self.endpoints:
+            paragraphs.append(str(table))
         if self.free_estimate is not None:
             paragraphs.append("\n".join(self._estimate_lines()))
         return "\n\n".join(paragraphs)

@@ -68,7 +68,7 @@ def _through_origin(rows: Array) -> Array:
 
 def _read_hypothesis(name: str, text: str, fit: Fit) -> Hypothesis:
     with naming(name):
-        relations = parse_constraints(text, fit.names, fit.coefficients.aliases)
+        relations = parse_constraints(text, fit.names, fit.coefficients.aliases, fit.rows_of_levels)
         region = cone = reduced(relations)
     notes = []
     if len(region.equalities) > exact_matrix(relations.equalities).rank():

@@ -43,7 +43,7 @@ letters_and_digits <- function(text) {
 # being computed and sent in full.
 mentioned <- function(constraints, names) {
   places <- integer()
-  is_text <- is.character(constraints) && any(grepl("[<>=]", constraints))
+  is_text <- is.character(constraints) && any(grepl("[<>=(]", constraints))
   if (!is_text && !is.numeric(constraints)) {
     return(seq_along(names))
   }
@@ -85,10 +85,14 @@ one_number <- function(value, is_needed) {
   if (length(value) == 1 && is.finite(value)) as.double(value)
 }
 
-encode_record <- function(record, fit, arguments) {
+encode_record <- function(record, fit, arguments, with_factors = FALSE) {
   names <- names(record$estimate)
   if (is.null(names)) names <- paste0("x", seq_along(record$estimate))
-  columns <- needed_columns(record, names, arguments)
+  factors <- if (with_factors) encode_factors(fit, record$estimate)
+  columns <- sort(union(
+    needed_columns(record, names, arguments),
+    unlist(lapply(factors, `[[`, "columns"))
+  ))
   cov <- if (is.function(record$cov)) {
     record$cov(columns)
   } else {
@@ -98,7 +102,7 @@ encode_record <- function(record, fit, arguments) {
   if (is.function(df)) {
     df <- replace(rep(Inf, length(names)), columns, df(columns))
   }
-  needs_all <- is.null(arguments[["constraints"]])
+  needs_all <- !is.null(arguments[["hypotheses"]])
   is_global <- identical(arguments[["type"]], "global")
   if (is.null(record[["slopes"]])) {
     record <- c(called(record[["predictor"]], is_global), record)
@@ -120,7 +124,7 @@ encode_record <- function(record, fit, arguments) {
       encode(record[["aliases"]], "aliases", keep_names = TRUE)
     },
     notes = encode(record[["notes"]], "notes"),
-    doubts = encode(record[["doubts"]], "doubts"),
+    doubts = encode(record[["doubts"]], "doubts"), factors = factors,
     glm = called(record[["glm"]], identical(arguments[["statistic"]], "lrt")),
     extremes = if_available(called(record[["extremes"]])),
     summary = encode_summary(record, fit)
@@ -149,7 +153,11 @@ check_is_no_covariance <- function(value) {
 with_fit_record <- function(arguments, name) {
   fit <- arguments[["estimate"]]
   cov <- arguments[["cov"]]
-  after_cov <- if (name == "goric") "hypotheses" else "constraints"
+  after_cov <- switch(name,
+    cone_test = "constraints",
+    contrast_test = "contrasts",
+    "hypotheses"
+  )
   if (is.null(arguments[[after_cov]])) {
     if (is.null(cov) || is.function(cov) || inherits(cov, "Matrix")) {
       refuse("the argument ", after_cov, " is missing")
@@ -164,7 +172,8 @@ with_fit_record <- function(arguments, name) {
   if (inherits(fit, "lavaan")) check_is_not_standardised(fit, arguments$cov)
   record <- fit_record(fit)
   check_record(record, fit)
-  arguments$estimate <- encode_record(record, fit, arguments)
+  with_factors <- wants_factors(name, arguments)
+  arguments$estimate <- encode_record(record, fit, arguments, with_factors)
   names <- names(record$estimate)
   # vcov leaves blank the name of a response that has none.
   if (inherits(fit, "mlm")) {

@@ -84,16 +84,15 @@ print.exactorth_test <- function(x, digits = getOption("digits"), ...) {
   check_dots(list(...), c(printing_options, "prefix"), "print")
   usual <- unclass(x)
   usual$parameter <- shown_parameters(x[["parameter"]])
-  # The table of endpoints repeats the estimates.
-  if (!is.null(x[["endpoints"]])) usual$estimate <- NULL
+  table <- table_of(x)
+  # The table repeats the estimates.
+  if (!is.null(table)) usual$estimate <- NULL
   usual$alternative <- encodeString(x$alternative)
   if (is.na(x$p.value)) usual$p.value <- NULL
   is_restricted <- !is.null(x[["free_estimate"]])
   if (is_restricted) usual$estimate <- NULL
   print(structure(usual, class = "htest"), digits = digits, ...)
-  if (!is.null(x[["endpoints"]])) {
-    print_endpoints(x$endpoints, x$parameters[["direction"]], digits)
-  }
+  if (!is.null(table)) print_rows(table, x$parameters[["direction"]], digits)
   if (is_restricted) print_estimates(x, digits)
   lines <- c(
     paste("null hypothesis:", x$null_hypothesis),
@@ -116,15 +115,23 @@ print.exactorth_test <- function(x, digits = getOption("digits"), ...) {
   invisible(x)
 }
 
-print_endpoints <- function(endpoints, direction, digits) {
+# A result that an earlier release saved has no field for comparisons.
+table_of <- function(x) {
+  if (is.null(x[["comparisons"]])) x[["endpoints"]] else x$comparisons
+}
+
+# Without what a test does not give, and the open ends of intervals.
+print_rows <- function(table, direction, digits) {
   digits <- max(3, digits - 3)
-  is_filled <- vapply(endpoints, function(column) !all(is.na(column)), NA)
-  columns <- lapply(unclass(endpoints)[is_filled], as_doubles)
+  columns <- Filter(function(column) !all(is.na(column)), unclass(table))
+  ends <- columns[names(columns) %in% c("lower", "upper")]
+  columns[names(Filter(function(end) all(is.infinite(end)), ends))] <- NULL
+  columns <- unclass(format_exact_columns(columns))
   if (!is.null(columns[["bound"]])) {
     bounds <- vapply(columns$bound, format, "", digits = digits)
     columns$bound <- paste(ifelse(direction > 0, ">", "<"), bounds)
   }
-  cat(strwrap(attr(endpoints, "title")), sep = "\n")
+  cat(strwrap(attr(table, "title")), sep = "\n")
   print(new_frame(columns), digits = digits, row.names = FALSE)
   cat("\n")
 }

@@ -4,7 +4,8 @@
 tidy_test <- function(x, ...) {
   check_dots(list(...), character(), "tidy")
   has_data <- !is.null(x[["endpoints"]]) && !all(is.na(x$endpoints$estimate))
-  numbers <- if (has_data) each_endpoint(x) else whole_test(x)
+  has_rows <- has_data || !is.null(x[["comparisons"]])
+  numbers <- if (has_rows) each_row(x) else whole_test(x)
   tidied <- data.frame(numbers,
     method = x$method, alternative = x$alternative, check.names = FALSE
   )
@@ -33,16 +34,16 @@ named_estimates <- function(x) {
   estimates
 }
 
-each_endpoint <- function(x) {
-  columns <- lapply(unclass(x$endpoints), as_doubles)
+each_row <- function(x) {
+  columns <- lapply(unclass(table_of(x)), as_doubles)
   # p.value is the one to hold against alpha, as it is in a single row.
   renamed <- c(
     endpoint = "term", se = "std.error", pvalue = "unadjusted.p.value",
-    adjusted_pvalue = "p.value"
+    adjusted_pvalue = "p.value", lower = "conf.low", upper = "conf.high"
   )
   known <- names(columns) %in% names(renamed)
   names(columns)[known] <- renamed[names(columns)[known]]
-  if (!all(is.na(columns$bound))) {
+  if (!all(is.na(columns[["bound"]]))) {
     is_lower <- x$parameters$direction > 0
     columns$conf.low <- ifelse(is_lower, columns$bound, -Inf)
     columns$conf.high <- ifelse(is_lower, Inf, columns$bound)

@@ -32,7 +32,8 @@ that makes one from the fit.}
 \item{constraints}{A matrix R, or text such as "a < (b, c) < d; e = 0; a + b > 1". Unnamed
 parameters are x1, x2 and so on, and backticks quote any name. "gap := a - b"
 defines a name, and # starts a comment. Strict and weak inequalities mean the
-same.}
+same. "increasing(dose)" and "decreasing(dose)" order the levels of a fit's
+factor.}
 \item{rhs}{The right-hand sides r of a matrix.}
 \item{n_equalities}{How many of the matrix's first rows are equalities.}
 \item{type}{"A" tests R theta = r against the constraints, and "B" the constraints against

@@ -1,0 +1,104 @@
+"""The order of some groups, and which of them is the control.
+
+Doses that are numbers, with or without a common unit, go in numeric order unless another was declared. Words go in
+the order given. The control is the first group, unless it is named.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+from exactorth.arithmetic.conversions import parse_number
+from exactorth.errors import InputError, warn
+from exactorth.inputs.labels import Labels, label_text, place_of
+from exactorth.spelling import argument_name, worded
+
+Origin: TypeAlias = Literal["listed", "declared", "sorted", "found"]
+"""Names are listed in a mapping, declared as a factor's levels, sorted by a fit that was given a column of text, or
+just found in such a column, which gives them no order."""
+
+_DOSE = re.compile(r"(\D*?)(\d*\.?\d+(?:[eE][+-]?\d+)?)(\D*)")
+
+
+def _doses(names: Sequence[str]) -> list[Fraction] | None:
+    """The numbers in names that differ in nothing else, such as "5 mg" and "10 mg"; otherwise None."""
+    numbers = list(map(parse_number, names))
+    if None in numbers:
+        matches = [match for name in names if (match := _DOSE.fullmatch(name))]
+        if len(matches) < len(names) or len({(match[1], match[3]) for match in matches}) > 1:
+            return None
+        numbers = [parse_number(match[2]) for match in matches]
+    distinct = list(dict.fromkeys(number for number in numbers if number is not None))
+    return distinct if len(distinct) == len(names) else None
+
+
+def _is_alphabetical(names: Sequence[str]) -> bool:
+    return list(names) in (sorted(names), sorted(names, key=str.casefold))
+
+
+def _how_to_order() -> str:
+    return worded(
+        "make the variable categorical, with its levels in order",
+        r="make the variable a factor, with its levels in order",
+        command_line="list them in order with --levels",
+    )
+
+
+@dataclass(frozen=True)
+class Levels:
+    names: tuple[str, ...]
+    origin: Origin
+
+    def __str__(self) -> str:
+        return str(Labels(self.names))
+
+    def _names_at(self, places: Sequence[int]) -> list[str]:
+        return [self.names[place] for place in places]
+
+    def _by_dose(self, places: Sequence[int]) -> list[int] | None:
+        """None if these are words, or if their order was chosen: an alphabetical one is only a factor's default."""
+        names = self._names_at(places)
+        doses = _doses(names)
+        if doses is None or (self.origin == "declared" and not _is_alphabetical(names)):
+            return None
+        return [place for _, place in sorted(zip(doses, places, strict=True))]
+
+    @property
+    def _has_order(self) -> bool:
+        return self.origin != "found" or _doses(self.names) is not None
+
+    def _control_place(self, control: object) -> int:
+        text = label_text(control)
+        numbers = list(map(parse_number, self.names))
+        if text not in self.names and (number := parse_number(text)) is not None and numbers.count(number) == 1:
+            return numbers.index(number)
+        return place_of(text, Labels(self.names), argument_name("control"), "the groups")
+
+    def arranged(self, control: object = None, *, needs_control: bool = False, needs_order: bool = False) -> list[int]:
+        """The places of the groups in their order, with the control first."""
+        everyone = list(range(len(self.names)))
+        order = self._by_dose(everyone)
+        if control is None and order:
+            return order
+        if control is None and (needs_control or needs_order) and not self._has_order:
+            advice = _how_to_order() if needs_order else f"name it as {argument_name('control')}"
+            raise InputError(f"nothing says which of the groups {self} is the control, or comes first; {advice}")
+
+        first = 0 if control is None else self._control_place(control)
+        others = [place for place in order or everyone if place != first]
+        if order is None and len(others) > 1 and (doses := self._by_dose(others)):
+            # A control in words, beside doses that are numbers.
+            return [first, *doses]
+        if needs_order and len(others) > 1:
+            if not self._has_order:
+                raise InputError(f"the groups {self} have no order, which this test needs; {_how_to_order()}")
+            if first != (order or everyone)[0]:
+                raise InputError(
+                    f"the control {self.names[first]!r} is not the first of the groups {self}, so the order of the "
+                    "doses is in doubt; put the groups in order, from the control on"
+                )
+            if self.origin == "sorted" and order is None:
+                warn(f"the groups are text, and were taken in the fit's order {self}; to choose, {_how_to_order()}")
+        return [first, *others]
