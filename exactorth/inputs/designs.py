@@ -58,6 +58,8 @@ class Design:
 
     def as_x_and_y(self, paired: object, nan_policy: object) -> dict[str, object]:
         """The arguments of a test of one sample or two. `paired` is None unless it was given."""
+        if self.group is None and self.covariates is not None:
+            raise InputError("covariates adjust the difference of two groups, so the formula needs a grouping")
         if self.group is None:
             partners = [endpoint.before for endpoint in self.endpoints if endpoint.before is not None]
             if len(partners) < len(self.endpoints):
@@ -88,7 +90,9 @@ class Design:
         if self.subject is not None:
             raise InputError("this test takes no | id; give changes as Pair(after, before) ~ group")
         if self.group is None:
-            return self.responses()
+            responses = self.responses()
+            # A lone Pair() has no name, and is then called by its place among the samples.
+            return Cells(responses.columns) if responses.labels.texts == ("column 1",) else responses
         if len(self.endpoints) > 1:
             raise InputError("with groups, this test takes one response")
         response = self.endpoints[0].changes()
@@ -122,7 +126,7 @@ def _paired_rows(rows: dict[str, Array], subject: Factor, nan_policy: object) ->
         known = own[subject.codes[own] >= 0]
         counts = np.bincount(subject.codes[known], minlength=1)
         if counts.max() > 1:
-            repeated = f"{subject.name} {subject.levels[int(counts.argmax())]}"
+            repeated = f"{subject.name} {subject.levels[int(counts.argmax())]}".removesuffix(".0")
             raise InputError(f"{repeated} has several rows in group {level}; pairs need one in each group")
         places[subject.codes[known]] = known
     pairs = row_of[:, (row_of >= 0).all(axis=0)]

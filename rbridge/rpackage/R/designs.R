@@ -70,6 +70,7 @@ beside_formula <- function(given, count, evaluate, data) {
     given <- list(covariate = given)
   }
   variables <- variables_of(as_columns(given, "covariates"), "covariate")
+  names(variables) <- column_names(names(variables), length(variables))
   if (any(lengths(rows) != count)) {
     return(variables)
   }

@@ -53,9 +53,11 @@ has_columns <- function(value) {
 encode_factor <- function(value) {
   levels <- if (is.factor(value)) levels(value) else unique(value)
   levels <- levels[!is.na(levels)]
+  # Identifiers are many, and are sent sooner as numbers than as text.
+  is_plain <- is.numeric(levels) && !is.object(levels)
   list(
     codes = encode_array(match(value, levels) - 1, "codes"),
-    levels = encode_array(as.character(levels), "levels")
+    levels = encode_array(if (is_plain) levels else as.character(levels), "id")
   )
 }
 

@@ -102,6 +102,8 @@ test_that("a formula takes no second sample, nor terms that it would ignore", {
   refused(min_test(after ~ 1, 1:10, data = trial), "neither y")
   refused(intersection_union_test(after ~ 1, 1:3, data = trial), "neither y")
   refused(sign_test(after ~ arm + before, trial), "covariates")
+  refused(min_test(after ~ 1, trial, covariates = "before"), "covariates")
+  refused(min_test(after ~ arm | id, trial, covariates = "id"), "covariates")
   refused(min_test(after ~ arm * before, trial), "one grouping variable")
 })
 
