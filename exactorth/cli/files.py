@@ -1,5 +1,6 @@
 """Turn a command's file and its selection options into the arguments of a function."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -18,6 +19,7 @@ from exactorth.files.sheet import Sheet
 from exactorth.inputs.columns import Column
 
 Columns = dict[str, Column]
+_SELECTING = ("columns", "where", "group", "levels", "keep_rows", "paired", "paired_with", "covariates", "factors")
 
 
 def take_file_options(options: dict[str, Any]) -> FileOptions:
@@ -35,13 +37,15 @@ def read_covariance(path: str, options: FileOptions) -> dict[str, list[str]]:
     return covariance_columns(read_sheet(path, options))
 
 
-def read_estimate(path: str, options: FileOptions) -> dict[str, str] | list[str]:
-    return estimate_values(read_sheet(path, options))
+def read_second_covariance(path: str, options: FileOptions) -> dict[str, list[str]]:
+    """Beside another file. Its sheet and header are its own."""
+    return read_covariance(path, replace(options, sheet=None, header=None))
 
 
-def beside(options: FileOptions) -> FileOptions:
-    """The options for a second file, whose sheet and header are its own."""
-    return replace(options, sheet=None, header=None)
+def take_estimate(path: str, options: dict[str, Any]) -> tuple[dict[str, str] | list[str], dict[str, list[str]]]:
+    """The estimate, and its covariance from --cov."""
+    reading = take_file_options(options)
+    return estimate_values(read_sheet(path, reading)), read_second_covariance(options.pop("cov"), reading)
 
 
 def selection_options(takes_pairs: bool) -> list[click.Parameter]:
@@ -87,73 +91,46 @@ def _find_columns(sheet: Sheet, text: str) -> list[int]:
     return found
 
 
-@dataclass(frozen=True)
-class _Request:
-    """The selection options, as they were typed."""
-
-    columns: str | None
-    where: tuple[str, ...]
-    group: str | None
-    levels: str | None
-    paired: bool = False
-    paired_with: str | None = None
-    covariates: str | None = None
-    factors: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.levels and not self.group:
-            raise InputError("--levels needs --group")
-        if (self.paired_with and self.group) or (self.paired and not (self.paired_with or self.group)):
-            raise InputError("pairs come either from --paired-with COLUMNS, or from --paired with --group")
-        if (self.covariates is not None or self.factors is not None) and (self.paired or not self.group):
-            raise InputError("covariates adjust the difference of two independent groups; give --group, not pairs")
+def _check_selection(given: Collection[str]) -> None:
+    if "levels" in given and "group" not in given:
+        raise InputError("--levels needs --group")
+    if ("paired" in given or "paired_with" in given) and ("paired_with" in given) == ("group" in given):
+        raise InputError("pairs come either from --paired-with COLUMNS, or from --paired with --group")
+    if ("covariates" in given or "factors" in given) and ("paired" in given or "group" not in given):
+        raise InputError("covariates adjust the difference of two independent groups; give --group, not pairs")
 
 
-def _conditions(sheet: Sheet, where: tuple[str, ...]) -> list[tuple[int, str]]:
-    """The column and the value of each --where."""
-    conditions = []
-    for condition in where:
-        name, equals, value = condition.partition("=")
-        if not equals:
-            raise InputError(f"--where is {condition!r}; write it like group=overt")
-        conditions.append((sheet.find(name.strip()), value.removeprefix("=")))
-    return conditions
+def _condition(sheet: Sheet, text: str) -> tuple[int, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--where is {text!r}; write it like group=overt")
+    return sheet.find(name.strip()), value.removeprefix("=")
 
 
-def _covariate_columns(sheet: Sheet, request: _Request) -> dict[int, bool]:
-    """The position of each covariate, and whether it is a factor."""
-    named = [] if request.covariates is None else _find_columns(sheet, request.covariates)
-    coded = [] if request.factors is None else _find_columns(sheet, request.factors)
-    return {column: column in coded or role_of(sheet, column) in (Role.TEXT, Role.CODES) for column in [*named, *coded]}
-
-
-def _select(sheet: Sheet, request: _Request) -> Selection:
-    subtracted = _find_columns(sheet, request.paired_with) if request.paired_with else []
-    conditions = _conditions(sheet, request.where)
-    grouping = [sheet.find(request.group)] if request.group else []
-    covariates = _covariate_columns(sheet, request)
-    reserved = [*subtracted, *grouping, *covariates, *(column for column, _ in conditions)]
-    chosen = _find_columns(sheet, request.columns) if request.columns else default_columns(sheet, reserved)
-    if twice := covariates.keys() & {*chosen, *grouping}:
+def take_selection(path: str, file_options: FileOptions, options: dict[str, Any]) -> Selection:
+    """Read the samples, removing the selection options from `options`."""
+    given = {name: value for name in _SELECTING if (value := options.pop(name, None))}
+    _check_selection(given)
+    sheet = observations(read_sheet(path, file_options), file_options.header, "keep_rows" in given)
+    chosen, subtracted, named, coded = (
+        _find_columns(sheet, given[name]) if name in given else []
+        for name in ("columns", "paired_with", "covariates", "factors")
+    )
+    conditions = [_condition(sheet, text) for text in given.get("where", ())]
+    grouping = [sheet.find(given["group"])] if "group" in given else []
+    is_factor = {j: j in coded or role_of(sheet, j) in (Role.TEXT, Role.CODES) for j in [*named, *coded]}
+    chosen = chosen or default_columns(sheet, [*subtracted, *grouping, *is_factor, *dict(conditions)])
+    if twice := is_factor.keys() & {*chosen, *grouping}:
         raise InputError(f"{sheet.label(min(twice))} is a covariate, so it cannot also be an endpoint or the group")
     for column, value in conditions:
         sheet = select_rows(sheet, column, value)
     if not grouping:
         samples = [numeric_columns(sheet, columns) for columns in (chosen, subtracted) if columns]
         return Selection(samples, None, paired=bool(subtracted))
-    groups = split_groups(sheet, grouping[0], split(request.levels) if request.levels else None)
-    if request.paired and len(groups) == 2:
+    groups = split_groups(sheet, grouping[0], split(given["levels"]) if "levels" in given else None)
+    if "paired" in given and len(groups) == 2:
         first, second = groups.values()
         check_pairing(first, second, chosen)
     samples = [numeric_columns(part, chosen) for part in groups.values()]
-    cells = [covariate_cells(part, covariates) for part in groups.values()] if covariates else None
-    return Selection(samples, list(groups), request.paired, cells)
-
-
-def take_selection(path: str, file_options: FileOptions, options: dict[str, Any]) -> Selection:
-    """Read the samples, removing the selection options from `options`."""
-    request = _Request(**{field.name: options.pop(field.name) for field in fields(_Request) if field.name in options})
-    sheet = observations(read_sheet(path, file_options), file_options.header, options.pop("keep_rows"))
-    selection = _select(sheet, request)
-    sheet.account.close()
-    return selection
+    cells = [covariate_cells(part, is_factor) for part in groups.values()] if is_factor else None
+    return Selection(samples, list(groups), "paired" in given, cells)

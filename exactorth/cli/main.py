@@ -83,7 +83,8 @@ def run(arguments: list[str] | None = None) -> int:
     """The exit status: 0, 1 for a wrong table, 2 for bad input, 130 after Ctrl-C, 141 after a closed pipe."""
     try:
         with warnings.catch_warnings(), shown_progress(), spelt_as_options():
-            warnings.simplefilter("always", exactorth.ExactorthWarning)
+            # Each group of a sample would repeat what is said of a column.
+            warnings.simplefilter("default", exactorth.ExactorthWarning)
             warnings.showwarning = lambda message, *details: say(f"warning: {message}")
             return int(command_line.main(arguments, "exactorth", standalone_mode=False) or 0)
     except click.ClickException as error:

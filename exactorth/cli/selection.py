@@ -23,8 +23,6 @@ from exactorth.cli.options import (
 from exactorth.cli.terminal import say
 from exactorth.errors import warn
 from exactorth.files.documents import FileOptions
-from exactorth.files.rows import Line
-from exactorth.files.sheet import Sheet
 
 _NAMED = re.compile(r"([^<>=≤≥:`]+):\s(.*)", re.DOTALL)
 """The space after the colon tells a name from an interaction such as dose:sex."""
@@ -54,19 +52,10 @@ def _named_hypotheses(options: tuple[str, ...]) -> dict[str, str]:
 
 
 def _goric(
-    file: str, cov: str, hypothesis: tuple[str, ...], format: str, output: str | None, plot: str | None, **options: Any
+    file: str, hypothesis: tuple[str, ...], format: str, output: str | None, plot: str | None, **options: Any
 ) -> None:
-    reading = files.take_file_options(options)
-    estimate, matrix = files.read_estimate(file, reading), files.read_covariance(cov, files.beside(reading))
+    estimate, matrix = files.take_estimate(file, options)
     _report(exactorth.goric(estimate, matrix, _named_hypotheses(hypothesis), **given(options)), format, output, plot)
-
-
-def _numeral(sheet: Sheet, line: Line, column: int) -> str:
-    """A closed form stays as it is, and so does a missing cell, which `combine_evidence` refuses by name."""
-    cell = line.cells[column]
-    if _CLOSED_FORM.search(cell):
-        return cell
-    return sheet.number(line, column) or cell
 
 
 def _read_study(path: str, options: FileOptions) -> dict[str, list[str]]:
@@ -76,12 +65,11 @@ def _read_study(path: str, options: FileOptions) -> dict[str, list[str]]:
     for j, name in enumerate(map(str.lower, sheet.names or ())):
         if name in columns:
             raise exactorth.InputError(f"{sheet.source} has several columns named {name!r}")
-        if name in _NUMERIC_COLUMNS:
-            columns[name] = [_numeral(sheet, line, j) for line in sheet.rows]
-        else:
-            columns[name] = [line.cells[j] for line in sheet.rows]
-    sheet.account.settle(sheet.rows.numbers)
-    sheet.account.close()
+        columns[name] = sheet.texts(j).tolist()
+        for row, line in enumerate(sheet.rows):
+            # A closed form stays as it is, and so does a missing cell, which `combine_evidence` refuses by name.
+            if name in _NUMERIC_COLUMNS and not _CLOSED_FORM.search(line.cells[j]):
+                columns[name][row] = sheet.number(line, j) or line.cells[j]
     return columns
 
 

@@ -70,7 +70,7 @@ def _test_samples(
             f"this test compares two groups, and there are {', '.join(selection.groups)}; choose two with --levels"
         )
     if options.get("cov") is not None:
-        options["cov"] = files.read_covariance(options["cov"], files.beside(reading))
+        options["cov"] = files.read_second_covariance(options["cov"], reading)
     options["covariates"] = selection.covariates
     result = function(*selection.samples, paired=selection.paired, **given(options))
     if selection.groups:
@@ -115,12 +115,9 @@ def _test_pvalues(pvalues: tuple[str, ...], format: str, output: str | None, **o
     _report(exactorth.intersection_union_pvalues(split(",".join(pvalues)), **given(options)), format, output)
 
 
-def _test_cone(
-    file: str, cov: str, constraints: str, format: str, output: str | None, plot: str | None, **options: Any
-) -> None:
-    reading = files.take_file_options(options)
-    estimate, matrix = files.read_estimate(file, reading), files.read_covariance(cov, files.beside(reading))
-    result = exactorth.cone_test(estimate, matrix, constraints, **given(options))
+def _test_cone(file: str, format: str, output: str | None, plot: str | None, **options: Any) -> None:
+    estimate, cov = files.take_estimate(file, options)
+    result = exactorth.cone_test(estimate, cov, **given(options))
     _report(result, format, output)
     if plot:
         save_figure(exactorth.plots.null_law(result), plot)

@@ -1,13 +1,10 @@
-"""The account of a file: each line is used, left out at the user's wish, or passed over with a warning."""
+"""The warnings by which a file's lines are accounted for."""
 
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
-import numpy as np
-
-from exactorth.arithmetic.aliases import Array
-from exactorth.errors import ExactorthError, warn
-from exactorth.files.rows import Line
+from exactorth.errors import warn
+from exactorth.files.rows import Line, Rows
 
 _MOST_LISTED = 5
 _LONGEST_QUOTATION = 50
@@ -33,37 +30,6 @@ def _mention(line: Line) -> str:
     return f"line {line.number} {quoted(line.text)}" if line.text else f"line {line.number}"
 
 
-class Account:
-    """Keeps track of which lines of a file still have no fate, so that none can be lost in silence."""
-
-    def __init__(self, source: str, numbers: Array) -> None:
-        self.source = source
-        self._is_open = np.zeros(int(numbers.max(initial=0)) + 1, bool)
-        self._is_open[numbers] = True
-        self._said: set[str] = set()
-
-    def warn_once(self, message: str) -> None:
-        """For what each group of rows would repeat."""
-        if message not in self._said:
-            self._said.add(message)
-            warn(message)
-
-    def settle(self, numbers: Array | Sequence[int]) -> None:
-        """These lines are used, or the user asked to leave them out."""
-        self._is_open[np.asarray(numbers, int)] = False
-
-    def pass_over(self, lines: Sequence[Line], reason: str) -> None:
-        self.report([line.number for line in lines], lines, reason)
-
-    def report(self, numbers: Array | Sequence[int], lines: Iterable[Line], reason: str) -> None:
-        """Pass over the lines with these numbers; only the first few of `lines` are looked at."""
-        if not len(numbers):
-            return
-        self.settle(numbers)
-        mentions = listed(map(_mention, lines), len(numbers))
-        warn(f"{counted(len(numbers), 'line')} left out of {self.source} as {reason}: {mentions}")
-
-    def close(self) -> None:
-        lost = np.flatnonzero(self._is_open)
-        if len(lost):
-            raise ExactorthError(f"line {lost[0]} of {self.source} was neither used nor reported; please report this")
+def pass_over(lines: Sequence[Line] | Rows, source: str, reason: str) -> None:
+    if count := len(lines):
+        warn(f"{counted(count, 'line')} left out of {source} as {reason}: {listed(map(_mention, lines), count)}")

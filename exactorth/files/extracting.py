@@ -4,7 +4,7 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
-from exactorth.files.account import Account, listed
+from exactorth.files.account import listed, pass_over
 from exactorth.files.bulk import distinct_shapes
 from exactorth.files.consoles import unwrapped
 from exactorth.files.documents import FileOptions
@@ -57,19 +57,16 @@ def _empty_rows(document: Document, whole: Rows, body: Rows) -> Array:
     return np.asarray(numbers[(numbers > body.numbers[0]) & (numbers < body.numbers[-1])])
 
 
-def _header_and_body(
-    rows: Rows, document: Document, options: FileOptions, account: Account
-) -> tuple[list[str] | None, Rows]:
+def _header_and_body(rows: Rows, document: Document, options: FileOptions) -> tuple[list[str] | None, Rows]:
     start, has_header = 0, False
     if options.header is not False:
         start, has_header = find_header(rows, document, bool(options.header), bool(options.delimiter))
-    account.pass_over(rows.head(start), "a title")
+    pass_over(rows.head(start), document.source, "a title")
     table = _without_margins(rows.take(slice(start, None)))
     is_lone_header = len(table) == 1 and options.header is None and not any(map(is_numeral, table.line(0).cells))
     if not (has_header or is_lone_header):
         return None, table
     header, body = table.line(0), table.take(slice(1, None))
-    account.settle([header.number])
     if not len(body):
         raise InputError(f"{document.source} has a header and no rows")
     names = list(map(str, header.cells))
@@ -83,18 +80,14 @@ def _header_and_body(
 def sheet_of(document: Document, options: FileOptions) -> Sheet:
     whole = _only_table(document)
     if document.names is not None:
-        account = Account(document.source, whole.numbers)
-        return Sheet(account, document.names, whole, _numerals(whole, options.decimal), document.cautions)
+        return Sheet(document.source, document.names, whole, _numerals(whole, options.decimal), document.cautions)
     is_filled = whole.are_filled_rows
     rows = _without_margins(whole if is_filled.all() else whole.take(is_filled))
     end = len(rows) - count_footnotes(rows)
     footnotes, rows = list(rows.take(slice(end, None))), rows.take(slice(end))
     rows = unwrapped(rows) or rows
-    outside = np.array([line.number for line in (*document.remarks, *footnotes)], int)
-    account = Account(document.source, np.concatenate([rows.numbers, outside]))
-    account.pass_over(document.remarks, "text outside the table" if document.is_marked_up else "a comment")
-    names, body = _header_and_body(rows, document, options, account)
-    account.pass_over(footnotes, "a footnote")
-    empty = _empty_rows(document, whole, body)
-    account.report(empty, (Line(number, []) for number in empty), "empty")
-    return Sheet(account, names, body, _numerals(body, options.decimal))
+    pass_over(document.remarks, document.source, "text outside the table" if document.is_marked_up else "a comment")
+    names, body = _header_and_body(rows, document, options)
+    pass_over(footnotes, document.source, "a footnote")
+    pass_over([Line(number, []) for number in _empty_rows(document, whole, body)], document.source, "empty")
+    return Sheet(document.source, names, body, _numerals(body, options.decimal))

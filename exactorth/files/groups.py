@@ -10,7 +10,7 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.conversions import parse_number
 from exactorth.errors import InputError, warn
-from exactorth.files.account import listed
+from exactorth.files.account import listed, pass_over
 from exactorth.files.numerals import check_calculated, is_fraction, is_missing, is_numeral
 from exactorth.files.roles import Role, role_of
 from exactorth.files.rows import Stored
@@ -71,9 +71,7 @@ def _keys_for(value: str, levels: _Levels, sheet: Sheet, column: int) -> set[obj
 
 def select_rows(sheet: Sheet, column: int, value: str) -> Sheet:
     levels = _levels(sheet, column)
-    is_selected = levels.rows_with(_keys_for(value, levels, sheet, column))
-    sheet.account.settle(sheet.rows.numbers[~is_selected])
-    return sheet.take(is_selected)
+    return sheet.take(levels.rows_with(_keys_for(value, levels, sheet, column)))
 
 
 def _found_groups(levels: _Levels, sheet: Sheet, column: int) -> dict[str, set[object]]:
@@ -109,11 +107,8 @@ def split_groups(sheet: Sheet, column: int, names: Sequence[str] | None) -> dict
     levels = _levels(sheet, column)
     groups = _named_groups(names, levels, sheet, column) if names else _found_groups(levels, sheet, column)
     gaps = {key for label, key in zip(levels.labels, levels.keys, strict=True) if is_missing(label)}
-    asked_for = set().union(*groups.values())
-    unlabelled = sheet.rows.take(levels.rows_with(gaps - asked_for))
-    sheet.account.report(unlabelled.numbers, unlabelled, f"having no value in {sheet.label(column)}")
-    if names:
-        sheet.account.settle(sheet.rows.numbers[~levels.rows_with(asked_for)])
+    is_unlabelled = levels.rows_with(gaps.difference(*groups.values()))
+    pass_over(sheet.rows.take(is_unlabelled), sheet.source, f"having no value in {sheet.label(column)}")
     return {name: sheet.take(levels.rows_with(keys)) for name, keys in groups.items()}
 
 

@@ -11,7 +11,7 @@ from exactorth.arithmetic.conversions import decimal_parts, last_place
 from exactorth.errors import InputError, warn
 from exactorth.files.account import listed, quoted
 from exactorth.files.numerals import is_missing, is_numeral, stands_for_number
-from exactorth.files.rows import Line
+from exactorth.files.rows import Line, rows_of
 from exactorth.files.sheet import Sheet
 from exactorth.inputs.arguments import read_number
 from exactorth.inputs.labels import label_key, read_labels, refuse_partial_match, same_labels_order
@@ -57,10 +57,27 @@ def _with_numbers_as_header(sheet: Sheet) -> Sheet:
     return replace(sheet.take(np.arange(1, len(sheet.rows))), names=first.cells)
 
 
+def _with_labels_first(sheet: Sheet) -> Sheet:
+    """The first column with a word of its own in each row holds the labels, and other words are remarks."""
+    if not sheet.names or len(sheet.rows) < 2 or (sheet.rows.lengths != sheet.width).any():
+        return sheet
+    cells = [sheet.some_cells(column) for column in range(sheet.width)]
+    wordy = [j for j in range(sheet.width) if cells[j] and not any(map(stands_for_number, cells[j]))]
+    labels = [j for j in wordy if len(set(cells[j])) == len(sheet.rows)][:1]
+    if wordy in ([], [0]):
+        return sheet
+    for j in (j for j in wordy if j or labels != [0]):
+        fate = "labels the rows" if j in labels else "is not used"
+        warn(f"{sheet.label(j)} of {sheet.source} holds text, and {fate}")
+    order = [*labels, *(j for j in range(sheet.width) if j not in wordy)]
+    lines = [Line(line.number, [line.cells[j] for j in order]) for line in sheet.rows]
+    return Sheet(sheet.source, [sheet.name(j) for j in order], rows_of(lines), sheet.numerals)
+
+
 def estimate_values(sheet: Sheet) -> dict[str, str] | list[str]:
     """One row or one column of plain numerals, by name if they have names."""
     limits.MATRIX_SIZE.check(max(len(sheet.rows), sheet.width - 1), _SMALLER)
-    sheet = sheet.rectangular()
+    sheet = _with_labels_first(sheet.rectangular())
     lines = list(sheet.rows)
     labels = _row_labels(sheet, lines)
     columns = range(labels is not None, sheet.width)
@@ -158,9 +175,9 @@ def _check_no_stray_line(sheet: Sheet) -> None:
 
 def covariance_columns(sheet: Sheet) -> dict[str, list[str]]:
     """Plain numerals by column name; the columns are x1, x2 and so on if the file names none."""
-    sheet = _with_numbers_as_header(sheet)
+    limits.MATRIX_SIZE.check(len(sheet.rows), _SMALLER)
+    sheet = _with_labels_first(_with_numbers_as_header(sheet))
     size = len(sheet.rows)
-    limits.MATRIX_SIZE.check(size, _SMALLER)
     _check_no_stray_column(sheet)
     _check_no_stray_line(sheet)
     lines = list(sheet.rows)

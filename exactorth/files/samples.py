@@ -93,7 +93,7 @@ def _warn_of_thousands(sheet: Sheet, column: int) -> None:
     values = abs(read.as_floats())
     whole, pointed = values[read.is_read & (read.places == 0)], values[read.places == 3]
     if len(whole) and len(pointed) and pointed.min() >= 1 and 10 * pointed.max() < whole.min() < 1000:
-        sheet.account.warn_once(
+        warn(
             f"in {sheet.label(column)}, {pointed[0]:.3f} is read with a decimal point; "
             'if the point groups thousands, use --decimal ","'
         )
@@ -105,9 +105,9 @@ def _numbers(sheet: Sheet, column: int) -> Column:
     # A label such as "don't know" on the code 99 may mark a missing value that the file does not declare.
     if labels := sorted(sheet.value_labels(column)):
         examples = listed(map(quoted, labels), len(labels))
-        sheet.account.warn_once(f"in {name}, the labelled values {examples} are used as their numbers")
+        warn(f"in {name}, the labelled values {examples} are used as their numbers")
     if any(map(is_fraction, sheet.texts(column)[~sheet.decimals(column).is_read].tolist())):
-        sheet.account.warn_once(f"in {name}, cells with a / are read as fractions, and not as dates or two values")
+        warn(f"in {name}, cells with a / are read as fractions, and not as dates or two values")
     _warn_of_thousands(sheet, column)
     return exact
 
@@ -128,7 +128,6 @@ def numeric_columns(sheet: Sheet, columns: Sequence[int]) -> dict[str, Column]:
             raise InputError(
                 f"{sheet.label(column)} of {sheet.source} is empty in the rows used; choose other --columns"
             )
-    sheet.account.settle(sheet.rows.numbers)
     return data
 
 

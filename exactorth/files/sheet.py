@@ -9,8 +9,8 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.conversions import decimal_parts
-from exactorth.errors import InputError
-from exactorth.files.account import Account
+from exactorth.errors import InputError, warn
+from exactorth.files.account import pass_over
 from exactorth.files.bulk import Decimals, read_decimals
 from exactorth.files.numerals import Numerals, is_missing
 from exactorth.files.rows import Line, Rows
@@ -25,19 +25,15 @@ _NO_MARK = "\1"
 
 @dataclass(frozen=True)
 class Sheet:
-    """Rows leave a sheet only by `passing_over` or at the user's wish, and its account knows of each."""
+    """Rows leave a sheet only by `passing_over` or at the user's wish."""
 
-    account: Account
+    source: str
     names: list[str] | None
     rows: Rows
     numerals: Numerals
     """The decimal mark belongs to the whole file, and rows that are left out may be the ones that show it."""
     cautions: Mapping[str, str] = field(default_factory=dict)
     _decimals: dict[int, Decimals] = field(default_factory=dict, repr=False)
-
-    @property
-    def source(self) -> str:
-        return self.account.source
 
     @property
     def width(self) -> int:
@@ -67,7 +63,7 @@ class Sheet:
         raise InputError(f"{self.source} has no column {wanted!r}; its columns are {known}")
 
     def take(self, rows: Array) -> "Sheet":
-        """These rows, by position or by a mask. The caller accounts for the others."""
+        """These rows, by position or by a mask."""
         decimals = {column: read.take(rows) for column, read in self._decimals.items()}
         return replace(self, rows=self.rows.take(rows), _decimals=decimals)
 
@@ -77,12 +73,12 @@ class Sheet:
             return self
         is_kept = np.ones(len(self.rows), bool)
         is_kept[rows] = False
-        self.account.report(self.rows.numbers[~is_kept], self.rows.take(~is_kept), reason)
+        pass_over(self.rows.take(~is_kept), self.source, reason)
         return self.take(is_kept)
 
     def note_use(self, column: int) -> None:
         if caution := self.cautions.get(self.name(column)):
-            self.account.warn_once(caution)
+            warn(caution)
 
     def texts(self, column: int) -> Array:
         return self.rows.texts[:, column]

@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import IO, TYPE_CHECKING
-from xml.parsers import expat
+from xml.etree.ElementTree import Element, iterparse
 
 from exactorth import limits
 from exactorth.errors import ExactorthError, InputError, warn
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from openpyxl.reader.excel import ExcelReader
 
 _TRUE = ("1", "true")
+_MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 
 
 def is_workbook(data: bytes) -> bool:
@@ -40,52 +41,35 @@ class _Survey:
     """Ranges such as A2:A4."""
     results: dict[tuple[int, int], str] = field(default_factory=dict)
     """The stored result of each formula that should give a number, by row and column; "" if there is none."""
-    _row: int = 0
-    _column: int = 0
-    _cell: dict[str, str] = field(default_factory=dict)
-    _tag: str = ""
 
     def read(self, xml: IO[bytes]) -> None:
-        parser = expat.ParserCreate()
-        parser.StartElementHandler = self._start
-        parser.CharacterDataHandler = self._characters
-        parser.ParseFile(xml)
+        row = 0
+        for _, element in iterparse(xml):
+            if element.tag == f"{_MAIN}row":
+                row = int(float(element.get("r", row + 1)))
+                self._read_row(row, element)
+                element.clear()
+            elif element.tag == f"{_MAIN}col" and element.get("hidden") in _TRUE:
+                self.hidden_columns.append(range(int(element.attrib["min"]), int(element.attrib["max"]) + 1))
+            elif element.tag == f"{_MAIN}mergeCell":
+                self.merged.append(element.attrib["ref"])
 
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        self._tag = tag.rpartition(":")[2]
-        if self._tag == "c":
-            self._column, self._cell = self._column + 1, attributes
-            if "r" in attributes:
-                self._column = _column_number(attributes["r"].rstrip("0123456789"))
-        elif self._tag == "f" and self._cell.get("t", "n") == "n" and self._column:
-            self.results[self._row, self._column] = ""
-        elif self._tag == "row":
-            self._row, self._column = int(float(attributes.get("r", self._row + 1))), 0
-            if attributes.get("hidden") in _TRUE:
-                self.hidden_rows.add(self._row)
-        elif self._tag == "col" and attributes.get("hidden") in _TRUE:
-            self.hidden_columns.append(range(int(attributes["min"]), int(attributes["max"]) + 1))
-        elif self._tag == "mergeCell":
-            self.merged.append(attributes["ref"])
-        elif self._tag in ("extLst", "conditionalFormatting", "dataValidations"):
-            self._column = 0  # The formulas in these belong to no cell.
+    def _read_row(self, row: int, cells: Element) -> None:
+        from openpyxl.utils import coordinate_to_tuple
 
-    def _characters(self, text: str) -> None:
-        if self._tag == "v" and (self._row, self._column) in self.results:
-            self.results[self._row, self._column] += text.strip()
+        if cells.get("hidden") in _TRUE:
+            self.hidden_rows.add(row)
+        column = 0
+        for cell in cells:
+            column = coordinate_to_tuple(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
+            if cell.get("t", "n") == "n" and cell.find(f"{_MAIN}f") is not None:
+                self.results[row, column] = cell.findtext(f"{_MAIN}v", "").strip()
 
     def uncalculated(self, asks_for_calculation: bool) -> set[tuple[int, int]]:
         """Programs that cannot calculate store no result, or store 0 and ask the next reader to calculate."""
         if asks_for_calculation and set(self.results.values()) <= {"", "0"}:
             return set(self.results)
         return {place for place, result in self.results.items() if not result}
-
-
-def _column_number(letters: str) -> int:
-    number = 0
-    for letter in letters.upper():
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return number
 
 
 def _cell(value: object, number_format: str | None) -> str:

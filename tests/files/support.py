@@ -22,7 +22,6 @@ def measurements(content, keep_rows=False, **options):
     """The default columns by name, as Fractions with None where missing."""
     table = observations(sheet(content, **options), options.get("header"), keep_rows)
     columns = numeric_columns(table, default_columns(table, []))
-    table.account.close()
     return {
         name: [None if gap else value for value, gap in zip(column.fractions(), column.missing, strict=True)]
         for name, column in columns.items()

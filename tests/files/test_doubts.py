@@ -8,7 +8,7 @@ import pyreadstat
 import pytest
 
 from exactorth import ExactorthError, InputError
-from exactorth.files.matrices import covariance_columns
+from exactorth.files.matrices import covariance_columns, estimate_values
 from tests.files.support import read, sheet, workbook
 
 SCORES = [(7, 2), (1, 9), (6, 6), (8, 3), (2, 4), (5, 8)]
@@ -86,6 +86,11 @@ def test_other_first_lines_are_data(content, is_doubted):
 def test_a_covariance_with_numbers_for_labels(content, recwarn):
     assert covariance_columns(sheet(content)) == {"x1": ["4", "1"], "x2": ["1", "3"]}
     assert "go by position" in str(recwarn[-1].message)
+
+
+@pytest.mark.parametrize("content", ["value,term\n1.5,a\n2,b\n", "term,value,remark\na,1.5,checked\nb,2,\n"])
+def test_an_estimate_with_words_at_the_right(content, recwarn):
+    assert estimate_values(sheet(content)) == {"a": "1.5", "b": "2"} and "holds text" in str(recwarn[0].message)
 
 
 @pytest.mark.parametrize("label", ["Total", "Total AG", "average", "Mean", "Sum", "Key:", "Overall"])

@@ -156,6 +156,8 @@ def test_identifiers_and_text_are_passed_over_aloud():
         "cov;a;b;c\nC;0,5;-1;2\nA;4;1;0,5\nB;1;3;-1\n",
         "     [,1] [,2] [,3]\n[1,]  4.0    1  0.5\n[2,]  1.0    3 -1.0\n[3,]  0.5   -1  2.0\n",
         ",0,1,2\n0,4,1,0.5\n1,1,3,-1\n2,0.5,-1,2\n",
+        "a,b,c,\n0.5,-1,2,c\n4,1,0.5,a\n1,3,-1,b\n",
+        ",a,b,c,remark\na,4,1,0.5,checked\nb,1,3,-1,\nc,0.5,-1,2,checked\n",
         "4\n1 3\n1/2 -1 2\n",
         "4,1,0.5\n3,-1\n2\n",
         "4,1,0.5\n,3,-1\n,,2\n",
@@ -189,7 +191,7 @@ def test_covariances(content):
         ("1,0,\n0,1,0\n,0,1\n", "missing"),
         (",a,b\na,1,0\nc,0,1\n", "rows"),
         ("a,,b\n4,,1\n1,,3\n", "column 2 of data is empty"),
-        ("a,b,note\n4,1,x\n1,3,y\n", "column 'note' of data holds text"),
+        ("4,1,x\n1,3,y\n", "column 3 of data holds text"),
         ("a,b\nkg,cm\n4,1\n1,3\n", "line 2: 'kg cm' has no number"),
     ],
 )
