@@ -11,16 +11,17 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike, NumberLike, Precise, Value, VectorLike
 from exactorth.arithmetic.conversions import nonfinite
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, bits_for, no_closed_form, to_digits
+from exactorth.cones.regions import Region
 from exactorth.docstrings import with_shared_parameters
-from exactorth.errors import InputError, PrecisionError
+from exactorth.errors import PrecisionError
 from exactorth.gaussian.shifted.effort import Real
 from exactorth.gaussian.shifted.factoring import one_factor
 from exactorth.inputs.arguments import read_digits, read_flag, read_positive
 from exactorth.inputs.covariance import read_covariance_matrix
 from exactorth.inputs.labelled import read_vector
+from exactorth.probabilities.proving import check_probability_closed_form, proved_probability
 from exactorth.probabilities.shifted import lower_tail
 from exactorth.weights.plan import best_plan
-from exactorth.weights.proving import check_orthant_closed_form, proved_orthant
 from exactorth.weights.routes.route import QUICK_DIMENSIONS
 from exactorth.weights.structure import independent_blocks
 
@@ -106,7 +107,7 @@ def orthant_probability(
     df
         The degrees of freedom of a t, whole or not. By default the law is normal.
     prove
-        Whether to prove every digit in ball arithmetic. It is for the normal law, to 18 general dimensions.
+        Whether to prove every digit in ball arithmetic. It goes to 18 general dimensions.
 
     Returns
     -------
@@ -134,15 +135,15 @@ def orthant_probability(
     digits, scale_df = read_digits(digits), read_df(df, "df")
     matrix = read_covariance_matrix(cov)
     means = np.array(read_vector(mean, "mean").aligned(matrix.labels, len(matrix.values), "variables"))
-    if read_flag(prove, "prove") and scale_df is not None:
-        raise InputError("prove is for the normal law only; leave out df or prove")
+    prove = read_flag(prove, "prove")
+    region = Region(matrix.values, -means, np.full(len(means), math.inf, object), 0 * means, scale_df)
     if digits == "exact":
         if means.any():
             raise no_closed_form("a probability with a mean")
         form = _closed_form(matrix.values)
         if prove:
-            check_orthant_closed_form(matrix.values, means, form)
+            check_probability_closed_form(region, form)
         return form
     if prove:
-        return as_result(proved_orthant(matrix.values, means, digits), digits)
+        return as_result(proved_probability(region, False, digits), digits)
     return as_result(_probability(matrix.values, means, scale_df, digits), digits)

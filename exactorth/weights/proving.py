@@ -1,11 +1,11 @@
-"""Weights and orthant probabilities with `prove`: a proof for each independent block, and their product.
+"""Weights with `prove`: a proof for each independent block, and their product.
 
 A route says only what exact structure a block has. Every number comes from gaussian/proved/.
 """
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -27,7 +27,6 @@ from exactorth.arithmetic.precision import (
 from exactorth.arithmetic.printing import number_text
 from exactorth.errors import PrecisionError
 from exactorth.gaussian.proved.balls import Interval, Proof, ends
-from exactorth.gaussian.proved.orthants import orthant_proof
 from exactorth.gaussian.proved.tails import mixture_tail
 from exactorth.gaussian.proved.weights import equal_proof, general_proof, lattice_proof, stirling_weights
 from exactorth.gaussian.refinement import Estimate
@@ -54,14 +53,14 @@ def _proved_digits(digits: Digits) -> int:
     return (digits or DOUBLE_DIGITS) + _GUARD_DIGITS
 
 
-def _narrowed(proofs: Sequence[Proof], bits: int) -> list[list[arb]]:
+def narrowed(proofs: Sequence[Proof], bits: int) -> list[list[arb]]:
     """Every block is checked against the limit before any is begun."""
     for proof in proofs:
         proof.check(bits)
     return [proof.narrowed(bits) for proof in proofs]
 
 
-def _bits_for_each(digits: Digits, blocks: int) -> int:
+def bits_for_each(digits: Digits, blocks: int) -> int:
     """The blocks' relative errors add."""
     return bits_for(_proved_digits(digits)) + blocks.bit_length()
 
@@ -96,8 +95,8 @@ def _intervals(blocks: Sequence[Array], plan: Plan, digits: Digits) -> list[Inte
     if not proofs:
         weights = [Fraction(int(weight.numerator), int(weight.denominator)) for weight in exact.coeffs()]
         return [Interval(weight, weight) for weight in weights]
-    bits = _bits_for_each(digits, len(proofs))
-    factors = _narrowed(proofs, bits)
+    bits = bits_for_each(digits, len(proofs))
+    factors = narrowed(proofs, bits)
     with ball_precision(2 * bits):
         # Every term is positive, so nothing cancels.
         product = functools.reduce(np.convolve, map(np.array, factors), np.array([arb(w) for w in exact.coeffs()]))
@@ -110,7 +109,7 @@ def _meanings(value: Value) -> list[Fraction]:
     return [stored, read_number(number_text(value), "a weight")]
 
 
-def _check_closed_form(form: Precise, interval: Interval) -> None:
+def check_closed_form(form: Precise, interval: Interval) -> None:
     """A closed form comes from the unproved code, so it is at least held against its enclosure."""
     value = form if form.is_Rational else form.evalf(2 * _CLOSED_FORM_DIGITS, maxn=10_000)
     slack = (interval.high - interval.low) / 10**6
@@ -147,7 +146,7 @@ def proved_weights(blocks: Sequence[Array], plan: Plan, digits: Digits) -> Weigh
     for value, interval in zip(weights, intervals, strict=True):
         held = list(interval)
         if digits == "exact":
-            _check_closed_form(value, interval)
+            check_closed_form(value, interval)
         else:
             held += _meanings(value)
         enclosures.append(_short_enclosure(held, _proved_digits(digits)))
@@ -164,26 +163,17 @@ def proved_by_blocks(cov: Array, rank: int, digits: Digits) -> Weights:
     return proved_weights(blocks, Plan(tuple(routes)), digits)
 
 
-def _orthant_proof(block: Array, mean: Array, bits: int) -> Proof:
-    route = structured_route(block)
-    if not mean.any():
-        if rational := _rational_weights(route):
-            return Proof.of_closed_form(lambda: [arb(rational[-1])])
-        if isinstance(route, Arcsines):
-            return Proof.of_closed_form(lambda: general_proof(block).enclose()[-1:])
-    rho = route.rho if isinstance(route, EqualCorrelations) else None
-    return orthant_proof(block, mean, rho, bits)
+def orthant_closed_form(cov: Array) -> Callable[[], arb] | None:
+    """Encloses the last weight of one regular block, where that has a closed form."""
+    route = structured_route(cov)
+    if rational := _rational_weights(route):
+        return lambda: arb(rational[-1])
+    if isinstance(route, Arcsines):
+        return lambda: general_proof(cov).enclose()[-1]
+    return None
 
 
-def _orthant_ball(cov: Array, mean: Array, digits: Digits) -> arb:
-    groups = independent_blocks(cov != 0)
-    bits = _bits_for_each(digits, len(groups))
-    factors = _narrowed([_orthant_proof(cov[np.ix_(group, group)], mean[group], bits) for group in groups], bits)
-    with ball_precision(2 * bits):
-        return math.prod((factor for [factor] in factors), start=arb(1))
-
-
-def _middle(found: arb) -> Real:
+def middle(found: arb) -> Real:
     """As an mpmath number, since a far tail can be too small for a fraction."""
     mantissa, exponent = found.mid().man_exp()
     with working_precision(max(1, mantissa.bit_length())) as context:
@@ -191,16 +181,7 @@ def _middle(found: arb) -> Real:
     return value
 
 
-def proved_orthant(cov: Array, mean: Array, digits: int | None) -> Real:
-    """P(Z + mean ≥ 0) for an exact positive definite covariance and an exact mean, proved beyond `digits` digits."""
-    return _middle(_orthant_ball(cov, mean, digits))
-
-
 def proved_tail(weights: Weights, df_error: Fraction | None, x: Fraction, digits: int) -> Real:
     """P(X > x) for the chi-bar-square or F-bar law of proved weights, which must hold a few more than `digits`."""
     enclosures = [Interval(*(read_number(end, "an enclosure") for end in pair)) for pair in weights.enclosures or ()]
-    return _middle(mixture_tail(enclosures, weights.df, df_error, x, bits_for(digits + 1)))
-
-
-def check_orthant_closed_form(cov: Array, mean: Array, form: Precise) -> None:
-    _check_closed_form(form, ends(_orthant_ball(cov, mean, "exact")))
+    return middle(mixture_tail(enclosures, weights.df, df_error, x, bits_for(digits + 1)))

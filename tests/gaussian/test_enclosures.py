@@ -1,17 +1,21 @@
 """The balls hold the truth at every precision, and with any number of terms."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from flint import arb
+from flint import arb, ctx
 
 from exactorth import LimitError, PrecisionError, limits
 from exactorth.arithmetic.precision import ball_precision
 from exactorth.cones.lattice import face_lattice
-from exactorth.gaussian.proved import moments, one_factor, series
+from exactorth.cones.regions import Region
+from exactorth.gaussian.proved import moments, one_factor, scales, series
 from exactorth.gaussian.proved.balls import Proof, ends
+from exactorth.gaussian.proved.boxes import Faces
 from exactorth.gaussian.proved.weights import equal_proof, general_proof, lattice_proof, subset_proof
+from tests.probabilities.oracles import region
 from tests.support import big, load, oracle
 
 REFERENCE = load("proofs.json")
@@ -32,7 +36,26 @@ def one_factor_case(case):
     loadings = exact(case["loadings"])
     cov = np.outer(loadings, loadings)
     np.fill_diagonal(cov, Fraction(1))
-    return cov, exact(case["mean"])
+    mean = exact(case["mean"])
+    return Region(cov, -mean, np.full(len(cov), math.inf, object), 0 * mean)
+
+
+def bare(curve, df=None, dimension=None):
+    """A proof without spare bits, so that the precision is what a test sets."""
+    if df is None:
+        return Proof(lambda: [curve.over(scales.ONE)(arb(1))], None, 0)
+
+    def enclose():
+        bits = ctx.prec
+        with ball_precision(64):
+            rule = scales.Rule(Fraction(df), dimension, bits)
+        return [rule.mean(curve.over(rule.span))]
+
+    return Proof(enclose, None, 0)
+
+
+def by_faces(box, rank=None):
+    return bare(Faces(box, rank or len(box)), box.df, len(box))
 
 
 def square_cone():
@@ -42,18 +65,24 @@ def square_cone():
     return lattice_proof(cov, face_lattice(cov))
 
 
+def mass(lower, upper):
+    return oracle.ncdf(upper) - oracle.ncdf(lower)
+
+
+SUM = [[1, 0, 1], [0, 1, 1], [1, 1, 2]]
 SHIFTED = REFERENCE["one_factor"][0]
 # Each proof with its last number. Six equal groups are in order with chance 1/6!, and one of seven is least with 1/7.
 KNOWN = {
     "subsets": (lambda: subset_proof(simple_order(5)), Fraction(1, 720)),
     "equal": (lambda: equal_proof(6, Fraction(1, 2)), Fraction(1, 7)),
-    "equal series": (
-        lambda: series.equal_series_proof(4, Fraction(0), Fraction(-2)),
-        oracle.ncdf(-oracle.sqrt(2)) ** 4,
-    ),
+    "equal series": (lambda: by_faces(region(2 * np.eye(4), 2)), oracle.ncdf(-oracle.sqrt(2)) ** 4),
+    "box": (lambda: by_faces(region(np.eye(2), [-1, 1], [2, 3])), mass(-1, 2) * mass(1, 3)),
+    # Two independent normals and their sum, whose limit cuts nothing off; and a Cauchy variable.
+    "singular": (lambda: by_faces(region(SUM, [-1, 0, -1], [2, math.inf, math.inf]), 2), mass(-1, 2) / 2),
+    "t": (lambda: by_faces(region([[1]], -1, 3, df=1)), (oracle.atan(1) + oracle.atan(3)) / oracle.pi),
     "lattice": (square_cone, Fraction(1, 6)),
-    "series": (lambda: series.series_proof(*one_factor_case(SHIFTED)), SHIFTED["probability"]),
-    "one factor": (lambda: one_factor.one_factor_proof(*one_factor_case(SHIFTED)), SHIFTED["probability"]),
+    "series": (lambda: by_faces(one_factor_case(SHIFTED)), SHIFTED["probability"]),
+    "one factor": (lambda: bare(one_factor.one_factor(one_factor_case(SHIFTED))), SHIFTED["probability"]),
 }
 
 
@@ -76,6 +105,9 @@ def test_at_a_low_precision_a_ball_widens_and_holds_the_truth(name):
         ("equal", moments, "degree_for", (1, 2, 3, 5, 8, 13, 25)),
         ("lattice", moments, "degree_for", (1, 2, 3, 5, 8, 13, 25)),
         ("series", series, "terms_for", (1, 10, 30, 50, 80, 130)),
+        ("box", series, "terms_for", (1, 10, 20, 40, 70)),
+        ("singular", series, "terms_for", (1, 5, 10, 20, 40)),
+        ("t", scales, "_whole", (1, 10, 100, 500)),
         ("one factor", one_factor, "_nodes_per_unit", (1, 2, 3, 4)),
         ("one factor", one_factor, "_nodes_per_side", (1, 3, 10, 20, 40)),
     ],
@@ -131,7 +163,17 @@ def test_too_much_work_is_refused_before_any():
 
 
 def test_only_an_exact_factor_counts():
-    cov, mean = one_factor_case(SHIFTED)
-    cov[4, 5] = cov[5, 4] = cov[4, 5] + Fraction(1, 10**40)
-    assert one_factor.one_factor_proof(cov, mean) is None
-    assert one_factor.one_factor_proof(exact([[3, -1, -1], [-1, 3, -1], [-1, -1, 3]]), mean[:3]) is None
+    box = one_factor_case(SHIFTED)
+    box.cov[4, 5] = box.cov[5, 4] = box.cov[4, 5] + Fraction(1, 10**40)
+    assert one_factor.one_factor(box) is None
+    assert one_factor.one_factor(region(4 * np.eye(3) - 1, 0)) is None
+
+
+@pytest.mark.parametrize("bits", [2, 5, 10, 20])
+def test_with_too_long_a_step_the_mean_over_the_scale_still_holds_the_truth(bits):
+    with ball_precision(128):
+        rule = scales.Rule(Fraction(2), 1, bits)
+        # Only the bound for the step is left to cover the error.
+        rule._left, rule._right = 100, 3 * rule._right
+        found = rule.mean(lambda scale: (3 * scale / arb(2).sqrt()).erf())
+    assert holds(found, 3 / oracle.sqrt(11)) and 2.0 ** (-bits - 3) < found.rad() < 2.0 ** (3 - bits)

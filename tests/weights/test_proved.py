@@ -195,7 +195,6 @@ def test_proved_weights_make_a_law():
         (lambda: chibar_weights(np.diag(range(1, 21)) + 1, prove=True), LimitError, "leave out prove"),
         (lambda: chibar_weights(np.diag(range(1, 40)) + 1, prove=True), LimitError, "the limit is"),
         (lambda: chibar_weights(np.diag(range(1, 13)) + 1, digits=5000, prove=True), LimitError, "fewer digits"),
-        (lambda: orthant_probability(np.eye(2), df=5, prove=True), InputError, "normal law only"),
         (lambda: orthant_probability(np.eye(2), mean=-40, prove=True), PrecisionError, "too small for a float"),
         (lambda: orthant_probability(60 * np.eye(30) - 1, mean=range(30), prove=True), LimitError, "leave out prove"),
         (lambda: orthant_probability(5 * np.eye(4) - 1, mean=-(10**6), prove=True), LimitError, "leave out prove"),

@@ -46,6 +46,23 @@ def normal_cdf(x: arb) -> arb:
     return (-x / arb(2).sqrt()).erfc() / 2
 
 
+def normal_mass(lower: arb | None, upper: arb | None) -> arb:
+    """The chance between two limits, from the nearer tail. None is no limit."""
+    if lower is None:
+        return arb(1) if upper is None else normal_cdf(upper)
+    if upper is None:
+        return normal_cdf(-lower)
+    if lower + upper > 0:
+        return normal_cdf(-lower) - normal_cdf(-upper)
+    return normal_cdf(upper) - normal_cdf(lower)
+
+
+def signed_root(signed_square: Fraction) -> arb:
+    """x, from the rational x |x|."""
+    root = ball(abs(signed_square)).sqrt()
+    return -root if signed_square < 0 else root
+
+
 def _fraction(exact: arb) -> Fraction:
     mantissa, exponent = exact.man_exp()
     return int(mantissa) * Fraction(2) ** int(exponent)
@@ -58,7 +75,7 @@ def ends(finite: arb) -> Interval:
 
 def work_of(steps: int, bits: int) -> int:
     """Operations on balls, with one on long numbers counted as several."""
-    return steps * round(1 + math.pow(bits / 1500, 1.7))
+    return steps * round(1 + math.pow(min(bits, 10**100) / 1500, 1.7))
 
 
 @dataclass(frozen=True)

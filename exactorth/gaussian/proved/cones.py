@@ -23,7 +23,7 @@ def _dot(row: arb_mat, other: arb_mat) -> arb:
     return (row * other.transpose())[0, 0]
 
 
-def _condition_bits(matrix: fmpq_mat, inverse: fmpq_mat) -> int:
+def condition_bits(matrix: fmpq_mat, inverse: fmpq_mat) -> int:
     """What inverting a part of either matrix may lose, once in the midpoints and once in the radii."""
     trace = sum((matrix[i, i] * inverse[i, i] for i in range(matrix.nrows())), fmpq(0))
     return 2 * int(trace.ceil()).bit_length()
@@ -34,20 +34,13 @@ class Orthant:
 
     def __init__(self, precision: fmpq_mat, cov: fmpq_mat) -> None:
         self.size = precision.nrows()
-        self._bits = ctx.prec + _condition_bits(precision, cov)
+        self._bits = ctx.prec + condition_bits(precision, cov)
         with ball_precision(self._bits):
             self._gram = arb_mat(precision).tolist()
 
-    def central_levels(self) -> Levels:
+    def levels(self) -> Levels:
         """For a form that is about 1 on each edge's unit vector, and so positive on the cone."""
-        return self._levels([self._gram[i][i].sqrt().mid() for i in range(self.size)])
-
-    def levels(self, form: Array) -> Levels:
-        """For the form Σ form[i] y_i, whose coefficients are exact."""
-        with ball_precision(self._bits):
-            return self._levels([ball(coefficient) for coefficient in form])
-
-    def _levels(self, form: Sequence[arb]) -> Levels:
+        form = [self._gram[i][i].sqrt().mid() for i in range(self.size)]
         for dimension in range(1, self.size + 1):
             subsets = itertools.combinations(range(self.size), dimension)
             yield (self._face(subset, form) for subset in subsets)
@@ -105,7 +98,7 @@ class SpannedCone:
         self._generators = generators.tolist()
         self._steps = steps
         self._bases: dict[int, list[int]] = {APEX: []}
-        self._bits = ctx.prec + _condition_bits(precision, cov)
+        self._bits = ctx.prec + condition_bits(precision, cov)
         with ball_precision(self._bits):
             self._precision = arb_mat(precision)
             self._walls = [arb_mat([wall]) for wall in walls.tolist()]

@@ -132,7 +132,10 @@ def solid_angles(levels: Levels) -> dict[int, arb]:
 
 
 def cone_moments(levels: Levels, angles: Mapping[int, arb], count: int) -> list[arb]:
-    """M_0 to M_count of the whole cone, given its faces' angles. Here a may be any vector."""
+    """M_0 to M_count of the whole cone, given its faces' angles. Here a may be any vector.
+
+    The same recursion gives the series of a polyhedron, whose levels begin with its vertices.
+    """
     below = {APEX: arb_poly([1])}
     moments: list[arb] = []
     for level in levels:

@@ -1,18 +1,21 @@
-"""An orthant probability whose covariances are λ_i λ_j, as one integral by the trapezoid rule.
+"""A box whose covariances are λ_i λ_j, as one integral by the trapezoid rule.
 
-The integrand is f(z) = φ(z) Π Φ(offset_i + slope_i z), which is log-concave and entire.
+The integrand is f(z) = φ(z) Π (Φ(s upper_i - slope_i z) - Φ(s lower_i - slope_i z)), which is log-concave and entire.
 """
 
 import itertools
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import arb, ctx
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.gaussian.proved.balls import Proof, as_probability, ball, normal_cdf, up_to
+from exactorth.cones.regions import Region
+from exactorth.gaussian.proved.balls import as_probability, ball, normal_mass, signed_root, up_to
+from exactorth.gaussian.proved.scales import Span
 
 _SPARE_BITS = 24
 _STEPS_PER_CDF = 30
@@ -20,17 +23,17 @@ _STEPS_PER_CDF = 30
 
 @dataclass(frozen=True)
 class _Coordinate:
-    """Offset and slope as signed squares, x |x|, which are rational."""
+    """Signed squares, x |x|, which are rational. None is no limit."""
 
-    offset: Fraction
+    lower: Fraction | None
+    upper: Fraction | None
     slope: Fraction
 
-
-def _signed_root(signed_square: Fraction) -> arb:
-    root = ball(abs(signed_square)).sqrt()
-    if signed_square < 0:
-        return -root
-    return root
+    def at(self, scale: arb) -> Callable[[arb], arb]:
+        """The chance of its limits, given the factor."""
+        slope = signed_root(self.slope)
+        limits = [None if limit is None else scale * signed_root(limit) for limit in (self.lower, self.upper)]
+        return lambda z: normal_mass(*(None if limit is None else limit - slope * z for limit in limits))
 
 
 def _first_squared_loading(cov: Array) -> Fraction:
@@ -59,15 +62,15 @@ def _signed_squared_loadings(cov: Array) -> list[Fraction] | None:
 class _Integrand:
     """f at the multiples of a step."""
 
-    def __init__(self, coordinates: Counter[_Coordinate], step: arb) -> None:
+    def __init__(self, coordinates: Counter[_Coordinate], scale: arb, step: arb) -> None:
         self._step = step
-        self._factors = [(_signed_root(c.offset), _signed_root(c.slope), count) for c, count in coordinates.items()]
+        self._factors = [(coordinate.at(scale), count) for coordinate, count in coordinates.items()]
 
     def __call__(self, node: int) -> arb:
         z = node * self._step
         value = (-z * z / 2).exp() / (2 * arb.pi()).sqrt()
-        for offset, slope, count in self._factors:
-            value *= normal_cdf(offset + slope * z) ** count
+        for chance, count in self._factors:
+            value *= chance(z) ** count
         return value
 
     def peak(self) -> int:
@@ -109,27 +112,40 @@ def _nodes_per_side(growth: Fraction, bits: int) -> int:
     return _nodes_per_unit(growth, bits) * (math.isqrt(3 * bits // 2) + 2)
 
 
-def one_factor_proof(cov: Array, mean: Array) -> Proof | None:
-    """None unless the matrix, of two rows or more, has exactly that form."""
-    loadings = _signed_squared_loadings(cov)
-    if loadings is None:
-        return None
-    coordinates: Counter[_Coordinate] = Counter()
-    for loading, variance, shift in zip(loadings, cov.diagonal(), mean, strict=True):
-        own_variance = variance - abs(loading)
-        coordinates[_Coordinate(shift * abs(shift) / own_variance, loading / own_variance)] += 1
-    # |Φ(x + iy)| ≤ Φ(x) exp(y²/2), and so |f(x + iy)| ≤ f(x) exp(growth y²/2).
-    growth = sum((count * abs(c.slope) for c, count in coordinates.items()), Fraction(1))
+class OneFactor:
+    """F(s), with a relative error."""
 
-    def enclose() -> list[arb]:
-        step = 1 / arb(_nodes_per_unit(growth, ctx.prec))
-        integrand = _Integrand(coordinates, step)
-        peak, most = integrand.peak(), _nodes_per_side(growth, ctx.prec)
+    spare_bits = _SPARE_BITS
+
+    def __init__(self, region: Region, loadings: list[Fraction]) -> None:
+        self._coordinates: Counter[_Coordinate] = Counter()
+        for loading, variance, *ends in zip(
+            loadings, region.exact_cov.diagonal(), region.lower, region.upper, strict=True
+        ):
+            own_variance = variance - abs(loading)
+            lower, upper = (None if abs(end) == math.inf else end * abs(end) / own_variance for end in ends)
+            self._coordinates[_Coordinate(lower, upper, loading / own_variance)] += 1
+        # |φ(x + iy)| = φ(x) exp(y²/2), and so |f(x + iy)| ≤ f(x) exp(growth y²/2).
+        self._growth = sum((count * abs(c.slope) for c, count in self._coordinates.items()), Fraction(1))
+
+    def steps(self, span: Span, bits: int) -> int:
+        walls = sum((c.lower is not None) + (c.upper is not None) for c in self._coordinates)
+        return span.count * 2 * _nodes_per_side(self._growth, bits) * walls * _STEPS_PER_CDF
+
+    def over(self, span: Span) -> Callable[[arb], arb]:
+        return self._chance
+
+    def _chance(self, scale: arb) -> arb:
+        step = 1 / arb(_nodes_per_unit(self._growth, ctx.prec))
+        integrand = _Integrand(self._coordinates, scale, step)
+        peak, most = integrand.peak(), _nodes_per_side(self._growth, ctx.prec)
         total = integrand(peak) + integrand.sum_beyond(peak, 1, most) + integrand.sum_beyond(peak, -1, most)
         # By Poisson's summation formula the relative error is at most 2 Σ decay^(m²) over m ≥ 1.
-        decay = (-2 * (arb.pi() / step) ** 2 / ball(growth)).exp()
-        return [as_probability(step * total / (1 + arb(0, 2) * decay / (1 - decay)))]
+        decay = (-2 * (arb.pi() / step) ** 2 / ball(self._growth)).exp()
+        return as_probability(step * total / (1 + arb(0, 2) * decay / (1 - decay)))
 
-    return Proof(
-        enclose, lambda bits: 2 * _nodes_per_side(growth, bits) * len(coordinates) * _STEPS_PER_CDF, _SPARE_BITS
-    )
+
+def one_factor(region: Region) -> OneFactor | None:
+    """None unless the matrix, of two rows or more, has exactly that form."""
+    loadings = _signed_squared_loadings(region.exact_cov)
+    return None if loadings is None else OneFactor(region, loadings)

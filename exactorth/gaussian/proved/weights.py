@@ -63,8 +63,8 @@ def subset_proof(cov: Array) -> Proof:
     def enclose() -> list[arb]:
         matrix = to_flint(cov)
         inverse = matrix.inv()
-        inner = solid_angles(Orthant(inverse, matrix).central_levels())
-        outer = solid_angles(Orthant(matrix, inverse).central_levels())
+        inner = solid_angles(Orthant(inverse, matrix).levels())
+        outer = solid_angles(Orthant(matrix, inverse).levels())
         everything = 2**size - 1
         weights = [arb(0)] * (size + 1)
         for subset, angle in inner.items():
