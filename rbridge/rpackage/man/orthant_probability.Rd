@@ -26,8 +26,8 @@ orthant_probability(cov, digits = NULL, mean = 0, df = NULL, prove = FALSE)
 \item{mean}{One number, or one for each variable: the upper limits of the distribution
 function.}
 \item{df}{The degrees of freedom of a t, whole or not. By default the law is normal.}
-\item{prove}{Whether to prove every digit in ball arithmetic. It is for the normal law, to
-18 general dimensions.}
+\item{prove}{Whether to prove every digit in ball arithmetic. It goes to 18 general
+dimensions.}
 }
 \value{
 The probability; with \code{digits}, a sympy number. "exact" needs a mean of
