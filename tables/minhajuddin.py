@@ -14,8 +14,7 @@ import exactorth
 from tables.comparison import compare, summary
 from tables.files import FOLDER, as_csv, publish, read_published
 
-_RESAMPLES = 299
-_JUST_BELOW_5_PERCENT = 0.049999
+PAPERS_OPTIONS: dict[str, Any] = {"n_resamples": 299, "alpha": 0.049999}
 """The paper rejects at p < 0.05, which with 299 resamples is one step short of p ≤ 0.05."""
 _DESIGN_COLUMNS = {1: ("distribution", "p", "matrix", "n"), 2: ("mean_1", "mean_2", "rho")}
 _PUBLISHED_RUNS = {1: 2000, 2: 10_000}
@@ -27,17 +26,17 @@ def _negative_pairs(distribution: str, width: int, rng: np.random.Generator, n: 
     return exactorth.draw_sample(distribution, n * width // 2, rho=-0.9, rng=rng).reshape(n, width)
 
 
+def population(distribution: str, width: int, matrix: str) -> dict[str, Any]:
+    """The arguments of `simulate_power` for the paper's matrix Q, I or R."""
+    if matrix == "R":
+        return {"distribution": functools.partial(_negative_pairs, distribution, width)}
+    return {"distribution": distribution, "p": width, "rho": 0.9 if matrix == "Q" else 0}
+
+
 def _design(row: Mapping[str, str]) -> dict[str, Any]:
     if "matrix" not in row:
         return {"n": 17, "rho": row["rho"], "shift": [row["mean_1"], row["mean_2"]]}
-    if row["matrix"] == "R":
-        return {"n": row["n"], "distribution": functools.partial(_negative_pairs, row["distribution"], int(row["p"]))}
-    return {
-        "n": row["n"],
-        "distribution": row["distribution"],
-        "p": row["p"],
-        "rho": 0.9 if row["matrix"] == "Q" else 0,
-    }
+    return {"n": row["n"], **population(row["distribution"], int(row["p"]), row["matrix"])}
 
 
 def blocks(table: int) -> list[list[dict[str, str]]]:
@@ -49,7 +48,7 @@ def blocks(table: int) -> list[list[dict[str, str]]]:
 
 
 def reproduce(table: int, cells: Sequence[Mapping[str, str]], n_sim: int, seed: int) -> list[dict[str, Any]]:
-    options: dict[str, Any] = {"alpha": _JUST_BELOW_5_PERCENT, "n_sim": n_sim, "n_resamples": _RESAMPLES, "rng": seed}
+    options = {**PAPERS_OPTIONS, "n_sim": n_sim, "rng": seed}
     study = exactorth.simulate_power([cell["test"] for cell in cells], **_design(cells[0]), **options)
     return [
         {key: cell[key] for key in (*_DESIGN_COLUMNS[table], "test")}
