@@ -62,6 +62,7 @@ if TYPE_CHECKING:
     from exactorth.results.table import Table as Table
     from exactorth.tabulation.building import critical_table as critical_table
     from exactorth.tabulation.building import table_families as table_families
+    from exactorth.tabulation.formatting import format_table as format_table
     from exactorth.tabulation.verification import verify_table as verify_table
     from exactorth.weights.chibar import chibar_weights as chibar_weights
     from exactorth.weights.orders import level_probabilities as level_probabilities
@@ -114,6 +115,7 @@ _NAMES_BY_MODULE = {
     "progress": ("report_progress",),
     "tabulation.building": ("critical_table", "table_families"),
     "results.table": ("Table",),
+    "tabulation.formatting": ("format_table",),
     "tabulation.verification": ("verify_table",),
 }
 _HOME = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}

@@ -70,6 +70,7 @@ OWN = {
     "coprimary_power": {"n": 20, "rho": CORRELATIONS},
     "coprimary_sample_size": {"rho": CORRELATIONS},
     "critical_table": {"family": "two-sided", "k": 2, "alpha": 0.05},
+    "format_table": {"table": {"k": [2], "alpha": [0.05], "critical_value": ["5.530"]}, "family": "two-sided"},
     "verify_table": {"family": "two-sided", "source": {"k": [2], "0.05": ["5.530"]}},
     "draw_sample": {"distribution": "t", "n": 4},
     "goric": {"criterion": "goricac", "n": 20},

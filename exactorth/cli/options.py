@@ -18,7 +18,7 @@ from exactorth.spelling import flag
 from exactorth.writing import check_writable, csv_text, write_atomically
 
 DATA_FORMATS = ("text", "csv", "json")
-TABLE_FORMATS = (*DATA_FORMATS, "markdown", "latex")
+TABLE_FORMATS = (*DATA_FORMATS, "markdown", "latex", "html")
 COVARIANCE_FILE = "\nFILE holds the covariance, whole or as one triangle, with or without labels."
 _PICTURE_FORMATS = ("png", "pdf", "svg")
 _FLAGS = {"rng": "seed"}

@@ -22,8 +22,14 @@ table = ListingGroup("table", help="Print a table of critical values. Parameters
 verify = ListingGroup("verify", help="Check every entry of a long or wide table. The exit status is 1 if one is wrong.")
 
 
+_LAYOUT_OPTIONS = ("across", "fragment", "caption")
+_CONVENTION_OPTIONS = {"k_offset": "k", "alpha_rule": "alpha", "scale": "alpha"}
+"""With the parameter that a family must have for each."""
+
+
 def _print_table(family: str, format: str, output: str | None, **options: Any) -> None:
-    emit(exactorth.critical_table(family, **given(options)).format(format), output)
+    layout = {name: options.pop(name) for name in _LAYOUT_OPTIONS}
+    emit(exactorth.critical_table(family, **given(options)).format(format, **layout), output)
 
 
 def _verify_file(family: str, file: str, format: str, output: str | None, **options: Any) -> int:
@@ -33,6 +39,7 @@ def _verify_file(family: str, file: str, format: str, output: str | None, **opti
 
 
 for _name, _family in exactorth.table_families().items():
+    _conventions = [option for option, needed in _CONVENTION_OPTIONS.items() if needed in _family["parameters"]]
     table.add_command(
         click.Command(
             _name,
@@ -41,7 +48,8 @@ for _name, _family in exactorth.table_families().items():
             params=[
                 *(ListOption([flag(key)], text) for key, text in _family["parameters"].items()),
                 click.Option(["--prove"], is_flag=True, help="Prove each entry, and add the column proved."),
-                *forwarded(exactorth.critical_table, "digits", "jobs", "scheduler"),
+                *forwarded(exactorth.critical_table, "digits", "decimals", "jobs", "scheduler"),
+                *forwarded(exactorth.Table.format, *_LAYOUT_OPTIONS),
                 *output_options(TABLE_FORMATS),
             ],
         )
@@ -53,10 +61,13 @@ for _name, _family in exactorth.table_families().items():
             callback=functools.partial(_verify_file, _name),
             params=[
                 *(
-                    click.Option([flag(key)], help=f"The one {key} of a file that does not state it.")
+                    click.Option(
+                        [flag(key)], help=f"The {key} of a file that does not state it; several for bare numbers."
+                    )
                     for key in _family["parameters"]
                 ),
                 *forwarded(exactorth.verify_table, "tolerance", "ignore", "jobs", "scheduler", lists=["ignore"]),
+                *forwarded(exactorth.verify_table, *_conventions),
                 *file_options(header=False),
                 *output_options(TABLE_FORMATS),
             ],

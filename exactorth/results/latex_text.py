@@ -49,7 +49,7 @@ def _character(character: str) -> str:
 
 
 def latex_text(text: str) -> str:
-    composed = unicodedata.normalize("NFC", printable(text.strip()))
+    composed = unicodedata.normalize("NFC", printable(text))
     escaped = "".join(map(_character, composed))
     without_ligatures = re.sub(r"-(?=-)", "-{}", escaped)
     with_minus = re.sub(r"^-(?=[0-9])", "$-$", without_ligatures)

@@ -2,15 +2,26 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from exactorth.arithmetic.conversions import shown
+from exactorth.errors import InputError, warn
 from exactorth.frozen import FrozenDict
-from exactorth.inputs.arguments import read_choice
+from exactorth.inputs.arguments import read_choice, read_flag
 from exactorth.results import writers
-from exactorth.results.writers import View
+from exactorth.results.writers import Layout
+from exactorth.spelling import argument_name
 from exactorth.writing import read_path, write_atomically
 
-_FORMAT_BY_SUFFIX = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
+_FORMAT_BY_SUFFIX = {
+    ".csv": "csv",
+    ".json": "json",
+    ".md": "markdown",
+    ".tex": "latex",
+    ".html": "html",
+    ".htm": "html",
+}
 
 
 class Table(Sequence[Mapping[str, Any]]):
@@ -35,7 +46,7 @@ class Table(Sequence[Mapping[str, Any]]):
     6,6,0.2,6,7/64
     """
 
-    def __init__(self, rows: Iterable[Mapping[str, Any]], view: Callable[["Table"], View]) -> None:
+    def __init__(self, rows: Iterable[Mapping[str, Any]], view: Callable[["Table"], Layout]) -> None:
         self._rows, self._view = tuple(map(FrozenDict, rows)), view
 
     @property
@@ -62,16 +73,56 @@ class Table(Sequence[Mapping[str, Any]]):
         """The columns by name, as `pandas.DataFrame` takes them."""
         return {name: self[name] for name in self.columns}
 
-    def format(self, format: str = "text") -> str:
-        """The table as "text", "markdown" or "latex" for people, or as long "csv" or "json"."""
+    def format(
+        self, format: str = "text", *, across: str | None = None, fragment: bool = False, caption: str | None = None
+    ) -> str:
+        """The table as "text", "markdown", "latex" or "html" for people, or as long "csv" or "json".
+
+        Parameters
+        ----------
+        format
+            One of those six.
+        across
+            The parameter whose values go across the top; by default the one that fills the page best.
+        fragment
+            Give LaTeX or HTML to put into a document of your own, and not a whole one.
+        caption
+            Plain text to stand in place of the title.
+
+        Returns
+        -------
+        str
+            The lines, each with its end.
+        """
         format = read_choice(format, "format", [*writers.FOR_PEOPLE, *writers.FOR_PROGRAMS])
+        fragment = read_flag(fragment, "fragment")
+        if not isinstance(caption, str | None):
+            raise InputError(f"caption is {shown(caption)}; give it as text")
         if format in writers.FOR_PEOPLE:
-            return writers.FOR_PEOPLE[format](self._view(self))
+            page = self._view(self).page(across)
+            return writers.FOR_PEOPLE[format](page if caption is None else replace(page, title=caption), fragment)
+        if across is not None:
+            # A name that is no parameter is an error in every format.
+            self._view(self).page(across)
+        for name, value in {"across": across, "fragment": fragment, "caption": caption}.items():
+            if value:
+                warn(f"{argument_name(name)} is not used, since {format} has one long layout")
         return writers.FOR_PROGRAMS[format](self._rows)
 
-    def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
-        """Write the table whole or not at all; by default in the format that the file's suffix names."""
+    def write(
+        self,
+        path: str | os.PathLike[str],
+        format: str | None = None,
+        *,
+        across: str | None = None,
+        fragment: bool = False,
+        caption: str | None = None,
+    ) -> None:
+        """Write what `format` gives, whole or not at all; by default in the format that the file's suffix names."""
         target = read_path(path)
         if format is None:
             format = _FORMAT_BY_SUFFIX.get(target.suffix.lower(), "text")
-        write_atomically(target, self.format(format))
+        write_atomically(target, self.format(format, across=across, fragment=fragment, caption=caption))
+
+    def _repr_html_(self) -> str:
+        return self.format("html", fragment=True)

@@ -106,11 +106,12 @@ def critical_table(
     Examples
     --------
     >>> critical_table("two-sided", k="2:3", alpha=[0.05, 0.01], digits=8)
-    Critical values of Yeh's two-sided chi-bar-square; alpha across the top
+    Critical values of Yeh's two-sided chi-bar-square
+    Two-sided; k counts the endpoints.
     <BLANKLINE>
-    k       0.05       0.01
-    2  5.5302455  8.6269976
-    3  6.8521739  10.169871
+    k \\ alpha       0.05       0.01
+            2  5.5302455   8.6269976
+            3  6.8521739  10.169871
     """
     declared, digits, prove = read_family(family), read_digits(digits), read_flag(prove, "prove")
     decimals = _read_decimals(decimals, digits)

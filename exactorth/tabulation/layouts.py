@@ -1,78 +1,85 @@
-"""Lay out a table of critical values for people."""
+"""Lay out a table of critical values as a book would."""
 
-import itertools
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from exactorth.arithmetic.aliases import Value
-from exactorth.arithmetic.printing import short_text
+from exactorth.arithmetic.conversions import shown
+from exactorth.errors import InputError
+from exactorth.results.pages import Page, Panel, Symbolic, blocks
 from exactorth.results.table import Table
-from exactorth.results.writers import View, cell_text
+from exactorth.spelling import argument_name
 from exactorth.tabulation.declaration import Family
 from exactorth.tabulation.families import FAMILIES
+from exactorth.tabulation.panels import SIZE_NOTE, PanelMaker, is_discrete, statement
+from exactorth.tabulation.placing import Arrangement, Arranger
 
-_DECIMALS = 6
-_SIZE_DIGITS = 3
-
-
-def _entry_text(column: str, value: Value) -> str:
-    if column == "size":
-        return short_text(value, _SIZE_DIGITS)
-    if isinstance(value, float) and value:
-        if 1e-3 <= abs(value) < 1e6:
-            return f"{value:.{_DECIMALS}f}"
-        return f"{value:.{_DECIMALS - 1}e}"
-    return cell_text(column, value)
+WIDTH = 80
+_DECIMALS = (6, 5, 4)
+"""Floats are shown to the first of these that keeps every panel in one block, or else to the very first."""
+_LINES_FOR_A_BLOCK = 12
+"""What a reader pays for one more block, beyond its rows."""
+_CUSTOM = {"alpha": 0.8, "levels": 0.8, "df": 1.25, "n": 1.25}
+"""Factors on the length with that parameter across: books like levels at the top, and sample sizes at the side."""
 
 
-def _span(first: str, last: str, joint: str) -> str:
-    return first if first == last else first + joint + last
+def convention_line(family: Family) -> str:
+    words = family.wording.convention
+    return f"{words[0].upper()}{words[1:]}." if words[1].isalpha() else f"{words}."
 
 
-def _in_runs(family: Family, table: Table, along: str) -> tuple[list[str], list[list[str]], int]:
-    keys = [p.name for p in family.parameters if p.name != along]
-    groups: dict[tuple[Any, ...], list[Mapping[str, Any]]] = {}
-    for row in table:
-        groups.setdefault(tuple(row[key] for key in keys), []).append(row)
-    body = []
-    for key, rows in groups.items():
-        steps = itertools.groupby(enumerate(rows), lambda item: (item[1][along] - item[0], item[1]["critical_value"]))
-        for (_, critical), items in steps:
-            run = [row for _, row in items]
-            sizes = [_entry_text("size", pick(row["size"] for row in run)) for pick in (min, max)]
-            span = _span(str(run[0][along]), str(run[-1][along]), "-")
-            body.append([*map(cell_text, keys, key), span, str(critical), _span(sizes[0], sizes[1], " to ")])
-    return [*keys, along, "critical value", "size"], body, len(keys) + 1
+def _blocks(panels: Sequence[Panel]) -> list[Panel]:
+    return [block for panel in panels for block in blocks(panel, WIDTH, is_aligned=True)]
 
 
-def _across(family: Family, table: Table) -> tuple[list[str], list[list[str]], int]:
-    keys = [p.name for p in family.parameters[:-1] if p.name in table.columns]
-    names = [quantity.name for quantity in family.quantities]
-    tops = list(dict.fromkeys(table[family.across]))
-    lines: dict[tuple[str, ...], dict[Any, str]] = {}
-    for row, name in itertools.product(table, names):
-        stub = (*(cell_text(key, row[key]) for key in keys), *[name.replace("_", " ")] * (len(names) > 1))
-        lines.setdefault(stub, {})[row[family.across]] = _entry_text(name, row[name])
-    header = [*keys, *[""] * (len(names) > 1)]
-    body = [[*stub, *(cells.get(top, "") for top in tops)] for stub, cells in lines.items()]
-    return [*header, *(cell_text(family.across, top) for top in tops)], body, len(header)
+@dataclass(frozen=True)
+class _BookLayout:
+    family: Family
+    table: Table
+
+    def _panels(self, arrangement: Arrangement) -> list[Panel]:
+        has_floats = isinstance(self.table[0][self.family.quantities[0].name], float)
+        attempts = []
+        for decimals in _DECIMALS if has_floats else _DECIMALS[:1]:
+            attempts.append(PanelMaker(self.family, arrangement, decimals).panels(self.table))
+            if len(_blocks(attempts[-1])) == len(attempts[-1]):
+                return attempts[-1]
+        return attempts[0]
+
+    def _best(self, candidates: Sequence[Arrangement]) -> tuple[Arrangement, list[Panel]]:
+        def length(attempt: tuple[Arrangement, list[Panel]]) -> float:
+            arrangement, panels = attempt
+            n_lines = sum(len(block.body) + _LINES_FOR_A_BLOCK for block in _blocks(panels))
+            return n_lines * _CUSTOM.get(arrangement.across or "", 1)
+
+        return min(((one, self._panels(one)) for one in candidates), key=length)
+
+    def _notes(self, arrangement: Arrangement) -> list[str]:
+        family, table = self.family, self.table
+        notes = [SIZE_NOTE] if arrangement.across and is_discrete(family) else []
+        if family.note and any(not value for value in table[family.quantities[-1].name]):
+            notes.append(family.note)
+        if "proved" in table.columns:
+            unproved = table["proved"].count(False)
+            notes.append(
+                f"{unproved} of {len(table)} entries are checked at two precisions but not proved."
+                if unproved
+                else "Every entry is proved."
+            )
+        return notes
+
+    def page(self, across: str | None) -> Page:
+        names = [parameter.name for parameter in self.family.parameters if parameter.name in self.table.columns]
+        if across is not None and across not in names:
+            raise InputError(
+                f"{argument_name('across')} is {shown(across)}, which is no parameter of this table; "
+                f"choose one of: {', '.join(names)}"
+            )
+        arranger = Arranger(self.family, {name: list(dict.fromkeys(self.table[name])) for name in names})
+        arrangement, panels = self._best(arranger.candidates() if across is None else [arranger.with_across(across)])
+        lead = filter(None, [convention_line(self.family), statement(self.table[0], arrangement.heading)])
+        notes = list(map(Symbolic, self._notes(arrangement)))
+        return Page(Symbolic(self.family.title), list(map(Symbolic, lead)), panels, notes, WIDTH, is_aligned=True)
 
 
-def _notes(family: Family, table: Table) -> Sequence[str]:
-    name = family.quantities[-1].name
-    notes = [family.note] if family.note and any(not value for value in table[name]) else []
-    if "proved" in table.columns:
-        unproved = table["proved"].count(False)
-        notes.append(
-            f"{unproved} of {len(table)} entries are checked at two precisions but not proved."
-            if unproved
-            else "Every entry is proved."
-        )
-    return notes
-
-
-def critical_view(name: str, table: Table) -> View:
-    family = FAMILIES[name]
-    if family.runs:
-        return View(family.title, *_in_runs(family, table, family.runs), notes=_notes(family, table))
-    return View(f"{family.title}; {family.across} across the top", *_across(family, table), notes=_notes(family, table))
+def critical_view(name: str, table: Table) -> _BookLayout:
+    return _BookLayout(FAMILIES[name], table)

@@ -1,5 +1,6 @@
 """Judge printed numbers against values that are proved where they can be."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,8 +13,8 @@ from exactorth.arithmetic.precision import Digits, decimal_size
 from exactorth.arithmetic.printing import plain_number
 from exactorth.errors import InputError
 from exactorth.tabulation import entries
-from exactorth.tabulation.declaration import Enclosure, Quantity, Setting
-from exactorth.tabulation.printed.reading import Claim
+from exactorth.tabulation.declaration import Enclosure, Family, Quantity, Setting
+from exactorth.tabulation.printed.claims import Blank, Claim
 
 _SPARE_DIGITS = 6
 _LEAST_DIGITS = 15
@@ -124,3 +125,16 @@ def verdicts(quantity: Quantity, setting: Setting, questions: Sequence[Question]
         question.judge(value, is_proved) or _close_call(quantity, setting, question, digits)
         for question, value, is_proved in zip(questions, values, proved, strict=True)
     ]
+
+
+def without_number(family: Family, setting: Setting, last: object, blank: Blank) -> Verdict:
+    """A failed entry is wrong. A dash that denies a critical value is right if the exact size is 0."""
+    quantities = {quantity.name: quantity for quantity in family.quantities}
+    [correct] = quantities[blank.quantity].compute(setting, [last], _LEAST_DIGITS)
+    if blank.kind == "failed":
+        return Verdict(blank.text, correct, math.nan, "wrong", proved=True, truncated=False)
+    [size] = quantities["size"].compute(setting, [last], _LEAST_DIGITS)
+    [proved] = entries.prove(quantities["size"], setting, [last], [size], _LEAST_DIGITS)
+    if size:
+        return Verdict(blank.text, correct, math.nan, "wrong", proved, truncated=False)
+    return Verdict(blank.text, correct, 0.0, "right", proved, truncated=False)

@@ -1,31 +1,26 @@
 """Check anyone's table, entry by entry."""
 
-import functools
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from exactorth.arithmetic.aliases import DataLike, NumberLike
+from exactorth.arithmetic.aliases import DataLike, NumberLike, VectorLike
 from exactorth.arithmetic.conversions import shown
-from exactorth.arithmetic.printing import parameter_text, short_text
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError, warn
 from exactorth.files.documents import FileOptions
 from exactorth.inputs.arguments import as_list, read_number
 from exactorth.inputs.labels import label_text
 from exactorth.results.table import Table
-from exactorth.results.writers import View, cell_text
 from exactorth.tabulation import entries
+from exactorth.tabulation.conventions import Convention, read_convention
 from exactorth.tabulation.declaration import Setting
-from exactorth.tabulation.families import FAMILIES, read_family
-from exactorth.tabulation.grids import read_grid
-from exactorth.tabulation.printed.places import with_most_places
-from exactorth.tabulation.printed.reading import Entry, read_printed
-from exactorth.tabulation.printed.sources import read_source
-from exactorth.tabulation.verdicts import Question, Verdict, verdicts
-
-_WORST_SHOWN = 10
+from exactorth.tabulation.printed.claims import Claim, Entry, PrintedTable
+from exactorth.tabulation.printed.places import lost_zeros_notes
+from exactorth.tabulation.reports import Inquiry, Report
+from exactorth.tabulation.requests import Request
+from exactorth.tabulation.verdicts import Question, Verdict, verdicts, without_number
 
 
 @dataclass(frozen=True)
@@ -34,80 +29,68 @@ class _Finding:
     """Of the entry in the table."""
     quantity: str
     verdict: Verdict
+    claim: Claim | None = None
+
+
+def _every_finding(
+    convention: Convention, setting: Setting, group: Mapping[int, Entry], tolerance: Fraction | None
+) -> Iterator[_Finding]:
+    family = convention.as_printed()
+    for quantity in family.quantities:
+        asked = []
+        for position, entry in group.items():
+            last = entry.setting[family.across]
+            asked += [
+                (position, Question(last, one, tolerance)) for one in entry.claims if one.quantity == quantity.name
+            ]
+            for blank in (blank for blank in entry.blanks if blank.quantity == quantity.name):
+                yield _Finding(position, quantity.name, without_number(family, setting, last, blank))
+        judged = verdicts(quantity, setting, [question for _, question in asked]) if asked else []
+        for (position, question), verdict in zip(asked, judged, strict=True):
+            yield _Finding(position, quantity.name, verdict, question.claim)
 
 
 def _findings(
-    family_name: str, setting: Setting, group: Mapping[int, Entry], tolerance: Fraction | None
+    convention: Convention, setting: Setting, group: Mapping[int, Entry], tolerance: Fraction | None
 ) -> list[_Finding]:
     """One for each entry's first number, and one more for each of its other numbers that is wrong."""
-    family = FAMILIES[family_name]
     first: dict[int, _Finding] = {}
     further = []
-    for quantity in family.quantities:
-        asked = [
-            (position, Question(entry.setting[family.across], claim, tolerance))
-            for position, entry in group.items()
-            for claim in entry.claims
-            if claim.quantity == quantity.name
-        ]
-        if not asked:
-            continue
-        positions, questions = zip(*asked, strict=True)
-        for position, verdict in zip(positions, verdicts(quantity, setting, questions), strict=True):
-            finding = _Finding(position, quantity.name, verdict)
-            if position not in first:
-                first[position] = finding
-            elif verdict.verdict == "wrong":
-                further.append(finding)
-            elif not verdict.proved:
-                first[position] = replace(first[position], verdict=replace(first[position].verdict, proved=False))
+    for finding in _every_finding(convention, setting, group, tolerance):
+        position = finding.position
+        if position not in first:
+            first[position] = finding
+        elif finding.verdict.verdict == "wrong":
+            further.append(finding)
+        elif not finding.verdict.proved:
+            first[position] = replace(first[position], verdict=replace(first[position].verdict, proved=False))
     return [*first.values(), *further]
 
 
-def _may_be_the_other_tail(printed: Sequence[Entry], findings: Sequence[_Finding]) -> bool:
-    """A column headed 0.95 may hold the upper 5% points. They are then more than twice too large."""
-    high = [one for one in findings if 2 * printed[one.position].setting.get("alpha", 0) > 1]
-    return bool(high) and all(
-        one.verdict.verdict == "wrong" and one.verdict.error > one.verdict.correct for one in high
+def _judged(request: Request, printed: PrintedTable, jobs: int, scheduler: str | None) -> list[_Finding]:
+    # Entries that differ only in the last parameter share a law.
+    groups: dict[tuple[tuple[str, object], ...], dict[int, Entry]] = {}
+    for position, entry in enumerate(printed.entries):
+        groups.setdefault(tuple(entry.setting.items())[:-1], {})[position] = entry
+    tasks = [(request.convention, dict(leading), group, request.tolerance) for leading, group in groups.items()]
+    return sorted(entries.rows_of("verifying", _findings, tasks, jobs, scheduler), key=lambda one: one.position)
+
+
+def _report(request: Request, printed: PrintedTable, findings: Sequence[_Finding]) -> Report:
+    remarks = list(printed.notes)
+    numbered = [(one, one.claim) for one in findings if one.claim]
+    if request.tolerance is None:
+        passed = [(claim, one.verdict.error) for one, claim in numbered if one.verdict.verdict == "right"]
+        remarks += lost_zeros_notes(passed, [claim for _, claim in numbered])
+    firsts = [one for one, claim in numbered if claim == printed.entries[one.position].claims[0]]
+    advice = request.advice(printed, {one.position for one in firsts if one.verdict.verdict == "wrong"})
+    for message in [*remarks, *filter(None, [" ".join(advice)])]:
+        warn(message)
+    rows = (
+        {**entries.shown_setting(printed.entries[one.position].setting), **vars(one.verdict), "column": one.quantity}
+        for one in findings
     )
-
-
-def _lead(table: Table, wrong: Sequence[Mapping[str, object]]) -> list[str]:
-    n_unproved = table["proved"].count(False)
-    proof = "Every verdict is proved."
-    if n_unproved:
-        proof = f"{n_unproved} verdicts are checked at two precisions but not proved."
-    if not wrong:
-        return [proof]
-    n_truncated = sum(bool(row["truncated"]) for row in wrong)
-    return [
-        f"Of those, truncated rather than rounded: {n_truncated}; errors: {len(wrong) - n_truncated}.",
-        proof,
-        "The worst entries:" if len(wrong) > _WORST_SHOWN else "The wrong entries:",
-    ]
-
-
-def _view(family_name: str, tolerance: Fraction | None, remarks: Sequence[str], table: Table) -> View:
-    wrong = [row for row in table if row["verdict"] == "wrong"]
-    wrong.sort(key=lambda row: abs(read_number(row["error"], "error")), reverse=True)
-    measure = "half a unit of the last printed place" if tolerance is None else parameter_text(tolerance)
-    summary = f"{len(wrong)} of {len(table)} entries are wrong" if wrong else f"All {len(table)} entries are right"
-    keys = list(table.columns[: table.columns.index("printed")])
-    if len(set(table["column"])) > 1:
-        keys.append("column")
-    body = [
-        [
-            *(cell_text(key, row[key]) for key in (*keys, "printed", "correct")),
-            short_text(row["error"], 2),
-            "truncated" if row["truncated"] else "error",
-        ]
-        for row in wrong[:_WORST_SHOWN]
-    ]
-    notes = [f"Note: {remark}." for remark in remarks]
-    if len(wrong) > _WORST_SHOWN:
-        notes.insert(0, "The formats csv and json list every entry.")
-    title = f"{summary} (family {family_name}, tolerance {measure})"
-    return View(title, [*keys, "printed", "correct", "error", "kind"], body, len(keys), _lead(table, wrong), notes)
+    return Report(rows, Inquiry(request.convention, request.tolerance, printed.n_gaps, advice, remarks))
 
 
 def _read_tolerance(tolerance: NumberLike | None) -> Fraction | None:
@@ -129,7 +112,7 @@ def _read_ignored(ignore: object) -> list[str]:
 @with_shared_parameters
 def verify_table(
     family: str,
-    source: str | os.PathLike[str] | Table | DataLike | Sequence[Mapping[str, object]],
+    source: str | os.PathLike[str] | Table | DataLike | VectorLike | Sequence[Mapping[str, object]],
     *,
     tolerance: NumberLike | None = None,
     jobs: int = 1,
@@ -139,20 +122,24 @@ def verify_table(
     encoding: str | None = None,
     sheet: str | None = None,
     ignore: str | Sequence[str] | None = None,
-    **parameters: NumberLike | None,
+    k_offset: int = 0,
+    alpha_rule: str | None = None,
+    scale: str | None = None,
+    **parameters: VectorLike | None,
 ) -> Table:
     """Check every entry of a table against values that are proved where they can be.
 
     Every number in the table is checked or read as a parameter. A column or row that can be neither is refused, and a
-    warning names whatever else is passed over.
+    warning names whatever else is passed over. If many entries are wrong, but are right under a neighbouring
+    convention, a warning names it and the call that checks it.
 
     Parameters
     ----------
     family
         A family of `critical_table`.
     source
-        A path, a table, a data frame or a list of rows by name. A file may be CSV, TSV, columns separated by spaces,
-        xlsx, JSON, Markdown or LaTeX. The table is long, or wide with alpha across the top; gaps are allowed.
+        A path, a table, a data frame, a list of rows by name, or a bare array. A file may be CSV, TSV, columns
+        separated by spaces, xlsx, JSON, Markdown, LaTeX or HTML. The table is long or wide; gaps are allowed.
     tolerance
         The largest error that is right; by default half a unit of each entry's last printed place. Entries that are
         numbers and not text get the most places that any of them has.
@@ -166,15 +153,23 @@ def verify_table(
         The sheet of a workbook that has several.
     ignore
         The headings of columns to leave unchecked.
+    k_offset
+        What to add to the table's k to get the family's: -1 for a Dunnett table that counts the control.
+    alpha_rule
+        How alpha follows from each of the table's levels: "half", "double" or "complement".
+    scale
+        The factor by which the table's values exceed the family's: "sqrt2" or "1/sqrt2".
     parameters
-        Parameters that the table does not state, such as n = 40.
+        Parameters that the table does not state, such as n = 40. For a bare array, those along its rows and columns
+        take several values, such as k = "1:9".
 
     Returns
     -------
     Table
         A row for each entry: its parameters, `printed`, `correct`, `error` (printed minus correct), `verdict` ("right"
         or "wrong"), `proved`, `truncated` (wrong only by cutting off instead of rounding) and `column`. A `size` or
-        `lower` beside the critical value is checked too, and gets its own row if it is wrong.
+        `lower` beside the critical value is checked too, and gets its own row if it is wrong. An entry that failed,
+        such as NaN, is wrong.
 
     References
     ----------
@@ -190,24 +185,8 @@ def verify_table(
     >>> verify_table("two-sided", {"k": [2], "0.05": ["5.530868"], "0.01": ["8.63"]})["verdict"]
     ['wrong', 'right']
     """
-    declared, allowed = read_family(family), _read_tolerance(tolerance)
-    fixed = read_grid(declared, parameters)
+    convention, allowed = read_convention(family, k_offset, alpha_rule, scale), _read_tolerance(tolerance)
     options = FileOptions(decimal, delimiter, encoding, None if sheet is None else label_text(sheet))
-    printed = read_printed(declared, read_source(source, options), fixed, decimal, _read_ignored(ignore))
-    if allowed is None:
-        printed = with_most_places(printed)
-    for note in printed.notes:
-        warn(note)
-    # Entries that differ only in the last parameter share a law.
-    groups: dict[tuple[tuple[str, object], ...], dict[int, Entry]] = {}
-    for position, entry in enumerate(printed.entries):
-        groups.setdefault(tuple(entry.setting.items())[:-1], {})[position] = entry
-    tasks = [(declared.name, dict(leading), group, allowed) for leading, group in groups.items()]
-    findings = sorted(entries.rows_of("verifying", _findings, tasks, jobs, scheduler), key=lambda one: one.position)
-    if _may_be_the_other_tail(printed.entries, findings):
-        warn('every entry at a level above 1/2 is wrong; alpha is the upper tail, so write "1 - alpha = 0.95" or 0.05')
-    rows = (
-        {**entries.shown_setting(printed.entries[one.position].setting), **vars(one.verdict), "column": one.quantity}
-        for one in findings
-    )
-    return Table(rows, functools.partial(_view, declared.name, allowed, printed.notes))
+    request = Request(convention, source, allowed, options, _read_ignored(ignore), parameters)
+    printed = request.read()
+    return _report(request, printed, _judged(request, printed, jobs, scheduler))

@@ -163,22 +163,18 @@ GRIDS = {
 }
 
 
-@pytest.mark.parametrize("format", ["text", "markdown", "latex", "csv", "json"])
 @pytest.mark.parametrize("family", table_families())
-def test_our_own_table_passes_and_no_result_can_change(verify, family, format):
+def test_our_own_table_passes_and_no_result_can_change(verify, family):
     table = critical_table(family, **GRIDS[family])
-    content = table.format(format)
-    with warnings.catch_warnings(action="error"):
-        report = verify(content, family)
-    assert set(report["verdict"]) == {"right"} and len(report) == len(table)
-    # Parameters are left alone here, since a discrete law's entry may be right for its neighbour too.
-    unprinted = re.search(r".*\\kill", content)
-    results = [
-        number
-        for number in re.finditer(r"\d+\.\d{3,}|\d+/\d\d+", content)
-        if not (unprinted and "\\kill" in content[number.end() :].partition("\n")[0])
-    ]
-    for number in random.Random(1).sample(results, min(3, len(results))):
+    layouts = [None, *(name for name in table_families()[family]["parameters"] if name in table.columns)]
+    contents = [table.format("csv"), table.format("json")]
+    contents += [table.format(name, across=one) for name in ("text", "markdown", "latex", "html") for one in layouts]
+    for content in dict.fromkeys(contents):
+        with warnings.catch_warnings(action="error"):
+            report = verify(content, family)
+        assert set(report["verdict"]) == {"right"} and len(report) == len(table), content
+        # Parameters are left alone here, since a discrete law's entry may be right for its neighbour too.
+        number = random.Random(content).choice(list(re.finditer(r"\d+\.\d{3,}|\d+/\d\d+(?![/\d])", content)))
         changed = content[: number.end() - 1] + str((int(number[0][-1]) + 3) % 10) + content[number.end() :]
         assert not passes(verify, changed, family), changed
 

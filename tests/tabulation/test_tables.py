@@ -54,7 +54,7 @@ def test_larocque_and_labarres_critical_values():
     table = critical_table("sign", n=40, alpha=0.05)
     assert table["critical_value"] == [26] + [27] * 6 + [28] * 12 + [29] * 22
     assert (round(float(min(table["size"])), 4), round(float(max(table["size"])), 4)) == (0.0223, 0.0494)
-    runs = [line.split()[2:4] for line in table.format().splitlines()[3:]]
+    runs = [line.split()[:2] for line in table.format().splitlines()[-4:]]
     assert runs == [["0", "26"], ["1-6", "27"], ["7-18", "28"], ["19-40", "29"]]
 
 
@@ -164,7 +164,7 @@ def test_formats_hold_the_same_digits(tmp_path):
     assert [row["critical_value"] for row in json.loads(table.format("json"))] == [
         row["critical_value"] for row in rows
     ]
-    for name in ("text", "markdown", "latex"):
+    for name in ("text", "markdown", "latex", "html"):
         assert all(row["critical_value"] in table.format(name) for row in rows)
     table.write(tmp_path / "table.csv")
     assert pd.read_csv(tmp_path / "table.csv").shape == pd.DataFrame(table.to_dict()).shape == (4, 4)
@@ -180,7 +180,7 @@ def labelled_table():
 def test_users_text_stays_text():
     table = labelled_table()
     assert list(csv.reader(io.StringIO(table.format("csv"))))[1] == ["'" + HOSTILE, "-0.5"]
-    assert all("\x1b" not in table.format(name) for name in ("text", "markdown", "latex", "json"))
+    assert all("\x1b" not in table.format(name) for name in ("text", "markdown", "latex", "html", "json"))
     assert r"\input" not in table.format("latex") and r"\[l\](u) \<b\>" in table.format("markdown")
 
 

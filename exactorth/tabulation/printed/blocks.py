@@ -10,8 +10,15 @@ from exactorth.files.margins import starts_like_a_note
 from exactorth.files.rows import Document, Line
 from exactorth.spelling import argument
 from exactorth.tabulation.printed.figures import is_gap, is_number_like
+from exactorth.tabulation.printed.macros import check_all_is_here
 from exactorth.tabulation.printed.orientation import upright, with_one_heading, with_true_corner
-from exactorth.tabulation.printed.statements import statements_in, states_a_level, without_references
+from exactorth.tabulation.printed.own_words import OwnWords
+from exactorth.tabulation.printed.statements import (
+    only_states_values,
+    statements_in,
+    states_a_level,
+    without_references,
+)
 from exactorth.tabulation.printed.vocabulary import Vocabulary, has_digit
 
 _JOINING_WORDS = ("=", "\\", "/", "to", "<", "≤", "×")
@@ -33,6 +40,9 @@ class Block:
 class Outline:
     blocks: list[Block]
     footnotes: list[Line]
+    title: str = ""
+    """The name of a workbook's sheet."""
+    explains_brackets: bool = False
 
 
 def _in_phrases(line: Line, vocabulary: Vocabulary) -> Line:
@@ -82,6 +92,8 @@ class _Outliner:
 
     def _is_prose(self, line: Line, below: Line | None) -> bool:
         first = line.filled[0]
+        if ", " in line.text and only_states_values(line.text, self._vocabulary):
+            return True
         if is_number_like(first):
             return bool(line.spans) and sum(map(is_number_like, line.cells)) == 1 and states_a_level(line.text)
         is_over_heading = below is not None and self._names_parameter(below)
@@ -160,7 +172,7 @@ def _lined_up(block: Block, source: str) -> Block:
         if whole is None:
             raise InputError(
                 f"{source} is ragged: line {line.number} has {len(line.cells)} cells, and the table has {width} "
-                f"columns; write - for a gap, or check {argument('delimiter')}"
+                f"columns; write NA for a gap, or check {argument('delimiter')}"
             )
         rows.append(whole)
     return replace(block, heading=rows[:1], rows=rows[1:])
@@ -202,12 +214,14 @@ def looks_like_a_row(line: Line) -> bool:
 
 
 def outline_of(document: Document, vocabulary: Vocabulary) -> Outline:
-    outliner = _Outliner(document, vocabulary)
-    remarks = list(document.remarks)
+    outliner, own = _Outliner(document, vocabulary), OwnWords(vocabulary.family)
+    remarks = own.without(document.remarks)
     if statements_in(document.title, vocabulary):
         remarks.insert(0, Line(0, [document.title]))
     for table in document.tables:
-        lines = _without_margin([_in_phrases(line, vocabulary) for line in unwrapped(table) or table if line.filled])
+        filled = own.without(line for line in unwrapped(table) or table if line.filled)
+        check_all_is_here(filled, document)
+        lines = _without_margin([_in_phrases(line, vocabulary) for line in filled])
         lines = upright(with_one_heading(lines, vocabulary), vocabulary)
         for line, below in zip(lines, [*lines[1:], None], strict=False):
             while remarks and remarks[0].number <= line.number:
@@ -217,4 +231,4 @@ def outline_of(document: Document, vocabulary: Vocabulary) -> Outline:
     blocks = [_rectangular(block, document) for block in outliner.blocks]
     for block in blocks:
         block.heading[-1] = with_true_corner(block.heading[-1], block.rows, vocabulary)
-    return Outline(blocks, outliner.prose + remarks)
+    return Outline(blocks, outliner.prose + remarks, document.title, own.explain_brackets)

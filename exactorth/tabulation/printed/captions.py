@@ -8,14 +8,16 @@ from exactorth.files.account import quoted
 from exactorth.files.margins import starts_like_a_note
 from exactorth.files.rows import Line
 from exactorth.spelling import argument
-from exactorth.tabulation.declaration import Grid, Parameter
+from exactorth.tabulation.declaration import Family, Grid, Parameter
 from exactorth.tabulation.grids import read_values
-from exactorth.tabulation.printed.blocks import Block, looks_like_a_row
+from exactorth.tabulation.printed.blocks import Block, Outline, looks_like_a_row
+from exactorth.tabulation.printed.macros import OTHER_FILE
 from exactorth.tabulation.printed.statements import (
-    OTHER_TAIL_FAULT,
     Statement,
     hints_at_rho,
     names_other_tail,
+    only_states_values,
+    other_tail_fault,
     statements_in,
     without_references,
 )
@@ -23,6 +25,18 @@ from exactorth.tabulation.printed.vocabulary import Vocabulary, can_read, has_di
 
 _LIKE_AN_ENTRY = re.compile(r"(?<![\w.])[1-9][0-9]*\.[0-9]+(?![0-9]|\.[0-9]|\s?%)")
 _CONTINUED = re.compile(r"\b(?:cont(?:inu\w+|'?d|\.)|concluded|fortsetzung|suite)", re.IGNORECASE)
+_SIDE = re.compile(r"\b(one|two)[-‐‑–_. ]?sided\b", re.IGNORECASE)
+
+
+def side_notes(outline: Outline, family: Family) -> list[str]:
+    """A warning if the table calls itself "two-sided", and never "one-sided" as its family is; or the reverse."""
+    lines = [line for block in outline.blocks for line in (*block.captions, *block.heading, *block.rows)]
+    texts = [outline.title, *(line.text for line in (*lines, *outline.footnotes))]
+    sides = {f"{count.lower()}-sided": text for text in reversed(texts) for count in _SIDE.findall(text)}
+    own = family.wording.side
+    if own is None or own in sides:
+        return []
+    return [f"the table says {side}, but the family {family.name!r} is {own}: {quoted(sides[side])}" for side in sides]
 
 
 def _place(line: Line) -> str:
@@ -62,7 +76,7 @@ class Captions:
         if looks_like_a_row(line):
             raise self._refusal(line, "looks like a row, but is not part of the table; put it in, or delete it")
         if names_other_tail(line.text, self._vocabulary) and "alpha" not in self._fixed:
-            raise self._refusal(line, OTHER_TAIL_FAULT)
+            raise self._refusal(line, other_tail_fault())
         if hints_at_rho(line.text, self._vocabulary) and "rho" not in in_table:
             self._hints_at_rho.append(line)
         found: dict[str, Sequence[object]] = {}
@@ -74,7 +88,9 @@ class Captions:
                 values = self._read(statement, line)
                 if statement.is_one_of_several or found.setdefault(statement.name, values) != values:
                     raise self._refusal(line, f"gives several values of {statement.name}; give it a column")
-        if _has_number(line) and not found and line.text not in self._vocabulary.family.note:
+        if macro := OTHER_FILE.search(line.text):
+            self.notes.append(f"{_place(line)} has {macro[0]}, and the file that it names was not checked")
+        elif _has_number(line) and not found:
             self.notes.append(f"{_place(line)} is outside the table, and was not checked: {quoted(line.text)}")
         return found
 
@@ -102,7 +118,8 @@ class Captions:
                     raise self._refusal(line, f"states another {name} than the one given")
                 if restated.setdefault(name, values) != values:
                     raise self._refusal(line, f"states another {name} than the text above it; delete one")
-                self.notes.append(f"{name} was taken from {_place(line)}: {quoted(line.text)}")
+                if not (line.number and only_states_values(line.text, self._vocabulary)):
+                    self.notes.append(f"{name} was taken from {_place(line)}: {quoted(line.text)}")
         if not restated:
             self._check_still_hold(block, in_table)
         self.values |= restated

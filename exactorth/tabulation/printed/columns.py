@@ -7,7 +7,6 @@ import re
 from collections.abc import Collection, Sequence
 
 from exactorth.errors import InputError
-from exactorth.files.numerals import is_missing
 from exactorth.inputs.labels import loose_key
 from exactorth.spelling import argument
 from exactorth.tabulation.declaration import Parameter
@@ -15,7 +14,7 @@ from exactorth.tabulation.printed.blocks import Block
 from exactorth.tabulation.printed.figures import is_gap, unmarked
 from exactorth.tabulation.printed.mangled import unmangled
 from exactorth.tabulation.printed.panels import Column, Panel, ResultColumn
-from exactorth.tabulation.printed.statements import OTHER_TAIL_FAULT, hints_at_rho, names_other_tail, statements_in
+from exactorth.tabulation.printed.statements import hints_at_rho, names_other_tail, other_tail_fault, statements_in
 from exactorth.tabulation.printed.vocabulary import Vocabulary, can_read, has_digit
 
 _ROW_NAMES = re.compile(r"|X|(?i:index|row|id|no\.?|nr\.?|#)|Unnamed: 0|\.\.\.1")
@@ -47,7 +46,7 @@ class ColumnReader:
         self, block: Block, vocabulary: Vocabulary, source: str, elsewhere: Collection[str], ignored: Collection[str]
     ) -> None:
         self._vocabulary, self._family, self._source = vocabulary, vocabulary.family, source
-        self._elsewhere, self._rows = set(elsewhere), block.rows
+        self._elsewhere = set(elsewhere)
         self.notes: list[str] = []
         self.matched_ignored: set[str] = set()
         self._columns = []
@@ -107,7 +106,7 @@ class ColumnReader:
         stated: dict[str, str] = {}
         for row, (title, meaning) in enumerate(zip(column.titles, column.meanings, strict=True)):
             if names_other_tail(title, self._vocabulary):
-                raise self._refusal(column, OTHER_TAIL_FAULT)
+                raise self._refusal(column, other_tail_fault())
             if not meaning and (has_digit(title) or self._may_change_a_parameter(title)):
                 raise self._refusal(column, f"has {title!r} in its heading, which is not understood; {self._advice}")
             values = {self._owner_of_value(column, row): meaning.value} if meaning.value else meaning.stated
@@ -205,8 +204,6 @@ class ColumnReader:
         for column in self._columns:
             if column.holds_results:
                 panel.results.append(self._result(column))
-                if not column.cells and all(is_missing(row.cells[column.index]) for row in self._rows):
-                    self.notes.append(f"{column.label} is empty")
             elif column.parameter:
                 if column.parameter in panel.parameters:
                     if not panel.results or column.parameter != next(iter(panel.parameters)):

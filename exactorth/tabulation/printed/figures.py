@@ -4,16 +4,23 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from typing import Literal, TypeAlias
 
 from exactorth.arithmetic.conversions import decimal_parts
-from exactorth.files.numerals import Numerals, is_missing, is_numeral, stands_for_number
+from exactorth.files.numerals import UNCALCULATED, Numerals, is_missing, is_numeral, stands_for_number
 from exactorth.files.rows import Stored
 from exactorth.inputs.arguments import read_number
 
 DOUBLE_DIGITS = 15
 """The significant digits that every double holds."""
 
+Absence: TypeAlias = Literal["gap", "failed", "none"]
+"""Why a cell has no number: its author left it out, a program failed to give one, or there is said to be none."""
+
 _GAP = re.compile(r"[-–—−*.…·]+")
+_DASH = re.compile(r"[-–—−]+")
+_FAILED = re.compile(r"[-+]?nan|null|[*#]{3,}|#[a-z][a-z/0]*[!?]?", re.IGNORECASE)
+"""Fortran and spreadsheets fill a field that is too narrow with stars or hashes."""
 _BARE = re.compile(r"[0-9./]+")
 _SIGNS = "*∗⁎＊†‡§¶‖"
 _MARKS = re.compile(
@@ -24,6 +31,8 @@ _MARKED_DECIMAL = re.compile(r"([+−-]?[0-9]*[.,][0-9]+%?)(?:\^[0-9]|[¹²³⁴
 _POWER_OF_TEN = re.compile(r"10(?:\^[−-]|⁻)")
 _RUN = re.compile(r"(?<=[0-9])\s*(?:[-–—]+|\sto\s)\s*(?=[0-9.])")
 _BRACKETED = re.compile(r"(\S+)\s*\((\S+)\)")
+_SIZES = re.compile(r"[0-9][0-9.]*(?:/[0-9][0-9.]*)+")
+"""The sizes of several groups."""
 _INFINITY = ("inf", "inf.", "infinity", "∞", "+∞")
 
 
@@ -57,9 +66,17 @@ def is_gap(cell: str) -> bool:
     return is_missing(cell) or bool(_GAP.fullmatch(cell))
 
 
+def absence(cell: str, can_claim_none: bool) -> Absence | None:
+    if _FAILED.fullmatch(cell) and cell != UNCALCULATED:
+        return "failed"
+    if can_claim_none and _DASH.fullmatch(cell):
+        return "none"
+    return "gap" if is_gap(cell) else None
+
+
 def unmarked(cell: str) -> str:
     """Without the marks that point to a footnote."""
-    if isinstance(cell, Stored) or _BARE.fullmatch(cell) or is_gap(cell):
+    if isinstance(cell, Stored) or _BARE.fullmatch(cell) or absence(cell, can_claim_none=False):
         return cell
     text = _MARKS.sub("", cell).strip()
     if marked := _MARKED_DECIMAL.fullmatch(text):
@@ -86,6 +103,8 @@ def is_infinity(cell: str) -> bool:
 
 def is_number_like(cell: str) -> bool:
     text = unmarked(cell)
+    if _SIZES.fullmatch(text):
+        return True
     return stands_for_number(text) or is_infinity(text) or len(run_ends(text)) > 1 or len(with_bracketed(text)) > 1
 
 

@@ -1,9 +1,15 @@
 """The places of numbers that do not show theirs. As a float, 9.000 has become 9, which would pass for 8.627."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from exactorth.arithmetic.aliases import Value
+from exactorth.arithmetic.conversions import last_place
+from exactorth.inputs.arguments import read_number
+from exactorth.tabulation.printed.claims import Claim, PrintedTable
 from exactorth.tabulation.printed.figures import DOUBLE_DIGITS
-from exactorth.tabulation.printed.reading import Claim, PrintedTable
+
+_FAR_FEWER = 2
 
 
 def with_most_places(table: PrintedTable) -> PrintedTable:
@@ -29,4 +35,30 @@ def with_most_places(table: PrintedTable) -> PrintedTable:
                 f"{places} places, the most that any has; give the entries as text, or a tolerance, to choose otherwise"
             )
     entries = [replace(entry, claims=list(map(completed, entry.claims))) for entry in table.entries]
-    return PrintedTable(entries, notes)
+    return replace(table, entries=entries, notes=notes)
+
+
+def lost_zeros_notes(passed: Sequence[tuple[Claim, Value]], claims: Sequence[Claim]) -> list[str]:
+    """A warning of each entry that is right, with this error, only since it is far shorter than another."""
+    decimals = [claim for claim in claims if "." in claim.figure.text and "e" not in claim.figure.text.lower()]
+    lengths = {(claim.quantity, claim.figure.places, claim.figure.n_digits) for claim in decimals}
+    short = []
+    for claim, error in passed:
+        figure = claim.figure
+        if not error or "/" in figure.text:
+            continue
+        # The zeros that it may have lost. Significant digits too must be fewer, or 10.22 would be short beside 0.09036.
+        lost = [
+            min(places - figure.places, n_digits - figure.n_digits)
+            for quantity, places, n_digits in lengths
+            if quantity == claim.quantity and places - figure.places >= _FAR_FEWER and n_digits > figure.n_digits
+        ]
+        if lost and 2 * abs(read_number(error, "error")) * 10 ** max(lost) > last_place(figure.text):
+            short.append(claim)
+    if not short:
+        return []
+    others = f" (and so do {len(short) - 1} more)" if len(short) > 1 else ""
+    return [
+        f"{short[0].place}: {short[0].figure.text} has far fewer places than its neighbours{others}, and is right only "
+        "to those; if it has lost trailing zeros it is wrong, so restore them or give a tolerance"
+    ]

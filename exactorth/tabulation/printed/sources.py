@@ -16,12 +16,14 @@ from exactorth import limits
 from exactorth.arithmetic.conversions import float_text, shown
 from exactorth.arithmetic.printing import number_text
 from exactorth.errors import InputError, warn
+from exactorth.files.decoding import decode
 from exactorth.files.documents import JSON_START, FileOptions, parse_document, source_name
 from exactorth.files.rows import Document, Line, Stored
 from exactorth.inputs.arguments import is_listing
 from exactorth.inputs.containers import take_apart
 from exactorth.inputs.labels import label_text
 from exactorth.results.writers import cell_text
+from exactorth.tabulation.printed.html import HTML_START, read_html
 from exactorth.writing import read_bytes
 
 if TYPE_CHECKING:
@@ -49,7 +51,7 @@ def _float_cell(value: "float | np.floating") -> str:
     return Stored(text, text, has_places=False)
 
 
-def _cell(name: str, value: object) -> str:
+def as_cell(name: str, value: object) -> str:
     if isinstance(value, np.generic) and not isinstance(value, np.floating):
         value = value.item()
     if value is None or type(value).__name__ in ("NAType", "MaskedConstant"):
@@ -69,11 +71,17 @@ def _cell(name: str, value: object) -> str:
     return shown(value)
 
 
+def _labelled_cell(name: str, value: object) -> str:
+    """NaN is how a data frame marks a gap."""
+    is_nan = isinstance(value, float | np.floating) and math.isnan(value)
+    return "NA" if is_nan else as_cell(name, value)
+
+
 def _records(source: str, names: Sequence[str], columns: Sequence[Sequence[object]], top: str = "") -> Records:
     """`top` is the title of the columns' own labels, which a pivoted frame has."""
     n_rows = max(map(len, columns), default=0)
     limits.GRID.check(n_rows, IN_PARTS)
-    cells = [[_cell(name, value) for value in column] for name, column in zip(names, columns, strict=True)]
+    cells = [[_labelled_cell(name, value) for value in column] for name, column in zip(names, columns, strict=True)]
     rows = [Line(number, list(row)) for number, row in enumerate(zip(*cells, strict=True), 1)]
     heading = [Line(0, [name.strip() for name in names])]
     if top:
@@ -131,31 +139,59 @@ def _from_object(table: object, source: str) -> Records:
     return _records(source, names, columns)
 
 
+def _with_nulls(value: object) -> object:
+    """Programs write null in JSON where they computed NaN."""
+    if isinstance(value, list):
+        return list(map(_with_nulls, value))
+    return "null" if value is None else value
+
+
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     if len(dict(pairs)) < len(pairs):
         raise json.JSONDecodeError("an object has the same key twice", "", 0)
-    return dict(pairs)
+    return {key: _with_nulls(value) for key, value in pairs}
 
 
-def _from_json(data: bytes, source: str) -> Records:
+def _from_json(data: bytes, source: str) -> object:
     try:
-        content = json.loads(data, parse_float=str, parse_int=str, object_pairs_hook=_without_repeats)
+        content = json.loads(
+            data, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_without_repeats
+        )
     except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise InputError(f"{source} is not valid JSON: {error}") from None
-    return _from_object(content, source)
+    return _with_nulls(content)
 
 
-def read_source(source: object, options: FileOptions) -> Records | Document:
+@dataclass(frozen=True)
+class Loaded:
+    """A file's document, or the object that was given or that JSON holds."""
+
+    source: str
+    content: object
+
+
+def load(source: object, options: FileOptions) -> Loaded:
     if not isinstance(source, str | os.PathLike):
-        return _from_object(source, _IN_MEMORY)
+        return Loaded(_IN_MEMORY, source)
     path = os.fsdecode(source)
     data, name = read_bytes(path), source_name(path)
-    if JSON_START.match(data[:_PEEK].decode(json.detect_encoding(data), "replace")):
-        return _from_json(data, name)
-    document = parse_document(data, name, options)
+    start = data[:_PEEK].decode(json.detect_encoding(data), "replace")
+    if JSON_START.match(start) or (path.lower().endswith(".json") and start.lstrip().startswith("[")):
+        return Loaded(name, _from_json(data, name))
+    if HTML_START.match(start):
+        document = read_html(decode(data, name, options.encoding), name)
+    else:
+        document = parse_document(data, name, options)
     limits.GRID.check(sum(map(len, document.tables)), IN_PARTS)
-    if document.names is None:
-        return document
     for caution in filter(None, document.cautions.values()):
         warn(caution)
-    return Records(name, [Line(0, document.names)], list(document.tables[0]))
+    return Loaded(name, document)
+
+
+def labelled(loaded: Loaded) -> Records | Document:
+    content = loaded.content
+    if not isinstance(content, Document):
+        return _from_object(content, loaded.source)
+    if content.names is None:
+        return content
+    return Records(loaded.source, [Line(0, content.names)], list(content.tables[0]))

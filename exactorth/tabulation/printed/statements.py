@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from exactorth.spelling import setting
 from exactorth.tabulation.printed.vocabulary import EQUATION, NUMBER, Vocabulary, has_digit
 
 _CORRELATION = re.compile(
@@ -21,7 +22,6 @@ _OTHER_TAIL = re.compile(
     r"\bcumulative prob|\bkonfidenzniveau|\bniveau de confiance|\bnivel de confianza",
     re.IGNORECASE,
 )
-OTHER_TAIL_FAULT = "may mean that the levels are 1 - alpha; give each as its upper tail, alpha"
 _NAME_AND_VALUE = re.compile(rf"[#\s]*(?P<name>[^\W\d]\w*)[:\s]+(?P<value>{NUMBER})")
 _ORDER = re.compile(r"(\w+)[ -]order(?:s|ing|ed)?\b", re.IGNORECASE)
 _TREE = re.compile(r"\b(?:tree\b|baumordnung|arbre\b|árbol\b)", re.IGNORECASE)
@@ -60,7 +60,20 @@ def hints_at_rho(text: str, vocabulary: Vocabulary) -> bool:
 def names_other_tail(text: str, vocabulary: Vocabulary) -> bool:
     """Whether the levels may be 1 - alpha. Yeh's "upper and lower points" are all by their upper tail."""
     is_explained = re.search(r"upper|alpha|α", text, re.IGNORECASE)
-    return "alpha" in vocabulary.parameters and bool(_OTHER_TAIL.search(text)) and not is_explained
+    is_open = "alpha" in vocabulary.parameters and not vocabulary.levels_are_complements
+    return is_open and bool(_OTHER_TAIL.search(text)) and not is_explained
+
+
+def other_tail_fault() -> str:
+    return (
+        f"may mean that the levels are 1 - alpha; if so give {setting('alpha_rule', 'complement')}, or else reword it"
+    )
+
+
+def only_states_values(text: str, vocabulary: Vocabulary) -> bool:
+    """As "rho = 0.5, alpha = 0.05" does, which leaves nothing to guess."""
+    equations = map(EQUATION.fullmatch, text.split(", "))
+    return all(found and not found["more"] and vocabulary.parameter_named(found["name"]) for found in equations)
 
 
 def _numeric_statements(text: str, vocabulary: Vocabulary) -> Iterator[Statement]:

@@ -9,6 +9,7 @@ from exactorth.errors import ExactorthError
 from exactorth.files.numerals import is_numeral
 from exactorth.files.rows import Stored
 from exactorth.inputs.labels import loose_key
+from exactorth.results.typesetting import LETTERS
 from exactorth.tabulation.declaration import Family, Parameter
 from exactorth.tabulation.grids import read_values
 from exactorth.tabulation.printed.figures import is_gap, is_infinity, is_number_like, run_ends, unmarked
@@ -30,7 +31,8 @@ _OTHER_NAMES = {
 }
 _BEFORE_A_LEVEL = ("", "x", "p", "a", "l", "level", "levels", "at", "point", "points")
 """Words that may stand beside a value across the top without changing it. R puts an X before any number."""
-NUMBER = r"[+−-]?[.,]?[0-9]+(?:[.,/x×][0-9]+)?(?:[eE][+-]?[0-9]+)?(?:\s?%)?"
+_DIGITS = r"[.,]?[0-9]+(?:[.,][0-9]+)?"
+NUMBER = rf"[+−-]?{_DIGITS}(?:[x×](?!10\^)[0-9]+|(?:/{_DIGITS})+)?(?:(?:[eE]|×10\^)[+-]?[0-9]+)?(?:\s?%)?"
 _AMONG_WORDS = re.compile(rf"(?P<before>[^0-9]*?)[\s=_<≤:(\[]*(?P<number>{NUMBER})[)\]]?(?P<after>[^0-9]*)")
 EQUATION = re.compile(
     rf"(?<![\w-])(?P<name>[^\W\d]\w*)\s*=\s*(?P<value>{NUMBER}|∞|[^\W\d]+)"
@@ -55,7 +57,9 @@ def value_text(cell: str) -> str:
         return cell.value
     if is_infinity(cell):
         return "inf"
-    return ":".join(run_ends(cell)).replace(",", ".").replace("·", ".").replace("−", "-").lower()
+    text = ":".join(run_ends(cell)).replace(",", ".").replace("·", ".").replace("−", "-").replace("×10^", "e")
+    # A lone letter is a label, as in type A.
+    return text.upper() if len(text) == 1 else text.lower()
 
 
 def _in_usual_notation(heading: str) -> str:
@@ -95,10 +99,15 @@ class Meaning:
 
 
 class Vocabulary:
-    def __init__(self, family: Family) -> None:
-        self.family = family
+    def __init__(self, family: Family, levels_are_complements: bool = False) -> None:
+        self.family, self.levels_are_complements = family, levels_are_complements
         self.parameters = {parameter.name: parameter for parameter in family.parameters}
         self._parameter_names = self._names(list(self.parameters))
+        self._parameter_names |= {
+            loose_key(f"{parameter.label}, {name}"): parameter.name
+            for parameter in family.parameters
+            for name in (parameter.name, LETTERS.get(parameter.name, parameter.name))
+        }
         self._quantity_names = self._names([quantity.name for quantity in family.quantities])
 
     @staticmethod
@@ -110,18 +119,17 @@ class Vocabulary:
         """The name may come twice, as in "significance level (α)"."""
         key = loose_key(text)
         twice = re.fullmatch(r"(.+?),? \(?(\w+)\)?", key)
-        if twice and twice[1] in self._parameter_names:
-            name = self._parameter_names[twice[1]]
-            if name == self._parameter_names.get(twice[2]):
-                return name
+        if twice and (name := self._parameter_names.get(twice[2])) and self._parameter_names.get(twice[1]) == name:
+            return name
         return self._parameter_names.get(key)
 
     def quantity_named(self, text: str) -> str | None:
         return self._quantity_names.get(loose_key(text))
 
-    def parameter_with_word(self, word: str) -> str | None:
-        """The parameter that has this word among its values, as order has "tree". A letter may be a mere mark."""
-        if len(word) == 1 or is_number_like(word) or is_gap(word) or word.lower() == "yeh":
+    def parameter_with_word(self, word: str, is_heading: bool = False) -> str | None:
+        """The parameter that has this word among its values, as order has "tree". In prose a letter is a mark."""
+        is_mark = len(word) == 1 and not (is_heading and word.isupper())
+        if is_mark or is_number_like(word) or is_gap(word) or word.lower() == "yeh":
             return None
         return next((name for name, parameter in self.parameters.items() if can_read(parameter, word)), None)
 
@@ -160,6 +168,6 @@ class Vocabulary:
             return named
         if (corner := _CORNER.fullmatch(text)) and not has_digit(text):
             return Meaning(parameter=self.parameter_named(corner[1]), across=self.parameter_named(corner[2]))
-        if name := self.parameter_with_word(text):
+        if name := self.parameter_with_word(text, is_heading=True):
             return Meaning(stated={name: text})
         return self._value_among_words(text) or self._equations(text)

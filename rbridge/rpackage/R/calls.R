@@ -37,6 +37,9 @@ with_recipe <- function(value, recipe) {
       new_law(law, recipe)
     }, list(lower = value[[1]], upper = value[[2]]), c(1, 2)))
   }
+  if (recipe$name == "critical_table") {
+    return(with_family(value, recipe$arguments))
+  }
   is_weights <- !is.null(attr(value, "df"))
   if (is_weights) attr(recipe, "values") <- fingerprint(value)
   if (is_weights || inherits(value, "htest")) attr(value, "recipe") <- recipe
@@ -57,6 +60,7 @@ encode_arguments <- function(name, arguments) {
   if ("weights" %in% names(arguments) && is.null(arguments[["df"]])) {
     arguments["df"] <- list(default_df(arguments[["weights"]]))
   }
+  if (name == "format_table") arguments <- with_table_remarks(arguments)
   if ("effect" %in% names(arguments)) arguments <- keep_lone_label(arguments)
   matches_rows <- !is.null(arguments[["covariates"]]) ||
     (isTRUE(arguments[["paired"]]) &&

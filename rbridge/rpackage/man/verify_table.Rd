@@ -9,18 +9,20 @@ Check every entry of a table against values that are proved where they can be.
 
 Every number in the table is checked or read as a parameter. A column or row
 that can be neither is refused, and a warning names whatever else is passed
-over.
+over. If many entries are wrong, but are right under a neighbouring
+convention, a warning names it and the call that checks it.
 }
 \usage{
 verify_table(family, source, tolerance = NULL, jobs = 1, scheduler = NULL,
              decimal = NULL, delimiter = NULL, encoding = NULL,
-             sheet = NULL, ..., ignore = NULL)
+             sheet = NULL, ..., ignore = NULL, k_offset = 0,
+             alpha_rule = NULL, scale = NULL)
 }
 \arguments{
 \item{family}{A family of \code{critical_table}.}
-\item{source}{A path, a table, a data frame or a list of rows by name. A file may be CSV,
-TSV, columns separated by spaces, xlsx, JSON, Markdown or LaTeX. The table is
-long, or wide with alpha across the top; gaps are allowed.}
+\item{source}{A path, a table, a data frame, a list of rows by name, or a bare array. A file
+may be CSV, TSV, columns separated by spaces, xlsx, JSON, Markdown, LaTeX or
+HTML. The table is long or wide; gaps are allowed.}
 \item{tolerance}{The largest error that is right; by default half a unit of each entry's last
 printed place. Entries that are numbers and not text get the most places that
 any of them has.}
@@ -30,15 +32,23 @@ any of them has.}
 \item{delimiter}{The file's delimiter, where that is ambiguous.}
 \item{encoding}{The file's encoding, if it is neither Unicode nor Windows-1252.}
 \item{sheet}{The sheet of a workbook that has several.}
-\item{...}{Parameters that the table does not state, such as n = 40.}
+\item{...}{Parameters that the table does not state, such as n = 40. For a bare array,
+those along its rows and columns take several values, such as k = "1:9".}
 \item{ignore}{The headings of columns to leave unchecked.}
+\item{k_offset}{What to add to the table's k to get the family's: -1 for a Dunnett table that
+counts the control.}
+\item{alpha_rule}{How alpha follows from each of the table's levels: "half", "double" or
+"complement".}
+\item{scale}{The factor by which the table's values exceed the family's: "sqrt2" or
+"1/sqrt2".}
 }
 \value{
 A row for each entry: its parameters, \code{printed}, \code{correct},
 \code{error} (printed minus correct), \code{verdict} ("right" or "wrong"),
 \code{proved}, \code{truncated} (wrong only by cutting off instead of
 rounding) and \code{column}. A \code{size} or \code{lower} beside the critical
-value is checked too, and gets its own row if it is wrong.
+value is checked too, and gets its own row if it is wrong. An entry that
+failed, such as NaN, is wrong.
 
 A data frame. Exact columns are \code{bigq}, and many-digit ones \code{mpfr}.
 }

@@ -1,0 +1,125 @@
+"""Look for a convention under which a wrong table is right. The evidence is its numbers, and nothing is proved."""
+
+import itertools
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import astuple, dataclass
+from fractions import Fraction
+
+from exactorth.arithmetic.precision import decimal_size
+from exactorth.errors import ExactorthError, collected_warnings
+from exactorth.inputs.arguments import read_number
+from exactorth.tabulation.conventions import ALPHA_RULES, SCALES, Convention
+from exactorth.tabulation.families import FAMILIES
+from exactorth.tabulation.printed.claims import Entry, PrintedTable
+from exactorth.tabulation.printed.reading import completed
+from exactorth.tabulation.verdicts import Question
+
+_MOST_CHANGES = 2
+_FAILING_SHARE = Fraction(1, 3)
+"""With fewer wrong entries, a table is taken to have errors and not another convention."""
+_MISPRINTED_SHARE = Fraction(1, 10)
+_LEAST_DIGITS = 4.7
+"""That the wrong entries must have between them, so that among a hundred conventions none fits by chance."""
+_N_PROBES = 2
+_PROBING_DIGITS = 6
+_SPARE_DIGITS = 6
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    convention: Convention
+    n_right: int
+    n_entries: int
+
+
+def _candidates(asked: Convention) -> list[Convention]:
+    """The nearest first, and among those the family of the other side."""
+
+    def distance(other: Convention) -> tuple[int, bool, bool]:
+        n_changes = sum(ours != theirs for ours, theirs in zip(astuple(asked), astuple(other), strict=True))
+        stems = {
+            name.replace("one-sided", "").replace("two-sided", "").strip("-") for name in (asked.family, other.family)
+        }
+        return n_changes, other.family == asked.family, len(stems) > 1
+
+    offsets = dict.fromkeys([0, asked.k_offset, -1, 1])
+    every = itertools.starmap(Convention, itertools.product(FAMILIES, offsets, [None, *ALPHA_RULES], [None, *SCALES]))
+    return sorted((other for other in every if 0 < distance(other)[0] <= _MOST_CHANGES), key=distance)
+
+
+def _digits_held(question: Question) -> float:
+    """The common logarithm of the odds against a number's matching by chance."""
+    if not question.printed:
+        return 0
+    if not question.allowance:
+        return len(question.claim.figure.text) - 1
+    odds = abs(question.printed) / (2 * question.allowance)
+    return max(0, math.log10(odds.numerator) - math.log10(odds.denominator))
+
+
+class _Trial:
+    """One convention, tried on the first number of each entry. It raises an error if it cannot take the table."""
+
+    def __init__(self, convention: Convention, table: PrintedTable, tolerance: Fraction | None) -> None:
+        convention.check()
+        self._family, self._table, self._tolerance = convention.as_printed(), table, tolerance
+        self._parameters = {parameter.name: parameter for parameter in self._family.parameters}
+        self._quantities = {quantity.name: quantity for quantity in self._family.quantities}
+        self._grid = {name: list({entry.setting[name] for entry in table.entries}) for name in table.stated}
+
+    @property
+    def has_the_same_parts(self) -> bool:
+        claimed = {claim.quantity for entry in self._table.entries for claim in entry.claims}
+        return set(self._table.stated) <= set(self._parameters) and claimed <= set(self._quantities)
+
+    def fits(self, entry: Entry, most_digits: float = math.inf) -> bool:
+        given = {name: self._parameters[name].read(entry.setting[name], name) for name in self._table.stated}
+        *leading, (_, last) = completed(self._family, given, self._grid, "").items()
+        question = Question(last, entry.claims[0], self._tolerance)
+        digits = int(min(most_digits, _digits_held(question) + _SPARE_DIGITS))
+        [value] = self._quantities[question.claim.quantity].compute(dict(leading), [last], digits)
+        correct = read_number(value, "value")
+        rounding = Fraction(10) ** (decimal_size(correct) + 2 - digits) if correct and digits == most_digits else 0
+        return abs(question.printed - correct) <= question.allowance + rounding
+
+    def n_wrong(self, entries: Sequence[Entry], most: int) -> int:
+        """It stops counting beyond `most`. A few digits of the first entries turn nearly every convention away."""
+        if not any(self.fits(entry, _PROBING_DIGITS) for entry in entries[:_N_PROBES]):
+            return most + 1
+        misses = (entry for entry in entries if not self.fits(entry))
+        return len(list(itertools.islice(misses, most + 1)))
+
+
+def _improvements(
+    asked: Convention, table: PrintedTable, entries: Sequence[Entry], tolerance: Fraction | None
+) -> Iterator[Neighbour]:
+    """Each fits better than the one before."""
+    most = int(len(entries) * _MISPRINTED_SHARE)
+    for convention in _candidates(asked):
+        try:
+            trial = _Trial(convention, table, tolerance)
+            n_wrong = trial.n_wrong(entries, most) if trial.has_the_same_parts else most + 1
+        except ExactorthError:
+            continue
+        if n_wrong <= most:
+            yield Neighbour(convention, len(entries) - n_wrong, len(entries))
+            most = n_wrong - 1
+        if most < 0:
+            return
+
+
+def find_neighbour(
+    asked: Convention, table: PrintedTable, wrong: Collection[int], tolerance: Fraction | None
+) -> Neighbour | None:
+    """`wrong` has the positions of the entries whose first number is wrong."""
+    numbered = [(position in wrong, entry) for position, entry in enumerate(table.entries) if entry.claims]
+    failing = [entry for is_wrong, entry in numbered if is_wrong]
+    distinct = {entry.claims[0].figure.value: Question(None, entry.claims[0], tolerance) for entry in failing}
+    if len(failing) < _FAILING_SHARE * len(numbered) or sum(map(_digits_held, distinct.values())) < _LEAST_DIGITS:
+        return None
+    entries = [*failing, *(entry for is_wrong, entry in numbered if not is_wrong)]
+    # What another family would warn of is nothing to the user.
+    with collected_warnings():
+        found = list(_improvements(asked, table, entries, tolerance))
+    return found[-1] if found else None
