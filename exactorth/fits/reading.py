@@ -9,7 +9,10 @@ import numpy as np
 from exactorth.errors import InputError
 from exactorth.fits.from_r import describes_a_fit, fit_from_r
 from exactorth.fits.from_statsmodels import fit_from_statsmodels, unreadable
+from exactorth.fits.mixed.from_statsmodels import likelihood_from_statsmodels
+from exactorth.fits.mixed.likelihood import Likelihood, likelihood_from_r
 from exactorth.fits.record import Coefficients, Fit
+from exactorth.fits.statsmodels_glm import class_of
 from exactorth.inputs.constraints import parameter_names
 from exactorth.inputs.covariance import as_doubles, read_symmetric, read_symmetric_lazily
 from exactorth.inputs.labelled import read_vector
@@ -116,3 +119,15 @@ def read_fit(estimate: object, cov: object = None, needs_df: bool = True) -> Fit
     if cov is None:
         return fit
     return _with_other_cov(fit, cov(estimate) if callable(cov) else cov)
+
+
+def read_likelihood(model: object, role: str) -> Likelihood:
+    """That piece of a fit's record alone, since a fit on a boundary often has no covariance."""
+    if isinstance(model, Mapping) and describes_a_fit(model):
+        return likelihood_from_r(model["fit_record"]["likelihood"])
+    if isinstance(model, Mapping) and "terms" in model:
+        # As the first release kept it in a result that was saved in R.
+        return likelihood_from_r(model)
+    if class_of(model) and hasattr(model, "model"):
+        return likelihood_from_statsmodels(model, role)
+    raise InputError(f"{role} is of class {type(model).__name__}, not a fit; give what statsmodels' fit() returns")

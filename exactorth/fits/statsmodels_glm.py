@@ -60,7 +60,7 @@ def is_penalised(fit: Results) -> bool:
     return bool(getattr(fit, "regularized", False)) or hasattr(fit, "trimmed")
 
 
-def _offset(model: Results) -> Array:
+def offset_of(model: Results) -> Array:
     """statsmodels keeps the exposure as its logarithm."""
     parts = (getattr(model, name, None) for name in ("offset", "exposure"))
     return np.zeros(len(model.endog)) + sum(np.asarray(part) for part in parts if part is not None)
@@ -91,4 +91,4 @@ def glm_of(fit: Results) -> Glm | None:
     if family is None or link is None:
         return None
     design, response = np.asarray(model.exog, float), np.asarray(model.endog, float)
-    return Glm(design, response, weights, _offset(model), family, link, dispersion)
+    return Glm(design, response, weights, offset_of(model), family, link, dispersion)

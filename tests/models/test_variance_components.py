@@ -13,7 +13,7 @@ from statsmodels.regression.mixed_linear_model import MixedLMParams
 
 from exactorth import ExactorthWarning, InputError, limits, variance_component_test
 from exactorth.fits.mixed.effects import Term, diagonal_blocks, general_blocks
-from exactorth.fits.mixed.record import MixedFit
+from exactorth.fits.mixed.likelihood import Likelihood
 from exactorth.models.mixed.marginal import information, normal_loglik
 from tests.support import DATA, assert_digits, assert_rate, oracle
 
@@ -227,7 +227,9 @@ def test_sparse_algebra_against_matrices_of_rows_by_rows(n_items):
     ]
     blocks = [*kept, *diagonal_blocks(Term("item", item, ["x"], x, np.zeros((1, 1))))]
     y, weights = rng.normal(size=rows), rng.uniform(0.5, 2, rows)
-    fit = MixedFit(response=y, weights=weights, offset=0 * y, fixed=design, fixed_names="1x", blocks=kept, method="ML")
+    fit = Likelihood(
+        response=y, weights=weights, offset=0 * y, fixed=design, fixed_names="1x", blocks=kept, method="ML"
+    )
     derivatives, values = zip(*dense_derivatives(blocks), (np.diag(1 / weights), 1), strict=True)
     sigma = np.tensordot(values, derivatives, 1)
     precision = np.linalg.inv(sigma)

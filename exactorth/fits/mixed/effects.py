@@ -4,7 +4,7 @@ A block of k effects with designs Z_1 to Z_k and covariance G adds Σ_ab G_ab Z_
 Every pattern of covariance that the fitting packages offer is a sum of such blocks.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -126,9 +126,17 @@ def compound_blocks(term: Term) -> list[Block]:
     ]
 
 
-BLOCKS_BY_PATTERN = {
+_BLOCKS_BY_PATTERN = {
     "general": general_blocks,
     "diagonal": diagonal_blocks,
     "identity": identity_blocks,
     "compound": compound_blocks,
 }
+
+
+def blocks_from_r(
+    group: str, levels: Array, design: Mapping[str, Array], covariance: Array, pattern: str
+) -> list[Block]:
+    """R counts the levels from 1."""
+    columns, square = np.column_stack(list(design.values())), np.reshape(covariance, (len(design), -1))
+    return _BLOCKS_BY_PATTERN[pattern](Term(group, levels.astype(int) - 1, list(design), columns, square))

@@ -1,6 +1,4 @@
-"""The fits of statsmodels as records. Its classes are imported only once one of its fits is given."""
-
-from typing import TYPE_CHECKING
+"""The likelihood and the random effects of statsmodels' fits."""
 
 import numpy as np
 from scipy import sparse
@@ -8,15 +6,11 @@ from scipy import sparse
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
 from exactorth.fits.mixed.effects import Block, Term, diagonal_blocks, general_blocks, single_variance
-from exactorth.fits.mixed.record import MixedFit
-from exactorth.fits.statsmodels_glm import is_penalised
-
-if TYPE_CHECKING:
-    from statsmodels.base.model import Results
-    from statsmodels.regression.mixed_linear_model import MixedLM, MixedLMResults
+from exactorth.fits.mixed.likelihood import Likelihood
+from exactorth.fits.statsmodels_glm import Results, class_of, is_linear, is_penalised, offset_of
 
 
-def _has_diagonal_covariance(fit: "MixedLMResults", role: str) -> bool:
+def _has_diagonal_covariance(fit: Results, role: str) -> bool:
     """Whether `free` held the covariances at zero. It holds parameters at their starting values, whatever they are."""
     if fit.freepat is None:
         return False
@@ -34,7 +28,7 @@ def _has_diagonal_covariance(fit: "MixedLMResults", role: str) -> bool:
     return True
 
 
-def _effect_names(model: "MixedLM") -> tuple[str, list[str]]:
+def _effect_names(model: Results) -> tuple[str, list[str]]:
     """The names of the grouping and of the effects. statsmodels calls the random intercept after the grouping."""
     group = "Group"
     names = [str(name).removesuffix(" Var") for name in model.data.exog_re_names]
@@ -50,7 +44,7 @@ def _component_design(parts: list[Array], group_rows: Array) -> sparse.csr_array
     return by_group[np.argsort(group_rows)]
 
 
-def _blocks(fit: "MixedLMResults", role: str) -> list[Block]:
+def _blocks(fit: Results, role: str) -> list[Block]:
     model = fit.model
     rows_of_groups = [model.row_indices[label] for label in model.group_labels]
     group_rows = np.concatenate(rows_of_groups)
@@ -68,49 +62,36 @@ def _blocks(fit: "MixedLMResults", role: str) -> list[Block]:
     return blocks
 
 
-def _record(fit: "Results", blocks: list[Block], method: str) -> MixedFit:
+def _is_least_squares(fit: Results) -> bool:
+    model = fit.model
+    if class_of(model) == "GLM":
+        return is_linear(model) and bool((model.freq_weights == 1).all())
+    return class_of(model) in ("OLS", "WLS") and np.ndim(model.endog) == 1
+
+
+def likelihood_from_statsmodels(fit: Results, role: str) -> Likelihood:
     """The likelihood is left to be computed: `llf` is infinite at a singular fit, and follows the model's last fit."""
     model = fit.model
-    rows = len(model.endog)
-    weights = getattr(model, "var_weights", getattr(model, "weights", 1))
-    offset = getattr(model, "offset", None)
-    return MixedFit(
+    blocks, method = [], "least squares"
+    if class_of(model) == "MixedLM":
+        # Only `fit_regularized` leaves out `freepat`.
+        if not hasattr(fit, "freepat") or fit.cov_pen is not None or model.fe_pen is not None:
+            raise InputError(
+                f"{role} is a penalised fit, which does not maximise the likelihood; fit it without a penalty"
+            )
+        blocks, method = _blocks(fit, role), fit.method
+    elif not hasattr(fit, "llf") or is_penalised(fit) or hasattr(fit, "constraints") or not _is_least_squares(fit):
+        raise InputError(
+            f"{role} is a fit of {type(model).__name__} that is neither a MixedLM nor plain least squares, "
+            "so its likelihood cannot be compared with a MixedLM's"
+        )
+    return Likelihood(
         response=np.asarray(model.endog, float),
-        weights=np.ones(rows) * weights,
-        offset=np.zeros(rows) if offset is None else np.asarray(offset, float),
+        weights=np.ones(len(model.endog)) * getattr(model, "var_weights", getattr(model, "weights", 1)),
+        offset=offset_of(model),
         fixed=np.asarray(model.exog, float),
         fixed_names=list(model.exog_names),
         blocks=blocks,
         method=method,
         converged=bool(getattr(fit, "converged", True)),
     )
-
-
-def _is_least_squares(fit: "Results") -> bool:
-    from statsmodels.genmod import families
-    from statsmodels.genmod.generalized_linear_model import GLM
-    from statsmodels.regression.linear_model import OLS, WLS
-
-    model = fit.model
-    if not hasattr(fit, "llf") or is_penalised(fit) or hasattr(fit, "constraints") or np.ndim(model.endog) != 1:
-        return False
-    if type(model) is GLM:
-        is_normal = type(model.family) is families.Gaussian and isinstance(model.family.link, families.links.Identity)
-        return is_normal and bool((model.freq_weights == 1).all())
-    return type(model) in (OLS, WLS)
-
-
-def statsmodels_fit(fit: "Results", role: str) -> MixedFit:
-    from statsmodels.regression.mixed_linear_model import MixedLM
-
-    if _is_least_squares(fit):
-        return _record(fit, [], "least squares")
-    if type(fit.model) is not MixedLM:
-        raise InputError(
-            f"{role} is a fit of {type(fit.model).__name__} that is neither a MixedLM nor plain least squares, "
-            "so its likelihood cannot be compared with a MixedLM's"
-        )
-    # Only `fit_regularized` leaves out `freepat`.
-    if not hasattr(fit, "freepat") or fit.cov_pen is not None or fit.model.fe_pen is not None:
-        raise InputError(f"{role} is a penalised fit, which does not maximise the likelihood; fit it without a penalty")
-    return _record(fit, _blocks(fit, role), fit.method)

@@ -1,8 +1,6 @@
 """The likelihood-ratio test of variance components, whose null values lie on the boundary."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
@@ -12,8 +10,8 @@ from exactorth.arithmetic.printing import short_text
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError, warn
-from exactorth.fits.mixed.from_statsmodels import statsmodels_fit
-from exactorth.fits.mixed.record import FitDescription, MixedFit, described_fit
+from exactorth.fits.mixed.likelihood import Likelihood
+from exactorth.fits.reading import read_likelihood
 from exactorth.inputs.arguments import read_choice, read_digits, read_generator, read_resamples
 from exactorth.models.mixed.finite import finite_pvalue, obstacle, spectrum_of
 from exactorth.models.mixed.likelihood_ratio import LikelihoodRatio, check_same_data, likelihood_ratio
@@ -27,17 +25,6 @@ _FEW_LEVELS = 100
 """Below this, the report says that the mixture is a rough guide."""
 
 
-def _read_fit(fit: object, role: str) -> MixedFit:
-    if isinstance(fit, Mapping) and fit.keys() >= FitDescription.__required_keys__:
-        return described_fit(cast(FitDescription, fit))
-    if type(fit).__module__.startswith("statsmodels.") and hasattr(fit, "model"):
-        return statsmodels_fit(fit, role)
-    raise InputError(
-        f"{role} is of class {type(fit).__name__}, not a fit; give what the method fit() of statsmodels' "
-        "MixedLM or OLS returns"
-    )
-
-
 @dataclass(frozen=True)
 class _Outcome:
     ratio: LikelihoodRatio
@@ -48,8 +35,8 @@ class _Outcome:
 
 @dataclass(frozen=True)
 class _Comparison:
-    larger: MixedFit
-    smaller: MixedFit
+    larger: Likelihood
+    smaller: Likelihood
     nesting: Nesting
     ratio: LikelihoodRatio
 
@@ -169,7 +156,7 @@ def variance_component_test(
     """
     digits, method = read_digits(digits), read_choice(method, "method", ("asymptotic", "finite"))
     draws, generator = read_resamples(n_resamples), read_generator(rng)
-    outer, inner = _read_fit(larger, "larger"), _read_fit(smaller, "smaller")
+    outer, inner = read_likelihood(larger, "larger"), read_likelihood(smaller, "smaller")
     if not outer.blocks and not inner.blocks:
         raise InputError("neither fit has random effects, so there is no variance component to test")
     check_same_data(outer, inner)

@@ -20,7 +20,7 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.evaluation import evaluate
 from exactorth.arithmetic.precision import Digits
 from exactorth.errors import InputError
-from exactorth.fits.mixed.record import NORMAL, MixedFit, Span
+from exactorth.fits.mixed.likelihood import NORMAL, Likelihood, Span
 from exactorth.models.mixed.nesting import Nesting
 from exactorth.results.pvalues import PValue, averaged_pvalue, precise_pvalue, rational_pvalue, resample_blocks
 from exactorth.spelling import setting
@@ -32,7 +32,7 @@ _LOG_RATIOS = (-18, 55)
 _LOG_STEP = 0.1
 
 
-def obstacle(larger: MixedFit, smaller: MixedFit, nesting: Nesting) -> str | None:
+def obstacle(larger: Likelihood, smaller: Likelihood, nesting: Nesting) -> str | None:
     """Why the finite law does not apply, if it does not."""
     if larger.family != NORMAL:
         return "the model is not normal"
@@ -107,7 +107,7 @@ class Spectrum:
         return ratios[kept], rows[kept]
 
 
-def spectrum_of(fit: MixedFit, is_restricted: bool) -> Spectrum:
+def spectrum_of(fit: Likelihood, is_restricted: bool) -> Spectrum:
     root_weights = np.sqrt(fit.weights)
     design = sparse.diags_array(root_weights) @ fit.blocks[0].effects[0]
     limits.FINITE_LEVELS.check(design.shape[1], f"with so many, use {setting('method', 'asymptotic')}")

@@ -7,7 +7,7 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
-from exactorth.fits.mixed.record import NORMAL, MixedFit
+from exactorth.fits.mixed.likelihood import NORMAL, Likelihood
 from exactorth.models.mixed.marginal import normal_loglik
 
 _SAME_VALUE = 1e-11
@@ -24,7 +24,7 @@ def _first_difference(first: Array, second: Array) -> int | None:
     return int(differs.argmax()) + 1 if differs.any() else None
 
 
-def check_same_data(first: MixedFit, second: MixedFit) -> None:
+def check_same_data(first: Likelihood, second: Likelihood) -> None:
     """Refuse fits whose likelihoods are not of the same observations, in the same family."""
     if len(first.response) != len(second.response):
         raise InputError(
@@ -47,13 +47,9 @@ def check_same_data(first: MixedFit, second: MixedFit) -> None:
             f"the fits have different models for the residuals ({one}; and {other}); give both the same, "
             "with gls for a model without random effects"
         )
-    if first.residual_model and second.residual_model:
-        ours, theirs = first.residual_model.columns, second.residual_model.columns
-        if ours.shape != theirs.shape or not np.allclose(ours, theirs, rtol=_SAME_VALUE, atol=0):
-            raise InputError(
-                f"the fits have different groups or covariates in their models for the residuals, {first.residuals}; "
-                "give both the same"
-            )
+    ours, theirs = first.residual_columns, second.residual_columns
+    if len(ours) != len(theirs) or not np.allclose(ours, theirs, rtol=_SAME_VALUE, atol=0):
+        raise InputError(f"the fits' models for the residuals, {first.residuals}, have different groups or covariates")
     if first.blocks and second.blocks and first.approximation != second.approximation:
         raise InputError(
             f"the likelihoods are approximated differently ({first.approximation} and {second.approximation}); "
@@ -61,7 +57,7 @@ def check_same_data(first: MixedFit, second: MixedFit) -> None:
         )
 
 
-def _is_restricted(larger: MixedFit, smaller: MixedFit) -> bool:
+def _is_restricted(larger: Likelihood, smaller: Likelihood) -> bool:
     methods = {larger.method, smaller.method}
     if "REML" not in methods:
         return False
@@ -73,12 +69,12 @@ def _is_restricted(larger: MixedFit, smaller: MixedFit) -> bool:
     return True
 
 
-def _loglik(fit: MixedFit, is_restricted: bool) -> float:
+def _loglik(fit: Likelihood, is_restricted: bool) -> float:
     """With a model for the residuals it is computed again. It must match, unless sigma is fixed: then nlme errs."""
     loglik = fit.loglik
-    if model := fit.residual_model:
-        loglik = normal_loglik(model.whitened, is_restricted, model.sigma) + model.log_jacobian
-        if model.sigma is None and abs(loglik - (fit.loglik or 0)) > _NOISE_BELOW:
+    if fit.whitened:
+        loglik = normal_loglik(fit.whitened, is_restricted, fit.sigma) + fit.log_jacobian
+        if fit.sigma is None and abs(loglik - (fit.loglik or 0)) > _NOISE_BELOW:
             raise InputError(
                 f"a fit states a log-likelihood of {fit.loglik:.8g}, but its data and estimates give {loglik:.8g}; "
                 "if the data have changed since, fit it again"
@@ -103,7 +99,7 @@ class LikelihoodRatio:
         return LikelihoodRatio(statistic if statistic > _NOISE_ABOVE else 0.0, self.is_restricted, doubts)
 
 
-def _doubts(larger: MixedFit, smaller: MixedFit) -> list[str]:
+def _doubts(larger: Likelihood, smaller: Likelihood) -> list[str]:
     doubts = [
         f"The {role} fit did not converge, so the statistic may be wrong."
         for role, fit in (("larger", larger), ("smaller", smaller))
@@ -118,7 +114,7 @@ def _doubts(larger: MixedFit, smaller: MixedFit) -> list[str]:
     return doubts
 
 
-def likelihood_ratio(larger: MixedFit, smaller: MixedFit) -> LikelihoodRatio:
+def likelihood_ratio(larger: Likelihood, smaller: Likelihood) -> LikelihoodRatio:
     is_restricted = _is_restricted(larger, smaller)
     with np.errstate(divide="ignore", invalid="ignore"):
         higher, lower = _loglik(larger, is_restricted), _loglik(smaller, is_restricted)

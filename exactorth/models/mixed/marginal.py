@@ -20,7 +20,7 @@ from scipy import sparse
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.fits.mixed.effects import Block
-from exactorth.fits.mixed.record import MixedFit
+from exactorth.fits.mixed.likelihood import Likelihood
 from exactorth.models.mixed.products import Matrix, inner, inverse_root, largest_linked_set, product
 
 _FEW_COLUMNS = 200
@@ -48,7 +48,7 @@ class _Projected:
 class Marginal:
     """Σ at a fit's estimates."""
 
-    def __init__(self, fit: MixedFit) -> None:
+    def __init__(self, fit: Likelihood) -> None:
         self.rows = len(fit.response)
         self._row_scale = sparse.diags_array(np.sqrt(fit.weights), format="csr")
         local, self._shared = self._parted([self._row_scale @ _loadings(block) for block in fit.blocks])
@@ -82,7 +82,7 @@ class Marginal:
         return np.asarray(x.design.T @ x.design - x.local.T @ x.local - x.shared.T @ x.shared)
 
 
-def normal_loglik(fit: MixedFit, is_restricted: bool, sigma: float | None = None) -> float:
+def normal_loglik(fit: Likelihood, is_restricted: bool, sigma: float | None = None) -> float:
     """At the fit's relative covariances, with the best coefficients and, unless it is given, the best sigma."""
     marginal, basis = Marginal(fit), fit.span.basis
     rows, rank = basis.shape
@@ -133,7 +133,7 @@ class _Traces:
         return sparse_term - self._cross(a, b, c, d) - self._cross(c, d, a, b) + low_rank_term
 
 
-def information(blocks: Sequence[Block], at: MixedFit) -> Array:
+def information(blocks: Sequence[Block], at: Likelihood) -> Array:
     """The information on the blocks' parameters, tr(Σ⁻¹ Σ_j Σ⁻¹ Σ_k) / 2, where Σ is that of the fit `at`.
 
     The parameters are multiples of the residual variance, which is unknown too. The derivative in its logarithm

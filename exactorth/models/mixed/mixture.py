@@ -11,7 +11,7 @@ from exactorth.arithmetic.precision import Digits
 from exactorth.arithmetic.printing import short_text
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.errors import LimitError, PrecisionError, warn
-from exactorth.fits.mixed.record import NORMAL, MixedFit
+from exactorth.fits.mixed.likelihood import NORMAL, Likelihood
 from exactorth.models.mixed.marginal import information
 from exactorth.models.mixed.nesting import Nesting, bounded_entries
 from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
@@ -58,7 +58,7 @@ class Mixture:
         return f"The law is {law}."
 
 
-def _covariance_of_tested(larger: MixedFit, smaller: MixedFit, nesting: Nesting) -> Array:
+def _covariance_of_tested(larger: Likelihood, smaller: Likelihood, nesting: Nesting) -> Array:
     """The tested block of the inverse information. Fixed effects are orthogonal to variances, and play no part."""
     rows = bounded_entries(larger.blocks, nesting)
     cov = rows @ np.linalg.solve(information(larger.blocks, at=smaller), rows.T)
@@ -74,7 +74,7 @@ def _cone_weights(sizes: list[int], cov: Array, draws: int, rng: np.random.Gener
     return weights_for_test(exact, len(cov), None, draws, rng)
 
 
-def _why_bounded(larger: MixedFit, sizes: list[int], digits: Digits) -> str:
+def _why_bounded(larger: Likelihood, sizes: list[int], digits: Digits) -> str:
     if larger.family != NORMAL:
         return "the information of a generalised mixed model has no closed form"
     if larger.residuals:
@@ -87,7 +87,7 @@ def _why_bounded(larger: MixedFit, sizes: list[int], digits: Digits) -> str:
 
 
 def null_mixture(
-    larger: MixedFit, smaller: MixedFit, nesting: Nesting, digits: Digits, draws: int, rng: np.random.Generator
+    larger: Likelihood, smaller: Likelihood, nesting: Nesting, digits: Digits, draws: int, rng: np.random.Generator
 ) -> Mixture:
     free, sizes = nesting.n_free, nesting.cone_sizes
     if nesting.n_bounded <= 1:

@@ -15,7 +15,7 @@ from scipy import linalg
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
 from exactorth.fits.mixed.effects import Block
-from exactorth.fits.mixed.record import NORMAL, MixedFit, Span
+from exactorth.fits.mixed.likelihood import NORMAL, Likelihood, Span
 
 _SPARE_PROBES = 8
 _NO_EIGENVALUE = 1e-10
@@ -68,7 +68,7 @@ def _parameter_names(blocks: Sequence[Block]) -> list[str]:
     return [block.parameter_name(a, b) for block in blocks for a, b in block.pairs]
 
 
-def _refuse_confounded(fit: MixedFit, sketches: Array, probes: Array) -> None:
+def _refuse_confounded(fit: Likelihood, sketches: Array, probes: Array) -> None:
     known = np.zeros((len(sketches), 0))
     if fit.family == NORMAL:
         known = (probes.T @ (probes / fit.weights[:, None])).reshape(-1, 1)
@@ -94,7 +94,7 @@ def _edges(block: Block) -> Iterator[Array]:
         yield np.array([direction[a] * direction[b] for a, b in block.pairs])
 
 
-def _embedded_edges(larger: MixedFit, smaller: MixedFit, probes: Array) -> list[Array]:
+def _embedded_edges(larger: Likelihood, smaller: Likelihood, probes: Array) -> list[Array]:
     """Covariances that span the smaller model, as parameters of the larger."""
     outer = _sketches(larger.blocks, probes)
     _refuse_confounded(larger, outer, probes)
@@ -128,7 +128,7 @@ def _dropped_covariances(blocks: Sequence[Block], edges: Sequence[Array]) -> lis
     ]
 
 
-def _dropped_fixed_effects(larger: MixedFit, smaller: MixedFit) -> list[str]:
+def _dropped_fixed_effects(larger: Likelihood, smaller: Likelihood) -> list[str]:
     for name in itertools.compress(smaller.fixed_names, ~larger.span.holds(smaller.fixed)):
         raise _not_nested(f"the one with fewer parameters has the fixed effect {name!r}, which the other lacks")
     shift = smaller.offset - larger.offset
@@ -141,7 +141,7 @@ def _dropped_fixed_effects(larger: MixedFit, smaller: MixedFit) -> list[str]:
     return dropped
 
 
-def _refuse_absorbed(larger: MixedFit, null_spaces: Sequence[Array], generator: np.random.Generator) -> None:
+def _refuse_absorbed(larger: Likelihood, null_spaces: Sequence[Array], generator: np.random.Generator) -> None:
     """A random effect that the fixed effects reproduce is estimated as zero, whatever the data."""
     for block, space in zip(larger.blocks, null_spaces, strict=True):
         if space.shape[1] < block.size:
@@ -154,7 +154,7 @@ def _refuse_absorbed(larger: MixedFit, null_spaces: Sequence[Array], generator: 
             )
 
 
-def find_nesting(larger: MixedFit, smaller: MixedFit) -> Nesting:
+def find_nesting(larger: Likelihood, smaller: Likelihood) -> Nesting:
     """What the smaller model leaves out. It is an InputError if that is nothing, or if it adds something."""
     dropped_fixed = _dropped_fixed_effects(larger, smaller)
     if not larger.blocks:

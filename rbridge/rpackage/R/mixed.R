@@ -1,5 +1,5 @@
-# What variance_component_test needs of a fit. The list is FitDescription in
-# exactorth/fits/mixed/record.py, where all the work is done.
+# The piece of a fit's record that variance_component_test needs. Its parts are
+# the fields of Likelihood, in exactorth/fits/mixed/likelihood.py.
 
 encode_mixed_fit <- function(fit, role) {
   # By the exact class: what inherits from these may maximise something else.
@@ -11,29 +11,29 @@ encode_mixed_fit <- function(fit, role) {
     lmerMod = ,
     lmerModLmerTest = describe_lmer,
     glmerMod = describe_glmer,
-    lme = describe_lme,
-    gls = describe_gls,
+    lme = ,
+    gls = describe_nlme,
     refuse(
       role, " is of class ", class(fit)[1], "; give a fit of lmer, glmer or ",
       "lme, or for a model without random effects one of lm, glm or gls"
     )
   )
-  describe(fit, role)
+  # A fit without fixed effects has a likelihood, but no other record.
+  converged <- !isFALSE(if_available(fit_record(fit))[["converged"]])
+  likelihood <- c(describe(fit, role), converged = converged)
+  list(fit_record = list(likelihood = likelihood))
 }
 
 mixed_description <- function(response, fixed, method, loglik = NULL,
-                              weights = NULL, offset = NULL, terms = list(),
-                              family = family_label(stats::gaussian()),
-                              residuals = "", approximation = "",
-                              converged = TRUE) {
+                              weights = NULL, offset = NULL, terms = NULL,
+                              ...) {
   rows <- length(response)
   list(
     response = design_column(response),
     weights = design_column(if (is.null(weights)) rep(1, rows) else weights),
     offset = design_column(if (is.null(offset)) rep(0, rows) else offset),
-    fixed = design_columns(fixed), terms = unname(terms), method = method,
-    loglik = if (!is.null(loglik)) as.double(loglik), family = family,
-    residuals = residuals, approximation = approximation, converged = converged
+    fixed = design_columns(fixed), terms = unname(as.list(terms)),
+    method = method, loglik = if (!is.null(loglik)) as.double(loglik), ...
   )
 }
 
@@ -92,8 +92,7 @@ describe_glm <- function(fit, role) {
   if (is_measured_from_saturated(fit$family)) loglik <- -fit$deviance / 2
   mixed_description(
     fit$y, stats::model.matrix(fit), "ML", loglik,
-    weights = fit$prior.weights, offset = fit$offset, family = family,
-    converged = fit$converged
+    weights = fit$prior.weights, offset = fit$offset, family = family
   )
 }
 

@@ -26,18 +26,15 @@ describe_lme4 <- function(fit, role, loglik, ...) {
     lme4::getME(fit, "y"), as.matrix(lme4::getME(fit, "X")),
     if (lme4::isREML(fit)) "REML" else "ML", loglik,
     weights = fit@resp$weights, offset = lme4::getME(fit, "offset"),
-    terms = lme4_terms(fit, role),
-    converged = fit_record(fit)$converged, ...
+    terms = lme4_terms(fit, role), ...
   )
 }
 
 describe_lmer <- function(fit, role) {
-  loadNamespace("lme4")
   describe_lme4(fit, role, stats::logLik(fit))
 }
 
 describe_glmer <- function(fit, role) {
-  loadNamespace("lme4")
   family <- stats::family(fit)
   check_fixed_scale(family, role)
   points <- lme4::getME(fit, "devcomp")$dims[["nAGQ"]]

@@ -152,31 +152,21 @@ with_residual_model <- function(description, fit, data, role) {
   for (i in seq_along(description$terms)) {
     whitened$terms[[i]]$design <- lapply(description$terms[[i]]$design, whiten)
   }
-  description$residuals <- enc2utf8(toString(labels))
-  description$residual_model <- list(
-    columns = design_column(unlist(lapply(parts, residual_columns, rows))),
-    whitened = whitened, sigma = sigma,
+  c(description, list(
+    residuals = enc2utf8(toString(labels)), whitened = whitened, sigma = sigma,
+    residual_columns = design_column(
+      unlist(lapply(parts, residual_columns, rows))
+    ),
     log_jacobian = as.double(recalculated(description$response)$logLik)
-  )
-  description
+  ))
 }
 
-describe_nlme <- function(fit, role, data, terms) {
+describe_nlme <- function(fit, role) {
+  data <- nlme_rows(fit, role)
   response <- as.matrix(fit$fitted)[, 1] + as.matrix(fit$residuals)[, 1]
   design <- nlme_design(fit, data, role)
   plain <- mixed_description(response, design, fit$method, fit$logLik,
-    terms = terms
+    terms = if (inherits(fit, "lme")) lme_terms(fit, data, role)
   )
   with_residual_model(plain, fit, data, role)
-}
-
-describe_lme <- function(fit, role) {
-  loadNamespace("nlme")
-  data <- nlme_rows(fit, role)
-  describe_nlme(fit, role, data, lme_terms(fit, data, role))
-}
-
-describe_gls <- function(fit, role) {
-  loadNamespace("nlme")
-  describe_nlme(fit, role, nlme_rows(fit, role), list())
 }
