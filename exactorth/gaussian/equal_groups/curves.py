@@ -46,7 +46,7 @@ def _lattice(law: GroupLaw, bits: int) -> _Lattice:
     far = (2 * (bits * arb(2).log() + 2 * arb(law.k).log())).sqrt()
     variance = as_ball(law.variance)
     u_step = arb.pi() / (far * as_ball(law.growth).sqrt())
-    v_step = 2 * arb.pi() / (far * (1 / variance + law.k).sqrt()) if law.variance else u_step
+    v_step = 2 * arb.pi() / (far * (1 / abs(variance) + law.k).sqrt()) if law.variance else u_step
     spacing = (u_step.min(v_step) / 2.001).mid()
 
     def points(step: arb, end: arb) -> range:
@@ -54,13 +54,15 @@ def _lattice(law: GroupLaw, bits: int) -> _Lattice:
         count = -whole_below(-end / (stride * spacing))
         return range(-count * stride, count * stride + 1, stride)
 
-    return _Lattice(spacing, points(u_step, far * (1 + variance).sqrt()), points(v_step, far * variance.sqrt()))
+    # With an imaginary V, f grows along it and takes back part of the weights' fall.
+    width = variance if law.variance >= 0 else -variance / (1 + law.k * variance)
+    return _Lattice(spacing, points(u_step, far * (1 + variance).sqrt()), points(v_step, far * width.sqrt()))
 
 
 def _weights(law: GroupLaw, lattice: _Lattice) -> Weights:
     if not law.variance:
         return {0: arb(1)}
-    rate = lattice.spacing**2 / as_ball(2 * law.variance)
+    rate = lattice.spacing**2 / as_ball(2 * abs(law.variance))
     scale = lattice.v.step * (rate / arb.pi()).sqrt()
     return {v: scale * (-rate * v**2).exp() for v in lattice.v}
 

@@ -11,17 +11,24 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar, TypeAlias
 
-from flint import arb
+from flint import acb, arb
 
 Weights: TypeAlias = Mapping[int, arb]
 """The trapezoid rule's weight for each value of V."""
 OnLattice: TypeAlias = Callable[[int], arb]
+
+_TERMS_OF_A_COMPLEX_CDF = 100
 
 
 def _normal_cdf(spacing: arb) -> OnLattice:
     """Without radii, since Arb takes no power of a ball that is centred on 0."""
     scale = -spacing / arb(2).sqrt()
     return functools.cache(lambda point: ((point * scale).erfc() / 2).mid())
+
+
+def _folded(weights: Weights) -> Weights:
+    """For an f that is even in v."""
+    return {v: weight * (2 if v else 1) for v, weight in weights.items() if v <= 0}
 
 
 def _over_cycles(chances: Sequence[arb]) -> arb:
@@ -90,9 +97,7 @@ class AroundControl(GroupLaw):
     is_positive = True
 
     def cdf(self, spacing: arb, weights: Weights) -> OnLattice:
-        normal = _normal_cdf(spacing)
-        # f is even in v, and even or odd in u.
-        folded = {v: weight * (2 if v else 1) for v, weight in weights.items() if v <= 0}
+        normal, folded = _normal_cdf(spacing), _folded(weights)
 
         @functools.cache
         def within(u: int) -> arb:
@@ -103,6 +108,30 @@ class AroundControl(GroupLaw):
     @property
     def growth(self) -> Fraction:
         return Fraction(self.k)
+
+
+class AroundImaginaryControl(AroundControl):
+    """A negative correlation is that of a control with a negative variance, whose values are i times a normal's."""
+
+    def cdf(self, spacing: arb, weights: Weights) -> OnLattice:
+        scale, folded = spacing / arb(2).sqrt(), _folded(weights)
+
+        # Φ(iv + u) - Φ(iv - u) is real.
+        @functools.cache
+        def within(u: int) -> arb:
+            return sum(
+                (weight * (acb(u, v) * scale).erf().real.mid() ** self.k for v, weight in folded.items()), arb(0)
+            )
+
+        return lambda u: within(u) if u >= 0 else within(-u) * (-1) ** self.k
+
+    @property
+    def terms(self) -> int:
+        return _TERMS_OF_A_COMPLEX_CDF
+
+    @property
+    def growth(self) -> Fraction:
+        return 1 / (self.variance + Fraction(1, self.k))
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,15 @@ the weights that were found leave of 1 bounds the error, at every x and under ev
 """
 
 import functools
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from flint import arb, arb_poly
+from flint import acb, arb, arb_poly, ctx
 
 from exactorth.gaussian.proved.balls import as_probability, ball, up_to
+
+_LARGE_DF = 100
 
 
 def weight_sums(square: Fraction, coefficients: Sequence[arb]) -> list[arb]:
@@ -22,14 +25,22 @@ def weight_sums(square: Fraction, coefficients: Sequence[arb]) -> list[arb]:
     return list(map(arb.__mul__, coefficients, factors))
 
 
-def _beyond_one(df: Fraction | None, square: arb) -> arb:
-    """P(χ²_1 > square · s²), in the form that converges quickly."""
+def _odd_factor(df: Fraction) -> arb:
+    """Γ((ν + 1)/2) / (Γ(ν/2) Γ(3/2))."""
+    half = ball(df / 2)
+    return 2 * ((half + 0.5).lgamma() - half.lgamma()).exp() / arb.pi().sqrt()
+
+
+def _beyond_one(df: Fraction | None, square: Fraction) -> arb:
+    """P(χ²_1 > square · s²)."""
     if df is None:
-        return (square / 2).sqrt().erfc()
-    half, degrees = arb(1) / 2, ball(df)
-    if square < degrees:
-        return 1 - (square / (degrees + square)).beta_lower(half, degrees / 2, regularized=1)
-    return (degrees / (degrees + square)).beta_lower(degrees / 2, half, regularized=1)
+        return ball(square / 2).sqrt().erfc()
+    share = ball(square / (df + square))
+    if df < _LARGE_DF or square >= df:
+        return ball(df / (df + square)).beta_lower(ball(df / 2), 0.5, regularized=1)
+    # There Arb chooses its method badly, so it is given the series and a number of terms; it bounds the rest.
+    series = acb(share).hypgeom([ball((df + 1) / 2), 1], [1.5], n=3 * math.ceil(square) + 2 * ctx.prec).real
+    return 1 - _odd_factor(df) * (ball(df / 2) * (-share).log1p()).exp() * share.sqrt() * series
 
 
 class ChiMixture:
@@ -48,12 +59,10 @@ class ChiMixture:
     def _polynomial_for(self, df: Fraction | None) -> arb_poly:
         """With y = qc²s², P(χ²_(n+2) > y) - P(χ²_n > y) has a Poisson term as its value, and as its mean over s a
         negative binomial one. Their factors that do not depend on c go into the coefficients."""
-        factors = [arb(1), 2 / arb.pi().sqrt()]
-        half = None if df is None else ball(df / 2)
-        if half is not None:
-            factors[1] *= ((half + 0.5).lgamma() - half.lgamma()).exp()
+        degrees = None if df is None else ball(df)
+        factors = [arb(1), 2 / arb.pi().sqrt() if df is None else _odd_factor(df)]
         for n in range(len(self._later) - 2):
-            factors.append(factors[n] * (2 if half is None else 2 * half + n) / (n + 2))
+            factors.append(factors[n] * (2 if degrees is None else degrees + n) / (n + 2))
         return arb_poly(list(map(arb.__mul__, self._later, factors)))
 
     def tail(self, df: Fraction | None, c: Fraction) -> arb:
@@ -65,7 +74,7 @@ class ChiMixture:
             front = (-ball(df / 2) * (square / ball(df)).log1p()).exp()
             point = (square / (ball(df) + square)).sqrt()
         sign = 1 if c > 0 else -1
-        found = front * self._polynomial(df)(sign * point) + sign * self._odd * _beyond_one(df, square)
+        found = front * self._polynomial(df)(sign * point) + sign * self._odd * _beyond_one(df, self._square * c * c)
         if c > 0:
             return as_probability(found + up_to(self._leftover))
         # The odd terms change sign, and so the weights left over may count once or twice, or not at all.

@@ -107,6 +107,17 @@ def largest_rise(k: int, bits: int) -> ChiMixture:
         return ChiMixture(Fraction(k, 4), _coefficients(rises[k], length))
 
 
+def _largest_independent_modulus(k: int, bits: int) -> ChiMixture:
+    """The faces of a cube are alike in each dimension."""
+    working = bits + _GUARD_BITS
+    length = _length(Fraction(k), k, k, bits, working)
+    with ball_precision(working):
+        series = arb_poly([1])
+        for free in range(1, k + 1):
+            series = _face(Fraction(free), [(arb(2 * free), series)], arb(0), length)
+        return ChiMixture(Fraction(k), _coefficients(series, length))
+
+
 @functools.lru_cache(maxsize=8)
 def largest_modulus(k: int, rho: Fraction, bits: int) -> ChiMixture:
     """The largest absolute value of k standard normals with the common correlation rho."""
@@ -120,6 +131,8 @@ def largest_modulus(k: int, rho: Fraction, bits: int) -> ChiMixture:
     def sign(top: int, bottom: int) -> int:
         return 1 if mean_of_others(top, bottom) < 1 else -1
 
+    if rho == 0:
+        return _largest_independent_modulus(k, bits)
     largest, working = max(square(k, 0), square(k - k // 2, k // 2)), bits + _GUARD_BITS + k * (rho < 0)
     length = _length(largest, k, k * k // 4 + 1, bits, working)
     with ball_precision(working):

@@ -17,8 +17,10 @@ from exactorth.probabilities.maxima import dunnett_critical_value
 from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Setting, Wording
 from exactorth.tabulation.families.common import ALPHA, EQUAL_CORRELATIONS, count_reader, read_df
 from exactorth.tabulation.proofs import brackets, tails
+from exactorth.tabulation.sharpening import START_DIGITS, sharpened
 
-_LEAST_LEVEL = Fraction(1, 10**40)
+_MOST_QUADRATURE_DIGITS = 120
+_LEAST_LEVEL = Fraction(1, 10**100)
 """Below it the general engine is the quicker, since its errors are relative."""
 
 
@@ -32,7 +34,10 @@ def _quantity(
     def compute(setting: Setting, alphas: Sequence[Fraction], digits: Digits) -> list[Value]:
         if digits == "exact":
             raise no_closed_form("the critical values of the largest of several t statistics")
-        return [value(setting, alpha, digits or DOUBLE_DIGITS) for alpha in alphas]
+        count = digits or DOUBLE_DIGITS
+        if count <= _MOST_QUADRATURE_DIGITS:
+            return [value(setting, alpha, count) for alpha in alphas]
+        return [sharpened(tail(setting), alpha, value(setting, alpha, START_DIGITS), count) for alpha in alphas]
 
     def encloses(setting: Setting, alpha: Fraction, interval: Enclosure) -> bool:
         return brackets.brackets_quantile(tail(setting), alpha, interval)
@@ -54,10 +59,8 @@ def _dunnett(setting: Setting, alpha: Fraction, digits: int) -> Value:
 
 def _two_sided_dunnett(setting: Setting, alpha: Fraction, digits: int) -> Value:
     k, rho = setting["k"], setting["rho"]
-    if rho < 0 and k > 2:
-        raise InputError("rho is negative; with more than two treatments it must be at least 0")
-    rho = abs(rho)
-    return critical_value(laws.AroundControl(k, rho / (1 - rho)), _df(setting), alpha, digits)
+    law = laws.AroundControl if rho >= 0 else laws.AroundImaginaryControl
+    return critical_value(law(k, rho / (1 - rho)), _df(setting), alpha, digits)
 
 
 def _one_sided_range(setting: Setting, alpha: Fraction, digits: int) -> Value:
