@@ -16,6 +16,9 @@ from tables.files import FOLDER, publish, read_published
 _MANIFEST_VERSION = 1
 _DIGITS = 30
 _USUAL_LEVELS = "0.1,0.05,0.025,0.01,0.005,0.001"
+_THREE_LEVELS = "0.1,0.05,0.01"
+_FINITE_DF = "5:20,24,30,40,60,120"
+_STUDENTISED = {"df": f"{_FINITE_DF},inf", "alpha": _THREE_LEVELS}
 _SHAPES = "2x2,2x3,2x4,3x3"
 
 
@@ -40,9 +43,16 @@ RECIPES = {
     "level-probabilities-tree.csv": Recipe("level-probabilities", {"order": "tree", "k": "2:20"}),
     "level-probabilities-matrix.csv": Recipe("level-probabilities", {"order": "matrix", "shape": _SHAPES}),
     "intersection-union.csv": Recipe(
-        "intersection-union", {"method": "lrt", "n": "2:30", "n_min": "2:30", "alpha": "0.1,0.05,0.01"}
+        "intersection-union", {"method": "lrt", "n": "2:30", "n_min": "2:30", "alpha": _THREE_LEVELS}
     ),
-    "dunnett.csv": Recipe("dunnett", {"k": "1:20", "df": "5:20,24,30,40,60,120,inf", "alpha": "0.1,0.05,0.01"}),
+    "dunnett.csv": Recipe("dunnett", {"k": "1:20", **_STUDENTISED}),
+    "dunnett-two-sided.csv": Recipe("dunnett-two-sided", {"k": "1:20", **_STUDENTISED}),
+    "williams.csv": Recipe("williams", {"k": "1:10", **_STUDENTISED}),
+    "range.csv": Recipe("range", {"k": "2:20", **_STUDENTISED}),
+    "one-sided-range.csv": Recipe("one-sided-range", {"k": "2:10", **_STUDENTISED}),
+    "maximum-modulus.csv": Recipe("maximum-modulus", {"k": "1:20", **_STUDENTISED}),
+    "e-bar-simple.csv": Recipe("e-bar", {"order": "simple", "k": "2:12", "df": _FINITE_DF, "alpha": _THREE_LEVELS}),
+    "e-bar-tree.csv": Recipe("e-bar", {"order": "tree", "k": "2:12", "df": _FINITE_DF, "alpha": _THREE_LEVELS}),
     "semidefinite.csv": Recipe("semidefinite", {"size": "1:10", "alpha": "yeh"}),
     "yeh-1968-corrected.csv": Recipe("two-sided", {"k": "2:15", "alpha": "yeh"}),
 }

@@ -1,6 +1,7 @@
 import csv
 import hashlib
 import json
+from dataclasses import replace
 
 import pytest
 from click.testing import CliRunner
@@ -28,8 +29,8 @@ def test_a_shipped_table_passes_and_one_changed_digit_fails(name, tmp_path):
     entry = MANIFEST[name]
     header, *rows = csv.reader((files.FOLDER / name).read_text().splitlines())
     assert len(rows) == entry["entries"] == entry["entries_proved"]
-    # Dunnett's table takes a minute whole, which is left to `python -m tables.generate --check`.
-    sample = rows[::47] if name == "dunnett.csv" else rows
+    # A table with df takes ten seconds whole, which is left to `python -m tables.generate --check`.
+    sample = rows[::401] if "df" in header else rows
     (tmp_path / name).write_text(files.as_csv([dict(zip(header, row, strict=True)) for row in sample]))
     report = verify_table(entry["family"], tmp_path / name)
     assert report["verdict"] == ["right"] * len(sample) and all(report["proved"])
@@ -45,6 +46,14 @@ def test_a_shipped_table_passes_and_one_changed_digit_fails(name, tmp_path):
 @pytest.mark.parametrize("name", ["hodges.csv", "order-simple.csv", "yeh-1968-corrected.csv"])
 def test_tables_regenerate_byte_for_byte(name):
     assert generate.build(name) == ((files.FOLDER / name).read_text(), MANIFEST[name])
+
+
+@pytest.mark.parametrize("name", [name for name, entry in MANIFEST.items() if "df" in entry["parameters"]])
+def test_a_slice_regenerates_byte_for_byte(name, monkeypatch):
+    recipe = generate.RECIPES[name]
+    monkeypatch.setitem(generate.RECIPES, name, replace(recipe, parameters=recipe.parameters | {"k": 5, "df": "8:9"}))
+    text, entry = generate.build(name)
+    assert text.partition("\n")[2] in (files.FOLDER / name).read_text() and entry["entries_proved"] == 6
 
 
 def test_check_compares_without_writing(tmp_path, monkeypatch):

@@ -22,7 +22,7 @@ def sharpened(tail: Tail, alpha: Fraction, start: Value, digits: int) -> Value:
     if not start:
         return to_digits(0, digits)
     centre = binary_fraction(start)
-    doubt = abs(centre) / 10 ** (START_DIGITS - 2)
+    doubt: Fraction = abs(centre) / 10 ** (START_DIGITS - 2)
     wanted = bits_for(digits) + GUARD_BITS
     # The tail's errors are absolute.
     smallness = math.ceil(1 / min(alpha, 1 - alpha, abs(centre))).bit_length()
