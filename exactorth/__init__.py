@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from exactorth.distributions.f_bar import EBarSquare as EBarSquare
     from exactorth.distributions.f_bar import FBar as FBar
     from exactorth.distributions.hodges import Hodges as Hodges
+    from exactorth.distributions.max_t import MaxT as MaxT
     from exactorth.distributions.sign import OrthantSign as OrthantSign
     from exactorth.distributions.two_sided import TwoSidedChiBarSquare as TwoSidedChiBarSquare
     from exactorth.errors import ExactorthError as ExactorthError
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from exactorth.power.exact import intersection_union_sample_size as intersection_union_sample_size
     from exactorth.power.samplers import draw_sample as draw_sample
     from exactorth.power.simulation import simulate_power as simulate_power
+    from exactorth.probabilities.box import box_probability as box_probability
     from exactorth.probabilities.orthant import orthant_probability as orthant_probability
     from exactorth.procedures.closed import closed_test as closed_test
     from exactorth.procedures.endpoints.coprimary import min_test as min_test
@@ -77,6 +79,8 @@ _NAMES_BY_MODULE = {
     "weights.semidefinite.interface": ("semidefinite_weights",),
     "weights.sequence": ("Weights",),
     "weights.chibar": ("chibar_weights",),
+    "probabilities.box": ("box_probability",),
+    "distributions.max_t": ("MaxT",),
     "probabilities.orthant": ("orthant_probability",),
     "distributions.bounds": ("kodde_palm_bounds",),
     "distributions.chi_bar": ("ChiBarSquare",),

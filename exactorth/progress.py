@@ -44,3 +44,15 @@ def advance(task: str, done: int, total: int) -> None:
     listener = _LISTENER.get()
     if listener is not None:
         listener(task, done, total)
+
+
+def ticker(task: str, total: int) -> Callable[[int], None]:
+    """A function that hears how many steps were just done, and reports how many are in all."""
+    done = 0
+
+    def tick(count: int) -> None:
+        nonlocal done
+        done += count
+        advance(task, done, total)
+
+    return tick

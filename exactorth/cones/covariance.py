@@ -22,7 +22,15 @@ def correlations(cov: Array, bits: int) -> Array:
 
 
 def float_correlations(cov: Array) -> Array:
-    return correlations(cov, 64).astype(float)
+    if cov.dtype == object:
+        return correlations(cov, 64).astype(float)
+    spreads = np.sqrt(cov.diagonal().astype(np.longdouble))
+    return np.asarray(cov / spreads / spreads[:, None], float)
+
+
+def clear_rank(cov: Array) -> int:
+    """The rank is at least this: the number of eigenvalues of the correlations that are beyond doubt."""
+    return int((np.linalg.eigvalsh(float_correlations(cov)) > _CLEARLY_POSITIVE).sum())
 
 
 def dependent_row(cov: Array) -> int | None:
@@ -35,7 +43,7 @@ def dependent_row(cov: Array) -> int | None:
         return None
     if least < -_CLEARLY_POSITIVE:
         return next(k for k in range(len(cov)) if np.linalg.eigvalsh(rounded[: k + 1, : k + 1])[0] < 1e-14)
-    return first_bad_pivot(cov)
+    return first_bad_pivot(as_fractions(cov))
 
 
 def as_fractions(values: Array) -> Array:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.cones.covariance import as_fractions
+from exactorth.cones.covariance import as_fractions, clear_rank
 from exactorth.cones.lattice import Polyhedron, in_a_basis, polyhedron_lattice
 
 
@@ -35,6 +35,11 @@ class Region:
     @cached_property
     def exact_cov(self) -> Array:
         return as_fractions(self.cov)
+
+    @cached_property
+    def is_regular(self) -> bool:
+        """Whether the covariance is so beyond doubt."""
+        return clear_rank(self.cov) == len(self)
 
     @cached_property
     def is_finite(self) -> Array:

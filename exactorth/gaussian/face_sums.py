@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 import gmpy2
@@ -12,28 +12,31 @@ from exactorth import limits
 from exactorth.arithmetic import slices
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.precision import bits_for
-from exactorth.gaussian.faces import Ladder, joined, parted, steepness
-from exactorth.gaussian.in_doubles import angles_in_doubles
-from exactorth.gaussian.in_many_digits import angles_in_many_digits
+from exactorth.gaussian.faces import Ladder, joined, parted, squared_lengths, steepness
 from exactorth.gaussian.in_slices import angles_in_slices
-from exactorth.gaussian.panels import FLOAT_BITS, Grid
+from exactorth.gaussian.panels import Grid
+from exactorth.gaussian.recursion import solid_angles
 from exactorth.gaussian.refinement import (
-    FLOAT_TOLERANCE,
-    SPARE_BITS,
+    FLOAT_BITS,
+    Effort,
+    Efforts,
     Estimate,
+    check_values,
+    in_slices,
     missing_digits,
+    refined,
     refined_to_digits,
+    weights_in_doubles,
 )
+from exactorth.gaussian.shapes import slope_type
 from exactorth.gaussian.threads import Mapper, mapper_for
-from exactorth.progress import advance
+from exactorth.progress import ticker
 
-_FLOAT_GRIDS = (((15, 13), (17, 16)), ((18, 21),), ((19, 28),))
-"""The grids of each pass, as digits of reach and nodes a panel."""
+_SPARE_BITS = 16
 _FLOAT_CONDITION = 1e100
 _SLICED_CONDITION = 1e20
 """The dense matrices of slices grow with the logarithm of the condition number."""
 _DIGITS_LOST_IN_SLICES = 1
-_SLICED_DIGITS = 42
 _LEAST_ORDER = 6
 _FACES_WORTH_JOINING = 300
 """With so few, the time goes into the calls to NumPy, and two ladders cost no more than one."""
@@ -51,9 +54,10 @@ class FaceSum(ABC):
 
     @abstractmethod
     def ladders(self, working: type, stored: type, mapper: Mapper) -> Iterator[Ladder]:
-        """One at a time, to save memory. The geometry is done in the `working` type, and the slopes are `stored`.
+        """Cones that move away, with a least q of 1: one at a time, to save memory.
 
-        The type `object` means gmpy2 floats of the current precision.
+        The geometry is done in the `working` type, and the slopes are `stored`. The type `object` means gmpy2 floats
+        of the current precision.
         """
 
     @abstractmethod
@@ -76,16 +80,6 @@ class FaceSum(ABC):
     def _condition_bits(self) -> int:
         return math.ceil(self.condition).bit_length()
 
-    def _ticker(self, task: str, passes: int = 1) -> Callable[[int], None]:
-        done = 0
-
-        def tick(count: int) -> None:
-            nonlocal done
-            done += count
-            advance(task, done, passes * self.faces)
-
-        return tick
-
     def _ladders_at(self, bits: int, working: type, stored: type, mapper: Mapper) -> Iterator[Ladder]:
         """The ladders with slopes good to `bits`, without changing the caller's precision between them."""
         ladders = self.ladders(working, stored, mapper)
@@ -97,87 +91,72 @@ class FaceSum(ABC):
             yield ladder
             del ladder
 
-    def _type_for_slopes(self) -> tuple[type, float]:
-        """The fastest type that holds the slopes, which alone feel the conditioning, and the rounding in them."""
-        for dtype in (np.float64, np.longdouble):
-            rounding = float(self.condition) * float(np.finfo(dtype).eps)
-            if rounding < FLOAT_TOLERANCE / 2:
-                return dtype, rounding
-        return object, 0.0
-
-    def _pass_in_doubles(self, sizes: Sequence[tuple[int, int]], task: str) -> list[Array]:
-        tick, angles = self._ticker(task, len(sizes)), []
+    def _pass_in_doubles(self, efforts: Efforts) -> list[Array]:
+        tick, angles = ticker(f"weights on {efforts[-1].order} nodes a panel", len(efforts) * self.faces), []
         with mapper_for(self.faces) as mapper:
-            for ladder in self._ladders_at(FLOAT_BITS, self._type_for_slopes()[0], float, mapper):
-                grids = tuple(Grid.standard(steepness(ladder), digits, order) for digits, order in sizes)
-                angles.append(angles_in_doubles(ladder, grids, mapper, tick))
-                del ladder
+            for ladder in self._ladders_at(FLOAT_BITS, slope_type(self.condition, np.float64), np.float64, mapper):
+                lengths = squared_lengths(ladder)
+                steepest = steepness(lengths)
+                grids = [Grid.standard(steepest, each.digits, each.order).nodes(dtype=np.float64) for each in efforts]
+                angles.append(solid_angles(ladder, lengths, grids, mapper, tick))
+                del ladder, lengths
         return [self.total(on_one_grid) for on_one_grid in zip(*angles, strict=True)]
 
     def in_doubles(self) -> Estimate | None:
         """The values to an absolute error below 1e-12; None if doubles cannot give that."""
         if self.condition > _FLOAT_CONDITION:
             return None
-        rounding = self._type_for_slopes()[1] + 2 * self.dimension * _EPSILON
-        results: list[Array] = []
-        for attempt, sizes in enumerate(_FLOAT_GRIDS, 1):
-            results += self._pass_in_doubles(sizes, f"weights, pass {attempt}")
-            coarse, fine = results[-2:]
-            defect = self.defect(fine)
-            if np.abs(fine - coarse).max() <= FLOAT_TOLERANCE and defect <= FLOAT_TOLERANCE:
-                return Estimate.from_doubles(coarse, fine).disturbed(defect + rounding)
-        return None
+        rounding = 2 * self.dimension * _EPSILON
+        if (working := slope_type(self.condition, np.float64)) is not object:
+            rounding += float(self.condition) * float(np.finfo(working).eps)
+        return weights_in_doubles(self._pass_in_doubles, self.defect, rounding)
 
-    def _pass_in_slices(self, working: int) -> list[Array]:
-        bits = gmpy2.get_context().precision - SPARE_BITS
-        tick = self._ticker(f"weights to {working} digits")
+    def _pass_in_slices(self, efforts: Efforts) -> list[Array]:
+        """Nothing, if slices cannot hold the digits."""
+        working = efforts[0].digits
+        # A steep face's integral is small, by up to the root of the condition number, and loses that many places.
+        count = slices.count_for(bits_for(working + _DIGITS_LOST_IN_SLICES) + self._condition_bits // 2)
+        if count > slices.MOST_SLICES or self.condition >= _SLICED_CONDITION:
+            return []
+        limits.SLICED_WORK.check(self._values(working) * count, "leave out digits, or ask for fewer")
+        bits, tick = slices.bits_in(count), ticker(f"weights to {working} digits", self.faces)
         precise = self.precise_type(bits + self._condition_bits)
 
         def on_both_grids(ladder: Ladder, mapper: Mapper) -> list[list[Array]]:
-            grids = tuple(self.grid(steepness(ladder), digits) for digits in (working, working + 2))
-            return angles_in_slices(ladder, grids, bits, mapper, tick)
+            lengths = squared_lengths(ladder)
+            grids = tuple(self.grid(steepness(lengths), effort.digits) for effort in efforts)
+            return angles_in_slices(ladder, lengths, grids, bits, mapper, tick)
 
-        with mapper_for(self.faces) as mapper:
-            ladders: Iterable[Ladder] = self._ladders_at(bits + SPARE_BITS, precise, precise, mapper)
+        with gmpy2.context(precision=bits + _SPARE_BITS), np.errstate(all="ignore"), mapper_for(self.faces) as mapper:
+            ladders: Iterable[Ladder] = self._ladders_at(bits + _SPARE_BITS, precise, precise, mapper)
             if self.faces <= _FACES_WORTH_JOINING and len(ladders := list(ladders)) == 2:
                 inner, outer = ladders
                 together = on_both_grids(joined(inner, outer), mapper)
                 return [self.total(parted(on_one_grid, inner)) for on_one_grid in together]
             angles = [on_both_grids(ladder, mapper) for ladder in ladders]
-        return [self.total(on_one_grid) for on_one_grid in zip(*angles, strict=True)]
+            return [self.total(on_one_grid) for on_one_grid in zip(*angles, strict=True)]
 
-    def _in_slices(self, digits: int) -> Estimate | None:
-        """None if slices cannot hold the digits."""
-        working = digits + 4
-        while working <= _SLICED_DIGITS and self.condition < _SLICED_CONDITION:
-            # A steep face's integral is small, by up to the root of the condition number, and loses that many places.
-            count = slices.count_for(bits_for(working + _DIGITS_LOST_IN_SLICES) + self._condition_bits // 2)
-            if count > slices.MOST_SLICES:
-                break
-            limits.SLICED_WORK.check(self._work(working) * count, "leave out digits, or ask for fewer")
-            with gmpy2.context(precision=slices.bits_in(count) + SPARE_BITS), np.errstate(all="ignore"):
-                coarse, fine = self._pass_in_slices(working)
-                missing = missing_digits(coarse, fine, digits)
-                if not missing and self.defect(fine) < 10.0 ** -(digits + 1):
-                    return Estimate.from_many_digits(coarse, fine)
-            working += missing + 1
-        return None
-
-    def _work(self, working: int) -> int:
+    def _values(self, working: int) -> int:
         steepest = gmpy2.sqrt(gmpy2.mpfr(self.condition * self.dimension))
         return self.faces * Grid(steepest, working, working).size
 
-    def _pass_in_many_digits(self, working: int) -> Array:
-        bits = gmpy2.get_context().precision
-        tick, angles = self._ticker(f"weights to {working} digits"), []
-        for ladder in self._ladders_at(bits, object, object, map):
-            nodes = self.grid(steepness(ladder), working).nodes(bits)
-            angles.append(angles_in_many_digits(ladder, nodes, tick))
+    def _pass_in_many_digits(self, effort: Effort) -> Array:
+        check_values(self._values(effort.digits), effort)
+        tick, angles = ticker(f"weights to {effort.digits} digits", self.faces), []
+        for ladder in self._ladders_at(effort.bits, object, object, map):
+            lengths = squared_lengths(ladder)
+            nodes = self.grid(steepness(lengths), effort.digits).nodes(effort.bits)
+            angles += solid_angles(ladder, lengths, [nodes], map, tick)
         return self.total(angles)
 
     def in_many_digits(self, digits: int, negligible: float = 0) -> Estimate:
-        return refined_to_digits(self._pass_in_many_digits, self._work, digits, negligible)
+        return Estimate.from_many_digits(*refined_to_digits(self._pass_in_many_digits, digits, negligible))
 
     def to_digits(self, digits: int) -> Estimate:
         """Every value to `digits` digits of its own."""
-        return self._in_slices(digits) or self.in_many_digits(digits)
+
+        def shortfall(results: list[Array]) -> float:
+            return missing_digits(results, digits) or int(self.defect(results[-1]) >= 10.0 ** -(digits + 1))
+
+        pair = refined(self._pass_in_slices, in_slices(digits), shortfall)
+        return Estimate.from_many_digits(*pair) if pair else self.in_many_digits(digits)

@@ -1,9 +1,7 @@
 """The grid that all faces share, and indefinite integrals on its panels of Gauss-Legendre nodes."""
 
 import functools
-import itertools
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import flint
@@ -12,12 +10,13 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.gauss_legendre import legendre_roots, legendre_table
-from exactorth.arithmetic.many_digits import elementwise
+from exactorth.arithmetic.many_digits import elementwise, rounded_to
+from exactorth.gaussian.refinement import FLOAT_BITS
 
 PANEL_LENGTH = 0.9
 """At this length each node of a panel gives about one digit."""
-FLOAT_BITS = 80
-"""The precision at which a grid is found before it is rounded to doubles."""
+_MOST_DENSE_NODES = 200
+"""Up to here one product with a matrix for the whole grid is quicker than going panel by panel."""
 
 
 def _to_integers(values: Array) -> flint.fmpz_mat:
@@ -47,7 +46,9 @@ class Rule:
         return self.precise.astype(float)
 
     def within_panels(self, values: Array) -> Array:
-        """Apply the matrix to rows of doubles, or of gmpy2 floats."""
+        """Apply the matrix to rows of doubles, long doubles or gmpy2 floats."""
+        if values.dtype == np.longdouble and values.dtype != float:
+            return np.asarray(values @ rounded_to(self.precise, np.longdouble))
         if values.dtype != object:
             return np.asarray(values @ self.floats)
         # Each row has its own exponent, so that small values keep their relative accuracy.
@@ -71,39 +72,73 @@ def gauss_rule(order: int, bits: int) -> Rule:
         return Rule((x + 1) / 2, _to_integers(product >> (bits + 1)), bits)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Nodes:
-    half_squares: Array
-    """t² / 2 at each node."""
+    """The nodes of consecutive panels, followed by one marked point: the edge of a panel."""
+
+    points: Array
     measure: Array
-    """dt / √(2π) at each node, for a panel of unit length."""
+    """ds / √(2π) at each node, for a panel of unit length."""
     rule: Rule
+    marked: int = 0
+    """The panel that starts at the marked point."""
 
-    def in_doubles(self) -> "Nodes":
-        return Nodes(self.half_squares.astype(float), self.measure.astype(float), self.rule)
+    @functools.cached_property
+    def half_squares(self) -> Array:
+        """s² / 2 at each node."""
+        return np.asarray(self.points[:-1] ** 2 / 2)
 
-    def integrate(self, values: Array) -> Array:
-        """The integrals of each row, dt / √(2π): from each node onward, and in a last column over the whole grid."""
+    def rounded(self, dtype: type) -> "Nodes":
+        return Nodes(rounded_to(self.points, dtype), rounded_to(self.measure, dtype), self.rule, self.marked)
+
+    def _within_panels(self, values: Array) -> tuple[Array, Array]:
+        """The integrals from each node to the end of its panel, and those over the whole panels."""
         order = len(self.rule.nodes)
-        parts = self.rule.within_panels((values * self.measure).reshape(-1, order))
+        parts = self.rule.within_panels((values[:, : len(self.measure)] * self.measure).reshape(-1, order))
         parts = parts.reshape(len(values), -1, order + 1)
-        from_edges = np.cumsum(parts[:, ::-1, -1], axis=1)[:, ::-1]
-        parts[:, :-1] += from_edges[:, 1:, None]
-        return np.column_stack([parts[:, :, :-1].reshape(values.shape), from_edges[:, 0]])
+        return parts[:, :, :-1], parts[:, :, -1]
 
+    def onward(self, values: Array) -> Array:
+        """The integral of each row, ds / √(2π), from each point to the end."""
+        rests, wholes = self._within_panels(values)
+        from_starts = np.cumsum(wholes[:, ::-1], axis=1)[:, ::-1]
+        rests[:, :-1] += from_starts[:, 1:, None]
+        return np.column_stack([rests.reshape(len(values), -1), wholes[:, self.marked :].sum(axis=1)])
 
-def as_matrix(within: Array, panels: int) -> Array:
-    """The rule's matrix for a whole grid: a node counts in full for every panel before its own."""
-    order = len(within)
-    whole = np.broadcast_to(within[:, -1:], (order, order))
-    own = np.kron(np.eye(panels), within[:, :-1])
-    earlier = np.kron(np.tri(panels, k=-1), whole)
-    return np.column_stack([own + earlier, np.tile(within[:, -1], panels)])
+    def _so_far(self, values: Array) -> Array:
+        rests, wholes = self._within_panels(values)
+        to_nodes = np.cumsum(wholes, axis=1)[:, :, None] - rests
+        return np.column_stack([to_nodes.reshape(len(values), -1), wholes[:, : self.marked].sum(axis=1)])
+
+    @functools.cached_property
+    def _from_end_matrix(self) -> Array:
+        return -self.onward(np.eye(len(self.points)))
+
+    @functools.cached_property
+    def _from_zero_matrix(self) -> Array:
+        return self._so_far(np.eye(len(self.points)))
+
+    @property
+    def _is_dense(self) -> bool:
+        return self.points.dtype == float and len(self.points) <= _MOST_DENSE_NODES
+
+    def from_end(self, values: Array, out: Array | None = None) -> Array:
+        """The integral of each row from the end of the grid back to each point."""
+        if self._is_dense:
+            return np.asarray(np.matmul(values, self._from_end_matrix, out=out))
+        return np.asarray(np.negative(self.onward(values), out=out))
+
+    def from_zero(self, values: Array, out: Array) -> None:
+        """The integral of each row from the start of the grid to each point."""
+        if self._is_dense:
+            np.matmul(values, self._from_zero_matrix, out=out)
+        else:
+            out[:] = self._so_far(values)
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Nodes t = scale sinh(u), with u cut into equal panels, up to `margin` beyond exp(-t²/2) = 10^-digits.
+    """Nodes s = scale sinh(u), with u cut into equal panels, up to `margin` beyond exp(-s²/2) = 10^-digits.
 
     The map spaces nodes evenly near zero and geometrically beyond, so Gaussians of every width between
     1 / steepest and 1 are resolved alike.
@@ -126,45 +161,35 @@ class Grid:
         return cls(steepest, digits, order)
 
     @property
-    def _reach(self) -> float:
+    def reach(self) -> float:
         return math.sqrt(2 * math.log(10) * self.digits)
 
     @functools.cached_property
-    def _end(self) -> float:
+    def end(self) -> float:
         with gmpy2.context(precision=FLOAT_BITS):
-            return float(gmpy2.asinh(2 * gmpy2.mpfr(self.steepest) * (1 + self.margin / self._reach)))
+            return float(gmpy2.asinh(2 * gmpy2.mpfr(self.steepest) * (1 + self.margin / self.reach)))
 
     @property
     def panels(self) -> int:
-        return math.ceil(self._end / self.length) * (1 + self.both_sides)
+        return math.ceil(self.end / self.length) * (1 + self.both_sides)
 
     @property
     def size(self) -> int:
         return self.panels * self.order
 
-    def nodes(self, bits: int) -> Nodes:
-        rule = gauss_rule(self.order, bits)
-        with gmpy2.context(precision=bits):
-            scale = self._reach / 2 / gmpy2.mpfr(self.steepest)
-            start = -self._end * self.both_sides
-            length = (gmpy2.mpfr(self._end) - start) / self.panels
-            u = start + (np.arange(self.panels)[:, None] + rule.nodes).ravel() * length
-            half_squares = (scale * elementwise(gmpy2.sinh, u)) ** 2 / 2
-            measure = elementwise(gmpy2.cosh, u) * (scale * length / gmpy2.sqrt(2 * gmpy2.const_pi()))
-        return Nodes(half_squares, measure, rule)
+    def nodes(self, bits: int = FLOAT_BITS, dtype: type = object) -> Nodes:
+        """The marked point is the start."""
+        return _nodes(self, bits, dtype)
 
 
-class SideBySide:
-    """Several grids whose nodes follow one another in each row, so that one call to NumPy serves them all."""
-
-    def __init__(self, grids: Sequence[Grid]) -> None:
-        ends = list(itertools.accumulate((grid.size for grid in grids), initial=0))
-        self.size = ends[-1]
-        self._spans = [slice(start, end) for start, end in itertools.pairwise(ends)]
-
-    def product(self, rows: Array, matrix: Array) -> Array:
-        """rows @ matrix, for a matrix with one block on its diagonal for each grid."""
-        result = np.empty_like(rows)
-        for span in self._spans:
-            np.matmul(rows[:, span], matrix[span, span], out=result[:, span])
-        return result
+@functools.lru_cache(maxsize=64)
+def _nodes(grid: Grid, bits: int, dtype: type) -> Nodes:
+    rule = gauss_rule(grid.order, bits)
+    with gmpy2.context(precision=bits):
+        scale = grid.reach / 2 / gmpy2.mpfr(grid.steepest)
+        start = gmpy2.mpfr(-grid.end * grid.both_sides)
+        length = (grid.end - start) / grid.panels
+        u = start + (np.arange(grid.panels)[:, None] + rule.nodes).ravel() * length
+        points = scale * elementwise(gmpy2.sinh, np.append(u, start))
+        measure = elementwise(gmpy2.cosh, u) * (scale * length / gmpy2.sqrt(2 * gmpy2.const_pi()))
+        return Nodes(points, measure, rule).rounded(dtype)

@@ -9,33 +9,37 @@ and the coefficients of G_k(-∞) are the level probabilities. (This lets the me
 follows from the same recursion started at group i + 1 with z = 1, where the total is 1.
 """
 
-import itertools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-import gmpy2
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.many_digits import elementwise, square_roots
-from exactorth.gaussian.in_many_digits import gaussians
-from exactorth.gaussian.panels import FLOAT_BITS, Grid, Nodes
-from exactorth.gaussian.refinement import FLOAT_TOLERANCE, Estimate, parity_defect, refined_to_digits
+from exactorth.arithmetic.many_digits import square_roots
+from exactorth.gaussian.panels import Grid, Nodes
+from exactorth.gaussian.recursion import exponentials
+from exactorth.gaussian.refinement import (
+    Effort,
+    Estimate,
+    check_values,
+    one_by_one,
+    parity_defect,
+    refined_to_digits,
+    weights_in_doubles,
+)
 from exactorth.progress import advance
 
-_FLOAT_GRIDS = ((16, 14), (18, 17), (19, 22), (20, 30))
-"""Digits of reach and nodes a panel, in the order tried."""
 _FLOAT_SPREAD = 1e100
+_LARGEST_EXPONENT = 100_000
 _TINY = 1e-290
 """Doubles near underflow have lost their digits."""
 
 
 def _densities(sizes: Array, nodes: Nodes) -> Array:
     """√(2π) times the density of the mean of a group of each size."""
-    if sizes.dtype == object:
-        return np.asarray(square_roots(sizes)[:, None] * gaussians(sizes, nodes))
-    return np.asarray(np.sqrt(sizes)[:, None] * np.exp(np.multiply.outer(-sizes, nodes.half_squares)))
+    exponents = np.maximum(np.multiply.outer(-sizes, nodes.half_squares), 0 * sizes[:1] - _LARGEST_EXPONENT)
+    return np.asarray(square_roots(sizes)[:, None] * exponentials(exponents))
 
 
 def _level_probabilities(sizes: Array, nodes: Nodes) -> Array:
@@ -55,8 +59,8 @@ def _level_probabilities(sizes: Array, nodes: Nodes) -> Array:
             last_level = one_level * densities[i]
             starts_integrand[: i + 1] += by_start[i] * last_level
             levels_integrand[1 : i + 2] += by_levels[i] * last_level
-        by_levels.append(nodes.integrate(levels_integrand)[:, :-1])
-        by_start.append(nodes.integrate(starts_integrand)[:, :-1])
+        by_levels.append(nodes.onward(levels_integrand)[:, :-1])
+        by_start.append(nodes.onward(starts_integrand)[:, :-1])
         by_start[-1][j] = 1
         advance("pooling groups", j**3, count**3)
     return np.asarray(levels_integrand[1:] @ to_whole)
@@ -75,29 +79,21 @@ class PooledLevels:
         length = 1 / math.sqrt(1 + len(self._sizes) / 4)
         return Grid(steepest, digits, order, length, margin=1, both_sides=True)
 
+    def _run(self, effort: Effort) -> Array:
+        count, extra = len(self._sizes), int(not effort.is_precise)
+        grid = self._grid(effort.digits + extra, effort.order + extra)
+        if effort.is_precise:
+            # The values that are integrated, and the far cheaper ones that are only summed.
+            check_values((count**2 + count**3 // 50) * grid.size, effort)
+        return _level_probabilities(effort.numbers(self._sizes), grid.nodes(effort.bits, effort.dtype))
+
     def in_doubles(self) -> Estimate | None:
         """The values to an absolute error below 1e-12; None if doubles cannot give that."""
         if self._sizes.max() > _FLOAT_SPREAD:
             return None
-        sizes = self._sizes.astype(float)
-        grids = (self._grid(digits, order) for digits, order in _FLOAT_GRIDS)
-        results = (_level_probabilities(sizes, grid.nodes(FLOAT_BITS).in_doubles()) for grid in grids)
-        for coarse, fine in itertools.pairwise(results):
-            defect = parity_defect(fine)
-            if np.abs(fine - coarse).max() <= FLOAT_TOLERANCE and defect <= FLOAT_TOLERANCE:
-                found = Estimate.from_doubles(coarse, fine).disturbed(defect + 2 * len(sizes) * np.finfo(float).eps)
-                return Estimate(found.values, found.errors + _TINY * (fine < _TINY))
-        return None
-
-    def _pass_in_many_digits(self, working: int) -> Array:
-        nodes = self._grid(working, working).nodes(gmpy2.get_context().precision)
-        return _level_probabilities(elementwise(gmpy2.mpfr, self._sizes), nodes)
-
-    def _work(self, working: int) -> int:
-        """The values that are integrated, and the far cheaper ones that are only summed."""
-        count = len(self._sizes)
-        return (count**2 + count**3 // 50) * self._grid(working, working).size
+        found = weights_in_doubles(one_by_one(self._run), parity_defect, 2 * len(self._sizes) * np.finfo(float).eps)
+        return found and Estimate(found.values, found.errors + _TINY * (found.floats < _TINY))
 
     def to_digits(self, digits: int) -> Estimate:
         """Every value to `digits` digits of its own."""
-        return refined_to_digits(self._pass_in_many_digits, self._work, digits)
+        return Estimate.from_many_digits(*refined_to_digits(self._run, digits))

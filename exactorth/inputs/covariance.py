@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.conversions import nearest_float
 from exactorth.arithmetic.printing import short_text
@@ -96,7 +97,7 @@ def read_symmetric(data: object, name: str = "cov") -> Matrix:
     return _symmetric(read_square(data, name))
 
 
-def read_symmetric_lazily(data: object, name: str = "cov") -> Matrix:
+def read_symmetric_lazily(data: object, name: str = "cov", most: limits.Limit = limits.MATRIX_SIZE) -> Matrix:
     """The same, but doubles stay doubles, NaN among them, so that only those in use need be made exact."""
     if not isinstance(data, numbers.Number):
         cells = take_apart(data, name)
@@ -105,7 +106,7 @@ def read_symmetric_lazily(data: object, name: str = "cov") -> Matrix:
         doubles = plain_doubles(cells) if is_in_one_order and cells.n_rows == len(cells.columns) else None
         if doubles is not None and not np.isinf(doubles).any():
             return _symmetric(Matrix(name, doubles, labels, labels))
-    return read_symmetric(data, name)
+    return _symmetric(read_square(data, name, most))
 
 
 def _has_places(values: Array, count: int) -> bool:

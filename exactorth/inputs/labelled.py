@@ -30,7 +30,7 @@ from exactorth.inputs.pairing import RowIndex
 
 Entry = TypeVar("Entry")
 
-_DOUBLE_ROUNDING = Fraction(1, 10**9)
+DOUBLE_ROUNDING = Fraction(1, 10**9)
 _NARROW_ROUNDING_UNITS = 8
 """A matrix computed in single precision is off by a few units in the last place."""
 _SMALLER = "use a smaller matrix"
@@ -102,7 +102,7 @@ class Matrix:
     labels: Labels = NO_LABELS
     """Those of the columns."""
     row_labels: Labels = NO_LABELS
-    rounding: Fraction = _DOUBLE_ROUNDING
+    rounding: Fraction = DOUBLE_ROUNDING
     """The relative error that computing it in its own floating-point type may have left."""
 
     @property
@@ -130,7 +130,7 @@ class Matrix:
 
 def _rounding(cells: Cells) -> Fraction:
     units = [float(np.finfo(column.dtype).eps) for column in cells.columns if column.dtype.kind == "f"]
-    return max(_DOUBLE_ROUNDING, _NARROW_ROUNDING_UNITS * Fraction(max(units, default=0)))
+    return max(DOUBLE_ROUNDING, _NARROW_ROUNDING_UNITS * Fraction(max(units, default=0)))
 
 
 def shape_of(data: object) -> tuple[object, ...]:
@@ -138,13 +138,13 @@ def shape_of(data: object) -> tuple[object, ...]:
     return shape if isinstance(shape, tuple) else ()
 
 
-def _matrix_cells(data: object, name: str) -> Cells:
+def _matrix_cells(data: object, name: str, most: limits.Limit = limits.MATRIX_SIZE) -> Cells:
     """The size is checked before the cells are taken out, where the container tells it."""
-    limits.MATRIX_SIZE.check(max((side for side in shape_of(data) if isinstance(side, int)), default=0), _SMALLER)
+    most.check(max((side for side in shape_of(data) if isinstance(side, int)), default=0), _SMALLER)
     if isinstance(data, list | tuple):
-        limits.MATRIX_SIZE.check(len(data), _SMALLER)
+        most.check(len(data), _SMALLER)
     cells = take_apart(data, name)
-    limits.MATRIX_SIZE.check(max(cells.n_rows, len(cells.columns)), _SMALLER)
+    most.check(max(cells.n_rows, len(cells.columns)), _SMALLER)
     return cells
 
 
@@ -163,12 +163,12 @@ def _is_one_named_row(data: object) -> bool:
     return not any(is_listing(entry) or isinstance(entry, Mapping) for entry in data.values())
 
 
-def read_matrix(data: object, name: str) -> Matrix:
+def read_matrix(data: object, name: str, most: limits.Limit = limits.MATRIX_SIZE) -> Matrix:
     """A matrix whose columns are variables. A vector is one row, and its labels are those of the columns."""
     if _is_one_named_row(data):
         entries, labels = entries_of(data, name)
         return replace(_exact_matrix(_matrix_cells([entries], name), name), labels=labels)
-    cells = _matrix_cells(data, name)
+    cells = _matrix_cells(data, name, most)
     if cells.is_flat:
         cells = Cells(list(cells.columns[0][:, None]), cells.row_labels)
     return _exact_matrix(cells, name)
@@ -197,11 +197,11 @@ def _with_label_column(cells: Cells) -> Cells:
     return Cells(rest, Labels(cells.labels.texts[1:]), RowIndex(first))
 
 
-def read_square(data: object, name: str) -> Matrix:
+def read_square(data: object, name: str, most: limits.Limit = limits.MATRIX_SIZE) -> Matrix:
     """A square matrix, with its rows in the order of its columns. One number is a matrix of one cell."""
     if isinstance(data, numbers.Number):
         data = [[data]]
-    cells = _with_label_column(_matrix_cells(data, name))
+    cells = _with_label_column(_matrix_cells(data, name, most))
     if cells.is_flat:
         cells = Cells(cells.columns, index=cells.index)
     matrix = _exact_matrix(cells, name)

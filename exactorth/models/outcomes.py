@@ -17,7 +17,7 @@ from exactorth.fits.record import Fit
 from exactorth.inputs.arguments import read_flag
 from exactorth.models import report
 from exactorth.models.hypotheses import Distances, Hypotheses
-from exactorth.probabilities.orthant import read_df
+from exactorth.probabilities.answers import read_df
 from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
 from exactorth.results.pvalues import DEFAULT_DIGITS, PValue, precise_pvalue
 from exactorth.spelling import setting

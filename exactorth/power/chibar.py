@@ -5,7 +5,7 @@ from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import with_shared_parameters
 from exactorth.power.chibar_design import read_design
 from exactorth.power.sizes import read_power_digits, read_wanted_power
-from exactorth.probabilities.orthant import as_result
+from exactorth.probabilities.answers import as_result
 
 
 @with_shared_parameters

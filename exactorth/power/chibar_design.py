@@ -18,34 +18,36 @@ from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import working_precision
 from exactorth.cones.lattice import face_lattice
 from exactorth.cones.projection import cone_residual
+from exactorth.cones.regions import Region
+from exactorth.cones.structure import independent_blocks
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.distributions.f_bar import FBar
 from exactorth.errors import InputError
-from exactorth.gaussian.shifted.cones import Cone, LatticeCone, Orthant
-from exactorth.gaussian.shifted.effort import FLOAT_DIGITS, QUICKEST, Effort, Real, attempt, settled, widened
-from exactorth.gaussian.shifted.mixing import Mixing
+from exactorth.gaussian.mixing import Mixing
+from exactorth.gaussian.refinement import IN_DOUBLES, OWN_DIGITS, Effort, Real, attempt, settled, widened
+from exactorth.gaussian.shapes import Box, Lattice, Shape
 from exactorth.inputs.arguments import read_level, read_number
 from exactorth.inputs.constraints import parameter_names, read_constraints
 from exactorth.inputs.covariance import read_covariance_matrix
 from exactorth.inputs.labelled import read_vector
 from exactorth.inputs.labels import shared_by
 from exactorth.power.sizes import SizeSearch, is_estimated
-from exactorth.probabilities.orthant import read_df
+from exactorth.probabilities.answers import read_df
 from exactorth.weights.chibar import cone_weights
-from exactorth.weights.structure import independent_blocks
 
 _SPARE_DIGITS = 8
 """For the critical value, whose relative error grows with its size on the way to the power."""
-_LEAST_ROUNDING_UNITS = 10.0 ** (FLOAT_DIGITS + 2)
+_LEAST_ROUNDING_UNITS = 10.0 ** (OWN_DIGITS + 2)
 _USABLE_RANGE = 0.85
 """The share of a float's exponents within which underflow costs nothing."""
 
 
-def _cone(cov: Array, mean: Array) -> Cone:
+def _cone(cov: Array, mean: Array) -> Shape:
     if to_flint(cov).rank() < len(cov):
-        return LatticeCone(cov, mean, face_lattice(cov))
+        lattice = face_lattice(cov)
+        return Lattice(cov, lattice, stretch=lattice.rows @ mean[lattice.basis])
     limits.SHIFTED_DIMENSIONS.check(len(cov), "use fewer constraints")
-    return Orthant(cov, mean)
+    return Box(Region(cov, -mean, np.full(len(cov), math.inf, object), 0 * mean))
 
 
 def _terms_beyond(square: Real, reach: float) -> Real:
@@ -103,7 +105,7 @@ class ChiBarDesign:
         self.fewest = 2 if n_groups else 1
         cones = [_cone(cov[np.ix_(group, group)], mean[group]) for group in independent_blocks(cov != 0)]
         self._blocks = [Mixing(cone) for cone in cones]
-        self._rank = sum(len(cone.cov) for cone in cones)
+        self._rank = to_flint(cov).rank()
         self._null_weights = cone_weights(cov, self._rank)
         self._critical_values: dict[tuple[Fraction | None, int | None], Fraction] = {}
 
@@ -133,7 +135,7 @@ class ChiBarDesign:
         if not gmpy2.is_finite(square):
             return _FAILED
         df_error = self._df_at(size)
-        critical_digits = (digits or FLOAT_DIGITS) + _SPARE_DIGITS if effort.is_precise else None
+        critical_digits = (digits or OWN_DIGITS) + _SPARE_DIGITS if effort.is_precise else None
         critical = self._critical_value(df_error, critical_digits)
 
         # The weights die out beyond n = r², and the lower tails beyond the critical value times the scale's range.
@@ -161,11 +163,11 @@ class ChiBarDesign:
 
     def _refuse_hopeless_cancellation(self, size: Fraction, digits: int | None) -> None:
         """A rejection needs a positive part along some ray. Each leading zero of the power costs a working digit."""
-        nearest = max(attempt(block.along_best_ray, QUICKEST) for block in self._blocks)
+        nearest = max(attempt(block.along_best_ray, IN_DOUBLES[0]) for block in self._blocks)
         if nearest < 0:
             zeros = float(nearest**2 * gmpy2.mpfr(size)) / 2 / math.log(10)
             advice = "the mean is so far on the wrong side of the constraints that the power is all but zero"
-            limits.QUADRATURE_DIGITS.check(zeros + (digits or FLOAT_DIGITS), advice)
+            limits.QUADRATURE_DIGITS.check(zeros + (digits or OWN_DIGITS), advice)
 
     def power(self, size: int | Fraction, digits: int | None) -> Real:
         """With digits of its own, however small it is."""
@@ -188,7 +190,7 @@ class ChiBarDesign:
             )
         # As if the statistic were the square of one normal variable.
         needed = math.sqrt(self._critical_value(None, None)) + special.ndtri(float(wanted))
-        return search.least(float((needed / attempt(self._steepest, QUICKEST)) ** 2))
+        return search.least(float((needed / attempt(self._steepest, IN_DOUBLES[0])) ** 2))
 
 
 def read_design(

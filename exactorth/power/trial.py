@@ -15,14 +15,14 @@ from exactorth.arithmetic.precision import DOUBLE_DIGITS, bits_for
 from exactorth.arithmetic.roots import bracketed_root
 from exactorth.distributions.student import t_critical_value
 from exactorth.errors import InputError, warn
-from exactorth.gaussian.shifted.effort import Real
+from exactorth.gaussian.refinement import Real
 from exactorth.inputs.arguments import read_choice, read_level, read_positive
 from exactorth.inputs.labelled import Matrix
 from exactorth.power.correlations import check_common_correlation, equal_correlations, read_rho
 from exactorth.power.noncentral import PValueLaw, evaluate_power
 from exactorth.power.sizes import SizeSearch, is_estimated, read_effects, z_test_size
 from exactorth.power.wishart import t_tests_power
-from exactorth.probabilities.orthant import as_result
+from exactorth.probabilities.answers import as_result
 from exactorth.probabilities.shifted import lower_tail, upper_tail
 
 _GOALS = ("all", "any")

@@ -8,12 +8,12 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike, Seed, VectorLike
 from exactorth.arithmetic.precision import Digits
+from exactorth.cones.structure import independent_blocks
 from exactorth.docstrings import with_shared_parameters
 from exactorth.inputs.arguments import read_digits, read_flag
 from exactorth.weights.chibar import cone_weights, proved_cone_weights
 from exactorth.weights.partial_orders import Pair, is_table, read_order, read_sizes, row_by_row
 from exactorth.weights.sequence import Weights
-from exactorth.weights.structure import independent_blocks
 
 
 def _differences(pairs: Sequence[Pair], count: int) -> Array:

@@ -11,11 +11,12 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Array, Precise
 from exactorth.arithmetic.matrices import to_flint
 from exactorth.cones.lattice import face_lattice
+from exactorth.cones.structure import independent_blocks
 from exactorth.gaussian.refinement import Estimate
 from exactorth.weights.routes.lattice import Faces
 from exactorth.weights.routes.route import Route
 from exactorth.weights.routes.subsets import Subsets
-from exactorth.weights.structure import independent_blocks, structured_route
+from exactorth.weights.structure import structured_route
 
 
 def convolved(blocks: Sequence[Estimate]) -> Estimate:

@@ -25,12 +25,12 @@ from exactorth.arithmetic.precision import (
     working_precision,
 )
 from exactorth.arithmetic.printing import number_text
+from exactorth.cones.structure import independent_blocks
 from exactorth.errors import PrecisionError
 from exactorth.gaussian.proved.balls import Interval, Proof, ends
 from exactorth.gaussian.proved.tails import mixture_tail
 from exactorth.gaussian.proved.weights import equal_proof, general_proof, lattice_proof, stirling_weights
-from exactorth.gaussian.refinement import Estimate
-from exactorth.gaussian.shifted.effort import Real
+from exactorth.gaussian.refinement import Estimate, Real
 from exactorth.inputs.arguments import read_number
 from exactorth.weights.plan import Plan, best_plan
 from exactorth.weights.routes.arcsines import Arcsines
@@ -40,7 +40,7 @@ from exactorth.weights.routes.polar import Polar
 from exactorth.weights.routes.route import Route
 from exactorth.weights.routes.stirling import Stirling
 from exactorth.weights.sequence import Weights, planned_weights, precise_weights, rounded_weights
-from exactorth.weights.structure import independent_blocks, structured_route
+from exactorth.weights.structure import structured_route
 
 _GUARD_DIGITS = 3
 _CLOSED_FORM_DIGITS = 30

@@ -10,7 +10,7 @@ import pytest
 from scipy import integrate, linalg, special, stats
 
 from exactorth import InputError, LimitError, PrecisionError, orthant_probability
-from exactorth.gaussian.shifted import effort
+from exactorth.gaussian import refinement
 from exactorth.probabilities.maxima import max_t_critical_value, max_t_tail
 from tests.support import assert_digits, big, load, oracle
 
@@ -91,7 +91,7 @@ def test_floats_agree_with_the_proof(name):
 
 
 def test_without_long_doubles(monkeypatch):
-    monkeypatch.setattr(effort, "_HAS_LONG_DOUBLES", False)
+    monkeypatch.setattr(refinement, "_HAS_LONG_DOUBLES", False)
     cov, mean = AWKWARD["nearly summing to zero"]
     assert orthant_probability(cov, mean=mean) == close(orthant_probability(cov, mean=mean, prove=True))
 

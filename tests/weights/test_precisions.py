@@ -15,7 +15,7 @@ from tests.weights.test_weights import REFERENCE, random_cov, stirling_weights, 
 
 @pytest.mark.parametrize("digits", [15, 22, 30, 36])
 def test_slices_alone_give_the_reference_digits(digits, monkeypatch):
-    monkeypatch.delattr(face_sums, "angles_in_many_digits")
+    monkeypatch.delattr(face_sums, "refined_to_digits")
     cases = [case for case in REFERENCE if case["name"].startswith("general") and case["digits"] >= digits]
     assert cases
     for case in cases:

@@ -11,18 +11,17 @@ import numpy as np
 from exactorth.arithmetic.aliases import Array, Precise
 from exactorth.arithmetic.kits import HALF
 from exactorth.arithmetic.precision import to_rational
+from exactorth.gaussian.boxes import equal_ladder, inverse_correlation
 from exactorth.gaussian.face_sums import FaceSum
 from exactorth.gaussian.faces import Ladder
 from exactorth.gaussian.panels import Grid
-from exactorth.gaussian.refinement import Estimate, parity_defect
-from exactorth.gaussian.subsets import equal_ladder, inverse_correlation
+from exactorth.gaussian.refinement import STAND_IN_DIGITS, Estimate, parity_defect
 from exactorth.gaussian.threads import Mapper
 from exactorth.weights.routes.route import Route
 
 _QUICK_DIMENSIONS = 60
 _SLICED_DIMENSIONS = 12
 """Beyond this the weights span too many powers of ten for slices, as they do for doubles."""
-_FLOAT_DIGITS = 13
 _NEGLIGIBLE = 1e-40
 _PANEL_LENGTH = 1.2
 
@@ -67,10 +66,10 @@ class _KudoSum(_Orthant):
 @functools.lru_cache(maxsize=32)
 def _estimate(kind: type[_Orthant], size: int, rho: Fraction, digits: int | None, negligible: float) -> Estimate:
     if size <= _SLICED_DIMENSIONS:
-        return kind(size, rho, 1).to_digits(digits or _FLOAT_DIGITS + 3)
+        return kind(size, rho, 1).to_digits(digits or STAND_IN_DIGITS + 3)
     if digits is None and negligible:
-        return kind(size, rho, math.sqrt(1 + size / 4)).in_many_digits(_FLOAT_DIGITS, negligible)
-    return kind(size, rho, 1 + size / 14).in_many_digits(digits or _FLOAT_DIGITS)
+        return kind(size, rho, math.sqrt(1 + size / 4)).in_many_digits(STAND_IN_DIGITS, negligible)
+    return kind(size, rho, 1 + size / 14).in_many_digits(digits or STAND_IN_DIGITS)
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,8 @@ from typing import Protocol
 
 from exactorth.arithmetic.aliases import Precise
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, no_closed_form
-from exactorth.gaussian.refinement import Estimate
+from exactorth.gaussian.refinement import STAND_IN_DIGITS, Estimate
 
-FLOAT_DIGITS = 13
-"""The digits that stand in for doubles where those will not do."""
 QUICK_DIMENSIONS = 12
 """Up to this many general dimensions, 16 digits take a fraction of a second."""
 
@@ -61,5 +59,5 @@ def by_quadrature(quadrature: Quadrature, digits: int | None, needs_own_digits: 
         return quadrature.to_digits(digits)
     estimate = quadrature.in_doubles()
     if estimate is None or (needs_own_digits and not estimate.has_own_digits):
-        return quadrature.to_digits(FLOAT_DIGITS)
+        return quadrature.to_digits(STAND_IN_DIGITS)
     return estimate

@@ -13,10 +13,10 @@ import numpy as np
 from exactorth.arithmetic import double_double
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import exact_inverse
+from exactorth.gaussian.boxes import orthant_ladder, subset_condition
 from exactorth.gaussian.face_sums import FaceSum
 from exactorth.gaussian.faces import Ladder
 from exactorth.gaussian.refinement import Estimate, parity_defect
-from exactorth.gaussian.subsets import subset_condition, subset_ladder
 from exactorth.gaussian.threads import Mapper
 from exactorth.weights.routes.route import QUICK_DIMENSIONS, Route, by_quadrature
 
@@ -34,7 +34,7 @@ class _Orthant(FaceSum):
         self.condition = subset_condition(cov, self.inverse)
 
     def ladders(self, working: type, stored: type, mapper: Mapper) -> Iterator[Ladder]:
-        yield subset_ladder(self.inverse, working, stored, mapper)
+        yield orthant_ladder(self.inverse, working, stored, mapper)
 
     def total(self, angles: Sequence[list[Array]]) -> Array:
         return angles[0][-1]
@@ -52,8 +52,8 @@ class _KudoSum(_Orthant):
         self.faces *= 2
 
     def ladders(self, working: type, stored: type, mapper: Mapper) -> Iterator[Ladder]:
-        yield subset_ladder(self.inverse, working, stored, mapper)
-        yield subset_ladder(self.cov, working, stored, mapper)
+        yield orthant_ladder(self.inverse, working, stored, mapper)
+        yield orthant_ladder(self.cov, working, stored, mapper)
 
     def total(self, angles: Sequence[list[Array]]) -> Array:
         inner, outer = angles

@@ -1,4 +1,4 @@
-"""Panels along the ray of means s μ, and the weights that average a probability over s.
+"""Panels in the factor s by which a region is stretched, and the weights that average a probability over s.
 
 For the normal law s is 1. For the t law on ν degrees of freedom, ν s² is chi-square.
 """
@@ -6,15 +6,14 @@ For the normal law s is 1. For the t law on ν degrees of freedom, ν s² is chi
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
 
 import gmpy2
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.many_digits import elementwise, rounded_to
-from exactorth.gaussian.panels import Rule, gauss_rule
-from exactorth.gaussian.shifted.effort import Effort, Real, widened
+from exactorth.arithmetic.many_digits import elementwise
+from exactorth.gaussian.panels import Nodes, Rule, gauss_rule
+from exactorth.gaussian.refinement import Effort, Real, widened
 
 _LOG_LENGTH = 0.9
 """On a panel this long in log s, each node gives about a digit of a Gaussian of any width."""
@@ -23,8 +22,13 @@ _FIRST_PANEL = 4
 _FIRST_PANEL_OF_T = 0.8
 """Shorter, because there the integrand is interpolated, which has half the order of Gauss's rule."""
 _TAIL_LOG_LENGTH = 0.6
-_NEGLIGIBLE_EXPONENT = -(10**9)
-"""A power of two just above where gmpy2 floats underflow. The rule cannot scale smaller values up."""
+_FIRST_PANEL_OF_CURVE = 1.5
+_CURVE_LOG_LENGTH = 0.5
+_STEPS_PER_NODE = 1000
+"""What laying out a node costs, however few the faces."""
+_DEPTH_OF_ONE_PIECE = 20
+"""Integrals that are nested deeply have sharper features, and so need shorter panels."""
+_SHIFT_OF_ONE_PIECE = 2
 _END = 37
 """The grid ends near s² = 37. A face that has not decayed by then is still within 10^(-digits/37) of its start."""
 
@@ -36,62 +40,41 @@ class Outline:
     steepest: Real
     """No Gaussian in F is narrower than exp(-steepest² s² / 2)."""
     distance: Real
-    """F(s) is at most about exp(-distance² s² / 2)."""
+    """The event's probability is at most about exp(-distance² s² / 2). If that is not 0, the grid has a tail."""
+    depth: int = 1
+    """How deeply the integrals over s are nested."""
+    shift: Real = 0
+    """No Gaussian in F has its peak further than this from s = 0."""
+
+    def pieces(self, end: Real) -> int:
+        """The parts into which each usual panel is cut."""
+        moved = self.shift * min(1, self.steepest * end / _FIRST_PANEL)
+        return math.ceil(math.sqrt(self.depth / _DEPTH_OF_ONE_PIECE)) * (1 + int(moved / _SHIFT_OF_ONE_PIECE))
 
 
 @dataclass(frozen=True)
 class Scales:
-    """The nodes of consecutive panels from 0, followed by one point more: the edge of a panel."""
-
-    points: Array
-    lengths: Array
-    rule: Rule
-    marked: int
-    """The panel that starts at the last point."""
+    nodes: Nodes
     weights: Array
-    """One for each point. Most are zero."""
+    """One for each point. Those that are zero mark points whose values are not wanted."""
     beyond: Real
     """How much s²/2 grows from the last weighted point to the end of the grid."""
 
     @property
-    def nodes(self) -> Array:
-        return self.points[:-1]
+    def is_wanted(self) -> Array:
+        return np.asarray(self.weights != 0)
 
-    @cached_property
-    def half_squares(self) -> Array:
-        return np.asarray(self.nodes * self.nodes / 2)
+    @property
+    def wanted(self) -> Array:
+        return np.asarray(self.nodes.points[self.is_wanted])
 
     def stretched(self, factor: Real) -> "Scales":
-        """The same grid for a mean that is `factor` times as long."""
-        beyond = self.beyond * widened(factor) ** 2
-        return replace(self, points=self.points * factor, lengths=self.lengths * factor, beyond=beyond)
+        """The same grid for a region that is `factor` times as large."""
+        nodes = replace(self.nodes, points=self.nodes.points * factor, measure=self.nodes.measure * factor)
+        return Scales(nodes, self.weights, self.beyond * widened(factor) ** 2)
 
-    def _within_panels(self, values: Array) -> tuple[Array, Array]:
-        """The integrals from each node to the end of its panel, and those over the whole panels."""
-        order = len(self.rule.nodes)
-        if values.dtype == object:
-            values = values + gmpy2.exp2(_NEGLIGIBLE_EXPONENT)
-        if values.dtype == np.longdouble:
-            parts = values.reshape(-1, order) @ rounded_to(self.rule.precise, np.longdouble)
-        else:
-            parts = self.rule.within_panels(values.reshape(-1, order))
-        parts = parts.reshape(len(values), -1, order + 1)
-        parts *= self.lengths[:, None]
-        return parts[:, :, :-1], parts[:, :, -1]
-
-    def onward(self, values: Array) -> Array:
-        """The integral of each row from each point to the end."""
-        rests, wholes = self._within_panels(values)
-        from_starts = np.cumsum(wholes[:, ::-1], axis=1)[:, ::-1]
-        rests[:, :-1] += from_starts[:, 1:, None]
-        return np.column_stack([rests.reshape(values.shape), from_starts[:, self.marked]])
-
-    def from_zero(self, values: Array) -> Array:
-        """The integral of each row from 0 to each point."""
-        rests, wholes = self._within_panels(values)
-        to_ends = np.cumsum(wholes, axis=1)
-        to_nodes = to_ends[:, :, None] - rests
-        return np.column_stack([to_nodes.reshape(values.shape), wholes[:, : self.marked].sum(axis=1)])
+    def rounded(self, effort: Effort) -> "Scales":
+        return Scales(self.nodes.rounded(effort.dtype), effort.numbers(self.weights), self.beyond)
 
 
 def _geometric(start: Real, end: Real, log_length: Real = _LOG_LENGTH) -> list[Real]:
@@ -110,6 +93,8 @@ def _from_zero(end: Real, steepest: Real) -> list[Real]:
 
 def _tail(start: Real, end: Real, distance: Real) -> list[Real]:
     """Edges after `start`. They crowd there if F falls fast, since its own digits come from there."""
+    if not distance:
+        return []
     if distance * start * 2 < _FIRST_PANEL:
         return _geometric(start, end)
     # In the variable √(s² - start²) the Gaussians are centred again.
@@ -118,35 +103,39 @@ def _tail(start: Real, end: Real, distance: Real) -> list[Real]:
     return [gmpy2.hypot(start, excess) for excess in excesses]
 
 
-def _on_panels(edges: list[Real], marked_edge: Real, effort: Effort) -> Scales:
+def _on_panels(edges: list[Real], marked_edge: Real, pieces: int, effort: Effort) -> Scales:
     """In gmpy2 floats, with all the weight on the marked edge."""
     rule = gauss_rule(effort.order, effort.bits)
     usual = np.array(edges, object)
-    lengths = np.repeat(np.diff(usual) / effort.pieces, effort.pieces)
-    starts = np.repeat(usual[:-1], effort.pieces) + lengths * (np.arange(len(lengths)) % effort.pieces)
+    lengths = np.repeat(np.diff(usual) / pieces, pieces)
+    effort.check_work(_STEPS_PER_NODE * len(lengths) * effort.order)
+    starts = np.repeat(usual[:-1], pieces) + lengths * (np.arange(len(lengths)) % pieces)
     points = np.append(starts[:, None] + lengths[:, None] * rule.nodes, marked_edge)
+    measure = np.repeat(lengths * gmpy2.rec_sqrt(2 * gmpy2.const_pi()), effort.order)
     weights = np.zeros(len(points), object)
     weights[-1] = 1
-    beyond = (edges[-1] ** 2 - marked_edge**2) / 2
-    return Scales(points, lengths, rule, edges.index(marked_edge) * effort.pieces, weights, beyond)
-
-
-def _rounded(scales: Scales, effort: Effort) -> Scales:
-    points, lengths, weights = map(effort.numbers, (scales.points, scales.lengths, scales.weights))
-    return replace(scales, points=points, lengths=lengths, weights=weights)
-
-
-def centred_scales(steepest: Real, flattest: Real, effort: Effort) -> Scales:
-    """For the value at s = 0 of integrals whose Gaussians all lie between two widths."""
-    end = gmpy2.sqrt(2 * effort.reach) / flattest
-    edges = _from_zero(end, gmpy2.mpfr(steepest))
-    return _rounded(_on_panels(edges, edges[0], effort), effort)
+    nodes = Nodes(points, measure, rule, edges.index(marked_edge) * pieces)
+    return Scales(nodes, weights, (edges[-1] ** 2 - marked_edge**2) / 2)
 
 
 def normal_scales(outline: Outline, effort: Effort) -> Scales:
     one = gmpy2.mpfr(1)
     edges = _from_zero(one, outline.steepest) + _tail(one, gmpy2.sqrt(1 + _END), outline.distance)
-    return _rounded(_on_panels(edges, one, effort), effort)
+    return _on_panels(edges, one, outline.pieces(one), effort).rounded(effort)
+
+
+def all_scales(outline: Outline, end: Real, effort: Effort) -> tuple[Scales, Array]:
+    """With Gauss's weight on every node up to `end`, on panels short enough to interpolate on; and their edges."""
+    first = min(_FIRST_PANEL_OF_CURVE / outline.steepest, gmpy2.mpfr(end) / 2)
+    log_length = _CURVE_LOG_LENGTH / outline.pieces(end)
+    edges = [gmpy2.mpfr(0), first, *_geometric(first, gmpy2.mpfr(end), log_length)]
+    nodes = _on_panels(edges, edges[-1], 1, effort).nodes
+    return Scales(nodes, np.append(_gauss_weights(nodes), 0), 0).rounded(effort), np.array(edges, float)
+
+
+def _gauss_weights(nodes: Nodes) -> Array:
+    measure = nodes.measure.reshape(-1, len(nodes.rule.nodes)) * gmpy2.sqrt(2 * gmpy2.const_pi())
+    return np.asarray(measure * nodes.rule.precise[:, -1]).ravel()
 
 
 def _power_weights(rule: Rule, df: Real) -> Array:
@@ -162,15 +151,15 @@ def _power_weights(rule: Rule, df: Real) -> Array:
     return np.asarray(factors)
 
 
-def _chi_weights(scales: Scales, df: Real, low: Real, high: Real) -> Array:
+def _chi_weights(grid: Nodes, df: Real, low: Real, high: Real) -> Array:
     """The density of s times Gauss's weights, between two edges."""
-    nodes, order = scales.nodes, len(scales.rule.nodes)
+    nodes, order = grid.points[:-1], len(grid.rule.nodes)
     powers = (df - 1) * elementwise(gmpy2.log, nodes)
-    measure = np.outer(scales.lengths, scales.rule.precise[:, -1]).ravel()
+    measure = _gauss_weights(grid)
     if low == 0:
         # s^(df - 1) is not smooth at 0, so the first panel takes it into its rule.
-        powers[:order] = (df - 1) * gmpy2.log(scales.lengths[0])
-        measure[:order] *= _power_weights(scales.rule, df)
+        powers[:order] = (df - 1) * gmpy2.log(nodes[0] / grid.rule.nodes[0])
+        measure[:order] *= _power_weights(grid.rule, df)
     constant = gmpy2.log(2) + df / 2 * gmpy2.log(df / 2) - gmpy2.lngamma(df / 2)
     weights = measure * elementwise(gmpy2.exp, constant + powers - df * nodes * nodes / 2)
     return np.append(np.where((low < nodes) & (nodes < high), weights, 0), 0)
@@ -197,6 +186,5 @@ def student_scales(outline: Outline, exact_df: Fraction, reach: float, effort: E
         edges += _geometric(edges[-1], high, log_length)
         edges += _tail(high, gmpy2.sqrt(2 * high**2 + _END * peak**2), outline.distance)
 
-        scales = _on_panels(edges, high, effort)
-        scales = replace(scales, weights=_chi_weights(scales, df, low, high))
-    return _rounded(scales, effort)
+        scales = _on_panels(edges, high, outline.pieces(high), effort)
+        return replace(scales, weights=_chi_weights(scales.nodes, df, low, high)).rounded(effort)

@@ -11,16 +11,16 @@ for a standard normal Y in the span of S. A weight can be negative. Integration 
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
+import gmpy2
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.gaussian.shifted.cones import BothSides, Cone
-from exactorth.gaussian.shifted.effort import Effort, Real, exponentials, root, widened
-from exactorth.gaussian.shifted.ladders import Ladder, facet_count, squared_lengths
-from exactorth.gaussian.shifted.radial import face_curves, solid_angles
-from exactorth.gaussian.shifted.scales import Outline, normal_scales
+from exactorth.gaussian.dilation import angles_of, at_full_size
+from exactorth.gaussian.faces import Ladder, facet_count, normal_cones, scaled, squared_lengths, steepness
+from exactorth.gaussian.recursion import exponentials
+from exactorth.gaussian.refinement import Effort, Real, widened
+from exactorth.gaussian.shapes import Shape
 
 _STEPS_PER_TERM = 500
 """What the loop over terms costs for each level, however few its faces."""
@@ -32,9 +32,10 @@ def _series(ladder: Ladder, angles: Sequence[Array], count: int, effort: Effort)
     below = effort.numbers(np.zeros((1, count)))
     below[:, 0] = angles[0]
     yield below
+    density = effort.numbers([gmpy2.rec_sqrt(2 * gmpy2.const_pi())])
     for level, squares, angle in zip(ladder, squared_lengths(ladder)[1:], angles[1:], strict=True):
-        factors = effort.density * level.slopes * level.counts * exponentials(-(level.slopes**2) / 2)
-        from_facets = level.sum_over_facets(factors, below).T
+        factors = density * level.slopes * exponentials(-(level.slopes**2) / 2)
+        from_facets = level.sum_over_facets(slice(0, len(level)), factors, below).T
         terms = [angle * exponentials(-squares / 2), from_facets[0]]
         for k in range(1, count - 1):
             terms.append((squares * terms[k - 1] + from_facets[k]) / (k + 1))
@@ -45,40 +46,29 @@ def _series(ladder: Ladder, angles: Sequence[Array], count: int, effort: Effort)
 class Mixing:
     """For one cone. What does not depend on the length of the mean is kept, for searches."""
 
-    def __init__(self, cone: Cone) -> None:
+    def __init__(self, cone: Shape) -> None:
         self._cone = cone
-        self._sides: dict[tuple[type, int], BothSides] = {}
         self._angles: dict[Effort, tuple[list[Array], list[Array]]] = {}
-
-    def _sides_for(self, effort: Effort) -> BothSides:
-        if effort.arithmetic not in self._sides:
-            self._sides = {effort.arithmetic: self._cone.both_sides(effort)}
-        return self._sides[effort.arithmetic]
 
     def steepest(self, effort: Effort) -> Real:
         """r, the length of the mean in standard deviations."""
-        return root(squared_lengths(self._sides_for(effort).faces.shifted)[-1][0])
+        return widened(steepness(squared_lengths(self._cone.ladders(effort).stretch)))
 
     def along_best_ray(self, effort: Effort) -> Real:
         """The greatest part of the mean along an extreme ray. It is negative inside the polar cone."""
-        return widened(self._sides_for(effort).faces.shifted[0].slopes.max())
+        return widened(self._cone.ladders(effort).stretch[0].slopes.max())
 
     def weights(self, count: int, length: Real, effort: Effort) -> Array:
         """ω_n for n < count, when the mean is `length` times as long. `count` must exceed the dimension."""
-        sides = self._sides_for(effort)
+        ladders = self._cone.ladders(effort)
         if effort not in self._angles:
-            self._angles[effort] = solid_angles(sides.faces.away, effort), solid_angles(sides.normal_cones.away, effort)
+            self._angles[effort] = angles_of(ladders.away, effort), angles_of(normal_cones(ladders.inward), effort)
         inner_angles, outer_angles = self._angles[effort]
-
-        # In each normal cone the rest of the mean may be far outside, by up to its whole length.
-        steepest, factor = self.steepest(effort) * length, effort.numbers([length])
-        scales = normal_scales(Outline(steepest, steepest), effort).stretched(factor[0])
-        curves = face_curves(sides.normal_cones.shifted, outer_angles, scales, effort)
-        chances = [outer_angles[0], *(level.values[:, -1].copy() for level in curves)]
+        ladder = scaled(ladders.stretch, effort.numbers([length]))
+        chances = at_full_size(normal_cones(ladder), outer_angles, effort)
 
         # The series can cancel. A unit that differs from run to run keeps two runs from rounding alike, and agreeing.
         unit = effort.numbers([1 + 1 / effort.order])
-        ladder = [replace(level, slopes=level.slopes * factor) for level in sides.faces.shifted]
         series = _series(ladder, [angle * unit for angle in inner_angles], count, effort)
         weights = effort.numbers(np.zeros(count))
         for dimension, (terms, outer) in enumerate(zip(series, reversed(chances), strict=True)):

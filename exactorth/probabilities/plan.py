@@ -1,0 +1,170 @@
+"""The probability of a region: choose the route for each independent block, and combine them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+
+import gmpy2
+import numpy as np
+from scipy import special
+
+from exactorth import limits
+from exactorth.arithmetic.precision import DOUBLE_DIGITS, bits_for
+from exactorth.cones.covariance import as_fractions
+from exactorth.cones.regions import Region
+from exactorth.cones.structure import (
+    MOST_DEFECT,
+    Form,
+    equal_correlations,
+    independent_blocks,
+    one_factor,
+    relative_harm,
+)
+from exactorth.errors import LimitError
+from exactorth.gaussian.refinement import LEAST_IN_DOUBLES, OWN_DIGITS, Real, settled
+from exactorth.probabilities.blocks import Block, Blocks, Event
+from exactorth.probabilities.routes.centred import is_centred, last_weight
+from exactorth.probabilities.routes.faces import box_faces, exchangeable_block, general_block
+from exactorth.probabilities.routes.one_factor import one_factor_block
+from exactorth.weights.routes.rounded import warn_of_rounding
+from exactorth.weights.routes.route import QUICK_DIMENSIONS
+
+_QUICK_FACES = 3**7
+"""Up to this many, the recursion over all faces is as quick as a route that uses structure."""
+_QUICK_EXCHANGEABLE_SIZE = 60
+_MOST_CANCELLATION = 100
+_ROUNDED_STRUCTURE = (
+    "the covariance has its structure only up to rounding, which could change the digits asked for; "
+    "give its entries exactly, as fractions or decimal text, or ask for fewer digits"
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    blocks: Blocks | None
+    """None if the region has no volume."""
+    forms: tuple[Form, ...] = ()
+    """Those that stand in for blocks of the covariance."""
+
+    def harm(self, value: Real, tolerance: float) -> float:
+        """By how much of itself their rounding could change a value. It is found more sharply if that is too much."""
+        logarithm = float(gmpy2.log(value))
+        rough = relative_harm(sum(form.rough_defect for form in self.forms), logarithm)
+        return rough if rough <= tolerance else relative_harm(sum(form.defect for form in self.forms), logarithm)
+
+
+def _structured_blocks(part: Region) -> Iterator[tuple[Block | None, Form]]:
+    """The routes that the block's structure may allow, the quickest first."""
+    equal = equal_correlations(part.cov) if len(part) > 3 else None
+    if equal and (len(part) <= _QUICK_EXCHANGEABLE_SIZE or equal.rho < 0):
+        yield exchangeable_block(part, equal), equal
+    if box_faces(part) <= _QUICK_FACES:
+        return
+    if (factor := one_factor(part.cov)) and factor.is_within(MOST_DEFECT):
+        yield one_factor_block(part, factor), factor
+
+
+def planned(region: Region, most_defect: float, method: str = "auto") -> Plan:
+    """It raises LimitError if some block can only be simulated. Structure counts up to `most_defect`."""
+    most_faces = limits.QUADRATURE_FACES if method == "quadrature" else limits.BOX_FACES
+    blocks, forms = [], []
+    for part in map(region.part, independent_blocks(region.cov != 0)):
+        is_general = method == "quadrature" and box_faces(part) <= most_faces.most
+        candidates = () if is_general else _structured_blocks(part)
+        is_rounded = False
+        for block, form in candidates:
+            if block and form.is_within(most_defect):
+                forms.append(form)
+                break
+            is_rounded |= bool(block) and form.is_within(MOST_DEFECT)
+        else:
+            if is_rounded:
+                most_faces.check(box_faces(part), _ROUNDED_STRUCTURE)
+            block = general_block(part, most_faces)
+        if block is None:
+            return Plan(None)
+        blocks.append(block)
+    return Plan(Blocks(blocks, region.df), tuple(forms))
+
+
+def tolerance_for(digits: int | None) -> float:
+    return 10.0 ** -(OWN_DIGITS if digits is None else digits + 1)
+
+
+def _recentred(region: Region) -> Region:
+    """A narrow box beside the mean is stretched about a point of its own, so that opposite faces do not cancel."""
+    if region.df is not None or not (is_bounded := region.is_finite.all(axis=1)).any():
+        return region
+    centre = np.clip(0 * region.delta, region.lower, region.upper)
+    ratios = 1 + 2 * abs(centre[is_bounded]) / (region.upper - region.lower)[is_bounded]
+    if math.prod(ratios) < _MOST_CANCELLATION or not region.is_regular:
+        return region
+    return replace(region, lower=region.lower - centre, upper=region.upper - centre, delta=-centre)
+
+
+def averaged(region: Region, event: Event, digits: int | None, method: str = "auto") -> Real:
+    """A matrix that has a structure only up to rounding is taken to have it, if that cannot change the digits."""
+    tolerance = tolerance_for(digits)
+    plan = planned(region, tolerance if digits else MOST_DEFECT, method)
+    if plan.blocks is None:
+        return int(event == "outside")
+    value = settled(partial(plan.blocks.average, event), digits)
+    if (harm := plan.harm(value, tolerance)) <= tolerance:
+        return value
+    try:
+        exact = planned(region, 0, method).blocks
+    except LimitError:
+        if digits is not None:
+            raise
+        warn_of_rounding(harm)
+        return value
+    return settled(partial(exact.average, event), digits) if exact else value
+
+
+def _goes_by_weights(part: Region) -> bool:
+    """Large blocks with one factor have a quicker way."""
+    if not is_centred(part):
+        return False
+    factor = one_factor(part.cov) if len(part) > QUICK_DIMENSIONS else None
+    return not (factor and factor.is_within(MOST_DEFECT)) and len(part) <= limits.MATRIX_SIZE.most
+
+
+def _computed(region: Region, outside: bool, digits: int | None, method: str) -> Real:
+    by_weights = np.zeros(len(region), bool)
+    if method != "quadrature":
+        for group in independent_blocks(region.cov != 0):
+            by_weights[group] = _goes_by_weights(region.part(group))
+    if not len(region):
+        return int(not outside)
+    if not by_weights.any():
+        return averaged(region if outside else _recentred(region), "outside" if outside else "inside", digits, method)
+    # Then the inside is at most 1/2, so the outside loses no digits.
+    each = digits and digits + int(not by_weights.all())
+    centred = last_weight(region.part(np.flatnonzero(by_weights)), each)
+    rest = _computed(region.part(np.flatnonzero(~by_weights)), False, each, method)
+    with gmpy2.context(precision=2 * bits_for(digits or DOUBLE_DIGITS) + 64):
+        inside = gmpy2.mpfr(centred) * rest
+        return 1 - inside if outside else inside
+
+
+def _without_distant_limits(region: Region) -> Region:
+    """A limit that is passed with a chance below every float, such as 1e300 in place of infinity, is left out."""
+    squares = region.offsets * abs(region.offsets) / as_fractions(region.cov.diagonal())[region.variables]
+    scores = np.sqrt(np.clip(squares, 0, Fraction(10) ** 300).astype(float))
+    df = math.inf if region.df is None or region.df > 10**9 else float(region.df)
+    is_distant = np.zeros(region.is_finite.shape, bool)
+    is_distant[region.is_finite] = special.stdtr(df, -scores) == 0
+    if region.delta.any() or not is_distant.any():
+        return region
+    lower, upper = np.where(is_distant, [-math.inf, math.inf], np.column_stack([region.lower, region.upper])).T
+    return replace(region, lower=lower, upper=upper).part(np.flatnonzero((region.is_finite & ~is_distant).any(axis=1)))
+
+
+def computed(region: Region, outside: bool, digits: int | None, method: str = "auto") -> Real:
+    """A double or a gmpy2 float, which may be below the least double; an int only where that is exact."""
+    simpler = _without_distant_limits(region) if digits is None else region
+    if simpler is not region and (value := _computed(simpler, outside, None, method)) > LEAST_IN_DOUBLES:
+        return min(float(value), 1.0)
+    return min(_computed(region, outside, digits, method), 1.0)

@@ -1,0 +1,207 @@
+"""Correlations λ_i λ_j. Given the common factor z the variables are independent, so in any dimension
+
+    F(s) = ∫ φ(z) Π [Φ(upper_i s - shift_i - slope_i z) - Φ(lower_i s - shift_i - slope_i z)] dz,
+
+where the standardised limits, delta and λ_i are each over √(1 - λ_i²). The integrand is log-concave.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import gmpy2
+import numpy as np
+from scipy import special
+
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.many_digits import elementwise
+from exactorth.cones.covariance import as_fractions
+from exactorth.cones.regions import Region
+from exactorth.cones.structure import OneFactor
+from exactorth.gaussian.recursion import exponentials
+from exactorth.gaussian.refinement import BeyondThisArithmeticError, Effort, Real
+from exactorth.gaussian.scales import Outline, Scales
+from exactorth.probabilities.blocks import Chances, Event
+
+_STEPS_PER_CDF = 4
+_STEPS_PER_PRECISE_CDF = 30
+_BLOCK_CELLS = 1 << 16
+_MOST_SQUARED_SLOPE = 10**14
+_MOST_SQUARED_LIMIT = 10**100
+"""Beyond these, doubles cannot find where the integrand lies."""
+_NARROWEST_ON_A_PLAIN_GRID = 1e-3
+_LEAST_DIFFERENCE = 1e-4
+
+
+class _Terms(NamedTuple):
+    """An entry for each distinct variable."""
+
+    lower: Array
+    upper: Array
+    shift: Array
+    slope: Array
+
+    def scores(self, s: Array, z: Array) -> tuple[Array, Array]:
+        """The limits given z, with the variables on a new last axis. Each s goes with the z in its place."""
+        centres = self.shift + z[..., None] * self.slope
+        return s[..., None] * self.lower - centres, s[..., None] * self.upper - centres
+
+
+def _signed_roots(signed_squares: Array) -> Array:
+    return np.array([gmpy2.sqrt(gmpy2.mpfr(abs(square))) * (-1 if square < 0 else 1) for square in signed_squares])
+
+
+def _cdf(x: Array) -> Array:
+    if x.dtype == object:
+        return np.asarray(elementwise(gmpy2.erfc, x / -gmpy2.sqrt(2)) / 2)
+    return np.asarray(special.ndtr(x))
+
+
+def _product_of_the_others(factors: Array, counts: Array) -> Array:
+    """For each variable, the product of all the factors but one of its own. A factor may be zero."""
+    powers, ones = factors**counts, 0 * factors[..., :1] + 1
+    before = np.concatenate([ones, powers[..., :-1]], axis=-1).cumprod(axis=-1)
+    after = np.concatenate([ones, powers[..., :0:-1]], axis=-1).cumprod(axis=-1)[..., ::-1]
+    return np.asarray(before * after * factors ** (counts - 1))
+
+
+def _bisect(is_above: Callable[[Array], Array], low: Array, high: Array, tolerance: float) -> Array:
+    """The points between `low` and `high` at which is_above turns true."""
+    for _ in range(math.ceil(math.log2(1 + (high - low).max() / tolerance))):
+        middle = (low + high) / 2
+        above = is_above(middle)
+        low, high = np.where(above, low, middle), np.where(above, middle, high)
+    return np.asarray((low + high) / 2)
+
+
+class OneFactorBlock:
+    def __init__(self, variables: Counter[tuple[Fraction | float, ...]]) -> None:
+        """Each variable is its four terms as signed squares, x |x|, which are rational."""
+        self._squares, self._counts = np.array(list(variables), object).T, np.array(list(variables.values()))
+        self._terms = _Terms(*(_signed_roots(squares).astype(float) for squares in self._squares))
+        self._narrowest = 1 / math.sqrt(1 + self._counts @ self._terms.slope**2)
+        """No feature of the integrand is narrower."""
+        self.least_in_floats = _LEAST_DIFFERENCE * (self._narrowest < _NARROWEST_ON_A_PLAIN_GRID)
+
+    def outline(self, effort: Effort) -> Outline:
+        lower, upper, shift, slope = self._terms
+        farthest = np.nan_to_num(np.abs([lower, upper]), posinf=0).max(axis=0)
+        steepest, depth = gmpy2.sqrt(self._counts @ farthest**2), int(self._counts.sum())
+        if shift.any():
+            return Outline(steepest, 0, depth, gmpy2.mpfr(np.abs(shift).max()))
+
+        def shortfalls(z: Array) -> Array:
+            return np.asarray(np.clip(slope * z, lower, upper) - slope * z)
+
+        # The squared distance to the region is the least value of z² + Σ shortfall².
+        bound, weights = np.sqrt([self._counts @ shortfalls(np.zeros(1)) ** 2]), self._counts * slope
+        nearest = _bisect(lambda z: z - weights @ shortfalls(z) > 0, -bound, bound, self._narrowest / 100)
+        return Outline(steepest, gmpy2.sqrt(nearest[0] ** 2 + self._counts @ shortfalls(nearest) ** 2), depth)
+
+    def _margins(self, s: Array) -> Array:
+        lower, upper = self._terms.scores(s, 0 * s)
+        return np.asarray((np.minimum(-lower, upper) / np.hypot(1, self._terms.slope)).min(axis=-1).clip(0))
+
+    def margin(self, effort: Effort) -> Real:
+        return 0 if self._terms.shift.any() else float(self._margins(np.ones(1))[0])
+
+    def _log_integrand(self, s: Array, z: Array) -> Array:
+        """In doubles, without the constant of φ."""
+        lower, upper = self._terms.scores(s, z)
+        larger, smaller = special.log_ndtr(np.minimum(upper, -lower)), special.log_ndtr(np.minimum(lower, -upper))
+        share = np.maximum(-np.expm1(smaller - larger), np.finfo(float).eps)
+        return np.asarray((larger + np.log(share)) @ self._counts - z * z / 2)
+
+    def _on_the_support(self, s: Array, reach: float) -> tuple[Array, Array, Array, int]:
+        """The map z = middle + radius tanh(x) for |x| < end, and its nodes, where F's integrand is not negligible.
+
+        A steep factor cuts the integrand off, so it acts only near an end of the support. The map crowds nodes there.
+        """
+        step, slopes = self._narrowest / 4, np.abs(self._terms.slope)
+        bound = np.sqrt(-2 * self._log_integrand(s, 0 * s))
+        peak = _bisect(lambda z: self._log_integrand(s, z + step) < self._log_integrand(s, z), -bound, bound, step)
+        floor = self._log_integrand(s, peak) - reach
+        # From its peak the integrand falls at least as fast as φ.
+        farthest = math.sqrt(2 * reach) + 1
+        low = _bisect(lambda z: self._log_integrand(s, z) > floor, peak - farthest, peak, step) - step
+        high = _bisect(lambda z: self._log_integrand(s, z) < floor, peak, peak + farthest, step) + step
+
+        half, padding = (high - low) / 2, 2 * farthest / math.hypot(1, slopes.max())
+        radius, end = half + padding, np.log1p(2 * half / padding) / 2
+        steepness = np.sqrt(radius**2 + np.minimum(np.outer(radius, slopes), 8 * farthest) ** 2 @ self._counts)
+        return low + half, radius, end, self._node_count((2 * end * steepness).max(), reach)
+
+    def _on_the_line(self, s: Array, reach: float) -> tuple[Array, Array, Array, int]:
+        """The same, almost without the map, for all z at which some variable may leave its limits."""
+        half = np.sqrt(2 * reach + self._margins(s) ** 2 - 2 * self._log_integrand(s, 0 * s))
+        return 0 * s, 100 * half, 0 * s + 0.0101, self._node_count(2.02 * half.max() / self._narrowest, reach)
+
+    @staticmethod
+    def _node_count(widths: float, reach: float) -> int:
+        """At a step of h standard deviations, the trapezoid rule misses exp(-2π² / h²) of a Gaussian."""
+        return math.ceil(widths / math.pi * math.sqrt(reach / 2)) + 2
+
+    def _given_the_factor(self, event: Event, terms: _Terms, s: Array, z: Array) -> tuple[Array, Array]:
+        """F and the event, for each z."""
+        lower, upper = terms.scores(s, z)
+        counts = self._counts.astype(object if z.dtype == object else int)
+        nearer, further = np.minimum(upper, -lower), _cdf(np.minimum(lower, -upper))
+        if event == "outside":
+            tails = np.minimum(_cdf(-nearer) + further, 1)
+            if z.dtype == object:
+                asked = -elementwise(gmpy2.expm1, elementwise(gmpy2.log1p, -tails) @ counts)
+            else:
+                asked = -np.expm1(np.log1p(-tails) @ counts)
+            return 1 - asked, asked
+        factors = _cdf(nearer) - further
+        inside = (factors**counts).prod(axis=-1)
+        if event == "inside":
+            return inside, inside
+        speeds = [np.where(abs(limits) == math.inf, 0, limits) for limits in (terms.lower, terms.upper)]
+        gains = speeds[1] * exponentials(-upper * upper / 2) - speeds[0] * exponentials(-lower * lower / 2)
+        return inside, (gains * _product_of_the_others(factors, counts)) @ counts
+
+    def _integrals(self, event: Event, s: Array, effort: Effort) -> Array:
+        """Those of F and of the event, by the trapezoid rule."""
+        is_on_the_support = event == "inside" or self.least_in_floats
+        *shape, count = (self._on_the_support if is_on_the_support else self._on_the_line)(
+            s.astype(float), effort.reach
+        )
+        cost = _STEPS_PER_PRECISE_CDF if effort.is_precise else _STEPS_PER_CDF
+        effort.check_work(len(s) * count * len(self._counts) * cost)
+        terms = _Terms(*map(_signed_roots, self._squares)) if effort.is_precise else self._terms
+        middle, radius, end = (effort.numbers(column)[:, None] for column in shape)
+        x = end * effort.numbers(2 * np.arange(count) + 1 - count) / count
+        tanh = elementwise(gmpy2.tanh, x) if effort.is_precise else np.tanh(x)
+        z, density = middle + radius * tanh, effort.numbers([gmpy2.rec_sqrt(2 * gmpy2.const_pi())])
+        weights = exponentials(-z * z / 2) * (1 - tanh * tanh) * (2 * radius * end * density / count)
+
+        integrals, step = np.empty((2, len(s)), s.dtype), max(1, _BLOCK_CELLS // (count * len(self._counts)))
+        for rows in (slice(start, start + step) for start in range(0, len(s), step)):
+            given = self._given_the_factor(event, terms, s[rows, None], z[rows])
+            integrals[:, rows] = [(values * weights[rows]).sum(axis=1) for values in given]
+        if event == "rate":
+            integrals[1] *= density
+        return integrals
+
+    def chances(self, event: Event, scales: Scales, distance: Real, effort: Effort) -> Chances:
+        if effort.dtype is np.longdouble:
+            raise BeyondThisArithmeticError  # SciPy's Φ has only doubles.
+        if event == "outside" and self.least_in_floats:
+            inside, _ = self._integrals("inside", scales.wanted, effort)
+            return Chances(inside, 1 - inside)
+        return Chances(*self._integrals(event, scales.wanted, effort))
+
+
+def one_factor_block(region: Region, form: OneFactor) -> OneFactorBlock | None:
+    """None if the numbers are too extreme."""
+    own_shares = 1 - abs(form.squares)
+    own_variances = as_fractions(region.cov.diagonal()) * own_shares
+    squares = [values * abs(values) / own_variances for values in (region.lower, region.upper, region.delta)]
+    slopes = form.squares / own_shares
+    largest = max(abs(square) for values in squares for square in values if abs(square) != math.inf)
+    if largest > _MOST_SQUARED_LIMIT or abs(slopes).max() > _MOST_SQUARED_SLOPE:
+        return None
+    return OneFactorBlock(Counter(zip(*squares, slopes, strict=True)))
