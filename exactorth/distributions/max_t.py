@@ -91,7 +91,7 @@ class MaxT(Law):
         self._rng = read_generator(FIXED_SEED if rng is None else rng)
         self._variables = read_variables(cov, contrasts)
         self._cov = self._variables.cov
-        for place in np.flatnonzero(self._cov.diagonal() == 0):
+        for place in np.flatnonzero(self._cov.diagonal() == 0).tolist():
             raise InputError(f"{self._variables.name_of(place)} has a variance of zero, so it has no t statistic")
         self._maximum = Maximum(self._cov, self._df, self._two_sided)
         self._digits: int | None = None
@@ -168,7 +168,7 @@ class MaxT(Law):
             values[finite] = (simulation.sf if upper else simulation.cdf)(x[finite])[0]
         else:
             values[finite] = self._maximum.float_tails(x[finite], upper)
-        return values
+        return np.asarray(values)
 
     def _tail(self, kit: Kit, x: Point, side: Side) -> Fraction | int:
         """The smaller tail is computed, so that the logarithm of the other has digits too."""

@@ -22,11 +22,11 @@ _HEADROOM = 80
 """Between the largest exponent that counts and the largest that is held."""
 
 
-def largest_exponent(dtype: "type | np.dtype[np.generic]") -> float:
+def largest_exponent(dtype: type) -> float:
     """A face matters only while its Gaussian factor is within exp(± this). gmpy2's spare bits cover its rounding."""
-    if np.dtype(dtype) == object:
+    if dtype in (object, np.object_):
         return 1e8
-    return 0.875 * float(np.log(np.finfo(dtype).max))  # type: ignore[arg-type]
+    return 0.875 * float(np.log(np.finfo(dtype).max))
 
 
 def exponentials(values: Array) -> Array:
@@ -69,7 +69,7 @@ class _Pass:
         self.marked = np.array(ends[1:]) - 1
         self.points = np.concatenate([grid.points for grid in grids])
         self.powers = np.array([self.points * self.points / 2, self.points, 0 * self.points + 0.5])
-        self.most = 0 * self.points[0] + largest_exponent(self.points.dtype)
+        self.most = 0 * self.points[0] + largest_exponent(self.points.dtype.type)
         self.largest_factor = exponentials(np.array([self.most]))
 
     def factors(self, dimension: int, faces: slice) -> Array:

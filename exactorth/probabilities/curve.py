@@ -32,6 +32,8 @@ def _trapezoid_step(reach: float) -> float:
 
 def _scale_rule(df: float, reach: float) -> tuple[Array, Array]:
     """Nodes and weights for the mean over u, by the trapezoid rule in log u. The ends are Laurent and Massart's."""
+    if df == math.inf:
+        return np.ones(1), np.ones(1)
     spread = 2 * math.sqrt(reach / df)
     low = math.log1p(-spread) / 2 if spread < 0.9 else -0.5 - reach / df
     high = math.log1p(spread + 2 * reach / df) / 2
@@ -63,8 +65,7 @@ class Curve:
         self._tail = self._series((weights * self._at(self._ratio, s[:, None] + t)).sum(axis=1))
 
         self._df = math.inf if df is None or df > _LARGEST_DF else float(df)
-        is_normal = self._df == math.inf
-        self._scales, self._weights = (np.ones(1), np.ones(1)) if is_normal else _scale_rule(self._df, effort.reach + 4)
+        self._scales, self._weights = _scale_rule(self._df, effort.reach + 4)
 
     def _series(self, values: Array) -> Array:
         """Legendre coefficients, with a column for each panel."""

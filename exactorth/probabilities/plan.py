@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import partial
 
 import gmpy2
@@ -152,7 +151,7 @@ def _computed(region: Region, outside: bool, digits: int | None, method: str) ->
 def _without_distant_limits(region: Region) -> Region:
     """A limit that is passed with a chance below every float, such as 1e300 in place of infinity, is left out."""
     squares = region.offsets * abs(region.offsets) / as_fractions(region.cov.diagonal())[region.variables]
-    scores = np.sqrt(np.clip(squares, 0, Fraction(10) ** 300).astype(float))
+    scores = np.sqrt(np.clip(squares, 0, 1e300).astype(float))
     df = math.inf if region.df is None or region.df > 10**9 else float(region.df)
     is_distant = np.zeros(region.is_finite.shape, bool)
     is_distant[region.is_finite] = special.stdtr(df, -scores) == 0
