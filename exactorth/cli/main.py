@@ -23,6 +23,7 @@ _COMMANDS = {
     "combine-evidence": ("selection", "Combine the tables of goric from several studies."),
     "weights": ("weights", "Chi-bar-square weights of a covariance matrix."),
     "levels": ("weights", "Level probabilities of order-restricted means."),
+    "box": ("probability", "The normal or t probability of a box or polyhedron."),
     "orthant": ("probability", "The multivariate normal or t distribution function."),
     "power": ("power", "Simulate the power of tests."),
     "coprimary-power": ("planning", "Exact power of a two-arm trial with several endpoints."),

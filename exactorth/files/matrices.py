@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.conversions import decimal_parts, last_place
+from exactorth.arithmetic.conversions import decimal_parts, last_place, nonfinite
 from exactorth.errors import InputError, warn
 from exactorth.files.account import listed, quoted
 from exactorth.files.numerals import is_missing, is_numeral, stands_for_number
@@ -99,6 +99,29 @@ def estimate_values(sheet: Sheet) -> dict[str, str] | list[str]:
     return dict(zip(names, values, strict=True))
 
 
+def matrix_columns(sheet: Sheet) -> dict[str, list[str]] | list[list[str]]:
+    """Plain numerals or infinities: by column name if there are names, and otherwise row by row.
+
+    Row labels only describe the rows, which keep their order.
+    """
+    sheet = sheet.rectangular()
+    lines = list(sheet.rows)
+    is_infinite = [[nonfinite(cell) is not None and not is_missing(cell) for cell in line.cells] for line in lines]
+    skip = int(_row_labels(sheet, lines) is not None and not any(marks[0] for marks in is_infinite))
+    rows: list[list[str]] = [[] for _ in lines]
+    for (place, line), column in itertools.product(enumerate(lines), range(skip, sheet.width)):
+        value = line.cells[column] if is_infinite[place][column] else sheet.number(line, column)
+        if value is None:
+            raise InputError(f"{sheet.place(line.number, column)} is missing; give a number, or inf or -inf")
+        rows[place].append(value)
+    names = (sheet.names or [])[skip:]
+    _warn_of_numbers_as_names(names, sheet.source)
+    if not any(map(_is_name, names)):
+        return rows
+    _check_distinct(names, sheet.source)
+    return {name: [row[j] for row in rows] for j, name in enumerate(names)}
+
+
 def _in_columns_order(lines: list[Line], labels: list[str] | None, names: list[str] | None, source: str) -> list[Line]:
     if labels and names == [str(number) for number in range(1, len(lines) + 1)] and all(map(_is_name, labels)):
         return lines  # A paper numbers the columns in the order of its rows.
@@ -175,7 +198,7 @@ def _check_no_stray_line(sheet: Sheet) -> None:
 
 def covariance_columns(sheet: Sheet) -> dict[str, list[str]]:
     """Plain numerals by column name; the columns are x1, x2 and so on if the file names none."""
-    limits.MATRIX_SIZE.check(len(sheet.rows), _SMALLER)
+    limits.BOX_SIZE.check(len(sheet.rows) - 1, _SMALLER)
     sheet = _with_labels_first(_with_numbers_as_header(sheet))
     size = len(sheet.rows)
     _check_no_stray_column(sheet)

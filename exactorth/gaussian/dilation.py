@@ -68,9 +68,8 @@ def _far_faces(distances: Sequence[Array], exponents: Sequence[Array], scales: S
     return [(square >= least) & (square >= share * x) for square, x in zip(distances, exponents, strict=True)]
 
 
-def at_full_size(cone: Ladder, angles: Sequence[Array], effort: Effort) -> list[Array]:
-    """F(1) for every face of a cone. Any of them may be far from the origin, by as much as the apex is."""
-    squares = hull_products(cone, cone)
+def at_full_size(cone: Ladder, squares: Sequence[Array], angles: Sequence[Array], effort: Effort) -> list[Array]:
+    """F(1) for every face of a cone, given its r². Any of them may be far from the origin, by as much as the apex is."""
     steepest = _root(squares[0].max())
     scales = normal_scales(Outline(steepest, steepest or 1, len(cone)), effort)
     course = Course(squares, angles, _far_faces(squared_distances(cone), squares, scales, effort))
@@ -144,7 +143,12 @@ class Dilation:
         if is_open[0].any():
             values = angles_of(restricted(ladders.away, is_open), effort)
             if self._shape.has_shift:
-                values = at_full_size(restricted(ladders.shift, is_open), values, effort)
+                on_vertices, *on_levels = self._measures(effort).shift_squares
+                squares = [
+                    on_vertices,
+                    *(each[marks] for each, marks in zip(on_levels, is_open, strict=True) if marks.any()),
+                ]
+                values = at_full_size(restricted(ladders.shift, is_open), squares, values, effort)
         return _on_all_faces(values, ladders.stretch, is_open)
 
     def _course(self, scales: Scales, effort: Effort) -> Course:

@@ -17,7 +17,15 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.gaussian.dilation import angles_of, at_full_size
-from exactorth.gaussian.faces import Ladder, facet_count, normal_cones, scaled, squared_lengths, steepness
+from exactorth.gaussian.faces import (
+    Ladder,
+    facet_count,
+    hull_products,
+    normal_cones,
+    scaled,
+    squared_lengths,
+    steepness,
+)
 from exactorth.gaussian.recursion import exponentials
 from exactorth.gaussian.refinement import Effort, Real, widened
 from exactorth.gaussian.shapes import Shape
@@ -65,7 +73,8 @@ class Mixing:
             self._angles[effort] = angles_of(ladders.away, effort), angles_of(normal_cones(ladders.inward), effort)
         inner_angles, outer_angles = self._angles[effort]
         ladder = scaled(ladders.stretch, effort.numbers([length]))
-        chances = at_full_size(normal_cones(ladder), outer_angles, effort)
+        polar = normal_cones(ladder)
+        chances = at_full_size(polar, hull_products(polar, polar), outer_angles, effort)
 
         # The series can cancel. A unit that differs from run to run keeps two runs from rounding alike, and agreeing.
         unit = effort.numbers([1 + 1 / effort.order])

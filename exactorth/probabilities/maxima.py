@@ -48,7 +48,7 @@ def _fraction(value: Real) -> Fraction:
 
 def _log_root(gap: Callable[[Real], Real], start: tuple[Real, Real], tolerance: Real) -> Real:
     """Tails are nearly straight in the logarithm of x."""
-    return bracketed_root(gap, start, tolerance, _LARGEST_LOGARITHM)
+    return bracketed_root(gap, list(map(gmpy2.mpfr, start)), tolerance, _LARGEST_LOGARITHM)
 
 
 class Maximum:
@@ -192,14 +192,14 @@ class Maximum:
         """A positive one, from the curves; NaN if they do not settle it."""
 
         def root(curve: Curve) -> Array:
-            def gap(logarithm: float) -> float:
-                [tail] = curve.tail(np.exp([min(logarithm, 700)]))
+            def gap(logarithm: Real) -> float:
+                [tail] = curve.tail(np.array([float(gmpy2.exp(logarithm))]))
                 return math.log(above / tail) if tail > 0 else 1e3
 
             if not curve.tail(np.zeros(1))[0] > above + _LEAST_DIFFERENCE:
                 return np.array([np.nan])
-            found = np.exp([_log_root(gap, (self._first_guess(above), _FIRST_STEP), _FLOAT_TOLERANCE)])
-            return np.where(abs(gap(math.log(found[0]))) < 1e-12, found, np.nan)
+            logarithm = _log_root(gap, (self._first_guess(above), _FIRST_STEP), _FLOAT_TOLERANCE)
+            return np.array([float(gmpy2.exp(logarithm)) if abs(gap(logarithm)) < 1e-12 else np.nan])
 
         blocks = self.plan().blocks
         if not blocks or not max(1e-60, blocks.least_in_floats) < above < 1:
@@ -228,7 +228,7 @@ class Maximum:
                 return gmpy2.log(above / chance) if is_upper else side * gmpy2.log(chance / (1 - above))
 
             tolerance = gmpy2.exp10(-effort.digits) if effort.is_precise else _FLOAT_TOLERANCE
-            root = _log_root(gap, (gmpy2.mpfr(start[-1][0]), gmpy2.mpfr(start[-1][1])), tolerance)
+            root = _log_root(gap, start[-1], tolerance)
             start.append((root, 100 * tolerance))
             return gmpy2.exp(root)
 

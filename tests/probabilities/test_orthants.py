@@ -185,7 +185,7 @@ def test_a_mean_is_matched_by_its_labels():
         (np.eye(2), {"df": 0}, InputError, "must be positive"),
         (np.ones((2, 2)), {"mean": 1}, InputError, "not positive definite"),
         (np.eye(2), {"mean": 1, "digits": "exact"}, InputError, "no closed form"),
-        (general(21), {"mean": 1}, LimitError, "with a mean: the limit is 20"),
+        (general(21), {"mean": 1, "digits": 5}, LimitError, "faces of a box without structure"),
         (general(18), {"mean": 1, "digits": 30}, LimitError, "terms in one pass"),
         (np.eye(2), {"mean": 1, "digits": 1000}, LimitError, "fewer digits"),
         (np.eye(2), {"mean": -(10**5), "digits": 5}, LimitError, "leading zeros"),
