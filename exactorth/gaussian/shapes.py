@@ -32,7 +32,7 @@ from exactorth.gaussian.lattices import cholesky, lattice_ladders, lengths, whit
 from exactorth.gaussian.refinement import FLOAT_BITS, FLOAT_TOLERANCE, Effort
 from exactorth.gaussian.threads import mapper_for
 
-_LEAST_NODES_PER_DIGIT = 2
+_LEAST_NODES_PER_DIGIT = 4
 _FAR_TAIL_FACTOR = 16
 """A far tail feels the rounding of the slopes more than an angle does."""
 _WORTH_DOUBLE_DOUBLES = 2_000
