@@ -19,8 +19,8 @@ _FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>'
 _FUNCTION_NAME = re.compile(r"<mi>(log|sinh|cosh|arcsin)</mi>")
 """MathML sets these as it does letters, without the space that TeX gives them."""
 _REFERENCE_PAGES = {
-    "tests": ("Tests and criteria", ("procedures",)),
-    "laws": ("Laws and weights", ("distributions", "weights", "gaussian")),
+    "tests": ("Tests and criteria", ("procedures", "models", "results")),
+    "laws": ("Laws and weights", ("distributions", "weights", "probabilities")),
     "power": ("Power and sample size", ("power",)),
     "tables": ("Tables", ("tabulation",)),
     "other": ("Pictures, data and errors", ("plots", "datasets", "errors", "progress")),

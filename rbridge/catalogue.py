@@ -13,6 +13,7 @@ LAW_NAMES = {
     "chibarsq2": "TwoSidedChiBarSquare",
     "fbar": "FBar",
     "ebarsq": "EBarSquare",
+    "maxt": "MaxT",
 }
 """The stem of each law's d, p, q and r functions."""
 LAW_METHODS = (

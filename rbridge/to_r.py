@@ -208,6 +208,10 @@ def to_r(value: Any) -> Vector | None:
         return value
     if mode := _mode_of(value):
         return Vector(mode, [value])
+    if isinstance(value, float | np.ndarray) and (error := getattr(value, "error", None)) is not None:
+        return Vector(
+            "double", np.atleast_1d(value).tolist(), {"error": Vector("double", np.atleast_1d(error).tolist())}
+        )
     # Plain values go first, since naming the package's classes imports them.
     if _is_single(value):
         return _vector([_plain(value)])

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -113,6 +114,8 @@ def _wrapper(name: str, formals: Sequence[str], body: str) -> Wrapper:
 def _literal(value: object) -> str:
     if value is None:
         return "NULL"
+    if isinstance(value, float) and math.isinf(value):
+        return "Inf" if value > 0 else "-Inf"
     if isinstance(value, bool):
         return str(value).upper()
     return repr(value).replace("'", '"')
@@ -164,7 +167,8 @@ def function_topic(name: str, function: Callable[..., object]) -> Topic:
 
 def distribution_topic(stem: str, law: Callable[..., object]) -> Topic:
     parameters, description = inspect.signature(law).parameters, describe(law)
-    own = list(map(_formal, parameters.values()))
+    # A seed among these would be taken for that of the draws.
+    own = [_formal(parameter) for name, parameter in parameters.items() if name != "rng"]
     count = "nn" if "n" in parameters else "n"
     tails = ["lower.tail = TRUE", "log.p = FALSE", "digits = NULL"]
     formals = {
@@ -177,6 +181,7 @@ def distribution_topic(stem: str, law: Callable[..., object]) -> Topic:
         _wrapper(kind + stem, formals[kind], f'call_law("{law.__name__}", "{kind}", environment())') for kind in "dpqr"
     ]
     texts = {**_LAW_ARGUMENTS, count: "The number of draws.", **description.arguments}
+    texts.pop("rng", None)
     if "weights" in texts:
         texts["df"] += " Weights that are named by whole numbers bring their own."
     value = "The density, tail, quantile or draws, with arguments recycled as usual. NA gives NA."

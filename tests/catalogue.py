@@ -61,6 +61,8 @@ OWN = {
     "EBarSquare": {"df_total": 9},
     "FBar": {"df_error": 7},
     "Hodges": {"n": 9},
+    "MaxT": {"df": 9, "contrasts": CONSTRAINTS},
+    "box_probability": {"lower": named(-1, -2, 0), "upper": named(2, 1, 3), "df": 5, "delta": named(0.1, 0, 0.3)},
     "OrthantSign": {"n": 9, "m": 4},
     "blumen_test": PLANE,
     "hodges_test": PLANE,

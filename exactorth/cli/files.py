@@ -12,7 +12,7 @@ from exactorth.errors import InputError
 from exactorth.files.documents import FileOptions, read_document
 from exactorth.files.extracting import sheet_of
 from exactorth.files.groups import check_pairing, select_rows, split_groups
-from exactorth.files.matrices import covariance_columns, estimate_values
+from exactorth.files.matrices import covariance_columns, estimate_values, matrix_columns
 from exactorth.files.roles import Role, default_columns, role_of
 from exactorth.files.samples import CovariateCells, covariate_cells, numeric_columns, observations
 from exactorth.files.sheet import Sheet
@@ -40,6 +40,10 @@ def read_covariance(path: str, options: FileOptions) -> dict[str, list[str]]:
 def read_second_covariance(path: str, options: FileOptions) -> dict[str, list[str]]:
     """Beside another file. Its sheet and header are its own."""
     return read_covariance(path, replace(options, sheet=None, header=None))
+
+
+def read_second_matrix(path: str, options: FileOptions) -> dict[str, list[str]] | list[list[str]]:
+    return matrix_columns(read_sheet(path, replace(options, sheet=None, header=None)))
 
 
 def take_estimate(path: str, options: dict[str, Any]) -> tuple[dict[str, str] | list[str], dict[str, list[str]]]:

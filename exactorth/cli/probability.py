@@ -19,7 +19,6 @@ from exactorth.cli.options import (
     given,
     output_options,
 )
-from exactorth.files.matrices import matrix_columns
 from exactorth.writing import csv_text
 
 _SIDES = ("lower", "upper")
@@ -61,7 +60,7 @@ def _box(file: str, format: str, output: str | None, **options: Any) -> None:
     for name, path in given(paths).items():
         if options.get(name) is not None:
             raise exactorth.InputError(f"--{name} and --{name}-file both give the {name} limits; leave out one")
-        options[name] = matrix_columns(files.read_sheet(path, files.beside(file_settings)))
+        options[name] = files.read_second_matrix(path, file_settings)
     _emit_probabilities(exactorth.box_probability(cov, **given(options)), format, output)
 
 

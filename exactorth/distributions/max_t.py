@@ -55,10 +55,11 @@ class MaxT(Law):
     rng
         A seed for those draws. By default it is a fixed one, so that every run gives the same values.
 
-    Attributes
-    ----------
-    method
-        "quadrature" or "monte-carlo".
+    Returns
+    -------
+    MaxT
+        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, SciPy's other methods, and `digits` in each. In
+        Python its `method` is "quadrature" or "monte-carlo", and `error(x)` is the standard error of `sf(x)`.
 
     References
     ----------
@@ -115,6 +116,7 @@ class MaxT(Law):
 
     @property
     def method(self) -> str:
+        """Either "quadrature" or "monte-carlo"."""
         return "monte-carlo" if self._simulation else "quadrature"
 
     def error(self, x: VectorLike) -> "float | Array":

@@ -129,7 +129,8 @@ def _slopes(swept: _Swept, walls: Walls, run: _Run, block_walls: Array) -> Array
     heights = swept.tilt.take(places)
     if walls.limits is not None and walls.signs is not None:
         heights = (heights - walls.limits[block_walls][run.columns]) * walls.signs[block_walls][run.columns]
-    return np.asanyarray(heights / square_roots(-swept.diagonal.take(places)))
+    slopes: Array = heights / square_roots(-swept.diagonal.take(places))
+    return slopes
 
 
 class _Blocks:

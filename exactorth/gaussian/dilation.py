@@ -69,7 +69,7 @@ def _far_faces(distances: Sequence[Array], exponents: Sequence[Array], scales: S
 
 
 def at_full_size(cone: Ladder, squares: Sequence[Array], angles: Sequence[Array], effort: Effort) -> list[Array]:
-    """F(1) for every face of a cone, given its r². Any of them may be far from the origin, by as much as the apex is."""
+    """F(1) for every face of a cone, given its r². Any may be as far from the origin as the apex is."""
     steepest = _root(squares[0].max())
     scales = normal_scales(Outline(steepest, steepest or 1, len(cone)), effort)
     course = Course(squares, angles, _far_faces(squared_distances(cone), squares, scales, effort))

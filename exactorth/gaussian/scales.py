@@ -10,6 +10,7 @@ from fractions import Fraction
 import gmpy2
 import numpy as np
 
+from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.many_digits import elementwise
 from exactorth.gaussian.panels import Nodes, Rule, gauss_rule
@@ -24,7 +25,7 @@ _FIRST_PANEL_OF_T = 0.8
 _TAIL_LOG_LENGTH = 0.6
 _FIRST_PANEL_OF_CURVE = 1.5
 _CURVE_LOG_LENGTH = 0.5
-_STEPS_PER_NODE = 1000
+_STEPS_PER_NODE = 20_000
 """What laying out a node costs, however few the faces."""
 _DEPTH_OF_ONE_PIECE = 20
 """Integrals that are nested deeply have sharper features, and so need shorter panels."""
@@ -105,10 +106,10 @@ def _tail(start: Real, end: Real, distance: Real) -> list[Real]:
 
 def _on_panels(edges: list[Real], marked_edge: Real, pieces: int, effort: Effort) -> Scales:
     """In gmpy2 floats, with all the weight on the marked edge."""
+    limits.SHIFTED_WORK.check(_STEPS_PER_NODE * len(edges) * pieces * effort.order, "check the units of the limits")
     rule = gauss_rule(effort.order, effort.bits)
     usual = np.array(edges, object)
     lengths = np.repeat(np.diff(usual) / pieces, pieces)
-    effort.check_work(_STEPS_PER_NODE * len(lengths) * effort.order)
     starts = np.repeat(usual[:-1], pieces) + lengths * (np.arange(len(lengths)) % pieces)
     points = np.append(starts[:, None] + lengths[:, None] * rule.nodes, marked_edge)
     measure = np.repeat(lengths * gmpy2.rec_sqrt(2 * gmpy2.const_pi()), effort.order)

@@ -16,6 +16,7 @@ from exactorth.arithmetic.printing import short_text
 from exactorth.arrangements.lines import group_by_line, half_plane_counts
 from exactorth.distributions.continuous import ContinuousLaw
 from exactorth.distributions.discrete import DiscreteLaw
+from exactorth.distributions.max_t import MaxT
 from exactorth.distributions.rejection_regions import read_method
 from exactorth.distributions.student import lrt_cutoffs
 from exactorth.errors import InputError
@@ -40,12 +41,12 @@ def _discrete_layers(law: DiscreteLaw, mark: float) -> tuple[list[Layer], float]
     ], masses.max() * 1.3
 
 
-def _continuous_layers(law: ContinuousLaw, mark: float) -> tuple[list[Layer], float]:
-    atom = law.cdf(0)
+def _continuous_layers(law: ContinuousLaw | MaxT, mark: float) -> tuple[list[Layer], float]:
+    atom = 0 if isinstance(law, MaxT) else law.cdf(0)
     end = law.isf(0.005 * (1 - atom)) or 1
     end = max(end, mark * 1.15) if mark < 20 * end else end
-    values = np.linspace(end / 400, end, 400)
-    heights, tail = law.pdf(values), values >= mark
+    values = np.linspace(min(law.ppf(0.002), mark) if isinstance(law, MaxT) else end / 400, end, 400)
+    heights, tail = np.asarray(law.pdf(values)), values >= mark
     layers = [layer("line", values, heights, BLUE, f"density; P(0) = {atom:.3g}" if atom else "density")]
     if tail.any():
         layers.append(layer("area", [values[tail][0], *values[tail], end], [0, *heights[tail], 0], RED))
@@ -64,7 +65,7 @@ def null_law(law: Any, observed: Any = None) -> list[Panel]:
             law.null_law,
         )
     mark = math.inf if observed is None else nearest_float(read_number(observed, "observed"))
-    if not isinstance(law, DiscreteLaw | ContinuousLaw):
+    if not isinstance(law, DiscreteLaw | ContinuousLaw | MaxT):
         raise InputError("give a law, or the result of a test that has one")
     layers, top = _discrete_layers(law, mark) if isinstance(law, DiscreteLaw) else _continuous_layers(law, mark)
     if observed is not None:

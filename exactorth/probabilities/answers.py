@@ -18,10 +18,10 @@ from exactorth.errors import InputError, LimitError, PrecisionError, warn
 from exactorth.gaussian.refinement import Real
 from exactorth.inputs.arguments import read_generator, read_positive
 from exactorth.probabilities.plan import computed
+from exactorth.probabilities.proving import check_probability_closed_form, proved_probability
 from exactorth.probabilities.routes.centred import closed_form, is_centred
 from exactorth.probabilities.routes.tilting import simulated
 from exactorth.spelling import setting
-from exactorth.weights.proving import check_orthant_closed_form, proved_orthant
 
 METHODS = ("auto", "quadrature", "monte-carlo")
 USUAL_RESAMPLES = 2**15
@@ -102,7 +102,7 @@ class Question:
             raise no_closed_form("a probability other than that of an orthant at the mean")
         form = closed_form(region)
         if self.prove:
-            check_orthant_closed_form(region.exact_cov, region.offsets, form)
+            check_probability_closed_form(region, form)
         return 1 - form if self.outside else form
 
     def _simulated(self, region: Region) -> Simulated:
@@ -116,9 +116,7 @@ class Question:
         if self.digits == "exact":
             return self._closed_form(region)
         if self.prove:
-            if region.df is not None:
-                raise InputError("prove is for the normal law only; leave out df or prove")
-            return as_result(proved_orthant(region.exact_cov, region.offsets, self.digits), self.digits)
+            return as_result(proved_probability(region, self.outside, self.digits), self.digits)
         if self.method == "monte-carlo":
             return self._simulated(region)
         try:

@@ -80,9 +80,8 @@ def box_probability(
 
     Examples
     --------
-    >>> cov = [[1, 0.5, 0.5], [0.5, 1, 0.5], [0.5, 0.5, 1]]
-    >>> round(box_probability(cov, -1, 3), 10)
-    0.6746789608
+    >>> round(box_probability([[1, 0.62, 0.9], [0.62, 1, 0.9], [0.9, 0.9, 1]], upper=2.2), 10)
+    0.973845294
     >>> box_probability([[1, 0.5], [0.5, 1]], upper=11.55, df=57, outside=True, digits=12)
     1.47204280862e-16
     """

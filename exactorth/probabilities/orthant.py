@@ -35,7 +35,7 @@ def orthant_probability(
     df
         The degrees of freedom of a t, whole or not. By default the law is normal.
     prove
-        Whether to prove every digit in ball arithmetic. It is for the normal law, to 18 general dimensions.
+        Whether to prove every digit in ball arithmetic. It goes to 18 general dimensions.
 
     Returns
     -------

@@ -17,14 +17,14 @@ from exactorth.arithmetic.precision import Digits, ball_precision
 from exactorth.cones.covariance import dependent_row
 from exactorth.cones.lattice import in_a_basis
 from exactorth.cones.regions import Region
+from exactorth.cones.structure import independent_blocks
 from exactorth.errors import InputError
 from exactorth.gaussian.proved.balls import Proof, ball, ends, work_of
 from exactorth.gaussian.proved.boxes import ClosedForm, Faces, one_variable, wall_squares
 from exactorth.gaussian.proved.one_factor import OneFactor, one_factor
 from exactorth.gaussian.proved.scales import ONE, Curve, Span, joint_proof
-from exactorth.gaussian.shifted.effort import Real
+from exactorth.gaussian.refinement import Real
 from exactorth.weights.proving import bits_for_each, check_closed_form, middle, narrowed, orthant_closed_form
-from exactorth.weights.structure import independent_blocks
 
 
 def _centred(region: Region) -> Region:

@@ -46,3 +46,12 @@ qorthsign(0.95, n = 40, m = 0:3)
 
 ## TwoSidedChiBarSquare
 TwoSidedChiBarSquare(2, rho = 0.6)$sf(3)
+
+## MaxT
+MaxT(diag(3) + 1, df = 12, two_sided = TRUE)$critical_value(0.05)
+
+## pmaxt
+# Dunnett's comparisons of three groups with a control of twice their size.
+sizes <- c(12, 6, 6, 6)
+qmaxt(0.95, diag(1 / sizes), df = 26, contrasts = cbind(-1, diag(3)))
+pmaxt(2.5, diag(3) + 1, df = 12, two_sided = TRUE, lower.tail = FALSE)

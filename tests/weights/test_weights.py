@@ -200,7 +200,7 @@ def test_limits_on_general_matrices():
         lambda: chibar_weights(random_cov(22, 1), digits=10),
         lambda: chibar_weights(random_cov(20, 1), digits=50),
         lambda: chibar_weights(random_cov(5, 1), digits=5000),
-        lambda: orthant_probability(random_cov(25, 1)),
+        lambda: orthant_probability(random_cov(25, 1), digits=5),
         lambda: level_probabilities(501),
     ):
         with warnings.catch_warnings(action="error"), pytest.raises(LimitError):

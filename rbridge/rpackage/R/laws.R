@@ -76,7 +76,8 @@ call_law <- function(law, kind, frame) {
   if (is.factor(x)) refuse(names(arguments)[1], " is factor, not numeric")
   options <- c("lower.tail", "log", "log.p", "digits", "inclusive")
   own <- arguments[setdiff(names(arguments)[-1], options)]
-  vectors <- c(list(x), own[setdiff(names(own), c("weights", "df"))])
+  whole <- c("weights", "df", "cov", "contrasts", "two_sided", "n_resamples")
+  vectors <- c(list(x), own[setdiff(names(own), whole)])
   sizes <- vapply(vectors, length, 0)
   if (any(sizes == 0)) {
     return(numeric())

@@ -11,10 +11,9 @@ distribution function at \code{mean}.
 
 With \code{df} it is the distribution function of the central multivariate t
 at \code{mean}: P(Z / s <= mean), where df * s^2 is an independent chi-square.
-Nothing is simulated. A float has at least ten significant digits however
-small it is, and a probability too small for a float is an error. Any
-covariance goes to 20 dimensions; independent blocks, and correlations of the
-form lambda_i lambda_j, go to 500.
+It is \code{box_probability(cov, upper=mean)} for a regular covariance, with
+the same accuracy and routes. Without structure it is computed to 20
+dimensions, and beyond them simulated from a fixed seed, with a warning.
 }
 \usage{
 orthant_probability(cov, digits = NULL, mean = 0, df = NULL, prove = FALSE)
@@ -41,6 +40,8 @@ gradient method, arXiv:1211.6822, and Nomura's R package mvprpb (2014), also
 recurse over subsets of the coordinates.
 }
 \seealso{
+\code{\link{box_probability}}: Limits on both sides, singular matrices, and upper tails.
+
 \code{\link{chibar_weights}}: With a mean of zero, this probability is the last weight.
 }
 \examples{
