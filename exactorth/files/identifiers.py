@@ -4,14 +4,14 @@ import re
 
 from exactorth.inputs.labels import loose_key
 
-_SUBJECTS = (
+_UNITS_OF_STUDY = (
     "subj|subject|patient|participant|person|respondent|animal|mouse|rat|vp|versuchsperson|proband|probandin|"
-    "teilnehmer|sujet|paciente|sujeto|participante|paziente|soggetto|pacjent|пациент"
+    "row|record|code|teilnehmer|sujet|paciente|sujeto|participante|paziente|soggetto|pacjent|пациент"
 )
-_ALSO_MEASUREMENTS = "case|obs|observation|row|record|sample|pat|pt|fall|no|index|code|year"
+_ALSO_MEASUREMENTS = "case|obs|observation|sample|pat|pt|fall|no|index|year"
 _NUMBER_WORDS = "id|no|nr|num|number|nummer|numero|número|numéro|code|names?|index|#"
 _IDENTIFIER = re.compile(
-    rf"(.*[ -])?(id|nr|identifier)|id[ -].*|{_SUBJECTS}|({_SUBJECTS}|{_ALSO_MEASUREMENTS}|"
+    rf"(.*[ -])?(id|nr|identifier)|id[ -].*|{_UNITS_OF_STUDY}|({_UNITS_OF_STUDY}|{_ALSO_MEASUREMENTS}|"
     rf"study|user|resp|serial|random|randomi[sz]ation|screening|lfd)[ -]*({_NUMBER_WORDS})|"
     r"s[lr]? no|#|n°|idx|unnamed: 0( [0-9]+)?|level 0|[psu]id|usubjid|seqn|mrn|nummer|"
     r"n[uú]m[eé]ro|vpn|(first |last |full |sur)?names?|номер|编号|(.* )?date|datum"

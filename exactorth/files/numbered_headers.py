@@ -6,7 +6,7 @@ import re
 from exactorth.errors import InputError, warn
 from exactorth.files.identifiers import names_identifier
 from exactorth.files.margins import LOOK_AHEAD
-from exactorth.files.numerals import is_missing, is_numeral
+from exactorth.files.numerals import is_missing, is_numeral, stands_for_number
 from exactorth.files.rows import Document, Line, Rows, Stored
 
 _RULE = re.compile(r"[ |:+\u2500-\u257f]*+[-=_─━═][-=_ |:+\u2500-\u257f]*+")
@@ -55,8 +55,7 @@ def _stands_over_row_names(first: Line, body: Rows) -> bool:
     if first.cells[0] or any(map(is_missing, labels)):
         return False
     # Other numbers may be measurements, of which the first is missing.
-    are_rising = all(map(str.isdecimal, labels)) and _rise(labels) and (len(body) > _FEW_ROWS or int(labels[0]) <= 1)
-    return are_rising or sorted(labels) == sorted(first.cells[1:]) or not any(map(is_numeral, labels))
+    return has_row_names(body) or sorted(labels) == sorted(first.cells[1:]) or not any(map(is_numeral, labels))
 
 
 def _rise(numerals: list[str]) -> bool:
@@ -84,7 +83,7 @@ def check_first_row(rows: Rows, source: str) -> None:
     """Of a sample in which no header was found: ask if the line is unlike the others, and warn if it may be one."""
     first, *others = rows.head(LOOK_AHEAD)
     numbers = list(filter(is_numeral, first.cells))
-    words = {j: cell for j, cell in enumerate(first.cells) if not is_numeral(cell) and not is_missing(cell)}
+    words = {j: cell for j, cell in enumerate(first.cells) if not (stands_for_number(cell) or is_missing(cell))}
     if not others or not numbers or any(word in rows.texts[1:LOOK_AHEAD, j] for j, word in words.items()):
         return
     are_whole, rise = all(map(str.isdecimal, numbers)), _rise(numbers) or _rise(numbers[::-1])

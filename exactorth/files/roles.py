@@ -60,7 +60,9 @@ def _is_identifier(sheet: Sheet, column: int) -> bool:
     if sheet.width == 1:
         return False
     if may_name_identifier(name) and (name != "X" or "Y" not in (sheet.names or ()) or sheet.width > 2):
-        return _number_the_rows(values) or _is_padded(sheet, column)
+        # Observed values may be sorted, but cases and samples that rise are numbered.
+        do_rise = name.lower() in ("case", "sample", "x") and len(values) > 2 and bool((np.diff(values) > 0).all())
+        return do_rise or _number_the_rows(values) or _is_padded(sheet, column)
     is_counter = len(values) >= _SURELY_A_COUNTER and values[0] % 100 <= 1 and (np.diff(values) == 1).all()
     return bool(is_counter) or _is_padded(sheet, column)
 

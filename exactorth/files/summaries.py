@@ -26,7 +26,7 @@ _LAST_ROWS = 4
 _FIRST_ROWS = 12
 """These show what an ordinary label is like."""
 _MOST_WORK = 10**6
-"""Labels times rows. Each label's check is a pass over the table, so a long one has only its last labels checked."""
+"""Checks times rows. Each is a pass over the table, so a long one has only its last labels and subtotals checked."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,7 @@ class _Search:
         roles = {column: role_of(sheet, column) for column in range(sheet.width)}
         self._measured = [_values_and_units(sheet, j) for j, role in roles.items() if role is Role.MEASUREMENT]
         self._labels = [sheet.texts(j) for j, role in roles.items() if role in (Role.IDENTIFIER, Role.TEXT, Role.CODES)]
+        self._groupings = [sheet.texts(j) for j, role in roles.items() if role in (Role.TEXT, Role.CODES)]
         self._worded = [(j, *pair) for j, role in roles.items() for pair in _worded_rows(sheet, j, role).items()]
         self._worded.sort(key=lambda entry: entry[2][-1])
         self._is_suspect, self._is_summed, self.is_out, self.is_doubtful = np.zeros((4, self._n), bool)
@@ -87,6 +88,7 @@ class _Search:
             self._foot -= 1
         self._blank = np.flatnonzero(self._labels[0] == "").tolist() if self._labels else []
         self._is_suspect[self._blank] |= len(self._blank) <= self._n // 3
+        self._most_checked = max(_FIRST_ROWS, _MOST_WORK // self._n)
         self._agreeing: dict[int, _Match] = {}
 
     def _names_a_statistic(self, row: int) -> bool:
@@ -104,19 +106,20 @@ class _Search:
 
     def _summed_up_by(self, row: int) -> Iterator[Array]:
         """The rows that it may sum up: those above, all ordinary rows, the block just above, and those of its group."""
-        kept, ordinary = np.flatnonzero(~self.is_out[:row]), np.flatnonzero(~self._is_suspect)
+        kept = np.flatnonzero(~self.is_out[:row])
         # A subject called Max is a suspect too, but counts in the total; a mean does not count in the deviation.
         for end in range(len(kept), 0, -1)[:_LAST_ROWS]:
             yield kept[:end]
             if not (self._is_suspect[kept[end - 1]] or kept[end - 1] in self._agreeing):
                 break
-        if not self._is_suspect[row]:
+        if row and not self._is_suspect[row]:
             return
-        yield ordinary
+        ordinary = np.flatnonzero(~self._is_suspect)
+        yield ordinary[ordinary != row]
         if len(above := ordinary[ordinary < row]):
             yield above[above > np.flatnonzero(self._is_suspect[: above[-1]]).max(initial=-1)]
-        for labels in self._labels:
-            yield ordinary[labels[ordinary] == labels[row]]
+        for labels in self._groupings:
+            yield ordinary[(labels == labels[row])[ordinary] & (ordinary != row)]
 
     def _compare(self, row: int, others: Array, statistics: Statistics, is_plain: bool) -> _Match | None:
         """Under a plain label one telling number will do, since a total's other columns may hold rates."""
@@ -140,15 +143,15 @@ class _Search:
 
     def _judge(self, rows: list[int], statistics: Statistics, is_plain: bool = False, may_go: bool = True) -> None:
         """Rows with one label are all summaries, as the means of several groups are, or none is."""
-        matches = []
-        for row in rows:
+        matches, checked = [], rows[-self._most_checked :]
+        for row in checked:
             fewest = 1 if is_plain else 2 if self._is_suspect[row] else 3
             sets = (others for others in self._summed_up_by(row) if len(others) >= fewest)
             match = next(filter(None, (self._compare(row, others, statistics, is_plain) for others in sets)), None)
             if match is None:
                 return
             matches.append(match)
-        self._agreeing.update(zip(rows, matches, strict=True))
+        self._agreeing.update(zip(checked, matches, strict=True))
         # Beside good and poor, "average" with a score that others have too is a rating.
         is_new = self._is_odd(rows[0]) or any(match.new_digits for match in matches)
         if may_go and ((is_plain and is_new) or _are_telling(matches)):
@@ -167,9 +170,10 @@ class _Search:
 
     def _judge_last_row(self, row: int) -> None:
         # A centre point may be planned, so a mean needs a label.
-        self._judge([row], any_moment if self._is_odd(row) or self._is_suspect[row] else total)
-        if row not in self._agreeing:
-            self._judge([row], any_moment, may_go=False)
+        is_labelled = self._is_odd(row) or self._is_suspect[row]
+        self._judge([row], any_moment, may_go=is_labelled)
+        if row in self._agreeing and not is_labelled:
+            self._judge([row], total)
         # Two rows, such as a mean and a deviation, pool their evidence.
         if row in self._agreeing and row - 1 in self._agreeing and row - 1 not in self._agreeing[row].others:
             digits = [self._agreeing[row - 1].new_digits, self._agreeing[row].new_digits]
@@ -198,7 +202,7 @@ class _Search:
         self.is_doubtful[last:] |= np.logical_or.accumulate(self.is_out[last:])
 
     def run(self) -> None:
-        first_checked = len(self._worded) - max(_FIRST_ROWS, _MOST_WORK // self._n)
+        first_checked = len(self._worded) - self._most_checked
         for position, (column, label, rows) in enumerate(self._worded):
             if words := wording(label):
                 self.is_doubtful[rows] |= words.is_clear and (len(rows) == 1 or self._is_odd(rows[0]))
@@ -208,6 +212,7 @@ class _Search:
             self._judge(self._blank, any_moment)
         for row in range(max(1, self._n - _LAST_ROWS), self._n):
             self._judge_last_row(row)
+        self._judge([0], any_moment, may_go=False)
         self.is_doubtful[0] |= self._is_odd(0)
         self._extend_to_neighbours()
         self._doubt_sums()

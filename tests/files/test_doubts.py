@@ -31,7 +31,7 @@ def n_rows(content, **options):
         '"child";"6";"12"\n' + lines('"{}";{};{}'),
         '"6" "12"\n' + lines('"{}" {} {}', range(1, 7)),
         ",6,12\n" + lines("{},{},{}", range(6)),
-        ",6,12\n" + lines("{},{},{}", [2, 3, 7, 8, 11, 15]),
+        ",6,12\n" + lines("{},{},{}", [7, 2, 15, 3, 11, 8]),
         ",6,12\n" + lines("{},{},{}"),
         "   6  12\n" + lines("{}  {}   {}", range(6)),
         "| Child | 6 | 12 |\n|---|--:|--:|\n" + lines("| {} | {} | {} |"),
@@ -104,10 +104,10 @@ def test_a_rating_that_is_the_mean_by_chance():
     assert n_rows("rating,a\ngood,4\npoor,2\nfair,3\ngreat,5\nbad,1\naverage,3\n")[0] == 6
 
 
-@pytest.mark.parametrize("place", [0, 3])
-def test_a_sum_under_another_name_is_used_with_a_warning(place):
+@pytest.mark.parametrize(("place", "numbers"), [(0, "29,32"), (3, "29,32"), (0, "4.83,5.33")])
+def test_a_summary_under_another_name_is_used_with_a_warning(place, numbers):
     rows = lines("{},{},{}").splitlines()
-    n, said = n_rows("\n".join(["site,a,b", *rows[:place], "Nation,29,32", *rows[place:]]))
+    n, said = n_rows("\n".join(["site,a,b", *rows[:place], f"Nation,{numbers}", *rows[place:]]))
     assert n == 7 and f"line {place + 2} of data is used as data, but may be a total" in said
 
 
