@@ -163,7 +163,7 @@ def test_a_later_fit_of_the_same_model_changes_nothing(fits):
         (lambda: smf.ols("distance ~ Sex * C(age)", ORTHODONT).fit(), "only the other has random effects"),
         (lambda: smf.glm(GROWTH, ORTHODONT, offset=np.log(ORTHODONT.age)).fit(), "different offsets"),
         (lambda: smf.glm(GROWTH, ORTHODONT, family=sm.families.Gamma(sm.families.links.Log())).fit(), "neither"),
-        (lambda: smf.ols(GROWTH, ORTHODONT).fit_regularized(alpha=1), "neither"),
+        (lambda: smf.ols(GROWTH, ORTHODONT).fit_regularized(alpha=1), "penalised"),
         (lambda: smf.ols(GROWTH, ORTHODONT), "not a fit"),
         (lambda: mixed(re_formula="0 + age"), "not nested"),
         (lambda: mixed(), "nothing to test"),

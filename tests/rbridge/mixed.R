@@ -201,6 +201,48 @@ expect_ratio(cars$p.value, 0.0035, 0.05)
 expect_error(vct(herds, plain, method = "finite"), 'not normal; method = "asymptotic" applies')
 expect_error(vct(serial, smaller, method = "finite"), "residuals have a model")
 
+# A negative binomial against Poisson, also where the shape runs to infinity.
+counts <- c(0, 1, 1, 2, 2, 3, 3, 4, 5, 6, 8, 9)
+poisson_fit <- glm(counts ~ 1, poisson)
+result <- vct(MASS::glm.nb(counts ~ 1), poisson_fit)
+expect_ratio(c(result$statistic, result$p.value), c(3.976703, 0.0230669), 2e-6)
+expect_equal(result$null_hypothesis, "overdispersion = 0")
+even <- rep(4:6, 300)
+expect_equal(expect_silent(vct(quietly(MASS::glm.nb(even ~ 1)), glm(even ~ 1, poisson)))$p.value, 1)
+expect_error(vct(glm(counts ~ 1, MASS::negative.binomial(3)), poisson_fit), "no variance component")
+expect_error(vct(glmer(counts ~ 1 | gl(4, 3), family = poisson), MASS::glm.nb(counts ~ 1)), "not nested")
+
+# glmmTMB gives the tests of lme4.
+tmb <- function(...) quietly(glmmTMB::glmmTMB(...))
+expect_same_test <- function(ours, theirs, tolerance = 1e-4) {
+  expect_equal(ours[c("statistic", "p.value", "null_hypothesis", "accuracy")], theirs[c("statistic", "p.value", "null_hypothesis", "accuracy")], tolerance = tolerance)
+  expect_ratio(ours$p.value, theirs$p.value, 30 * tolerance)
+}
+by_days <- lm(Reaction ~ Days, sleepstudy)
+for (reml in c(TRUE, FALSE)) {
+  slopes <- Reaction ~ Days + (Days | Subject)
+  expect_same_test(vct(tmb(slopes, sleepstudy, REML = reml), by_days), vct(lmer(slopes, sleepstudy, reml), by_days))
+}
+diagonal <- Reaction ~ Days + diag(Days | Subject)
+level <- lmer(Reaction ~ Days + (1 | Subject), sleepstudy, REML = FALSE)
+separate <- vct(lmer(Reaction ~ Days + (Days || Subject), sleepstudy, REML = FALSE), level)
+expect_same_test(vct(tmb(diagonal, sleepstudy), level), separate)
+if (packageVersion("lme4") >= "2.0") {
+  expect_same_test(vct(lmer(diagonal, sleepstudy, REML = FALSE), level), separate)
+  expect_same_test(vct(lmer(yield ~ nitro + diag(0 + Variety | Block, hom = TRUE), Oats, FALSE), lm(yield ~ nitro, Oats)), vct(plots, lm(yield ~ nitro, Oats)))
+  expect_same_test(vct(lmer(yield ~ nitro + cs(0 + Variety | Block, hom = TRUE), Oats, FALSE), block), vct(compound, block))
+  expect_error(vct(quietly(lmer(yield ~ nitro + ar1(0 + Variety | Block), Oats, FALSE)), block), "ar1")
+}
+expect_same_test(vct(tmb(formula(herds), cbpp, binomial), plain), vct(herds, plain), 1e-3)
+expect_same_test(vct(tmb(counts ~ 1, data.frame(counts), glmmTMB::nbinom2), poisson_fit), result)
+zeros <- function(formula, zi = ~mined) tmb(formula, glmmTMB::Salamanders, poisson, zi)
+sites <- zeros(count ~ mined + (1 | site))
+no_sites <- zeros(count ~ mined)
+expect_ratio(vct(sites, no_sites)$statistic, lr(sites, no_sites), 1e-9)
+expect_error(vct(sites, zeros(count ~ mined, ~cover)), "different groups or covariates")
+expect_error(vct(tmb(yield ~ ar1(0 + Variety | Block), Oats), block), "structure ar1")
+expect_error(vct(glmmTMB::glmmTMB(slopes, sleepstudy, weights = 1 + Days / 9), by_days), "counts of rows")
+
 # A variance that is estimated as zero.
 flat <- quietly(lmer(Yield ~ (1 | Batch), Dyestuff2, REML = FALSE))
 expect_equal(vct(flat, lm(Yield ~ 1, Dyestuff2))$p.value, 1)

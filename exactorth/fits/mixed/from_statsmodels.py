@@ -1,12 +1,14 @@
 """The likelihood and the random effects of statsmodels' fits."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
 from exactorth.fits.mixed.effects import Block, Term, diagonal_blocks, general_blocks, single_variance
-from exactorth.fits.mixed.likelihood import Likelihood
+from exactorth.fits.mixed.likelihood import POISSON, Likelihood
 from exactorth.fits.statsmodels_glm import Results, class_of, is_linear, is_penalised, offset_of
 
 
@@ -62,36 +64,71 @@ def _blocks(fit: Results, role: str) -> list[Block]:
     return blocks
 
 
-def _is_least_squares(fit: Results) -> bool:
-    model = fit.model
+def _is_least_squares(model: Results) -> bool:
     if class_of(model) == "GLM":
         return is_linear(model) and bool((model.freq_weights == 1).all())
     return class_of(model) in ("OLS", "WLS") and np.ndim(model.endog) == 1
 
 
-def likelihood_from_statsmodels(fit: Results, role: str) -> Likelihood:
-    """The likelihood is left to be computed: `llf` is infinite at a singular fit, and follows the model's last fit."""
-    model = fit.model
-    blocks, method = [], "least squares"
-    if class_of(model) == "MixedLM":
-        # Only `fit_regularized` leaves out `freepat`.
-        if not hasattr(fit, "freepat") or fit.cov_pen is not None or model.fe_pen is not None:
-            raise InputError(
-                f"{role} is a penalised fit, which does not maximise the likelihood; fit it without a penalty"
-            )
-        blocks, method = _blocks(fit, role), fit.method
-    elif not hasattr(fit, "llf") or is_penalised(fit) or hasattr(fit, "constraints") or not _is_least_squares(fit):
-        raise InputError(
-            f"{role} is a fit of {type(model).__name__} that is neither a MixedLM nor plain least squares, "
-            "so its likelihood cannot be compared with a MixedLM's"
+def _is_poisson(model: Results) -> bool:
+    if class_of(model) == "GLM":
+        is_log_linear = (class_of(model.family), class_of(model.family.link)) in (
+            ("Poisson", "Log"),
+            ("Poisson", "log"),
         )
-    return Likelihood(
+        return is_log_linear and bool((model.freq_weights == 1).all())
+    return class_of(model) == "Poisson"
+
+
+def _variance_power(model: Results) -> float | None:
+    """P, for a negative binomial whose variance μ + alpha μ^P has an estimated alpha."""
+    if class_of(model) == "NegativeBinomial":
+        return {"nb1": 1, "nb2": 2}.get(model.loglike_method)
+    return model.parameterization if class_of(model) == "NegativeBinomialP" else None
+
+
+def _check_is_a_maximum(fit: Results, role: str) -> None:
+    if class_of(fit.model) == "MixedLM":
+        # Only `fit_regularized` leaves out `freepat`.
+        is_plain = hasattr(fit, "freepat") and fit.cov_pen is None and fit.model.fe_pen is None
+    else:
+        is_plain = hasattr(fit, "cov_params") and not is_penalised(fit) and not hasattr(fit, "constraints")
+    if not is_plain:
+        raise InputError(
+            f"{role} is a penalised or constrained fit, and so not its likelihood's maximum; fit it plainly"
+        )
+    if fit.model.endog is None:
+        raise InputError(f"{role} has lost its data to remove_data(); fit it again")
+
+
+def likelihood_from_statsmodels(fit: Results, role: str) -> Likelihood:
+    """A normal likelihood is left to be computed: `llf` is infinite at a singular fit, and follows the last fit."""
+    _check_is_a_maximum(fit, role)
+    model, power = fit.model, _variance_power(fit.model)
+    is_mixed = class_of(model) == "MixedLM"
+    if not (is_mixed or power or _is_least_squares(model) or _is_poisson(model)):
+        raise InputError(
+            f"{role} is a fit of {type(model).__name__} that is neither a MixedLM, nor plain least squares, "
+            "nor Poisson, nor a NegativeBinomial with an estimated alpha; give two of those"
+        )
+    rows = Likelihood(
         response=np.asarray(model.endog, float),
         weights=np.ones(len(model.endog)) * getattr(model, "var_weights", getattr(model, "weights", 1)),
         offset=offset_of(model),
         fixed=np.asarray(model.exog, float),
-        fixed_names=list(model.exog_names),
-        blocks=blocks,
-        method=method,
+        fixed_names=model.exog_names[: model.exog.shape[1]],
+        blocks=[],
+        method="least squares",
         converged=bool(getattr(fit, "converged", True)),
     )
+    if is_mixed:
+        return replace(rows, blocks=_blocks(fit, role), method=fit.method)
+    if _is_least_squares(model):
+        return rows
+    # The llf of a GLM is divided by any scale that was estimated.
+    with np.errstate(all="ignore"):
+        loglik = model.loglike(fit.params, scale=1) if class_of(model) == "GLM" else fit.llf
+    counts = replace(rows, method="ML", family=POISSON, loglik=float(loglik))
+    if power is None:
+        return counts
+    return replace(counts, overdispersion=power, alpha=np.asarray(fit.params)[-1], means=np.asarray(fit.predict()))

@@ -12,6 +12,7 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.fits.mixed.effects import Block, blocks_from_r
 
 NORMAL = "gaussian (identity link)"
+POISSON = "poisson (log link)"
 _ALIASED = 1e-10
 _IN_SPAN = 1e-8
 
@@ -60,6 +61,12 @@ class Likelihood:
     loglik: float | None = None
     """None for a normal model whose likelihood is to be computed from the estimates."""
     family: str = NORMAL
+    """A negative binomial with an estimated shape is a Poisson with `overdispersion`."""
+    overdispersion: float = 0
+    """P, where the variance is μ + alpha μ^P; 0 if there is no alpha."""
+    alpha: float = 0
+    means: Array | tuple[()] = ()
+    """The fitted μ, where there is an alpha."""
     residuals: str = ""
     """A description of any model for the residuals' variances and correlations."""
     residual_columns: Array | tuple[()] = ()
@@ -83,7 +90,7 @@ class Likelihood:
 
     @property
     def n_parameters(self) -> int:
-        return self.span.rank + self.n_covariance_parameters
+        return self.span.rank + self.n_covariance_parameters + bool(self.overdispersion)
 
 
 def likelihood_from_r(parts: Mapping[str, Any]) -> Likelihood:

@@ -104,7 +104,8 @@ def variance_component_test(
     The statistic is twice the larger fit's log-likelihood minus twice the smaller's. A variance of zero lies on
     the boundary of what is possible, so the statistic is not chi-square: with many groups its law is a mixture
     of chi-squares, and the usual p-value is too large. What was dropped is found from the fits' designs.
-    Fixed effects may be dropped too, unless the likelihoods are restricted.
+    A negative binomial against Poisson is one variance too. Fixed effects may be dropped as well,
+    unless the likelihoods are restricted.
 
     The weights are known if one variance is dropped, with any covariances. For a normal model they are computed for
     independent variances and for two correlated effects, and simulated for more. Otherwise the p-value is bounded
@@ -113,9 +114,10 @@ def variance_component_test(
     Parameters
     ----------
     larger
-        A fit of statsmodels' `MixedLM`; in R, of `lmer`, `glmer`, `glmer.nb` or `lme`.
+        A fit of statsmodels' `MixedLM` or `NegativeBinomial`; in R, of `lmer`, `glmer`, `glmer.nb`, `lme`, `glmmTMB`
+        or `glm.nb`.
     smaller
-        A fit of a model within it, to the same rows: of the same kinds, or `OLS`; in R also `lm`, `glm`, `glm.nb`
+        A fit of a model within it, to the same rows: of the same kinds, or `OLS` or `Poisson`; in R also `lm`, `glm`
         or `gls`. The two may be given in either order. Least squares is compared with a REML fit by its own
         restricted likelihood.
     digits
@@ -157,8 +159,11 @@ def variance_component_test(
     digits, method = read_digits(digits), read_choice(method, "method", ("asymptotic", "finite"))
     draws, generator = read_resamples(n_resamples), read_generator(rng)
     outer, inner = read_likelihood(larger, "larger"), read_likelihood(smaller, "smaller")
-    if not outer.blocks and not inner.blocks:
-        raise InputError("neither fit has random effects, so there is no variance component to test")
+    if not outer.blocks and not inner.blocks and outer.overdispersion == inner.overdispersion:
+        raise InputError(
+            "neither fit has random effects, nor is one negative binomial and the other Poisson, "
+            "so there is no variance component to test"
+        )
     check_same_data(outer, inner)
     notes = []
     if outer.n_parameters < inner.n_parameters:

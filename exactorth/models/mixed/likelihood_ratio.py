@@ -16,6 +16,9 @@ _NOISE_BELOW = 1e-2
 """An optimiser that works on the logarithm or the root of a variance stops about this short of a boundary."""
 _ROUNDING = 1e-12
 _AT_BOUNDARY = 1e-6
+_UNCONVERGED = "The {} fit did not converge, so the statistic may be wrong."
+_NO_EXCESS = 1e-5
+_LITTLE_EXCESS = 1e-2
 
 
 def _first_difference(first: Array, second: Array) -> int | None:
@@ -45,7 +48,7 @@ def check_same_data(first: Likelihood, second: Likelihood) -> None:
         one, other = (fit.residuals or "none" for fit in (first, second))
         raise InputError(
             f"the fits have different models for the residuals ({one}; and {other}); give both the same, "
-            "with gls for a model without random effects"
+            "and in nlme use gls for a model without random effects"
         )
     ours, theirs = first.residual_columns, second.residual_columns
     if len(ours) != len(theirs) or not np.allclose(ours, theirs, rtol=_SAME_VALUE, atol=0):
@@ -99,12 +102,8 @@ class LikelihoodRatio:
         return LikelihoodRatio(statistic if statistic > _NOISE_ABOVE else 0.0, self.is_restricted, doubts)
 
 
-def _doubts(larger: Likelihood, smaller: Likelihood) -> list[str]:
-    doubts = [
-        f"The {role} fit did not converge, so the statistic may be wrong."
-        for role, fit in (("larger", larger), ("smaller", smaller))
-        if not fit.converged
-    ]
+def _doubts(smaller: Likelihood) -> list[str]:
+    doubts = [] if smaller.converged else [_UNCONVERGED.format("smaller")]
     for block in smaller.blocks:
         if np.linalg.eigvalsh(block.covariance)[0] * smaller.weights.mean() < _AT_BOUNDARY:
             doubts.append(
@@ -114,16 +113,29 @@ def _doubts(larger: Likelihood, smaller: Likelihood) -> list[str]:
     return doubts
 
 
+def _has_run_to_poisson(larger: Likelihood, smaller: Likelihood, gain: float) -> bool:
+    """A shape that goes to infinity never converges, and its likelihood is rounding noise at the end."""
+    if smaller.overdispersion or not larger.overdispersion or larger.n_parameters > smaller.n_parameters + 1:
+        return False
+    y, means, power = larger.response, np.asarray(larger.means), larger.overdispersion
+    excess = larger.alpha * y.mean() ** (power - 1)
+    # The likelihood's slope in alpha, at zero, tells a maximum there from an optimiser that went astray.
+    slope = larger.weights @ (((y - means) ** 2 - y) * means ** (power - 2))
+    return bool(slope <= 0 and excess < (_NO_EXCESS if gain > 0 else _LITTLE_EXCESS))
+
+
 def likelihood_ratio(larger: Likelihood, smaller: Likelihood) -> LikelihoodRatio:
     is_restricted = _is_restricted(larger, smaller)
     with np.errstate(divide="ignore", invalid="ignore"):
         higher, lower = _loglik(larger, is_restricted), _loglik(smaller, is_restricted)
+    if _has_run_to_poisson(larger, smaller, higher - lower):
+        return LikelihoodRatio(0.0, is_restricted, tuple(_doubts(smaller)))
     if not (math.isfinite(higher) and math.isfinite(lower)):
         raise InputError("a fit's log-likelihood is not finite; it has failed, or leaves no residual variance")
 
     statistic = 2 * (higher - lower)
     rounding = _ROUNDING * abs(lower)
-    doubts = _doubts(larger, smaller)
+    doubts = ([] if larger.converged else [_UNCONVERGED.format("larger")]) + _doubts(smaller)
     if statistic < -_NOISE_BELOW - rounding:
         doubts.append(
             f"The larger fit has the lower likelihood (the statistic is {statistic:.3g}, and is taken as 0), so it "

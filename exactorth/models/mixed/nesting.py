@@ -30,11 +30,13 @@ class Nesting:
     """How many parameters fewer the smaller has. It may also tie some to each other."""
     null_spaces: Sequence[Array]
     """For each of the larger model's blocks, the columns N."""
+    drops_overdispersion: bool
+    """That is one more variance, of a gamma effect in each row."""
 
     @property
     def cone_sizes(self) -> list[int]:
         """The sizes of the semidefinite matrices that are tested."""
-        return [space.shape[1] for space in self.null_spaces if space.size]
+        return [space.shape[1] for space in self.null_spaces if space.size] + [1] * self.drops_overdispersion
 
     @property
     def n_bounded(self) -> int:
@@ -82,8 +84,8 @@ def _refuse_confounded(fit: Likelihood, sketches: Array, probes: Array) -> None:
 
 
 def _matrices(blocks: Sequence[Block], parameters: Array) -> list[Array]:
-    ends = np.cumsum([len(block.pairs) for block in blocks])
-    return [block.matrix(part) for block, part in zip(blocks, np.split(parameters, ends[:-1]), strict=True)]
+    parts = np.split(parameters, np.cumsum([len(block.pairs) for block in blocks], dtype=int))[:-1]
+    return [block.matrix(part) for block, part in zip(blocks, parts, strict=True)]
 
 
 def _edges(block: Block) -> Iterator[Array]:
@@ -157,8 +159,12 @@ def _refuse_absorbed(larger: Likelihood, null_spaces: Sequence[Array], generator
 def find_nesting(larger: Likelihood, smaller: Likelihood) -> Nesting:
     """What the smaller model leaves out. It is an InputError if that is nothing, or if it adds something."""
     dropped_fixed = _dropped_fixed_effects(larger, smaller)
-    if not larger.blocks:
-        raise _not_nested("one has more fixed effects, and only the other has random effects")
+    if smaller.blocks and not larger.blocks:
+        raise _not_nested("one has as many parameters or more, and only the other has random effects")
+    if smaller.overdispersion not in (0, larger.overdispersion):
+        raise _not_nested(
+            f"one is negative binomial, with the variance mu + alpha mu^{smaller.overdispersion:g}, and not the other"
+        )
     # The probes need only be in general position, so the answer does not depend on the seed.
     generator = np.random.default_rng(0)
     n_effects = sum(block.size for block in larger.blocks)
@@ -175,7 +181,9 @@ def find_nesting(larger: Likelihood, smaller: Likelihood) -> Nesting:
         variances, directions = np.linalg.eigh(matrix)
         null_spaces.append(directions[:, variances < _NO_EIGENVALUE])
     _refuse_absorbed(larger, null_spaces, generator)
-    return Nesting((*dropped_fixed, *_dropped_covariances(larger.blocks, edges)), n_tested, null_spaces)
+    drops_overdispersion = larger.overdispersion != smaller.overdispersion
+    dropped = [*dropped_fixed, *_dropped_covariances(larger.blocks, edges), *["overdispersion"] * drops_overdispersion]
+    return Nesting(tuple(dropped), n_tested, null_spaces, drops_overdispersion)
 
 
 def bounded_entries(blocks: Sequence[Block], nesting: Nesting) -> Array:

@@ -11,11 +11,12 @@ encode_mixed_fit <- function(fit, role) {
     lmerMod = ,
     lmerModLmerTest = describe_lmer,
     glmerMod = describe_glmer,
+    glmmTMB = describe_glmmtmb,
     lme = ,
     gls = describe_nlme,
     refuse(
-      role, " is of class ", class(fit)[1], "; give a fit of lmer, glmer or ",
-      "lme, or for a model without random effects one of lm, glm or gls"
+      role, " is of class ", class(fit)[1], "; give a fit of lmer, glmer, ",
+      "lme or glmmTMB, or without random effects one of lm, glm, glm.nb or gls"
     )
   )
   # A fit without fixed effects has a likelihood, but no other record.
@@ -60,9 +61,21 @@ random_term <- function(group, levels, design, covariance, pattern) {
   )
 }
 
-family_label <- function(family, estimates_theta = FALSE) {
-  name <- if (estimates_theta) "negative binomial" else family$family
-  paste0(name, " (", family$link, " link)")
+family_label <- function(family) {
+  paste0(family$family, " (", family$link, " link)")
+}
+
+# A negative binomial whose variance mu + alpha mu^power has an estimated alpha
+# holds the Poisson model on its boundary.
+with_law <- function(description, fit, alpha = NULL, power = 2) {
+  family <- stats::family(fit)
+  if (!is.null(alpha)) {
+    family$family <- "poisson"
+    means <- design_column(stats::na.omit(stats::fitted(fit)))
+    shape <- list(overdispersion = power, alpha = alpha, means = means)
+    description <- c(description, shape)
+  }
+  c(description, family = family_label(family))
 }
 
 # Models without random effects ------------------------------------------------
@@ -82,18 +95,17 @@ is_measured_from_saturated <- function(family) {
 }
 
 describe_glm <- function(fit, role) {
-  family <- family_label(fit$family, inherits(fit, "negbin"))
-  if (family == family_label(stats::gaussian())) {
+  if (family_label(fit$family) == family_label(stats::gaussian())) {
     return(describe_lm(fit, role))
   }
   check_fixed_scale(fit$family, role)
   if (is.null(fit[["y"]])) refuse(role, " was fitted with y = FALSE; refit it")
   loglik <- stats::logLik(fit)
   if (is_measured_from_saturated(fit$family)) loglik <- -fit$deviance / 2
-  mixed_description(
-    fit$y, stats::model.matrix(fit), "ML", loglik,
-    weights = fit$prior.weights, offset = fit$offset, family = family
+  rows <- mixed_description(fit$y, stats::model.matrix(fit), "ML", loglik,
+    weights = fit$prior.weights, offset = fit$offset
   )
+  with_law(rows, fit, if (inherits(fit, "negbin")) 1 / fit$theta)
 }
 
 check_fixed_scale <- function(family, role) {

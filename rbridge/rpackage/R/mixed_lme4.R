@@ -1,24 +1,44 @@
 # The fits of lme4, described for variance_component_test.
 
+# The covariance structures of lme4 and glmmTMB that are sums of blocks.
+block_patterns <- c(
+  us = "general", diag = "diagonal", homdiag = "identity", homcs = "compound"
+)
+
+# In both packages Z has the columns of one term after another, level by level.
+terms_of_z <- function(z, names, factors, covariances, structures, role) {
+  factors <- factors[attr(factors, "assign")]
+  owners <- rep(seq_along(names), lengths(names) * vapply(factors, nlevels, 0))
+  lapply(seq_along(names), function(i) {
+    pattern <- unname(block_patterns[structures[[i]]])
+    if (is.na(pattern)) {
+      refuse(
+        role, " has the covariance structure ", structures[[i]], "; the test ",
+        "is for unstructured, diagonal and homogeneous compound symmetric ones"
+      )
+    }
+    copies <- rep(seq_along(names[[i]]), nlevels(factors[[i]]))
+    adding <- diag(length(names[[i]]))[copies, , drop = FALSE]
+    design <- as.matrix(z[, owners == i, drop = FALSE] %*% adding)
+    colnames(design) <- names[[i]]
+    covariance <- covariances[[i]]
+    random_term(names(names)[i], factors[[i]], design, covariance, pattern)
+  })
+}
+
 lme4_terms <- function(fit, role) {
   names <- lme4::getME(fit, "cnms")
-  sizes <- lengths(names)
-  patterns <- vapply(attr(fit, "reCovs"), function(cov) class(cov)[1], "")
-  is_general <- length(lme4::getME(fit, "theta")) == sum(choose(sizes + 1, 2))
-  if (!is_general || any(patterns != "Covariance.us")) {
-    refuse(role, " has a patterned covariance; write it as separate terms")
+  # Before version 2, every term is unstructured.
+  structures <- rep("us", length(names))
+  for (i in seq_along(attr(fit, "reCovs"))) {
+    held <- attr(fit, "reCovs")[[i]]
+    prefix <- if (isTRUE(attr(held, "hom"))) "hom" else ""
+    structures[i] <- sub("Covariance.", prefix, class(held)[1], fixed = TRUE)
   }
-  factors <- lme4::getME(fit, "flist")
-  roots <- lme4::getME(fit, "Tlist")
-  # One matrix of levels by rows for each effect, with one entry a row.
-  effects <- split(lme4::getME(fit, "Ztlist"), rep(seq_along(names), sizes))
-  lapply(seq_along(names), function(i) {
-    design <- do.call(cbind, lapply(effects[[i]], Matrix::colSums))
-    colnames(design) <- names[[i]]
-    levels <- factors[[attr(factors, "assign")[i]]]
-    covariance <- tcrossprod(roots[[i]])
-    random_term(names(names)[i], levels, design, covariance, "general")
-  })
+  terms_of_z(
+    lme4::getME(fit, "Z"), names, lme4::getME(fit, "flist"),
+    lapply(lme4::getME(fit, "Tlist"), tcrossprod), structures, role
+  )
 }
 
 describe_lme4 <- function(fit, role, loglik, ...) {
@@ -39,15 +59,14 @@ describe_glmer <- function(fit, role) {
   check_fixed_scale(family, role)
   points <- lme4::getME(fit, "devcomp")$dims[["nAGQ"]]
   # Only glmer.nb counts its evaluations.
-  estimates_theta <- !is.null(attr(fit, "nevals"))
+  alpha <- if (!is.null(attr(fit, "nevals"))) family$variance(1) - 1
   loglik <- if (points > 1) quadrature_loglik(fit) else stats::logLik(fit)
   if (is_measured_from_saturated(family)) {
     loglik <- loglik - saturated_loglik(fit)
   }
-  describe_lme4(fit, role, loglik,
-    family = family_label(family, estimates_theta),
-    approximation = paste("nAGQ =", points)
-  )
+  approximation <- paste("nAGQ =", points)
+  rows <- describe_lme4(fit, role, loglik, approximation = approximation)
+  with_law(rows, fit, alpha)
 }
 
 # The log-likelihood of the responses, given the predicted random effects.
