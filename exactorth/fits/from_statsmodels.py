@@ -158,7 +158,7 @@ def _n_rows(fit: Results) -> int | None:
     return None if count is None else round(count)
 
 
-def _is_converged(fit: Results) -> bool:
+def is_converged(fit: Results) -> bool:
     # `fit_constrained` puts its estimate in a fit that took no step, and keeps the real one beside it.
     fit = getattr(fit, "results_constrained", fit)
     outcome = getattr(fit, "mle_retvals", None) or {}
@@ -223,7 +223,7 @@ def fit_from_statsmodels(fit: Results, needs_cov: bool, needs_df: bool) -> Fit:
             glm=glm,
             read_factors=functools.partial(factors_of, model, names),
         ),
-        doubts=doubts_of_the_maximum(runs_to_infinity, _is_converged(fit)),
+        doubts=doubts_of_the_maximum(runs_to_infinity, is_converged(fit)),
     )
     record = checked(record, _summary(fit), needs_cov, needs_df)
     if is_penalised(fit):

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
+from exactorth.fits.from_statsmodels import is_converged
 from exactorth.fits.mixed.effects import Block, Term, diagonal_blocks, general_blocks, single_variance
 from exactorth.fits.mixed.likelihood import POISSON, Likelihood
 from exactorth.fits.statsmodels_glm import Results, class_of, is_linear, is_penalised, offset_of
@@ -119,7 +120,7 @@ def likelihood_from_statsmodels(fit: Results, role: str) -> Likelihood:
         fixed_names=model.exog_names[: model.exog.shape[1]],
         blocks=[],
         method="least squares",
-        converged=bool(getattr(fit, "converged", True)),
+        converged=is_converged(fit),
     )
     if is_mixed:
         return replace(rows, blocks=_blocks(fit, role), method=fit.method)

@@ -13,8 +13,9 @@ The statistic is twice the larger fit's log-likelihood minus twice the
 smaller's. A variance of zero lies on the boundary of what is possible, so the
 statistic is not chi-square: with many groups its law is a mixture of
 chi-squares, and the usual p-value is too large. What was dropped is found
-from the fits' designs. Fixed effects may be dropped too, unless the
-likelihoods are restricted.
+from the fits' designs. A negative binomial against Poisson is one variance
+too. Fixed effects may be dropped as well, unless the likelihoods are
+restricted.
 
 The weights are known if one variance is dropped, with any covariances. For a
 normal model they are computed for independent variances and for two
@@ -27,12 +28,13 @@ variance_component_test(larger, smaller, digits = NULL,
                         rng = NULL)
 }
 \arguments{
-\item{larger}{A fit of statsmodels' \code{MixedLM}; in R, of \code{lmer}, \code{glmer},
-\code{glmer.nb} or \code{lme}.}
-\item{smaller}{A fit of a model within it, to the same rows: of the same kinds, or
-\code{OLS}; in R also \code{lm}, \code{glm}, \code{glm.nb} or \code{gls}. The
-two may be given in either order. Least squares is compared with a REML fit by
-its own restricted likelihood.}
+\item{larger}{A fit of statsmodels' \code{MixedLM} or \code{NegativeBinomial}; in R, of
+\code{lmer}, \code{glmer}, \code{glmer.nb}, \code{lme}, \code{glmmTMB} or
+\code{glm.nb}.}
+\item{smaller}{A fit of a model within it, to the same rows: of the same kinds, or \code{OLS}
+or \code{Poisson}; in R also \code{lm}, \code{glm} or \code{gls}. The two may
+be given in either order. Least squares is compared with a REML fit by its own
+restricted likelihood.}
 \item{digits}{The significant digits of the law's tail, or "exact". The statistic and the
 information are taken as the fits give them, in double precision. Where the
 weights cannot have those digits, the bound is given.}
