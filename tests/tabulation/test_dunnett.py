@@ -1,12 +1,12 @@
 import csv
+import itertools
 import json
 import math
-from fractions import Fraction
 
+import numpy as np
 import pytest
 
-from exactorth import critical_table, verify_table
-from exactorth.probabilities.maxima import dunnett_critical_value
+from exactorth import MaxT, critical_table, verify_table
 from tests.support import ROOT, assert_digits, load, oracle
 
 
@@ -38,18 +38,29 @@ def test_zero_and_negative_critical_values():
     assert isinstance(table[1]["critical_value"], float)
 
 
-@pytest.mark.parametrize(("k", "df", "alpha"), [("3", "5", "0.01"), ("20", "inf", "0.1")])
-def test_shipped_entries_agree_with_the_quadrature(k, df, alpha):
-    rows = csv.DictReader((ROOT / "tables/dunnett.csv").read_text().splitlines())
-    [shipped] = [row["critical_value"] for row in rows if (row["k"], row["df"], row["alpha"]) == (k, df, alpha)]
-    finite = None if df == "inf" else Fraction(df)
-    assert_digits(shipped, dunnett_critical_value(int(k), Fraction(1, 2), finite, Fraction(alpha), 30), 30)
+def shipped(family, **setting):
+    rows = csv.DictReader((ROOT / f"tables/{family}.csv").read_text().splitlines())
+    [value] = [row["critical_value"] for row in rows if setting.items() <= row.items()]
+    return value
 
 
-def test_a_negative_correlation_agrees_with_the_quadrature():
-    [row] = critical_table("dunnett", k=3, df="2.5", rho=-0.3, alpha=0.05, digits=16)
-    expected = dunnett_critical_value(3, Fraction(-3, 10), Fraction(5, 2), Fraction(1, 20), 18)
-    assert_digits(row["critical_value"], expected, 16)
+@pytest.mark.parametrize(("family", "k"), [("dunnett", 20), ("dunnett-two-sided", 3)])
+def test_shipped_entries_agree_with_the_general_engine(family, k):
+    law = MaxT(np.eye(k) + 1, two_sided=family != "dunnett")
+    assert_digits(shipped(family, k=str(k), df="inf", alpha="0.1"), law.critical_value(0.1, digits=30), 30)
+
+
+@pytest.mark.parametrize(("family", "two_sided"), [("range", True), ("one-sided-range", False)])
+def test_shipped_ranges_agree_with_the_general_engine(family, two_sided):
+    groups = np.eye(5)
+    pairs = [later - earlier for earlier, later in itertools.combinations(groups, 2)]
+    found = MaxT(groups, 7, contrasts=pairs, two_sided=two_sided).critical_value(0.01) * math.sqrt(2)
+    assert float(shipped(family, k="5", df="7", alpha="0.01")) == pytest.approx(found, rel=1e-12, abs=0)
+
+
+def test_negative_correlations_are_proved():
+    for family in ("dunnett", "dunnett-two-sided"):
+        assert critical_table(family, k=4, df="2.5", rho=-0.2, alpha=0.05, digits=6, prove=True)["proved"] == [True]
 
 
 @pytest.mark.parametrize("format", ["csv", "json"])

@@ -71,6 +71,15 @@ def test_no_rise_at_all_has_the_chance_of_one_ordering():
     assert below > at_zero == 0
 
 
+def test_a_negative_one_sided_range_is_found_but_not_proved():
+    [row] = critical_table("one-sided-range", k=3, df="inf", alpha=0.95, digits=12, prove=True)
+    gap = -big(row["critical_value"])
+    falling = oracle.quad(
+        lambda z: oracle.npdf(z) * oracle.ncdf(z - gap) * oracle.ncdf(-z - gap), [-9, 0, 9], maxdegree=4
+    )
+    assert abs(falling - 0.05) < 1e-11 and not row["proved"]
+
+
 def test_many_digits_must_agree_with_their_start():
     start = to_digits(oracle.cot(oracle.pi / 20) + oracle.mpf("1e-25"), 30)
     with pytest.raises(PrecisionError):

@@ -1,73 +1,16 @@
 """The families that compare equal groups by their largest t statistic."""
 
-import contextlib
-import math
-from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.kits import HALF
-from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, no_closed_form
-from exactorth.errors import InputError, LimitError
 from exactorth.gaussian.equal_groups import laws
-from exactorth.gaussian.equal_groups.quantiles import critical_value
 from exactorth.inputs.arguments import read_number, read_positive
-from exactorth.probabilities.maxima import dunnett_critical_value
-from exactorth.tabulation.declaration import Enclosure, Family, Parameter, Quantity, Setting, Wording
+from exactorth.tabulation.declaration import Family, Parameter, Wording
+from exactorth.tabulation.families import studentised
 from exactorth.tabulation.families.common import ALPHA, EQUAL_CORRELATIONS, count_reader, read_df
-from exactorth.tabulation.proofs import brackets, tails
-from exactorth.tabulation.sharpening import START_DIGITS, sharpened
-
-_MOST_QUADRATURE_DIGITS = 120
-_LEAST_LEVEL = Fraction(1, 10**100)
-"""Below it the general engine is the quicker, since its errors are relative."""
-
-
-def _df(setting: Setting) -> Fraction | None:
-    return None if setting["df"] == math.inf else Fraction(setting["df"])
-
-
-def _quantity(
-    value: Callable[[Setting, Fraction, int], Value], tail: Callable[[Setting], brackets.Tail]
-) -> tuple[Quantity]:
-    def compute(setting: Setting, alphas: Sequence[Fraction], digits: Digits) -> list[Value]:
-        if digits == "exact":
-            raise no_closed_form("the critical values of the largest of several t statistics")
-        count = digits or DOUBLE_DIGITS
-        if count <= _MOST_QUADRATURE_DIGITS:
-            return [value(setting, alpha, count) for alpha in alphas]
-        return [sharpened(tail(setting), alpha, value(setting, alpha, START_DIGITS), count) for alpha in alphas]
-
-    def encloses(setting: Setting, alpha: Fraction, interval: Enclosure) -> bool:
-        return brackets.brackets_quantile(tail(setting), alpha, interval)
-
-    return (Quantity("critical_value", compute, encloses),)
-
-
-def _of_law(law: Callable[[Setting], laws.GroupLaw]) -> Callable[[Setting, Fraction, int], Value]:
-    return lambda setting, alpha, digits: critical_value(law(setting), _df(setting), alpha, digits)
-
-
-def _dunnett(setting: Setting, alpha: Fraction, digits: int) -> Value:
-    k, rho = setting["k"], setting["rho"]
-    if rho >= 0 and alpha >= _LEAST_LEVEL:
-        with contextlib.suppress(LimitError):
-            return critical_value(laws.AboveControl(k, rho / (1 - rho)), _df(setting), alpha, digits)
-    return dunnett_critical_value(k, rho, _df(setting), alpha, digits)
-
-
-def _two_sided_dunnett(setting: Setting, alpha: Fraction, digits: int) -> Value:
-    k, rho = setting["k"], setting["rho"]
-    law = laws.AroundControl if rho >= 0 else laws.AroundImaginaryControl
-    return critical_value(law(k, rho / (1 - rho)), _df(setting), alpha, digits)
-
-
-def _one_sided_range(setting: Setting, alpha: Fraction, digits: int) -> Value:
-    k = setting["k"]
-    if k > 2 and 1 - alpha < Fraction(1, math.factorial(k)):
-        raise InputError(f"alpha is above 1 - 1/{k}!, the chance of any rise among {k} means; use a smaller level")
-    return critical_value(laws.OneSidedRange(k), _df(setting), alpha, digits)
+from exactorth.tabulation.families.studentised import df_of, quantity
+from exactorth.tabulation.proofs import tails
 
 
 def _count(label: str, help: str, least: int) -> Parameter:
@@ -106,7 +49,7 @@ DUNNETT = Family(
         "one-sided",
     ),
     (_TREATMENTS, _DF, _RHO, ALPHA),
-    _quantity(_dunnett, lambda s: tails.dunnett_tail(s["k"], _df(s), s["rho"])),
+    quantity(studentised.dunnett, lambda s: tails.dunnett_tail(s["k"], df_of(s), s["rho"])),
 )
 DUNNETT_TWO_SIDED = Family(
     "dunnett-two-sided",
@@ -119,7 +62,7 @@ DUNNETT_TWO_SIDED = Family(
         "two-sided",
     ),
     (_TREATMENTS, _DF, _RHO, ALPHA),
-    _quantity(_two_sided_dunnett, lambda s: tails.modulus_tail(s["k"], _df(s), s["rho"])),
+    quantity(studentised.two_sided_dunnett, lambda s: tails.modulus_tail(s["k"], df_of(s), s["rho"])),
 )
 WILLIAMS = Family(
     "williams",
@@ -133,9 +76,9 @@ WILLIAMS = Family(
         "one-sided",
     ),
     (_DOSES, _DF, _RATIO, ALPHA),
-    _quantity(
-        _of_law(lambda s: laws.IsotonicAboveControl(s["k"], 1 / s["ratio"])),
-        lambda s: tails.williams_tail(s["k"], _df(s), s["ratio"]),
+    quantity(
+        studentised.of_law(lambda s: laws.IsotonicAboveControl(s["k"], 1 / s["ratio"])),
+        lambda s: tails.williams_tail(s["k"], df_of(s), s["ratio"]),
     ),
 )
 RANGE = Family(
@@ -149,7 +92,7 @@ RANGE = Family(
         "two-sided",
     ),
     (_MEANS, _DF, ALPHA),
-    _quantity(_of_law(lambda s: laws.Range(s["k"])), lambda s: tails.range_tail(s["k"], _df(s))),
+    quantity(studentised.of_law(lambda s: laws.Range(s["k"])), lambda s: tails.range_tail(s["k"], df_of(s))),
 )
 ONE_SIDED_RANGE = Family(
     "one-sided-range",
@@ -162,7 +105,7 @@ ONE_SIDED_RANGE = Family(
         "one-sided",
     ),
     (_MEANS, _DF, ALPHA),
-    _quantity(_one_sided_range, lambda s: tails.one_sided_range_tail(s["k"], _df(s))),
+    quantity(studentised.one_sided_range, lambda s: tails.one_sided_range_tail(s["k"], df_of(s))),
 )
 MAXIMUM_MODULUS = Family(
     "maximum-modulus",
@@ -175,8 +118,8 @@ MAXIMUM_MODULUS = Family(
         "two-sided",
     ),
     (_STATISTICS, _DF, ALPHA),
-    _quantity(
-        _of_law(lambda s: laws.AroundControl(s["k"], Fraction(0))),
-        lambda s: tails.modulus_tail(s["k"], _df(s), Fraction(0)),
+    quantity(
+        studentised.of_law(lambda s: laws.AroundControl(s["k"], Fraction(0))),
+        lambda s: tails.modulus_tail(s["k"], df_of(s), Fraction(0)),
     ),
 )
