@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import importlib.util
 import os
 import sys
 from collections.abc import Sequence
@@ -42,6 +43,9 @@ def _restore_error_stream() -> None:
 def start_r(options: Sequence[str]) -> Any:
     """rpy2's low-level interface, with R running."""
     libraries = os.environ.get("LD_LIBRARY_PATH")
+    if importlib.util.find_spec("_rinterface_cffi_api") is None:
+        # rpy2 was built without its compiled part, as happens under conda. It works, but would print an error first.
+        os.environ.setdefault("RPY2_CFFI_MODE", "ABI")
     import rpy2.rinterface as r
     from rpy2.rinterface_lib import embedded
 

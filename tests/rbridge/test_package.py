@@ -44,7 +44,7 @@ def test_doctor_without_r(command, monkeypatch, tmp_path):
 
 
 def test_doctor_without_r_packages(command, monkeypatch, tmp_path):
-    (tmp_path / "profile.R").write_text("invisible(.libPaths(character(), include.site = FALSE)); cat('hello')\n")
+    (tmp_path / "profile.R").write_text("system.file <- function(...) ''; cat('hello')\n")
     monkeypatch.setenv("R_PROFILE_USER", str(tmp_path / "profile.R"))
     status, output, _ = command("r", "doctor")
     assert status == 2 and "the R package Rmpfr is missing" in output and "r-cran-rmpfr" in output
