@@ -1,98 +1,112 @@
 """Maximise the likelihood of a generalised linear model under linear constraints, in floats.
 
-Each step of Fisher's scoring is a weighted least-squares problem, which is solved here under the constraints. A step
-between two points that meet them meets them too, so it can be halved until the deviance falls.
+Each step of Fisher's scoring is a weighted least-squares problem, which is solved under the constraints. A step between
+two points that meet them meets them too, so it can be halved until the deviance falls.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.cones.projection import shortest_solution
 from exactorth.errors import PrecisionError
-from exactorth.fits.families import Glm, NegativeBinomial
+from exactorth.fits.families import Binomial, Glm, NegativeBinomial, Rows
+from exactorth.fits.steps import Region, best_step
 
 _MOST_STEPS = 500
-_MOST_HALVINGS = 40
+_MOST_HALVINGS = 60
 _SETTLED = 1e-13
-"""Scoring ends once a step promises to lower the scaled deviance by less than this."""
-_DEVIANCE_ROUNDING = 1e-14
-_THETA_RANGE = (1e-8, 1e8)
+"""No fall in the scaled deviance smaller than this is pursued."""
+_ROUNDING = 1e-15
+"""A few roundings of a double."""
+_FARTHEST = 100
+"""No row asks to move its predictor by more than this many times its size."""
+_LOG_THETA_RANGE = (-18, 50)
+"""At the upper end the fit is Poisson's to the last digit."""
 
 
-@dataclass(frozen=True)
-class Region:
-    """Rows (R, -r) in floats. The equalities are independent."""
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The model at some coefficients."""
 
-    equalities: Array
-    inequalities: Array
-
-
-@dataclass(frozen=True)
-class Maximum:
     glm: Glm
-    """With the theta that goes with the coefficients, where that is estimated."""
     coefficients: Array
-    deviance: float
-    """Minus twice the log-likelihood, from an origin that all fits to these data share."""
-    rounding: float
-    """Differences in the deviance up to this size mean nothing."""
 
+    @cached_property
+    def _predictor(self) -> Array:
+        return np.asarray(self.glm.design @ self.coefficients + self.glm.offset)
 
-def _mean(glm: Glm, predictor: Array) -> Array:
-    return glm.family.within_range(glm.link.mean(predictor))
+    @property
+    def _unit(self) -> float:
+        """A change of the predictor that matters."""
+        return float(np.abs(self._predictor).mean()) if self.glm.link.is_power else 1
 
+    @cached_property
+    def _rows(self) -> Rows:
+        return self.glm.family.rows(self.glm.response, self._predictor, self.glm.link)
 
-def _deviance(glm: Glm, coefficients: Array) -> float:
-    """NaN where some mean is impossible."""
-    mu = _mean(glm, glm.design @ coefficients + glm.offset)
-    return float(glm.weights @ glm.family.deviance(glm.response, mu)) / glm.dispersion
+    @cached_property
+    def deviance(self) -> float:
+        """Minus twice the log-likelihood, from an origin that all fits to these data share; infinite if impossible."""
+        glm, terms = self.glm, self._rows.deviance
+        if isinstance(glm.family, NegativeBinomial) and glm.family.is_estimated:
+            terms = terms - 2 * glm.family.saturated_loglik(glm.response)
+        total = float(np.sum(glm.weights * terms)) / glm.dispersion
+        return total if math.isfinite(total) else math.inf
 
+    @cached_property
+    def _score_and_information(self) -> tuple[Array, Array]:
+        """Of each row's predictor. A mean that has reached its response at the end of its range has neither."""
+        slope = self.glm.link.slope(self._predictor)
+        ratio = np.where(self._rows.variance > 0, slope / self._rows.variance, 0)
+        weighted = self.glm.weights / self.glm.dispersion * ratio
+        return weighted * self._rows.residual, weighted * slope
 
-def _least_squares_at(glm: Glm, predictor: Array) -> tuple[Array, Array]:
-    """U and u, for which the scaled deviance is about |Uβ - u|² plus a constant. U'U is the information."""
-    mu = _mean(glm, predictor)
-    root_weights = np.sqrt(glm.weights / glm.family.variance(mu) / glm.dispersion)
-    slope = glm.link.slope(predictor)
-    working = slope * (predictor - glm.offset) + glm.response - mu
-    stacked = np.column_stack([glm.design * slope[:, None], working]) * root_weights[:, None]
-    size = glm.design.shape[1]
-    triangle = np.asarray(np.linalg.qr(stacked, "r"))[:size]
-    return triangle[:, :size], triangle[:, size]
+    @cached_property
+    def rounding(self) -> float:
+        """The error of the deviance: from summing its terms, and from what each predictor's error does to its term."""
+        with np.errstate(all="ignore"):
+            score, information = self._score_and_information
+            sizes = self._unit + np.abs(self.glm.design) @ np.abs(self.coefficients) + np.abs(self.glm.offset)
+            errors = _ROUNDING * sizes
+            # A response at an end of its range gives its term no such curvature.
+            curvature = np.where(self.glm.ends == 0, information, 0)
+            return _SETTLED + _ROUNDING * self.deviance + float(np.abs(score) @ errors + curvature @ errors**2)
 
+    def _triangle(self, weights: Array, score: Array) -> tuple[Array, Array]:
+        """U and u, for which a step s changes the deviance by about |Us - u|² - |u|²."""
+        roots = np.sqrt(weights)
+        size = len(self.coefficients)
+        triangle = np.linalg.qr(np.column_stack([self.glm.design * roots[:, None], score / roots]), "r")[:size]
+        return triangle[:, :size], triangle[:, size]
 
-def _constrained_least_squares(root: Array, target: Array, region: Region) -> Array:
-    """The β in the region with the least |Uβ - u|."""
-    units = np.linalg.norm(root, axis=0)
-    units[units == 0] = 1
-    root = root / units
-    equalities = region.equalities[:, :-1] / units
-    inequalities = region.inequalities[:, :-1] / units
+    @property
+    def _least_information(self) -> Array:
+        """Far out a row has next to none, and would ask for a wild step. Taking more only shortens the step."""
+        size = np.abs(self._predictor) + self._unit
+        score = self._score_and_information[0]
+        return np.asarray(np.maximum(np.abs(score) / (_FARTHEST * size), self.rounding / (len(size) * size**2)))
 
-    # β = start + Nγ meets the equalities for every γ.
-    e = len(equalities)
-    axes, triangle = np.linalg.qr(equalities.T, "complete")
-    start = axes[:, :e] @ np.linalg.solve(triangle[:e].T, -region.equalities[:, -1])
-    free_axes = axes[:, e:]
+    def scoring_problem(self) -> tuple[Array, Array]:
+        score, information = self._score_and_information
+        return self._triangle(np.maximum(information, self._least_information), score)
 
-    # With UN = QT and y = Tγ - Q'(u - U start), what is left is to make y short.
-    rotation, triangle = np.linalg.qr(root @ free_axes)
-    whitening = np.linalg.solve(triangle.T, free_axes.T).T
-    best = start + whitening @ (rotation.T @ (target - root @ start))
-    shift = shortest_solution(inequalities @ whitening, inequalities @ best + region.inequalities[:, -1])[0]
-    return np.asarray((best + whitening @ shift) / units)
+    def starting_problem(self, gaps: Array) -> tuple[Array, Array]:
+        """For moving the predictors by these gaps, in the metric of the information here."""
+        information = self._score_and_information[1]
+        return self._triangle(information, information * gaps)
 
-
-def _starts(glm: Glm, region: Region) -> Iterator[Array]:
-    """Points of the region that fit the data shrunk toward their mean, and then that mean alone."""
-    average = np.average(glm.response, weights=glm.weights)
-    for share in (0.5, 0):
-        predictor = glm.link.predictor(glm.family.within_range(average + share * (glm.response - average)))
-        if np.isfinite(predictor).all():
-            yield _constrained_least_squares(*_least_squares_at(glm, predictor), region)
+    def covariance_root(self) -> Array:
+        """C, for which C C' is the inverse of the information."""
+        with np.errstate(all="ignore"):
+            information = np.maximum(self._score_and_information[1], self._least_information * _ROUNDING)
+            root = self._triangle(information, 0 * information)[0]
+        if not root.diagonal().all():
+            raise _no_maximum()
+        return np.asarray(np.linalg.inv(root))
 
 
 def _no_maximum() -> PrecisionError:
@@ -102,76 +116,71 @@ def _no_maximum() -> PrecisionError:
     )
 
 
-def _deviance_rounding(glm: Glm) -> float:
-    """From the size of the terms that cancel within the deviance, which is about μ² over the variance."""
-    mu = glm.family.within_range(np.array(np.average(np.abs(glm.response), weights=glm.weights)))
-    per_row = (mu**2 / glm.family.variance(mu)) / glm.dispersion
-    return float(_DEVIANCE_ROUNDING * glm.weights.sum() * (1 + per_row))
+def _starts(glm: Glm, region: Region) -> Iterator[Trial]:
+    """Points of the region that fit the data shrunk toward their mean, and then that mean alone."""
+    total = glm.weights @ glm.response
+    average = (total + 0.5) / (glm.weights.sum() + 1) if glm.family == Binomial() else total / glm.weights.sum() or 1
+    point = region.some_point()
+    for share in (0.5, 0):
+        wanted = glm.link.predictor(average + share * (glm.response - average))
+        if np.isfinite(wanted).all():
+            at_wanted = Trial(replace(glm, offset=wanted), 0 * point)
+            gaps = wanted - glm.offset - glm.design @ point
+            yield Trial(glm, point + best_step(*at_wanted.starting_problem(gaps), region, point))
 
 
-def _scoring(glm: Glm, region: Region, coefficients: Array) -> Maximum:
-    deviance = _deviance(glm, coefficients)
-    rounding = _deviance_rounding(glm)
+def _scoring(trial: Trial, region: Region) -> Trial:
     for _ in range(_MOST_STEPS):
-        root, target = _least_squares_at(glm, glm.design @ coefficients + glm.offset)
-        step = _constrained_least_squares(root, target, region) - coefficients
-        promise = float(np.sum((root @ step) ** 2))
-        for _ in range(_MOST_HALVINGS):
-            if (lower := _deviance(glm, coefficients + step)) <= deviance + rounding:
-                coefficients, deviance = coefficients + step, lower
+        root, target = trial.scoring_problem()
+        step = best_step(root, target, region, trial.coefficients)
+        promise = float((root @ step) @ (2 * target - root @ step))
+        is_last, before = promise <= trial.rounding, trial
+        for halvings in range(_MOST_HALVINGS):
+            # Armijo's rule: a step must bring a fair share of what it promises.
+            share = 0.5**halvings
+            moved = Trial(trial.glm, trial.coefficients + share * step)
+            if moved.deviance <= trial.deviance - share * promise / 4 + trial.rounding:
+                trial = moved
                 break
-            step = step / 2
-        if promise <= _SETTLED + rounding:
-            return Maximum(glm, coefficients, deviance, 100 * (_SETTLED + rounding))
+        if is_last:
+            return trial
+        if trial is before:
+            break
     raise _no_maximum()
 
 
-def _with_best_theta(found: Maximum) -> Maximum:
+def _with_best_theta(trial: Trial) -> Trial:
     """The negative binomial's theta, for the means that were found."""
     from scipy.optimize import minimize_scalar
 
-    glm = found.glm
-    mu = _mean(glm, glm.design @ found.coefficients + glm.offset)
+    def at(log_theta: float) -> Trial:
+        family = NegativeBinomial(math.exp(log_theta), is_estimated=True)
+        return Trial(replace(trial.glm, family=family), trial.coefficients)
 
-    def minus_twice_loglik(log_theta: float) -> float:
-        family = NegativeBinomial(math.exp(log_theta))
-        return float(glm.weights @ (family.deviance(glm.response, mu) - 2 * family.saturated_loglik(glm.response)))
-
-    best = minimize_scalar(minus_twice_loglik, bounds=np.log(_THETA_RANGE), options={"xatol": 1e-9})
-    family = NegativeBinomial(math.exp(best.x), is_estimated=True)
-    rounding = found.rounding + _DEVIANCE_ROUNDING * glm.weights.sum() * family.theta * 100
-    return Maximum(replace(glm, family=family), found.coefficients, best.fun, rounding)
+    return at(minimize_scalar(lambda value: at(value).deviance, bounds=_LOG_THETA_RANGE, options={"xatol": 1e-9}).x)
 
 
-def _alternating(found: Maximum, region: Region) -> Maximum:
+def _alternating(trial: Trial, region: Region) -> Trial:
     """Theta and the coefficients in turn, which is quick because they are orthogonal."""
-    found = _with_best_theta(found)
     for _ in range(_MOST_STEPS):
-        better = _with_best_theta(_scoring(found.glm, region, found.coefficients))
-        if found.deviance - better.deviance <= better.rounding:
+        better = _scoring(_with_best_theta(trial), region)
+        if trial.deviance - better.deviance <= better.rounding:
             return better
-        found = better
+        trial = better
     raise _no_maximum()
 
 
-def maximum_within(glm: Glm, region: Region, member: Array | None = None) -> Maximum:
+def maximum_within(glm: Glm, region: Region, member: Array | None = None) -> Trial:
     """`member` is a point of the region to start from, if one is known."""
     with np.errstate(all="ignore"):
         try:
-            starts = [*_starts(glm, region), *([] if member is None else [member])]
-            possible = [start for start in starts if np.isfinite(_deviance(glm, start))]
-            if not possible:
+            starts = [*_starts(glm, region), *([] if member is None else [Trial(glm, member)])]
+            start = min(starts, key=lambda trial: trial.deviance)
+            if start.deviance == math.inf:
                 raise _no_maximum()
-            found = _scoring(glm, region, min(possible, key=lambda start: _deviance(glm, start)))
+            found = _scoring(start, region)
             if isinstance(glm.family, NegativeBinomial) and glm.family.is_estimated:
-                return _alternating(found, region)
+                found = _alternating(found, region)
         except (np.linalg.LinAlgError, RuntimeError, ValueError):
             raise _no_maximum() from None
     return found
-
-
-def covariance_root(found: Maximum) -> Array:
-    """C, for which C C' is the inverse of the information."""
-    with np.errstate(all="ignore"):
-        root = _least_squares_at(found.glm, found.glm.design @ found.coefficients + found.glm.offset)[0]
-    return np.asarray(np.linalg.inv(root))

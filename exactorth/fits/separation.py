@@ -3,6 +3,7 @@
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.fits.families import ends_of
 
 _CERTAIN = 1e-4
 """A row is fitted with certainty if its mean is this near a response at the end of its range."""
@@ -29,7 +30,7 @@ def is_separated(design: Array, response: Array, mean: Array, is_bounded: bool) 
     """
     from scipy.optimize import nnls
 
-    ends = 1.0 * ((response == 1) & is_bounded) - (response == 0)
+    ends = ends_of(response, is_bounded)
     is_certain = (ends != 0) & (np.abs(response - mean) < _CERTAIN)
     if not is_certain.any():
         return False

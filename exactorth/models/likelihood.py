@@ -14,12 +14,15 @@ from exactorth.cones.distances import Projection
 from exactorth.errors import InputError
 from exactorth.fits.families import Glm, NegativeBinomial
 from exactorth.fits.record import Fit
-from exactorth.fits.refitting import Maximum, Region, covariance_root, maximum_within
+from exactorth.fits.refitting import Trial, maximum_within
+from exactorth.fits.steps import Region
 from exactorth.inputs.covariance import as_doubles
 from exactorth.models.hypotheses import Hypotheses, flat
 from exactorth.models.wald import check_usable
 
 _DEPENDENT = 1e-10
+_MARGIN = 8
+"""A maximum at infinity is approached to within a few times the rounding of its deviance."""
 _ACTIVE = 1e-9
 """A row is active if it is within this share of the sizes of its terms from zero."""
 
@@ -58,31 +61,31 @@ class Deviances:
     def _in_doubles(self, rows: Array) -> Array:
         return as_doubles(rows[:, [*self._columns, -1]])
 
-    def _maximum(self, constraints: Constraints, member: Array | None = None) -> Maximum:
+    def _maximum(self, constraints: Constraints, member: Array | None = None) -> Trial:
         region = Region(self._in_doubles(constraints.equalities), self._in_doubles(constraints.inequalities))
         return maximum_within(self._glm, region, member)
 
     @cached_property
-    def _free(self) -> Maximum:
+    def _free(self) -> Trial:
         no_rows = self._hypotheses.constraints.rows[:0]
         return self._maximum(flat(no_rows), self._fit.estimate[self._columns])
 
     @cached_property
-    def _null(self) -> Maximum:
+    def _null(self) -> Trial:
         return self._maximum(self._hypotheses.flat_null)
 
     @cached_property
-    def _restricted(self) -> Maximum:
+    def _restricted(self) -> Trial:
         constraints = self._hypotheses.constraints
         return self._maximum(constraints, self._null.coefficients if constraints.is_cone else None)
 
-    def _loss(self, found: Maximum) -> Fraction:
+    def _loss(self, found: Trial) -> Fraction:
         loss = found.deviance - self._free.deviance
-        return Fraction(loss if loss > found.rounding else 0)
+        return Fraction(loss if loss > _MARGIN * (found.rounding + self._free.rounding) else 0)
 
     @property
     def resolution(self) -> Fraction:
-        return Fraction(self._restricted.rounding)
+        return Fraction(2 * _MARGIN * self._restricted.rounding)
 
     def to_constraints(self) -> Fraction:
         return self._loss(self._restricted)
@@ -106,7 +109,7 @@ class Deviances:
         """From the information under the null, which stays finite where the free fit is separated."""
         constraints = self._hypotheses.constraints
         places = [self._columns.index(column) for column in constraints.columns]
-        root = exact_matrix(covariance_root(self._null)[places])
+        root = exact_matrix(self._null.covariance_root()[places])
         # If the null fit is separated too, huge variances cancel in a contrast, so the product must not be rounded.
         cov = from_flint(root * root.transpose())
         return Projection(constraints, self._null.coefficients[places], cov).cone_covariance
@@ -124,7 +127,7 @@ class Deviances:
         predictor = self._glm.design @ self._restricted.coefficients
         return np.asarray(np.linalg.norm(predictor) / np.linalg.norm(self._glm.design, axis=0))
 
-    def _in_all_coefficients(self, found: Maximum) -> Array:
+    def _in_all_coefficients(self, found: Trial) -> Array:
         estimate = np.full(len(self._fit.names), np.nan)
         estimate[self._columns] = found.coefficients
         estimate[list(self._fit.coefficients.unusable)] = np.nan
