@@ -132,7 +132,8 @@ class PowerVariance:
 def _stirling_error(z: Array) -> Array:
     """log Γ(z), less Stirling's formula for it."""
     series = (1 / 12 - (1 / 360 - (1 / 1260 - 1 / (1680 * z**2)) / z**2) / z**2) / z
-    return np.where(z > 25, series, special.gammaln(z) - (z - 0.5) * np.log(z) + z - np.log(2 * np.pi) / 2)
+    direct = special.gammaln(z) - (z - 0.5) * np.log(z) + z - np.log(2 * np.pi) / 2
+    return np.asarray(np.where(z > 25, series, direct))
 
 
 @dataclass(frozen=True)

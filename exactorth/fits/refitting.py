@@ -80,7 +80,8 @@ class Trial:
         """U and u, for which a step s changes the deviance by about |Us - u|² - |u|²."""
         roots = np.sqrt(weights)
         size = len(self.coefficients)
-        triangle = np.linalg.qr(np.column_stack([self.glm.design * roots[:, None], score / roots]), "r")[:size]
+        stacked = np.column_stack([self.glm.design * roots[:, None], score / roots])
+        triangle = np.asarray(np.linalg.qr(stacked, "r"))[:size]
         return triangle[:, :size], triangle[:, size]
 
     @property

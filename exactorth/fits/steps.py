@@ -40,14 +40,15 @@ def _free_axes(held: Array) -> Array:
     if not count:
         return np.eye(size)
     order, lower, _ = lu(held.T, p_indices=True)
-    return np.vstack([-np.linalg.solve(lower[:count].T, lower[count:].T), np.eye(size - count)])[order]
+    dependent = -np.linalg.solve(lower[:count].T, lower[count:].T)
+    return np.asarray(np.vstack([dependent, np.eye(size - count)])[order])
 
 
 def _best_move(root: Array, target: Array, axes: Array) -> Array:
     from scipy.linalg import solve_triangular
 
     size = axes.shape[1]
-    triangle = np.linalg.qr(np.column_stack([root @ axes, target]), "r")[:size]
+    triangle = np.asarray(np.linalg.qr(np.column_stack([root @ axes, target]), "r"))[:size]
     return np.asarray(axes @ solve_triangular(triangle[:, :size], triangle[:, size]))
 
 
@@ -62,7 +63,7 @@ def best_step(root: Array, target: Array, region: Region, start: Array) -> Array
     """The s with the least |Us - u| for which start + s stays in the region, of which `start` is a point."""
     rows, equalities = region.inequalities[:, :-1], region.equalities[:, :-1]
     slack = rows @ start + region.inequalities[:, -1]
-    step = np.zeros(len(start))
+    step: Array = np.zeros(len(start))
     active: list[int] = []
     tried: defaultdict[frozenset[int], set[int]] = defaultdict(set)
     for _ in range(100 + 50 * len(rows)):
@@ -83,6 +84,6 @@ def best_step(root: Array, target: Array, region: Region, start: Array) -> Array
         released = tried[frozenset(active)]
         pulls[[row in released for row in active]] = 0
         if pulls.min(initial=0) >= 0:
-            return step
+            return np.asarray(step)
         released.add(active.pop(int(pulls.argmin())))
     raise RuntimeError("the active set does not settle")

@@ -85,7 +85,9 @@ def _statistic(hypotheses: Hypotheses, distances: Distances) -> Fraction:
     return statistic
 
 
-def _mixture_outcome(statistic: Fraction, weights: Weights, pvalue: PValue, reference: Reference) -> Outcome:
+def _mixture_outcome(kind: str, statistic: Fraction, weights: Weights, pvalue: PValue, reference: Reference) -> Outcome:
+    if kind == "B" and len(weights) > 1:
+        pvalue = replace(pvalue, notes=(report.WHERE_ALL_BIND, *pvalue.notes)).also("conservative")
     name = "chi-bar-square" if reference.df_error is None else "F-bar"
     return Outcome(nearest_float(statistic), name, pvalue, {"weights": weights, "df": weights.df})
 
@@ -97,7 +99,7 @@ def mixture_test(
     weights = weights_for_test(distances.cone_covariance(), hypotheses.constraints.rank, digits, n_resamples, rng)
     df = hypotheses.degrees_of_freedom(weights.df)
     pvalue = mixture_pvalue(reference.law, weights, df, statistic, digits, reference.accuracy)
-    return _mixture_outcome(statistic, replace(weights, df=df), pvalue, reference)
+    return _mixture_outcome(hypotheses.kind, statistic, replace(weights, df=df), pvalue, reference)
 
 
 def proved_mixture_test(hypotheses: Hypotheses, distances: Distances, reference: Reference, digits: Digits) -> Outcome:
@@ -113,7 +115,7 @@ def proved_mixture_test(hypotheses: Hypotheses, distances: Distances, reference:
     note = "The weights, and the tail of their law at this statistic, are proved in ball arithmetic."
     law = reference.law(weights, weights.df)
     pvalue = PValue(float(value), to_digits(value, shown_digits), reference.accuracy, law=law, notes=(note,))
-    return _mixture_outcome(statistic, weights, pvalue, reference)
+    return _mixture_outcome(hypotheses.kind, statistic, weights, pvalue, reference)
 
 
 def least_ratio_test(hypotheses: Hypotheses, distances: Distances, reference: Reference, digits: Digits) -> Outcome:

@@ -13,6 +13,9 @@ from exactorth.inputs.constraint_printing import sides_of
 from exactorth.inputs.covariance import scaled_to_unit_variances
 from exactorth.models.hypotheses import Hypotheses
 
+WHERE_ALL_BIND = (
+    "This is the p-value where all constraints bind, and so an upper bound elsewhere in the null hypothesis."
+)
 _PRINTED_ROUNDING = 1e-3
 """A singular covariance that was rounded for print may have an eigenvalue this far below zero, as correlations."""
 

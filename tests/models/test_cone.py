@@ -32,21 +32,48 @@ def test_statistics_against_an_optimiser(seed):
     np.testing.assert_allclose(a.estimate, nearest.x, atol=1e-4)
 
 
-@pytest.mark.parametrize("kind", "AB")
-@pytest.mark.parametrize(
-    ("constraints", "df_error"),
-    [("x1 = 0; x2 > 0; x2 > 0", None), ("x1 < x2 < x3", 4), ("x4 = x1; x2 > 0; x3 > x1", None)],
-)
-def test_level_in_simulation(kind, constraints, df_error):
+DRAWS = 200_000
+X1, X2, X3, X4 = np.eye(4)
+
+
+def distances(draws, equalities, inequalities=()):
+    """By trying every face."""
+    best = np.full(len(draws), np.inf)
+    for is_held in itertools.product([True, False], repeat=len(inequalities)):
+        rows = np.reshape([*equalities, *itertools.compress(inequalities, is_held)], (-1, 4))
+        pulls = draws @ rows.T @ np.linalg.inv(rows @ COV @ rows.T)
+        is_within = ((draws - pulls @ rows @ COV) @ np.reshape(inequalities, (-1, 4)).T > -1e-9).all(axis=1)
+        best = np.where(is_within, np.minimum(best, (pulls * (draws @ rows.T)).sum(axis=1)), best)
+    return best
+
+
+def assert_level(statistic_of, constraints, mean=(0, 0, 0, 0), df_error=None, **options):
+    """The draw that a share alpha of all draws exceed has the p-value alpha, to within 0.002 at 5%."""
     rng = np.random.default_rng(1)
-    scales = rng.chisquare(df_error, 500) / df_error if df_error else np.ones(500)
-    draws = rng.multivariate_normal(np.zeros(4), COV, 500)
-    pvalues = [
-        cone_test(d, COV * s, constraints, type=kind, df_error=df_error).pvalue
-        for d, s in zip(draws, scales, strict=True)
-    ]
-    for alpha in (0.05, 0.3):
-        assert_rate(np.sum(np.array(pvalues) <= alpha), 500, alpha)
+    scales = rng.chisquare(df_error, DRAWS) / df_error if df_error else np.ones(DRAWS)
+    draws = rng.multivariate_normal(mean, COV, DRAWS)
+    statistics = statistic_of(draws / np.sqrt(scales)[:, None])
+    for hits in (DRAWS // 100, DRAWS // 20, 3 * DRAWS // 10):
+        one = np.argsort(-statistics)[hits]
+        result = cone_test(draws[one], COV * scales[one], constraints, df_error=df_error, **options)
+        assert result.statistic == pytest.approx(statistics[one])
+        assert_rate(hits, DRAWS, result.pvalue)
+
+
+@pytest.mark.parametrize(
+    ("constraints", "equalities", "inequalities", "df_error"),
+    [
+        ("x1 = 0; x2 > 0; x2 > 0", [X1], [X2], None),
+        ("x1 < x2 < x3", [], [X2 - X1, X3 - X2], 4),
+        ("x4 = x1; x2 > 0; x3 > x1", [X4 - X1], [X2, X3 - X1], None),
+    ],
+)
+def test_level_in_simulation(constraints, equalities, inequalities, df_error):
+    def type_a(draws):
+        return distances(draws, equalities + inequalities) - distances(draws, equalities, inequalities)
+
+    assert_level(type_a, constraints, df_error=df_error)
+    assert_level(lambda draws: distances(draws, equalities, inequalities), constraints, df_error=df_error, type="B")
 
 
 def test_closed_form_pvalues():
@@ -97,20 +124,27 @@ def test_kept_equalities_are_counted_as_written():
     assert (result.statistic, result.pvalue) == (5, pytest.approx(stats.chi2.sf(5, [1, 2]).mean()))
 
 
-@pytest.mark.parametrize(
-    ("constraints", "options", "mean"),
-    [
-        ("x1 < x2 < x3", {"type": "C", "df_error": 4}, [0, 0, 50, 0]),
-        ("x1 < x2 < x3", {"type": "global", "df_error": 4}, [2, 2, 2, 2]),
-        ("x1 = 0; x2 = x4; x3 > 0", {"type": "B", "n_kept": 1, "df_error": 4}, [0, 1, 0, 1]),
-    ],
-)
-def test_level_of_the_further_types(constraints, options, mean):
-    rng = np.random.default_rng(7)
-    draws, scales = rng.multivariate_normal(mean, COV, 300), rng.chisquare(4, 300) / 4
-    pvalues = [cone_test(d, COV * s, constraints, **options).pvalue for d, s in zip(draws, scales, strict=True)]
-    for alpha in (0.05, 0.3):
-        assert_rate(np.sum(np.array(pvalues) <= alpha), 300, alpha)
+def test_level_of_the_further_types():
+    rising = [X2 - X1, X3 - X2]
+
+    def least_ratio(draws):
+        return np.min([draws @ row / np.sqrt(row @ COV @ row) for row in rising], axis=0)
+
+    def overall(draws):
+        return distances(draws, [*rising, X4 - X3]) - distances(draws, [], rising)
+
+    def beyond_the_kept(draws):
+        return distances(draws, [X1, X2 - X4], [X3]) - distances(draws, [X1])
+
+    assert_level(least_ratio, "x1 < x2 < x3", [0, 0, 50, 0], 4, type="C")
+    assert_level(overall, "x1 < x2 < x3", [2, 2, 2, 2], 4, type="global")
+    assert_level(beyond_the_kept, "x1 = 0; x2 = x4; x3 > 0", [0, 1, 0, 1], 4, type="B", n_kept=1)
+
+
+def test_type_b_says_that_it_is_a_bound_unless_all_constraints_bind():
+    result = cone_test([-2, 1], np.eye(2), "x1 > 0; x2 > 0", type="B")
+    assert "where all constraints bind" in str(result) and result.qualifiers == ("conservative",)
+    assert cone_test([-2, 1], np.eye(2), "x1 = 0", type="B").qualifiers is None
 
 
 def test_the_report():
@@ -131,7 +165,7 @@ def test_only_the_constrained_rows_need_a_regular_covariance():
     cov = (np.diag(shares) - np.outer(shares, shares)) / 75
     differences = np.diff(np.eye(4), axis=0)
     expected = cone_test(differences @ shares, differences @ cov @ differences.T, np.eye(3)).pvalue
-    assert cone_test(shares, cov, "x1 < x2 < x3 < x4").pvalue == pytest.approx(expected, rel=1e-12)
+    assert cone_test(shares, cov, "x1 < x2 < x3 < x4").pvalue == pytest.approx(expected, rel=1e-12, abs=0)
     for constraints in ("x1 + x2 + x3 + x4 > 0.9", "(x1, x2, x3, x4) > 0.1"):
         with pytest.raises(InputError, match="no positive variance"):
             cone_test(shares, cov, constraints)

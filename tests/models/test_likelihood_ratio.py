@@ -9,7 +9,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 from exactorth import ExactorthWarning, InputError, PrecisionError, cone_test
-from tests.support import assert_rate
+from tests.support import assert_rate, oracle
 
 pytestmark = pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.DomainWarning")
 
@@ -37,6 +37,11 @@ MODELS = {
     "inverse Gaussian": (SIZES, families.InverseGaussian(links.InversePower())),
     "log-linear Gaussian": (SIZES * 1e6, families.Gaussian(links.Log())),
 }
+
+
+def quietly(fit):
+    with warnings.catch_warnings(action="ignore"):
+        return fit()
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -134,9 +139,80 @@ def test_a_hypothesis_under_which_the_data_are_impossible():
 
 
 def test_level_in_simulation():
-    rng = np.random.default_rng(6)
-    design, exposure = np.eye(3).repeat(2, axis=0), np.array([1, 1, 4, 4, 2, 2])
-    fits = (sm.Poisson(y, design, exposure=exposure).fit(disp=0) for y in rng.poisson(15 * exposure, (200, 6)))
-    pvalues = np.array([cone_test(fit, "x1 < x2 < x3", statistic="lrt").pvalue for fit in fits])
-    for alpha in (0.05, 0.3):
-        assert_rate(np.sum(pvalues <= alpha), 200, alpha)
+    """The draw that a share alpha of all draws exceed has the p-value alpha, to within 0.002 at 5%."""
+    exposure, draws = np.array([2, 8, 4]), 200_000
+    counts = np.random.default_rng(6).poisson(1000 * exposure, (draws, 3))
+
+    def pooled(first, last):
+        return counts[:, first : last + 1].sum(axis=1) / exposure[first : last + 1].sum()
+
+    # The max-min formula of isotonic regression.
+    rates = [np.max([np.min([pooled(i, j) for j in range(k, 3)], 0) for i in range(k + 1)], 0) for k in range(3)]
+    ratios = 2 * (counts.T * np.log(rates / pooled(0, 2))).sum(axis=0)
+    for hits in (draws // 100, draws // 20, 3 * draws // 10):
+        fit = sm.GLM(counts[np.argsort(-ratios)[hits]], np.eye(3), families.Poisson(), exposure=exposure)
+        assert_rate(hits, draws, cone_test(quietly(fit.fit), "x1 < x2 < x3", statistic="lrt").pvalue)
+
+
+def ratios_by_pooling(events, sizes, is_binomial):
+    """Types A and B for a rising order, by pooling adjacent violators, in 40 digits."""
+
+    def twice_loglik(groups):
+        parts = [(y, n) for y, n in groups] + [(n - y, n) for y, n in groups if is_binomial]
+        return 2 * sum(y * oracle.log(oracle.mpf(y) / n) for y, n in parts if y)
+
+    pools = []
+    for y, n in zip(events, sizes, strict=True):
+        while pools and pools[-1][0] * n >= y * pools[-1][1]:
+            y, n = np.add(pools.pop(), (y, n)).tolist()
+        pools.append((y, n))
+    null, free = twice_loglik([(sum(events), sum(sizes))]), twice_loglik(list(zip(events, sizes, strict=True)))
+    return [round(float(ratio), 20) for ratio in (twice_loglik(pools) - null, free - twice_loglik(pools))]
+
+
+def ratios_of_groups(events, sizes, family, has_intercept=False):
+    design = np.eye(len(events))
+    design[:, 0] = 1 if has_intercept else design[:, 0]
+    if isinstance(family, families.Poisson):
+        model = sm.GLM(events, design, family, exposure=sizes)
+    else:
+        model = sm.GLM(np.column_stack([events, np.subtract(sizes, events)]), design, family)
+    fit = quietly(lambda: model.fit(maxiter=10))
+    return [cone_test(fit, np.diff(design, axis=0), type=kind, statistic="lrt").statistic for kind in "AB"]
+
+
+@pytest.mark.parametrize(
+    ("failures", "sizes", "expected"),
+    [
+        ((12, 7, 2), (5_000_000,) * 3, (7.924874, 0)),
+        ((12, 1, 8), (4_000_000,) * 3, (4.982936, 6.197678)),
+        ((20, 399, 0), (20, 400, 5), (49.05842, 0)),
+        (
+            (998, 200, 0),
+            (1000, 200, 10),
+            (105.0195, 4 * np.log(1.2) + 1996 * np.log(998 / 1000) - 2396 * np.log(1198 / 1200)),
+        ),
+    ],
+)
+def test_rates_near_the_ends(failures, sizes, expected):
+    found = ratios_of_groups(np.subtract(sizes, failures), sizes, families.Binomial())
+    assert found == pytest.approx(expected, rel=1e-6, abs=0)
+
+
+def test_a_null_fit_that_is_the_best_in_order():
+    assert ratios_of_groups([20, 1], [20, 10**6], families.Poisson())[0] == 0
+
+
+@pytest.mark.parametrize("family", [MODELS[name][1] for name in ("logit", "probit", "cloglog", "Poisson")])
+def test_ordered_groups_against_pooling_adjacent_violators(family):
+    rng = np.random.default_rng(21)
+    for _ in range(20):
+        sizes = np.rint(10 ** rng.uniform(-0.2, 7, rng.integers(2, 6))).astype(int)
+        few = np.minimum(rng.integers(0, 13, len(sizes)), sizes)
+        events = np.choose(rng.integers(0, 5, len(sizes)), [0, few, rng.binomial(sizes, 0.3), sizes - few, sizes])
+        if not events.any():
+            continue
+        expected = ratios_by_pooling(events.tolist(), sizes.tolist(), not isinstance(family, families.Poisson))
+        found = ratios_of_groups(events, sizes, family, has_intercept=rng.random() < 0.5)
+        assert found == pytest.approx(expected, rel=1e-9, abs=1e-10 + 1e-13 * sum(expected))
+        assert all(value == 0 for value, right in zip(found, expected, strict=True) if right == 0)

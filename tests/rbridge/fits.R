@@ -251,6 +251,16 @@ expect_half_of_anova(glm(breaks ~ tension + wool, quasipoisson, warpbreaks, rep(
 expect_half_of_anova(glm(breaks ~ tension + wool, Gamma, warpbreaks), "woolB > 0", "F")
 expect_half_of_anova(glm(breaks ~ tension + wool, inverse.gaussian, warpbreaks), "woolB > 0", "F")
 expect_half_of_anova(MASS::glm.nb(breaks ~ tension + wool, warpbreaks), "woolB < 0")
+# A shape at infinity is the Poisson fit.
+set.seed(33)
+arm <- rep(0:1, each = 750)
+events <- rpois(1500, exp(1 + 0.1 * arm))
+best <- function(means) {
+  at <- function(log_size) sum(dnbinom(events, exp(log_size), mu = means, log = TRUE))
+  max(optimize(at, c(0, 12), maximum = TRUE)$objective, sum(dpois(events, means, log = TRUE)))
+}
+ratio <- cone_test(quietly(MASS::glm.nb(events ~ arm)), "arm > 0", statistic = "lrt")$statistic
+expect_equal(unname(ratio), 2 * (best(ave(events, arm)) - best(mean(events))), tolerance = 1e-7)
 refused(cone_test(sleepy, "Days > 0", statistic = "lrt"), "generalised linear model")
 
 doses <- data.frame(dose = factor(0:3), events = c(0, 3, 5, 7))
