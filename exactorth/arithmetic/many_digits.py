@@ -5,6 +5,7 @@ from collections.abc import Callable
 import gmpy2
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.double_double import DoubleDouble
@@ -18,6 +19,17 @@ def square_roots(values: Array) -> Array:
     if values.dtype == object:
         return elementwise(gmpy2.sqrt, values)
     return np.asanyarray(np.sqrt(values))
+
+
+def signed_roots(signed_squares: Array) -> Array:
+    """x as a gmpy2 float, from each exact x |x|."""
+    return np.array([gmpy2.sqrt(gmpy2.mpfr(abs(square))) * (-1 if square < 0 else 1) for square in signed_squares])
+
+
+def normal_cdf(x: Array) -> Array:
+    if x.dtype == object:
+        return np.asarray(elementwise(gmpy2.erfc, x / -gmpy2.sqrt(2)) / 2)
+    return np.asarray(special.ndtr(x))
 
 
 def rounded_to(precise: Array, dtype: type) -> Array:

@@ -2,13 +2,28 @@
 
 import math
 
+import numpy as np
+
 from exactorth.arithmetic.aliases import Array, DataLike, NumberLike, Seed, Value, VectorLike
 from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import with_shared_parameters
 from exactorth.gaussian.refinement import OWN_DIGITS
 from exactorth.inputs.arguments import read_choice, read_digits, read_flag, read_generator, read_resamples
 from exactorth.probabilities.answers import METHODS, USUAL_RESAMPLES, Question, as_array, read_df
-from exactorth.probabilities.arguments import read_boxes, read_variables
+from exactorth.probabilities.arguments import Boxes, read_boxes, read_variables
+from exactorth.probabilities.routes.bivariate import small_boxes
+
+
+def _values(question: Question, boxes: Boxes) -> list[Value]:
+    """Boxes of one or two dimensions go all at once. Any that this leaves in doubt go singly, as all others do."""
+    values: list[Value] = [math.nan] * len(boxes)
+    if question.digits is None and not question.prove and question.method == "auto" and not boxes.delta.any():
+        cov = boxes.variables.cov
+        values = small_boxes(cov, boxes.lower, boxes.upper, boxes.mean, boxes.df, question.outside).tolist()
+    in_doubt = np.flatnonzero(np.isnan(values)).tolist()
+    for box, value in zip(in_doubt, question.answers(map(boxes.region, in_doubt)), strict=True):
+        values[box] = value
+    return values
 
 
 @with_shared_parameters
@@ -96,5 +111,5 @@ def box_probability(
     has_many_digits = question.digits == "exact" or (question.digits or 0) > OWN_DIGITS
     variables = read_variables(cov, contrasts, digits_as_given=question.prove or has_many_digits)
     boxes = read_boxes(variables, lower, upper, mean, delta, read_df(df, "df"))
-    values = question.answers(map(boxes.region, range(len(boxes))))
+    values = _values(question, boxes)
     return as_array(values, question.digits is not None) if boxes.is_many else values[0]

@@ -16,6 +16,7 @@ from exactorth.cones.regions import Region
 from exactorth.cones.structure import (
     MOST_DEFECT,
     Form,
+    chain,
     equal_correlations,
     independent_blocks,
     one_factor,
@@ -24,8 +25,9 @@ from exactorth.cones.structure import (
 from exactorth.errors import LimitError
 from exactorth.gaussian.refinement import LEAST_IN_DOUBLES, OWN_DIGITS, Real, settled
 from exactorth.probabilities.blocks import Block, Blocks, Event
-from exactorth.probabilities.routes.centred import is_centred, last_weight
+from exactorth.probabilities.routes.centred import has_weights, is_centred, last_weight
 from exactorth.probabilities.routes.faces import box_faces, exchangeable_block, general_block
+from exactorth.probabilities.routes.markov import chain_block
 from exactorth.probabilities.routes.one_factor import one_factor_block
 from exactorth.weights.routes.rounded import warn_of_rounding
 from exactorth.weights.routes.route import QUICK_DIMENSIONS
@@ -63,6 +65,8 @@ def _structured_blocks(part: Region) -> Iterator[tuple[Block | None, Form]]:
         return
     if (factor := one_factor(part.cov)) and factor.is_within(MOST_DEFECT):
         yield one_factor_block(part, factor), factor
+    if (links := chain(part.cov)) and links.is_within(MOST_DEFECT):
+        yield chain_block(part, links), links
 
 
 def planned(region: Region, most_defect: float, method: str = "auto") -> Plan:
@@ -122,19 +126,23 @@ def averaged(region: Region, event: Event, digits: int | None, method: str = "au
     return settled(partial(exact.average, event), digits) if exact else value
 
 
-def _goes_by_weights(part: Region) -> bool:
-    """Large blocks with one factor have a quicker way."""
-    if not is_centred(part):
+def _goes_by_weights(part: Region, digits: int | None) -> bool:
+    """Large blocks with one factor have a quicker way. So have long chains, but for many digits that weights reach."""
+    if not is_centred(part) or len(part) > limits.MATRIX_SIZE.most:
         return False
-    factor = one_factor(part.cov) if len(part) > QUICK_DIMENSIONS else None
-    return not (factor and factor.is_within(MOST_DEFECT)) and len(part) <= limits.MATRIX_SIZE.most
+    if len(part) <= QUICK_DIMENSIONS:
+        return True
+    if (factor := one_factor(part.cov)) and factor.is_within(MOST_DEFECT):
+        return False
+    is_chain = (links := chain(part.cov)) and links.is_within(MOST_DEFECT) and chain_block(part, links)
+    return not is_chain or (digits is not None and has_weights(part))
 
 
 def _computed(region: Region, outside: bool, digits: int | None, method: str) -> Real:
     by_weights = np.zeros(len(region), bool)
     if method != "quadrature":
         for group in independent_blocks(region.cov != 0):
-            by_weights[group] = _goes_by_weights(region.part(group))
+            by_weights[group] = _goes_by_weights(region.part(group), digits)
     if not len(region):
         return int(not outside)
     if not by_weights.any():

@@ -9,6 +9,7 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Precise
 from exactorth.cones.covariance import dependent_row
 from exactorth.cones.regions import Region
+from exactorth.errors import LimitError
 from exactorth.weights.plan import Plan, best_plan
 
 
@@ -19,6 +20,14 @@ def is_centred(region: Region) -> bool:
 
 def _plan(region: Region) -> Plan:
     return best_plan(region.exact_cov * np.outer(region.signs, region.signs), len(region), limits.QUADRATURE_DIMENSIONS)
+
+
+def has_weights(region: Region) -> bool:
+    try:
+        _plan(region)
+    except LimitError:
+        return False
+    return True
 
 
 def last_weight(region: Region, digits: int | None) -> Fraction:

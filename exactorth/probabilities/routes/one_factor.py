@@ -16,7 +16,7 @@ import numpy as np
 from scipy import special
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.many_digits import elementwise
+from exactorth.arithmetic.many_digits import elementwise, normal_cdf, signed_roots
 from exactorth.cones.covariance import as_fractions
 from exactorth.cones.regions import Region
 from exactorth.cones.structure import OneFactor
@@ -49,16 +49,6 @@ class _Terms(NamedTuple):
         return s[..., None] * self.lower - centres, s[..., None] * self.upper - centres
 
 
-def _signed_roots(signed_squares: Array) -> Array:
-    return np.array([gmpy2.sqrt(gmpy2.mpfr(abs(square))) * (-1 if square < 0 else 1) for square in signed_squares])
-
-
-def _cdf(x: Array) -> Array:
-    if x.dtype == object:
-        return np.asarray(elementwise(gmpy2.erfc, x / -gmpy2.sqrt(2)) / 2)
-    return np.asarray(special.ndtr(x))
-
-
 def _product_of_the_others(factors: Array, counts: Array) -> Array:
     """For each variable, the product of all the factors but one of its own. A factor may be zero."""
     powers, ones = factors**counts, 0 * factors[..., :1] + 1
@@ -80,7 +70,7 @@ class OneFactorBlock:
     def __init__(self, variables: Counter[tuple[Fraction | float, ...]]) -> None:
         """Each variable is its four terms as signed squares, x |x|, which are rational."""
         self._squares, self._counts = np.array(list(variables), object).T, np.array(list(variables.values()))
-        self._terms = _Terms(*(_signed_roots(squares).astype(float) for squares in self._squares))
+        self._terms = _Terms(*(signed_roots(squares).astype(float) for squares in self._squares))
         self._narrowest = 1 / math.sqrt(1 + self._counts @ self._terms.slope**2)
         """No feature of the integrand is narrower."""
         self.least_in_floats = _LEAST_DIFFERENCE * (self._narrowest < _NARROWEST_ON_A_PLAIN_GRID)
@@ -147,15 +137,15 @@ class OneFactorBlock:
         """F and the event, for each z."""
         lower, upper = terms.scores(s, z)
         counts = self._counts.astype(object if z.dtype == object else int)
-        nearer, further = np.minimum(upper, -lower), _cdf(np.minimum(lower, -upper))
+        nearer, further = np.minimum(upper, -lower), normal_cdf(np.minimum(lower, -upper))
         if event == "outside":
-            tails = np.minimum(_cdf(-nearer) + further, 1)
+            tails = np.minimum(normal_cdf(-nearer) + further, 1)
             if z.dtype == object:
                 asked = -elementwise(gmpy2.expm1, elementwise(gmpy2.log1p, -tails) @ counts)
             else:
                 asked = -np.expm1(np.log1p(-tails) @ counts)
             return 1 - asked, asked
-        factors = _cdf(nearer) - further
+        factors = normal_cdf(nearer) - further
         inside = (factors**counts).prod(axis=-1)
         if event == "inside":
             return inside, inside
@@ -171,7 +161,7 @@ class OneFactorBlock:
         )
         cost = _STEPS_PER_PRECISE_CDF if effort.is_precise else _STEPS_PER_CDF
         effort.check_work(len(s) * count * len(self._counts) * cost)
-        terms = _Terms(*map(_signed_roots, self._squares)) if effort.is_precise else self._terms
+        terms = _Terms(*map(signed_roots, self._squares)) if effort.is_precise else self._terms
         middle, radius, end = (effort.numbers(column)[:, None] for column in shape)
         x = end * effort.numbers(2 * np.arange(count) + 1 - count) / count
         tanh = elementwise(gmpy2.tanh, x) if effort.is_precise else np.tanh(x)
