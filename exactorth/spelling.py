@@ -1,5 +1,7 @@
 """How a message names an argument or a value, for whoever called: Python, R or the command line."""
 
+import json
+import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
@@ -74,3 +76,17 @@ def argument_name(name: str) -> str:
 def with_flag(name: str) -> str:
     """For a parameter that has a name of its own in a table: k (--k), or k."""
     return f"{name} ({flag(name)})" if _FACE.get() == "command line" else name
+
+
+def spelt_call(function: str, command: str, family: str, path: str | None, arguments: Mapping[str, object]) -> str:
+    """A whole call on a table, to be pasted. One that is no file is just called "table"."""
+    if _FACE.get() == "command line":
+        texts = {name: ",".join(value) if isinstance(value, list) else str(value) for name, value in arguments.items()}
+        options = (word for name, text in texts.items() for word in (flag(name), text))
+        return shlex.join(["exactorth", command, family, path or "-", *options])
+
+    def written(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else literal(value)
+
+    keywords = (argument(name, written(value)) for name, value in arguments.items())
+    return f"{function}({', '.join([written(family), 'table' if path is None else written(path), *keywords])})"

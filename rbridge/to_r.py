@@ -154,8 +154,8 @@ def _annotated_table(table: "exactorth.Table") -> Vector:
     vector = _table(table.to_dict())
     if notes := getattr(table, "notes", None):
         vector.attributes["notes"] = Vector("character", list(notes))
-    if hasattr(table, "criterion"):
-        for name in ("title", "criterion"):
+    for name in ("title", "criterion"):
+        if hasattr(table, name):
             vector.attributes[name] = Vector("character", [getattr(table, name)])
     return vector
 

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from exactorth import verify_table
-from tables import files, generate, larocque_labarre, minhajuddin, saikali_berger
+from tables import book, files, generate, larocque_labarre, minhajuddin, minhajuddin_curves, saikali_berger
 
 MANIFEST = json.loads((files.FOLDER / "manifest.json").read_text())["tables"]
 
@@ -83,3 +83,18 @@ def test_a_slice_of_minhajuddin_et_al(table, block):
 def test_a_slice_of_saikali_and_berger():
     pairs = [(row["power"], row["published"]) for row in saikali_berger.reproduce([0.5]) if row["published"]]
     assert len(pairs) == 11 and all(printed in (ours, round(ours, 3)) for ours, printed in pairs)
+
+
+def test_the_anomaly_and_its_cure_in_figure_7_of_minhajuddin_et_al():
+    power = {(row["test"], row["lambda"]): row["power"] for row in minhajuddin_curves.reproduce(7, "Q", 0, 200)}
+    assert power["bootstrap", -0.5] > 0.5 and power["modified-bootstrap", -0.5] == 0
+
+
+def test_the_book_takes_in_each_table_of_the_manifest(tmp_path):
+    for name in MANIFEST:
+        (tmp_path / name).write_text("".join((files.FOLDER / name).read_text().splitlines(keepends=True)[:200]))
+    (tmp_path / "manifest.json").write_text(json.dumps({"tables": MANIFEST}))
+    run = CliRunner().invoke(book.main, ["--folder", tmp_path, "--output", tmp_path / "book.pdf"])
+    assert run.exit_code == 0 and "Overfull" not in run.output
+    assert (tmp_path / "book.pdf").read_bytes().startswith(b"%PDF")
+    assert book.document(tmp_path).count("Reading.") == len(MANIFEST)

@@ -13,11 +13,11 @@ _TABLE_STYLE = f"border-collapse:collapse;border-top:{_RULE};border-bottom:{_RUL
 _CELL_STYLE = "white-space:nowrap;padding:0.1em 1ch"
 
 
-def html_text(text: str) -> str:
+def _escaped(text: str) -> str:
     return html.escape(printable(text))
 
 
-def division(lines: Iterable[str]) -> str:
+def _division(lines: Iterable[str]) -> str:
     """Without these classes, a notebook would take a label's dollar signs for mathematics."""
     return "\n".join(['<div class="exactorth tex2jax_ignore mathjax_ignore">', *lines, "</div>\n"])
 
@@ -35,7 +35,7 @@ def _symbol(found: re.Match[str]) -> str:
 
 
 def _set(text: str) -> str:
-    return typeset(text, html_text, _symbol)
+    return typeset(text, _escaped, _symbol)
 
 
 def _column(title: str, cells: Sequence[str], is_aligned: bool) -> list[str]:
@@ -67,8 +67,15 @@ def as_html(page: Page, fragment: bool) -> str:
     title = [f"<p><strong>{_set(page.title)}</strong></p>"] if page.title else []
     lead, notes = ([f"<p>{_set(line)}</p>" for line in lines] for lines in (page.lead, page.notes))
     tables = (line for panel in page.panels for line in _table(panel, page.is_aligned))
-    body = division([*title, *lead, *tables, *notes])
+    body = _division([*title, *lead, *tables, *notes])
     if fragment:
         return body
-    head = f'<head><meta charset="utf-8"><title>{html_text(page.title or "Table")}</title></head>'
+    head = f'<head><meta charset="utf-8"><title>{_escaped(page.title or "Table")}</title></head>'
     return f'<!DOCTYPE html>\n<html lang="en">\n{head}\n<body>\n{body}</body>\n</html>\n'
+
+
+def as_html_facts(title: str, facts: Iterable[tuple[str, str]]) -> str:
+    """A fragment with a row for each label and its text."""
+    left = 'style="text-align:left;vertical-align:top"'
+    rows = (f'<tr><th scope="row" {left}>{label}</th><td {left}>{_escaped(text)}</td></tr>' for label, text in facts)
+    return _division([f"<p><strong>{_escaped(title)}</strong></p>", "<table>", *rows, "</table>"])

@@ -10,7 +10,9 @@ from exactorth.arithmetic.aliases import Precise
 from exactorth.arithmetic.printing import number_text, short_text
 from exactorth.distributions.law import Law
 from exactorth.frozen import FrozenDict
+from exactorth.results.html_pages import as_html, as_html_facts
 from exactorth.results.table import Table
+from exactorth.results.writers import View
 from exactorth.writing import printable
 
 Json: TypeAlias = "str | int | float | list[Json] | dict[str, Json] | None"
@@ -169,45 +171,57 @@ class TestResult:
             return short
         return f"{short} = {full}"
 
-    def _lines(self) -> Iterator[str]:
+    def _facts(self) -> Iterator[tuple[str, str]]:
         is_tabulated = self.free_estimate is not None or self.comparisons is not None
         if self.columns and not is_tabulated:
-            yield _labelled("columns", ", ".join(self.columns))
-        yield _labelled("null", self.null_hypothesis)
-        yield _labelled("alternative", self.alternative)
-        yield _labelled("statistic", f"{self.statistic_name} = {_for_people(self.statistic)}")
+            yield "columns", ", ".join(self.columns)
+        yield "null", self.null_hypothesis
+        yield "alternative", self.alternative
+        yield "statistic", f"{self.statistic_name} = {_for_people(self.statistic)}"
         if self.parameters:
             settings = (f"{key} = {_for_people(value)}" for key, value in self.parameters.items())
-            yield _labelled("parameters", ", ".join(settings))
+            yield "parameters", ", ".join(settings)
         if self.estimate and not is_tabulated:
-            yield _labelled("estimate", _for_people(self.estimate))
+            yield "estimate", _for_people(self.estimate)
         if self.active is not None:
-            yield _labelled("active", "; ".join(self.active) or "no inequality")
+            yield "active", "; ".join(self.active) or "no inequality"
         if self.pvalue is not None:
             accuracies = ", ".join([self.accuracy, *(self.qualifiers or ())])
-            yield _labelled("p-value", f"{self._pvalue_text()} ({accuracies})")
+            yield "p-value", f"{self._pvalue_text()} ({accuracies})"
         if self.pvalue_interval:
-            yield _labelled("p-value in", f"[{', '.join(map(short_text, self.pvalue_interval))}]")
+            yield "p-value in", f"[{', '.join(map(short_text, self.pvalue_interval))}]"
         if self.reject is not None:
-            yield _labelled("decision", "reject the null" if self.reject else "do not reject the null")
+            yield "decision", "reject the null" if self.reject else "do not reject the null"
         if self.n_dropped:
-            yield _labelled("left out", f"{self.n_dropped} incomplete row{'s' * (self.n_dropped > 1)}")
+            yield "left out", f"{self.n_dropped} incomplete row{'s' * (self.n_dropped > 1)}"
         for note in self.notes:
-            yield _labelled("note", note)
+            yield "note", note
 
-    def _estimate_lines(self) -> Iterator[str]:
+    def _estimates(self) -> View:
         """The free and the restricted estimate side by side. Of a long one, only what is constrained."""
         rows = list(zip(self.columns or (), self.free_estimate or (), self.estimate or (), strict=True))
         shown = [row for row in rows if len(rows) <= _MOST_ESTIMATES or row[0] in (self.constrained or ())]
-        width = max(len(printable(name)) for name, _, _ in shown)
-        yield f"{'':<{width}} {'free':>12} {'restricted':>12}"
-        for name, free, restricted in shown:
-            yield f"{printable(name):<{width}} {short_text(free):>12} {short_text(restricted):>12}"
-        if len(shown) < len(rows):
-            yield f"and {len(rows) - len(shown)} that no constraint names"
+        body = [[name, short_text(free), short_text(restricted)] for name, free, restricted in shown]
+        notes = [f"and {len(rows) - len(shown)} that no constraint names"] if len(shown) < len(rows) else []
+        return View("", ["", "free", "restricted"], body, stub=1, notes=notes)
+
+    def _estimate_lines(self) -> Iterator[str]:
+        view = self._estimates()
+        width = max(len(printable(name)) for name, _, _ in view.body)
+        for name, free, restricted in (view.header, *view.body):
+            yield f"{printable(name):<{width}} {free:>12} {restricted:>12}"
+        yield from view.notes
+
+    def _repr_html_(self) -> str:
+        parts = [as_html_facts(self.method, self._facts())]
+        if table := self.comparisons or self.endpoints:
+            parts.append(table.format("html", fragment=True))
+        if self.free_estimate is not None:
+            parts.append(as_html(self._estimates().page(None), fragment=True))
+        return "".join(parts)
 
     def __str__(self) -> str:
-        paragraphs = [self.method, "\n".join(self._lines())]
+        paragraphs = [self.method, "\n".join(_labelled(*fact) for fact in self._facts())]
         if table := self.comparisons or self.endpoints:
             paragraphs.append(str(table))
         if self.free_estimate is not None:

@@ -72,6 +72,14 @@ class Convention:
         departures = " and ".join(self._departures())
         return FAMILIES[self.family].wording.convention + (f"; but {departures}" if departures else "")
 
+    @property
+    def _square_of_scale(self) -> Fraction:
+        return Fraction(2) ** {None: 0, "sqrt2": 1, "1/sqrt2": -1}[self.scale]
+
+    def factor(self, digits: int) -> Fraction:
+        """The scale, to so many places."""
+        return _root(self._square_of_scale, digits)[0]
+
     def _meant(self, name: str, printed: Any) -> Any:
         """The family's value of a parameter, for the table's."""
         if name == "k":
@@ -115,7 +123,7 @@ class Convention:
             return quantity.encloses(self._setting(setting), self._meant(last_name, last), interval)
 
         unscaled = Quantity(quantity.name, compute, encloses)
-        return _scaled(unscaled, Fraction(2) ** (1 if self.scale == "sqrt2" else -1)) if self.scale else unscaled
+        return _scaled(unscaled, self._square_of_scale) if self.scale else unscaled
 
     def as_printed(self) -> Family:
         """The family whose parameters and values are those that the table prints."""

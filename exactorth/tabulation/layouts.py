@@ -69,7 +69,7 @@ class _BookLayout:
 
     def page(self, across: str | None) -> Page:
         names = [parameter.name for parameter in self.family.parameters if parameter.name in self.table.columns]
-        if across is not None and across not in names:
+        if across is not None and not (isinstance(across, str) and across in names):
             raise InputError(
                 f"{argument_name('across')} is {shown(across)}, which is no parameter of this table; "
                 f"choose one of: {', '.join(names)}"

@@ -3,8 +3,9 @@
 import itertools
 import math
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import TypeAlias
 
 from exactorth.arithmetic.precision import decimal_size
 from exactorth.errors import ExactorthError, collected_warnings
@@ -15,9 +16,12 @@ from exactorth.tabulation.printed.claims import Entry, PrintedTable
 from exactorth.tabulation.printed.reading import completed
 from exactorth.tabulation.verdicts import Question
 
+Known: TypeAlias = dict[tuple[Convention, int, int], Fraction]
+"""The values found so far, by convention, entry and digits. Conventions that differ in their scale share them."""
+
 _MOST_CHANGES = 2
-_FAILING_SHARE = Fraction(1, 3)
-"""With fewer wrong entries, a table is taken to have errors and not another convention."""
+_FAILING_SHARE, _FEWEST_FAILING = Fraction(1, 3), 5
+"""Short of most entries, so many must be wrong. With fewer, a table has errors and not another convention."""
 _MISPRINTED_SHARE = Fraction(1, 10)
 _LEAST_DIGITS = 4.7
 """That the wrong entries must have between them, so that among a hundred conventions none fits by chance."""
@@ -33,15 +37,16 @@ class Neighbour:
     n_entries: int
 
 
+def _without_side(family: str) -> str:
+    return family.replace("one-sided", "").replace("two-sided", "").strip("-")
+
+
 def _candidates(asked: Convention) -> list[Convention]:
     """The nearest first, and among those the family of the other side."""
 
     def distance(other: Convention) -> tuple[int, bool, bool]:
-        n_changes = sum(ours != theirs for ours, theirs in zip(astuple(asked), astuple(other), strict=True))
-        stems = {
-            name.replace("one-sided", "").replace("two-sided", "").strip("-") for name in (asked.family, other.family)
-        }
-        return n_changes, other.family == asked.family, len(stems) > 1
+        n_changes = sum(vars(asked)[name] != value for name, value in vars(other).items())
+        return n_changes, other.family == asked.family, _without_side(other.family) != _without_side(asked.family)
 
     offsets = dict.fromkeys([0, asked.k_offset, -1, 1])
     every = itertools.starmap(Convention, itertools.product(FAMILIES, offsets, [None, *ALPHA_RULES], [None, *SCALES]))
@@ -61,9 +66,10 @@ def _digits_held(question: Question) -> float:
 class _Trial:
     """One convention, tried on the first number of each entry. It raises an error if it cannot take the table."""
 
-    def __init__(self, convention: Convention, table: PrintedTable, tolerance: Fraction | None) -> None:
+    def __init__(self, convention: Convention, table: PrintedTable, tolerance: Fraction | None, known: Known) -> None:
         convention.check()
-        self._family, self._table, self._tolerance = convention.as_printed(), table, tolerance
+        self._convention, self._unscaled = convention, replace(convention, scale=None)
+        self._family, self._table, self._tolerance, self._known = self._unscaled.as_printed(), table, tolerance, known
         self._parameters = {parameter.name: parameter for parameter in self._family.parameters}
         self._quantities = {quantity.name: quantity for quantity in self._family.quantities}
         self._grid = {name: list({entry.setting[name] for entry in table.entries}) for name in table.stated}
@@ -73,21 +79,27 @@ class _Trial:
         claimed = {claim.quantity for entry in self._table.entries for claim in entry.claims}
         return set(self._table.stated) <= set(self._parameters) and claimed <= set(self._quantities)
 
-    def fits(self, entry: Entry, most_digits: float = math.inf) -> bool:
-        given = {name: self._parameters[name].read(entry.setting[name], name) for name in self._table.stated}
-        *leading, (_, last) = completed(self._family, given, self._grid, "").items()
-        question = Question(last, entry.claims[0], self._tolerance)
+    def _value(self, entry: Entry, digits: int) -> Fraction:
+        key = self._unscaled, id(entry), digits
+        if key not in self._known:
+            given = {name: self._parameters[name].read(entry.setting[name], name) for name in self._table.stated}
+            *leading, (_, last) = completed(self._family, given, self._grid, "").items()
+            [value] = self._quantities[entry.claims[0].quantity].compute(dict(leading), [last], digits)
+            self._known[key] = read_number(value, "value")
+        return self._known[key] * self._convention.factor(digits + _SPARE_DIGITS)
+
+    def _fits(self, entry: Entry, most_digits: float = math.inf) -> bool:
+        question = Question(None, entry.claims[0], self._tolerance)
         digits = int(min(most_digits, _digits_held(question) + _SPARE_DIGITS))
-        [value] = self._quantities[question.claim.quantity].compute(dict(leading), [last], digits)
-        correct = read_number(value, "value")
+        correct = self._value(entry, digits)
         rounding = Fraction(10) ** (decimal_size(correct) + 2 - digits) if correct and digits == most_digits else 0
         return abs(question.printed - correct) <= question.allowance + rounding
 
     def n_wrong(self, entries: Sequence[Entry], most: int) -> int:
         """It stops counting beyond `most`. A few digits of the first entries turn nearly every convention away."""
-        if not any(self.fits(entry, _PROBING_DIGITS) for entry in entries[:_N_PROBES]):
+        if not any(self._fits(entry, _PROBING_DIGITS) for entry in entries[:_N_PROBES]):
             return most + 1
-        misses = (entry for entry in entries if not self.fits(entry))
+        misses = (entry for entry in entries if not self._fits(entry))
         return len(list(itertools.islice(misses, most + 1)))
 
 
@@ -96,9 +108,10 @@ def _improvements(
 ) -> Iterator[Neighbour]:
     """Each fits better than the one before."""
     most = int(len(entries) * _MISPRINTED_SHARE)
+    known: Known = {}
     for convention in _candidates(asked):
         try:
-            trial = _Trial(convention, table, tolerance)
+            trial = _Trial(convention, table, tolerance, known)
             n_wrong = trial.n_wrong(entries, most) if trial.has_the_same_parts else most + 1
         except ExactorthError:
             continue
@@ -116,7 +129,8 @@ def find_neighbour(
     numbered = [(position in wrong, entry) for position, entry in enumerate(table.entries) if entry.claims]
     failing = [entry for is_wrong, entry in numbered if is_wrong]
     distinct = {entry.claims[0].figure.value: Question(None, entry.claims[0], tolerance) for entry in failing}
-    if len(failing) < _FAILING_SHARE * len(numbered) or sum(map(_digits_held, distinct.values())) < _LEAST_DIGITS:
+    are_many = 2 * len(failing) > len(numbered) or len(failing) >= max(_FEWEST_FAILING, _FAILING_SHARE * len(numbered))
+    if not are_many or sum(map(_digits_held, distinct.values())) < _LEAST_DIGITS:
         return None
     entries = [*failing, *(entry for is_wrong, entry in numbered if not is_wrong)]
     # What another family would warn of is nothing to the user.

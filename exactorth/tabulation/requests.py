@@ -1,8 +1,6 @@
 """A call of the verifier: the table that it reads, and the call to make instead if another convention fits."""
 
-import json
 import os
-import shlex
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
@@ -10,7 +8,7 @@ from fractions import Fraction
 from exactorth.arithmetic.printing import parameter_text, plain_number
 from exactorth.errors import InputError, collected_warnings
 from exactorth.files.documents import FileOptions
-from exactorth.spelling import argument, argument_name, flag, setting
+from exactorth.spelling import spelt_call
 from exactorth.tabulation.conventions import Convention
 from exactorth.tabulation.grids import read_grid
 from exactorth.tabulation.neighbours import find_neighbour
@@ -27,20 +25,6 @@ def _as_given(values: Sequence[object]) -> object:
     [value, *more] = (plain_number(value) if isinstance(value, Fraction) else value for value in values)
     text = ",".join(map(parameter_text, values))
     return value if isinstance(value, int | float) and not more and text != "inf" else text
-
-
-def _spelt_call(family: str, path: str | None, arguments: Mapping[str, object]) -> str:
-    """In the caller's own language. A table that is no file is just called "table"."""
-    if argument_name("family") == flag("family"):
-        texts = {name: ",".join(value) if isinstance(value, list) else str(value) for name, value in arguments.items()}
-        options = (word for name, text in texts.items() for word in (flag(name), text))
-        return shlex.join(["exactorth", "verify", family, path or "-", *options])
-    source = "table" if path is None else json.dumps(path, ensure_ascii=False)
-    keywords = (
-        argument(name, json.dumps(value, ensure_ascii=False)) if isinstance(value, str) else setting(name, value)
-        for name, value in arguments.items()
-    )
-    return f"verify_table({', '.join([json.dumps(family), source, *keywords])})"
 
 
 @dataclass(frozen=True)
@@ -91,7 +75,7 @@ class Request:
         others = {**asdict(self.options), "ignore": list(self.ignored), **dict(departures)}
         given |= {name: value for name, value in others.items() if value}
         path = os.fsdecode(self.source) if isinstance(self.source, str | os.PathLike) else None
-        return _spelt_call(convention.family, path, given)
+        return spelt_call("verify_table", "verify", convention.family, path, given)
 
     def advice(self, printed: PrintedTable, wrong: Collection[int]) -> list[str]:
         """The lines that name a convention under which the table is right, if there is one."""

@@ -120,3 +120,10 @@ def test_html_as_others_write_it(verify):
 @pytest.mark.parametrize("path", sorted((DATA / "stored/1").glob("printed-*")), ids=lambda path: path.name)
 def test_the_first_layouts_still_verify(path):
     assert set(verify_table(path.stem.removeprefix("printed-"), path)["verdict"]) == {"right"}
+
+
+@pytest.mark.timeout(20)
+@pytest.mark.parametrize("filler", ["[", " ", "_"])
+def test_a_very_long_cell_is_no_heading(verify, filler):
+    with pytest.raises(InputError, match="is not understood"):
+        verify(f"k,0.05,a{filler * 100_000}b\n2,5.530,9\n")

@@ -7,7 +7,7 @@ import subprocess
 import pandas as pd
 import pytest
 
-from exactorth import ExactorthWarning, InputError, critical_table, format_table, simulate_power
+from exactorth import ExactorthWarning, InputError, cone_test, critical_table, format_table, min_test, simulate_power
 from tests.support import ROOT
 
 HOSTILE = r"alpha <script>x</script> & \input{y} $k_1$ 5%"
@@ -119,3 +119,11 @@ def test_a_frame_that_is_not_its_familys(change, cause):
 def test_a_frame_of_no_family():
     printed = format_table({"test": ["a"], "power": [0.5]}, caption="Mine", notes="A note")
     assert printed == "Mine\n\ntest  power\n   a    0.5\n\nA note\n"
+
+
+def test_a_result_in_a_notebook():
+    shown = min_test(pd.DataFrame({HOSTILE: [1, 3, 2, 5], "b": [2, 1, 4, 4]}))._repr_html_()
+    assert shown.count("<table") == 2 and ">p-value</th>" in shown
+    assert "<script" not in shown and shown.count("alpha &lt;script&gt;") >= 2
+    fit = cone_test({"a<b>": 2, "c": 1}, [[1, 0], [0, 1]], [[-1, 1]])._repr_html_()
+    assert ">restricted</th>" in fit and ">a&lt;b&gt;</td>" in fit and fit.count(">1.5</td>") == 2

@@ -8,6 +8,7 @@ import io
 import random
 import re
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,9 @@ import pyarrow as pa
 import pytest
 
 from exactorth import ExactorthError, ExactorthWarning, InputError, critical_table, table_families, verify_table
+from exactorth.tabulation import requests
+from exactorth.tabulation.declaration import Quantity
+from exactorth.tabulation.families import FAMILIES
 from tests.files.support import with_format, workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactorth.ExactorthWarning")
@@ -163,8 +167,21 @@ GRIDS = {
 }
 
 
+def remembering(function):
+    known = {}
+    return lambda *given: (
+        known[repr(given)] if repr(given) in known else known.setdefault(repr(given), function(*given))
+    )
+
+
 @pytest.mark.parametrize("family", table_families())
-def test_our_own_table_passes_and_no_result_can_change(verify, family):
+def test_our_own_table_passes_and_no_result_can_change(verify, family, monkeypatch):
+    # The layouts differ and their numbers do not, so each is computed and proved once, and no neighbour is sought.
+    quantities = [
+        Quantity(q.name, remembering(q.compute), remembering(q.encloses)) for q in FAMILIES[family].quantities
+    ]
+    monkeypatch.setitem(FAMILIES, family, replace(FAMILIES[family], quantities=tuple(quantities)))
+    monkeypatch.setattr(requests, "find_neighbour", lambda *given: None)
     table = critical_table(family, **GRIDS[family])
     layouts = [None, *(name for name in table_families()[family]["parameters"] if name in table.columns)]
     contents = [table.format("csv"), table.format("json")]

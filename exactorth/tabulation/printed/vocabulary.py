@@ -44,6 +44,8 @@ _PER_CENT = re.compile(r"\s*per ?cent\b", re.IGNORECASE)
 _SYMBOL = re.compile(r"(?:[cdt]|crit|(?:χ\u0304?|chi(?:[ -]?bar)?)(?:\^?2|²|sq)?)(?=[_(])", re.IGNORECASE)
 """For a critical value, with its level as a subscript or an argument."""
 _COVERAGE = re.compile(r"1\s*[-−–]\s*(?:α|alpha)\s*=\s*(0?\.[0-9]+)")
+_LONGEST_HEADING = 300
+"""Characters. The search for a number among words takes time in proportion to the square of their length."""
 _CORNER = re.compile(r"([^\\/]*)[\\/]([^\\/]*)")
 
 
@@ -158,6 +160,8 @@ class Vocabulary:
         return Meaning(stated=known) if len(known) == len(equations) else Meaning()
 
     def meaning(self, cell: str) -> Meaning:
+        if len(cell) > _LONGEST_HEADING and not is_numeral(cell):
+            return Meaning()
         text = _in_usual_notation(unmarked(cell))
         if is_gap(text):
             return Meaning()
