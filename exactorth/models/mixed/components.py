@@ -157,7 +157,8 @@ def variance_component_test(
     ((0, 1), 0.039, 0.078)
     """
     digits, method = read_digits(digits), read_choice(method, "method", ("asymptotic", "finite"))
-    draws, generator = read_resamples(n_resamples), read_generator(rng)
+    # Without a seed, the mixture of one design is always the same.
+    draws, generator = read_resamples(n_resamples), read_generator(0 if rng is None and method != "finite" else rng)
     outer, inner = read_likelihood(larger, "larger"), read_likelihood(smaller, "smaller")
     if not outer.blocks and not inner.blocks and outer.overdispersion == inner.overdispersion:
         raise InputError(

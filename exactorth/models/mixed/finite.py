@@ -1,4 +1,4 @@
-"""The law of the likelihood ratio for one variance, at any number of groups (Crainiceanu and Ruppert 2004).
+"""The law of the likelihood ratio for one variance, at any number of groups, which RLRsim simulates too.
 
 Let μ_s be the K positive eigenvalues of Z'(I - P_X)Z. The residuals of least squares have a square W_s along each
 eigenvector, and the rest R. With λ the ratio of the variances, the statistic is the greatest value of
