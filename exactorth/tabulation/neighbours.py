@@ -20,7 +20,7 @@ Known: TypeAlias = dict[tuple[Convention, int, int], Fraction]
 """The values found so far, by convention, entry and digits. Conventions that differ in their scale share them."""
 
 _MOST_CHANGES = 2
-_FAILING_SHARE, _FEWEST_FAILING = Fraction(1, 3), 5
+_FAILING_SHARE, _FEWEST_FAILING = 1 / 3, 5
 """Short of most entries, so many must be wrong. With fewer, a table has errors and not another convention."""
 _MISPRINTED_SHARE = Fraction(1, 10)
 _LEAST_DIGITS = 4.7
