@@ -7,6 +7,7 @@ import flint
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.flint_matrices import pivot_columns
 
 
 def to_flint(matrix: Array) -> Any:
@@ -37,8 +38,7 @@ def exact_solve(matrix: Array, right: Array) -> Array:
 
 def independent_rows(matrix: Array) -> list[int]:
     """The rows that are not combinations of those before them."""
-    reduced, rank = to_flint(matrix.T).rref()
-    return [next(j for j in range(len(matrix)) if reduced[i, j]) for i in range(rank)]
+    return pivot_columns(to_flint(matrix.T))
 
 
 def first_bad_pivot(matrix: Array) -> int | None:

@@ -6,34 +6,18 @@ from fractions import Fraction
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import Array
 from exactorth.cones.constraints import Relations
 from exactorth.errors import InputError, warn
 from exactorth.inputs.arguments import is_listing, read_number
-from exactorth.inputs.columns import exact_table
 from exactorth.inputs.containers import Cells, take_apart
 from exactorth.inputs.covariance import plain_doubles
-from exactorth.inputs.labelled import Matrix, read_matrix, read_vector
+from exactorth.inputs.labelled import Matrix, fraction_matrix, read_matrix, read_vector
 from exactorth.inputs.labels import read_labels
 
 
 def _whole_if_it_can_be(value: Fraction) -> int | Fraction:
     """Integers are many times quicker than Fractions."""
     return value.numerator if value.denominator == 1 else value
-
-
-def _exact_values(cells: Cells, name: str) -> Array:
-    doubles = plain_doubles(cells)
-    if doubles is not None and np.isfinite(doubles).all():
-        distinct, which = np.unique(doubles, return_inverse=True)
-        exact = [_whole_if_it_can_be(read_number(value, name)) for value in distinct.tolist()]
-        return np.array(exact, object)[which]
-    columns = exact_table(cells, name).columns
-    for j, column in enumerate(columns, 1):
-        if column.missing.any():
-            place = f"row {column.missing.argmax() + 1}, column {j}"
-            raise InputError(f"{name} is not finite: {place} is missing or NaN")
-    return np.array([column.fractions() for column in columns], object).T
 
 
 def read_coefficients(constraints: object, name: str) -> Matrix:
@@ -44,7 +28,12 @@ def read_coefficients(constraints: object, name: str) -> Matrix:
     if cells.is_flat:
         cells = Cells(list(cells.columns[0][:, None]), cells.row_labels)
     limits.DEPENDENT_ROWS.check(cells.n_rows, f"give fewer {name}")
-    return Matrix(name, _exact_values(cells, name), cells.labels, cells.row_labels)
+    doubles = plain_doubles(cells)
+    if doubles is None or not np.isfinite(doubles).all():
+        return fraction_matrix(cells, name)
+    distinct, which = np.unique(doubles, return_inverse=True)
+    exact = [_whole_if_it_can_be(read_number(value, name)) for value in distinct.tolist()]
+    return Matrix(name, np.array(exact, object)[which], cells.labels, cells.row_labels)
 
 
 def made_up_names(size: int) -> list[str]:

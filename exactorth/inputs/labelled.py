@@ -148,7 +148,7 @@ def _matrix_cells(data: object, name: str, most: limits.Limit = limits.MATRIX_SI
     return cells
 
 
-def _exact_matrix(cells: Cells, name: str) -> Matrix:
+def fraction_matrix(cells: Cells, name: str) -> Matrix:
     table = exact_table(cells, name)
     for j, column in enumerate(table.columns, 1):
         if column.missing.any():
@@ -167,11 +167,11 @@ def read_matrix(data: object, name: str, most: limits.Limit = limits.MATRIX_SIZE
     """A matrix whose columns are variables. A vector is one row, and its labels are those of the columns."""
     if _is_one_named_row(data):
         entries, labels = entries_of(data, name)
-        return replace(_exact_matrix(_matrix_cells([entries], name), name), labels=labels)
+        return replace(fraction_matrix(_matrix_cells([entries], name), name), labels=labels)
     cells = _matrix_cells(data, name, most)
     if cells.is_flat:
         cells = Cells(list(cells.columns[0][:, None]), cells.row_labels)
-    return _exact_matrix(cells, name)
+    return fraction_matrix(cells, name)
 
 
 def read_rows(data: object, name: str) -> tuple[list[tuple[Fraction, ...]], Labels]:
@@ -204,7 +204,7 @@ def read_square(data: object, name: str, most: limits.Limit = limits.MATRIX_SIZE
     cells = _with_label_column(_matrix_cells(data, name, most))
     if cells.is_flat:
         cells = Cells(cells.columns, index=cells.index)
-    matrix = _exact_matrix(cells, name)
+    matrix = fraction_matrix(cells, name)
     n_rows, n_columns = matrix.values.shape
     if n_rows != n_columns:
         raise InputError(f"{name} is not square: it has {n_rows} rows and {n_columns} columns")

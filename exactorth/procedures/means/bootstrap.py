@@ -1,7 +1,6 @@
 """Bootstrap tests of a mean vector, which do not assume normality."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -34,12 +33,6 @@ class _Count(NamedTuple):
     reached: int
     """The resamples whose statistic is at least the observed one, and those that have none."""
     singular: int
-
-
-@dataclass(frozen=True)
-class _Outcome:
-    pvalue: PValue
-    parameters: dict[str, object]
 
 
 class _Bootstrap:
@@ -95,15 +88,15 @@ class _Bootstrap:
 
 def _resampled(
     sample: Sample, summary: Summary, statistic: Callable[[Summary], Array], centre: Array, n_resamples: int, rng: Seed
-) -> _Outcome:
+) -> tuple[PValue, dict[str, object]]:
     """Resample the rows, moved to the mean `centre`."""
     draws, generator = read_resamples(n_resamples), read_generator(rng)
     parameters = summary.size_parameters() | {"n_resamples": draws}
     if statistic(summary)[0] == 0:
         # Every resample reaches zero, so none need be drawn.
-        return _Outcome(PValue(1.0, None, "monte-carlo", (1.0, 1.0)), parameters | {"n_singular": 0})
+        return PValue(1.0, None, "monte-carlo", (1.0, 1.0)), parameters | {"n_singular": 0}
     count = _Bootstrap(sample, summary, statistic, centre).count(draws, generator)
-    return _Outcome(simulated_pvalue(count.reached, draws), parameters | {"n_singular": count.singular})
+    return simulated_pvalue(count.reached, draws), parameters | {"n_singular": count.singular}
 
 
 @with_shared_parameters
@@ -154,12 +147,12 @@ def bootstrap_test(
     rule = STATISTICS[read_choice(statistic, "statistic", STATISTICS)]
     sample = prepare(x, y, mu, direction, paired, nan_policy)
     summary = summarise(sample)
-    outcome = _resampled(sample, summary, rule.ratio, summary.mean * Fraction(0), n_resamples, rng)
-    return outcome.pvalue.result(
+    pvalue, parameters = _resampled(sample, summary, rule.ratio, summary.mean * Fraction(0), n_resamples, rng)
+    return pvalue.result(
         method=_TITLES[statistic],
         statistic=nearest_float(rule.statistic(summary)),
         statistic_name=rule.symbol,
-        parameters=outcome.parameters,
+        parameters=parameters,
         estimate=sample.in_data_units(summary.restricted[:, 0].tolist()),
         notes=summary.outside_notes(),
         **sample.some_better("mean"),
@@ -207,12 +200,12 @@ def modified_bootstrap_test(
     read_digits(digits)
     sample = prepare(x, y, mu, direction, paired, nan_policy)
     summary = summarise(sample)
-    outcome = _resampled(sample, summary, lambda s: s.depth, summary.nearest_edge, n_resamples, rng)
-    return outcome.pvalue.result(
+    pvalue, parameters = _resampled(sample, summary, lambda s: s.depth, summary.nearest_edge, n_resamples, rng)
+    return pvalue.result(
         method="Modified bootstrap test",
         statistic=nearest_float(summary.depth[0]),
         statistic_name="D",
-        parameters=outcome.parameters,
+        parameters=parameters,
         estimate=sample.in_data_units(summary.mean[:, 0].tolist()),
         **sample.all_better(),
     )

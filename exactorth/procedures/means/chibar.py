@@ -25,7 +25,6 @@ from exactorth.procedures.means.rules import Verdict
 from exactorth.procedures.means.summary import Summary, exact_mean
 from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
 from exactorth.procedures.samples import Sample, prepare
-from exactorth.procedures.two_values import by_normal_theory
 from exactorth.results.pvalues import PValue, averaged_pvalue, law_pvalue, resample_blocks
 from exactorth.results.result import TestResult
 from exactorth.weights.plan import best_plan
@@ -128,26 +127,15 @@ def _two_sided(summary: Summary, digits: Digits, n_resamples: int, rng: Seed) ->
 
 
 def _one_sided_result(sample: Sample, summary: Summary, verdict: Verdict) -> TestResult:
-    result = verdict.result(
-        method="Chi-bar-square test",
-        estimate=sample.in_data_units(summary.restricted[:, 0].tolist()),
-        notes=sample.covariate_notes() + summary.outside_notes(),
-        **sample.some_better("mean"),
-    )
-    return by_normal_theory(result, sample.two_valued)
+    hypotheses = sample.some_better("mean")
+    return verdict.result("Chi-bar-square test", sample, hypotheses, summary.restricted, summary.outside_notes())
 
 
 def _two_sided_result(sample: Sample, summary: Summary, verdict: Verdict) -> TestResult:
     nearest = summary.restricted
     if verdict.statistic > summary.explained[0]:
         nearest = -_reversed(summary).restricted
-    result = verdict.result(
-        method="Two-sided chi-bar-square test (Yeh)",
-        estimate=sample.in_data_units(nearest[:, 0].tolist()),
-        notes=sample.covariate_notes(),
-        **sample.same_way("mean"),
-    )
-    return by_normal_theory(result, sample.two_valued)
+    return verdict.result("Two-sided chi-bar-square test (Yeh)", sample, sample.same_way("mean"), nearest)
 
 
 @with_shared_parameters

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from typing import Protocol, Unpack
+from typing import Protocol
 
 import numpy as np
 
@@ -24,7 +24,8 @@ from exactorth.distributions.mixtures import Mixture
 from exactorth.distributions.sen_tsai import SenTsai, sen_tsai_tail
 from exactorth.procedures.means.summary import Summary
 from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
-from exactorth.procedures.samples import Hypotheses
+from exactorth.procedures.samples import Hypotheses, Sample
+from exactorth.procedures.two_values import by_normal_theory
 from exactorth.results.pvalues import PValue, law_pvalue, precise_pvalue
 from exactorth.results.result import TestResult
 from exactorth.weights.chibar import chibar_weights
@@ -52,21 +53,19 @@ class Verdict:
         return replace(self, pvalue=replace(self.pvalue, accuracy="conservative"))
 
     def result(
-        self,
-        method: str,
-        notes: tuple[str, ...],
-        estimate: tuple[float, ...] | None = None,
-        **hypotheses: Unpack[Hypotheses],
+        self, title: str, sample: Sample, hypotheses: Hypotheses, mean: Array | None, notes: tuple[str, ...] = ()
     ) -> TestResult:
-        return self.pvalue.result(
-            notes,
-            method=method,
+        """`mean` is the estimate as the summary holds it."""
+        result = self.pvalue.result(
+            sample.covariate_notes() + notes,
+            method=title,
             statistic=nearest_float(self.statistic),
             statistic_name=self.symbol,
             parameters=self.parameters,
-            estimate=estimate,
+            estimate=None if mean is None else sample.in_data_units(mean[:, 0].tolist()),
             **hypotheses,
         )
+        return by_normal_theory(result, sample.two_valued)
 
 
 def as_floats(values: Array) -> Array:
