@@ -149,11 +149,17 @@ def _positive_eigenvalues(gram: Array, rounding: float) -> Array:
 
 def _peaks(values: Array) -> Array:
     """The top of each row, from a parabola through its greatest value and the two beside that."""
-    places = values[:, 1:-1].argmax(axis=1)[:, None] + np.arange(3)
-    before, top, after = np.take_along_axis(values, places, axis=1).T
+    count, width = values.shape
+    places = np.arange(count) * width + values.argmax(axis=1).clip(1, width - 2)
+    before, top, after = (values.take(places + step) for step in (-1, 0, 1))
     bend = 2 * top - before - after
     is_peak = top > np.maximum(before, after)
     return np.asarray(top + np.divide((after - before) ** 2, 8 * bend, out=np.zeros(len(top)), where=is_peak))
+
+
+def _chi_squares(df: int, count: int, rng: np.random.Generator) -> Array:
+    """Squaring a normal is three times as fast as NumPy's way to one degree of freedom."""
+    return rng.standard_normal(count) ** 2 if df == 1 else rng.chisquare(df, count)
 
 
 def _chances(spectrum: Spectrum, c: float, draws: int, rng: np.random.Generator) -> Array:
@@ -165,7 +171,7 @@ def _chances(spectrum: Spectrum, c: float, draws: int, rng: np.random.Generator)
     variances = 1 + ratios[(rows @ spectrum.counts).argmax()] * spectrum.eigenvalues
     chances = []
     for count in resample_blocks(draws, len(rows) + len(variances)):
-        plain = rng.chisquare(spectrum.counts, (count, len(variances)))
+        plain = np.array([_chi_squares(df, count, rng) for df in spectrum.counts]).T
         total = plain @ variances
         log_weights = (spectrum.counts @ np.log(variances) + spectrum.df * np.log(plain.sum(axis=1) / total)) / 2
         reach = (_peaks(plain @ (rows * variances).T) / total).clip(0)

@@ -19,6 +19,7 @@ _AT_BOUNDARY = 1e-6
 _UNCONVERGED = "The {} fit did not converge, so the statistic may be wrong."
 _NO_EXCESS = 1e-5
 _LITTLE_EXCESS = 1e-2
+"""Shares beyond Poisson's variance: too small to trust a gain in likelihood, and small enough to explain a loss."""
 
 
 def _first_difference(first: Array, second: Array) -> int | None:
