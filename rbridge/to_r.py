@@ -94,10 +94,17 @@ def _double_as_mpfr(value: float) -> Vector:
     return named_list({"exponent": exponent, "words": Vector("integer", words)}, "mpfr_slots")
 
 
+def _bits_of(value: Any) -> int:
+    """R shows the digits that the bits hold. A number rounded to decimals knows how many it has."""
+    from mpmath import libmp
+
+    return int(libmp.dps_to_prec(value.n_digits) if hasattr(value, "n_digits") else value._prec)
+
+
 def _many_digit_numbers(values: Sequence[Any]) -> Vector:
     if len(values) == 1 and _is_double_probability(values[0]):
         return _double_as_mpfr(float(values[0]))
-    own_bits = [value._prec if _has_many_digits(value) else 0 for value in values]
+    own_bits = [_bits_of(value) if _has_many_digits(value) else 0 for value in values]
     most = max(own_bits) or _DOUBLE_BITS
     bits = [count or most for count in own_bits]
     return named_list({"text": list(map(_binary_text, values, bits)), "bits": bits}, "binary")
@@ -116,6 +123,8 @@ def _vector(values: Sequence[Any]) -> Vector:
         return Vector("integer", values)
     if all(isinstance(value, int | float) for value in present):
         return Vector("double", [NA_DOUBLE if value is None else value for value in values])
+    if all(getattr(value, "n_digits", math.inf) <= sys.float_info.dig for value in values):
+        return Vector("double", list(map(float, values)))
     if all(map(_is_rational, present)):
         return _fractions(values)
     if all(isinstance(value, numbers.Real) or getattr(value, "is_Number", False) for value in present):

@@ -1,5 +1,7 @@
 """A number rounded to so many decimal places. Importing it imports sympy, which is slow."""
 
+import sys
+from decimal import Decimal
 from fractions import Fraction
 
 import gmpy2
@@ -7,10 +9,11 @@ import sympy
 
 
 class FixedPoint(sympy.Float):  # type: ignore[misc]
-    """A sympy Float with the precision of its digits, which prints all its places, as in 0.000."""
+    """A sympy Float that prints all its places, as in 0.000. Up to 15 digits it equals the float that prints alike."""
 
-    __slots__ = ("decimals", "text")
+    __slots__ = ("decimals", "n_digits", "text")
     decimals: int
+    n_digits: int
     text: str
 
     def __new__(cls, value: Fraction, decimals: int) -> "FixedPoint":
@@ -19,15 +22,12 @@ class FixedPoint(sympy.Float):  # type: ignore[misc]
         padded = figures.rjust(decimals + 1, "0")
         point = len(padded) - decimals
         text = "-" * (units < 0) + f"{padded[:point]}.{padded[point:]}".removesuffix(".")
-        number: FixedPoint = super().__new__(cls, text, len(figures))
-        number.decimals, number.text = decimals, text
+        number: FixedPoint = super().__new__(cls, text, max(len(figures), sys.float_info.dig))
+        number.decimals, number.n_digits, number.text = decimals, len(figures), text
         return number
 
     def __reduce_ex__(self, protocol: object) -> tuple[type, tuple[Fraction, int]]:
-        return FixedPoint, (Fraction(*map(int, gmpy2.mpq(self.text).as_integer_ratio())), self.decimals)
-
-    def __float__(self) -> float:
-        return float(self.text)
+        return FixedPoint, (Fraction(Decimal(self.text)), self.decimals)
 
     def _sympystr(self, printer: object) -> str:
         return self.text

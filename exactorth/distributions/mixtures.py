@@ -25,6 +25,8 @@ from exactorth.weights.sequence import Weights
 
 _SUM_TOLERANCE = Fraction(1, 10**9)
 _SPARE_DIGITS = 6
+_FEWEST_DIGITS = 12
+"""With fewer, the rounded weights could miss their sum by more than the tolerance."""
 _MOST_CANCELLED_DIGITS = 200
 
 
@@ -184,7 +186,7 @@ class Mixture(ContinuousLaw):
                 )
             return self
         if digits not in self._refined:
-            weights = self._weights_to(digits if digits == "exact" else digits + _SPARE_DIGITS)
+            weights = self._weights_to(digits if digits == "exact" else max(digits + _SPARE_DIGITS, _FEWEST_DIGITS))
             self._refined[digits] = self._with_weights(weights)
         return self._refined[digits]
 

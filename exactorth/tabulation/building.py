@@ -90,6 +90,7 @@ def critical_table(
         Add a column `proved`: whether each entry was proved in ball arithmetic or in integers.
     decimals
         The number of decimal places, correctly rounded, in place of `digits`. Counts and exact sizes stay exact.
+    In R, entries of up to 15 digits are plain numbers.
     grid
         The family's parameters and `alpha`: each a value, several, or text such as "2:15" or "0:0.9:0.1".
         A shape is written "2x3", and the sizes of unequal groups "4/9/6/11".

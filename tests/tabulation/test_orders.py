@@ -35,6 +35,10 @@ def test_three_groups_have_sheppards_probabilities(grid, rho):
     assert proved("level-probabilities", **grid) == pytest.approx([0.25 - share, 0.5, 0.25 + share], rel=1e-13, abs=0)
 
 
+def test_one_digit_from_computed_weights():
+    assert float(*proved("order", sizes="1/3/50/1", alpha=0.05, digits=1)) == 5
+
+
 def test_larger_orders_are_proved_and_mirror_each_other():
     assert proved("order", sizes="1/2/3/4/5", peak=2, type="B") == proved("order", sizes="5/4/3/2/1", peak=4, type="b")
     assert proved("order", sizes="1/2/3/4/5/6", shape="2x3") == proved("order", sizes="1/4/2/5/3/6", shape="3x2")

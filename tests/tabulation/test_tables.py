@@ -103,7 +103,7 @@ def test_decimals_are_correctly_rounded():
     # These levels put a root just either side of 1.0005.
     levels = [oracle.nstr(oracle.acot(oracle.mpf("1.0005") + shift) / oracle.pi, 40) for shift in (-1e-15, 1e-15)]
     assert entries("dunnett", 3, k=1, df=1, alpha=levels) == ["1.000", "1.001"]
-    assert float(critical_table("one-sided", k=1, alpha=0.05, decimals=3)[0]["critical_value"]) == 2.706
+    assert critical_table("one-sided", k=1, alpha=0.05, decimals=3)["critical_value"] == [2.706]
 
 
 def test_matrix_orders_by_shape():

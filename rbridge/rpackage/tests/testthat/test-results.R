@@ -15,6 +15,13 @@ test_that("exact columns work in dplyr", {
   expect_output(print(tibble::as_tibble(sizes)), "7/64")
 })
 
+test_that("decimals are plain numbers, as far as a double holds them", {
+  few <- critical_table("e-bar", sizes = c(4, 9, 6, 11), df = 26, decimals = 4)
+  expect_equal(few$critical_value[2], 0.1549, tolerance = 1e-15)
+  many <- critical_table("level-probabilities", k = 6, decimals = 16)
+  expect_equal(as.character(many$probability[6]), "0.0013888888888889")
+})
+
 test_that("many-digit columns keep their digits, and gain none", {
   expect_s4_class(values$critical_value, "mpfr")
   doubled <- dplyr::bind_rows(values, values)
