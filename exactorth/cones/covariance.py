@@ -11,6 +11,7 @@ from exactorth.arithmetic.many_digits import elementwise
 from exactorth.arithmetic.matrices import first_bad_pivot
 
 _CLEARLY_POSITIVE = 1e-9
+_LEAST_SAFE_VARIANCE = 1e-100
 
 
 def correlations(cov: Array, bits: int) -> Array:
@@ -23,7 +24,13 @@ def correlations(cov: Array, bits: int) -> Array:
 
 def float_correlations(cov: Array) -> Array:
     if cov.dtype == object:
-        return correlations(cov, 64).astype(float)
+        try:
+            doubles = cov.astype(float)
+        except OverflowError:
+            doubles = np.zeros(cov.shape)
+        if doubles.diagonal().min(initial=1) < _LEAST_SAFE_VARIANCE:
+            return correlations(cov, 64).astype(float)
+        cov = doubles
     spreads = np.sqrt(cov.diagonal().astype(np.longdouble))
     return np.asarray(cov / spreads / spreads[:, None], float)
 

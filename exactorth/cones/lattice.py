@@ -160,6 +160,13 @@ def face_lattice(cov: Array) -> FaceLattice:
     return FaceLattice(basis, rows, rays.vectors[[edge.bit_length() - 1 for edge in edges]], levels[::-1])
 
 
+def _check_vertices(rays: Rays) -> None:
+    """A simple polytope in d dimensions has at least 2^(d/2) faces for each vertex. More walls seldom take any away."""
+    dimension = rays.vectors.shape[1] - 1
+    simple_vertices = np.count_nonzero((rays.tight.sum(axis=1) == dimension) & (rays.vectors[:, -1] != 0))
+    limits.POLYHEDRON_FACES.check_partial_count(simple_vertices * 2 ** (dimension // 2), _ADVICE)
+
+
 def polyhedron_lattice(basis: list[int], rows: Array, offsets: Array, first: list[int]) -> Polyhedron | None:
     """None if it is empty or flat. The walls listed in `first` bound the variables of the basis, one each.
 
@@ -171,7 +178,7 @@ def polyhedron_lattice(basis: list[int], rows: Array, offsets: Array, first: lis
     turned = rows * rows[first].diagonal()
     walls = np.column_stack([turned, offsets - turned @ offsets[first]])
     at_infinity = np.array([Fraction(0)] * size + [Fraction(1)])
-    rays = extreme_rays(_whole_rows(np.vstack([walls, at_infinity])), [*first, len(rows)])
+    rays = extreme_rays(_whole_rows(np.vstack([walls, at_infinity])), [*first, len(rows)], _check_vertices)
     if rays.tight.all(axis=0).any():
         return None
     levels, _ = _levels(rays, _bit_set(~rays.tight[:, -1]), limits.POLYHEDRON_FACES)

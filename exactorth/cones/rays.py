@@ -1,5 +1,6 @@
 """The extreme rays of a pointed cone {x : Ax ≥ 0}, by the double description method, in integers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,7 @@ def _adjacent_pairs(tight: Array, inside: Array, outside: Array, dimension: int)
 
     Such a pair shares at least dimension - 2 constraints, and no third ray is tight on all of those.
     """
+    is_simple = tight.sum(axis=1) == dimension - 1
     tight = tight[:, tight[outside].any(axis=0)]
     is_near = tight.sum(axis=1) >= dimension - 2
     inside = inside[is_near[inside]]
@@ -31,6 +33,10 @@ def _adjacent_pairs(tight: Array, inside: Array, outside: Array, dimension: int)
     limits.RAY_PAIRS.check(len(inside) * len(outside), "use fewer constraints")
     first, second = np.nonzero(marks[inside] @ marks[outside].T >= dimension - 2)
     first, second = inside[first], outside[second]
+
+    # The constraints of a simple ray are independent, so any dimension - 2 of them leave two dimensions.
+    if (is_simple[first] | is_simple[second]).all():
+        return first, second
 
     witnesses = marks[is_near].T
     limits.RAY_PAIRS.check(len(first) * witnesses.shape[1] // 10, "use fewer constraints")
@@ -60,10 +66,11 @@ def _cut(rays: Rays, row: Array, index: int) -> Rays:
     return Rays(np.vstack([rays.vectors[kept], crossings]), tight)
 
 
-def extreme_rays(rows: Array, basis: list[int]) -> Rays:
+def extreme_rays(rows: Array, basis: list[int], check: Callable[[Rays], None] = lambda rays: None) -> Rays:
     """The rays for integer rows, of which those listed in `basis` are the identity matrix.
 
-    If the cone is flat, the search ends early, with a constraint that is tight on every ray.
+    If the cone is flat, the search ends early, with a constraint that is tight on every ray. `check` sees the rays
+    after each step, and may give up.
     """
     dimension = len(basis)
     tight = np.zeros((dimension, len(rows)), bool)
@@ -73,4 +80,5 @@ def extreme_rays(rows: Array, basis: list[int]) -> Rays:
         rays = _cut(rays, rows[index], index)
         if rays.tight[:, index].all():
             break
+        check(rays)
     return rays

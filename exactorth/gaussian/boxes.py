@@ -35,9 +35,14 @@ class Walls:
     sides: tuple[int, ...]
     """How many each coordinate has: 1 or 2."""
     signs: Array | None = None
-    """1 for a lower limit, and -1 for an upper one."""
+    """1 for a lower limit, and -1 for an upper one. By default all are lower."""
     limits: Array | None = None
-    """Without these two, the box is the positive orthant."""
+    """By default all are 0."""
+
+    @functools.cached_property
+    def coordinates(self) -> Array:
+        """That of each wall."""
+        return np.arange(len(self.sides)).repeat(self.sides)
 
     @functools.cached_property
     def firsts(self) -> list[int]:
@@ -95,6 +100,9 @@ class _Numbering:
         """The code of that facet."""
 
 
+_numbering = functools.lru_cache(maxsize=8)(_Numbering)
+
+
 class _Run(NamedTuple):
     """The faces of a block that have one number of free coordinates within it, with an entry for each facet."""
 
@@ -110,7 +118,7 @@ class _Run(NamedTuple):
 @functools.lru_cache(maxsize=32)
 def _runs(sides: tuple[int, ...], further_walls: int) -> list[_Run]:
     """A further wall belongs to a free coordinate outside the block. Its facet has the same place in another block."""
-    numbering, runs = _Numbering(sides), []
+    numbering, runs = _numbering(sides), []
     places = np.zeros(numbering.size, np.int32)
     for dimension in range(len(sides) + 1):
         codes = np.flatnonzero(numbering.dimensions == dimension)
@@ -123,12 +131,13 @@ def _runs(sides: tuple[int, ...], further_walls: int) -> list[_Run]:
     return runs
 
 
-def _slopes(swept: _Swept, walls: Walls, run: _Run, block_walls: Array) -> Array:
-    coordinates = np.arange(len(walls.sides)).repeat(walls.sides)
-    places = (coordinates[block_walls] * swept.tilt.shape[1])[run.columns] + run.codes
+def _slopes(swept: _Swept, walls: Walls, block_walls: Array, columns: Array, codes: Array) -> Array:
+    places = (walls.coordinates[block_walls] * swept.tilt.shape[1])[columns] + codes
     heights = swept.tilt.take(places)
-    if walls.limits is not None and walls.signs is not None:
-        heights = (heights - walls.limits[block_walls][run.columns]) * walls.signs[block_walls][run.columns]
+    if walls.limits is not None:
+        heights = heights - walls.limits[block_walls][columns]
+    if walls.signs is not None:
+        heights = heights * walls.signs[block_walls][columns]
     slopes: Array = heights / square_roots(-swept.diagonal.take(places))
     return slopes
 
@@ -139,7 +148,7 @@ class _Blocks:
     def __init__(self, precision: Array, tilt: Array, walls: Walls, stored: type) -> None:
         self.walls, self.stored, size = walls, stored, len(precision)
         self.low = int(np.searchsorted(np.log1p(walls.sides).cumsum(), math.log(_BLOCK_FACES + 1)))
-        self.high = _Numbering(walls.sides[self.low :])
+        self.high = _numbering(walls.sides[self.low :])
         self.start = _Swept(np.roll(precision, -self.low, axis=0)[..., None], precision.diagonal()[:, None], tilt)
         for pivot in range(self.low, size):
             self.start = _fixed_and_free(self.start, pivot, walls)
@@ -176,7 +185,9 @@ class _Blocks:
                 entries = slice(entry, entry + len(run.codes))
                 level.starts[face + 1 : face + len(run.starts)] = entry + run.starts[1:]
                 level.parents[entries] = self.first_face[facet_blocks, dimension - 1][run.columns] + run.parents
-                level.slopes[entries] = in_type(_slopes(swept, self.walls, run, block_walls), self.stored)
+                level.slopes[entries] = in_type(
+                    _slopes(swept, self.walls, block_walls, run.columns, run.codes), self.stored
+                )
 
 
 def box_ladder(precision: Array, tilt: Array, walls: Walls, stored: type, mapper: Mapper) -> Ladder:

@@ -77,7 +77,9 @@ class _Pass:
         exponents = self.course.exponents[dimension][faces]
         exponents = exponents.reshape(len(exponents), -1)
         x = np.dot(exponents, self.powers[: exponents.shape[1]])
-        np.clip(x, -self.most, self.most + _HEADROOM, out=x)
+        np.maximum(x, -self.most, out=x)
+        if self.course.starts is not None:
+            np.minimum(x, self.most + _HEADROOM, out=x)
         return exponentials(x) if x.dtype == object else np.exp(x, out=x)
 
     def _integrals(self, rates: Array, dimension: int, faces: slice) -> Array:

@@ -25,6 +25,7 @@ _FIRST_PANEL_OF_T = 0.8
 _TAIL_LOG_LENGTH = 0.6
 _FIRST_PANEL_OF_CURVE = 1.5
 _CURVE_LOG_LENGTH = 0.5
+_BEND = 6
 _STEPS_PER_NODE = 20_000
 """What laying out a node costs, however few the faces."""
 _DEPTH_OF_ONE_PIECE = 20
@@ -127,9 +128,11 @@ def normal_scales(outline: Outline, effort: Effort) -> Scales:
 
 def all_scales(outline: Outline, end: Real, effort: Effort) -> tuple[Scales, Array]:
     """With Gauss's weight on every node up to `end`, on panels short enough to interpolate on; and their edges."""
-    first = min(_FIRST_PANEL_OF_CURVE / outline.steepest, gmpy2.mpfr(end) / 2)
-    log_length = _CURVE_LOG_LENGTH / outline.pieces(end)
-    edges = [gmpy2.mpfr(0), first, *_geometric(first, gmpy2.mpfr(end), log_length)]
+    first = _FIRST_PANEL_OF_CURVE / max(outline.steepest, gmpy2.mpfr(1))
+    # The largest of many statistics has a sharp law, but is hardly ever beyond the bend.
+    bend = gmpy2.mpfr(min(_BEND, end))
+    edges = [gmpy2.mpfr(0), first, *_geometric(first, bend, _CURVE_LOG_LENGTH / outline.pieces(end))]
+    edges += _geometric(bend, gmpy2.mpfr(end), _CURVE_LOG_LENGTH)
     nodes = _on_panels(edges, edges[-1], 1, effort).nodes
     return Scales(nodes, np.append(_gauss_weights(nodes), 0), 0).rounded(effort), np.array(edges, float)
 

@@ -108,21 +108,22 @@ class Box(Shape):
         faces = math.prod(side + 1 for side in self._sides)
         self.facet_count = sum(faces * side // (side + 1) for side in self._sides)
         self._precision = exact_inverse(region.exact_cov)
-        self._condition = _FAR_TAIL_FACTOR * subset_condition(region.exact_cov, self._precision)
+        self._condition = subset_condition(region.exact_cov, self._precision)
 
     def is_open(self, ladder: Ladder) -> list[Array]:
         """No free coordinate has two limits."""
         return [level.facet_counts == dimension for dimension, level in enumerate(ladder, 1)]
 
-    def _working_type(self, stored: type, lost_bits: int) -> type:
-        working = slope_type(self._condition, stored)
+    def _working_type(self, move: str, stored: type, lost_bits: int) -> type:
+        working = slope_type(self._condition * (_FAR_TAIL_FACTOR if move in ("stretch", "shift") else 1), stored)
         if working is object and stored is not object and self.facet_count > _WORTH_DOUBLE_DOUBLES:
             return double_double.DoubleDouble if np.finfo(stored).nmant + lost_bits < double_double.BITS else object
         return working
 
     def _build(self, move: str, stored: type, bits: int) -> Ladder:
-        region, lost_bits = self._region, math.ceil(self._condition).bit_length()
-        working, signs = self._working_type(stored, lost_bits), region.signs.astype(float)
+        region, lost_bits = self._region, math.ceil(_FAR_TAIL_FACTOR * self._condition).bit_length()
+        working = self._working_type(move, stored, lost_bits)
+        signs = region.signs.astype(float) if -1 in region.signs else None
         with gmpy2.context(precision=bits + 2 * lost_bits), mapper_for(self.facet_count) as mapper:
             # The units are those in which K has a diagonal of 1.
             precision = correlations(self._precision, bits + 2 * lost_bits)
@@ -136,7 +137,7 @@ class Box(Shape):
                 limits = limits - region.signs
             else:
                 np.subtract.at(tilt, region.variables, region.signs)
-            walls = Walls(self._sides, signs, rounded_to(limits, working))
+            walls = Walls(self._sides, signs, rounded_to(limits, working) if limits.any() else None)
             return box_ladder(rounded_to(precision, working), rounded_to(tilt, working), walls, stored, mapper)
 
 

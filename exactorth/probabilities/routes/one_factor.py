@@ -7,7 +7,7 @@ where the standardised limits, delta and λ_i are each over √(1 - λ_i²). The
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -27,12 +27,15 @@ from exactorth.probabilities.blocks import Chances, Event
 
 _STEPS_PER_CDF = 4
 _STEPS_PER_PRECISE_CDF = 30
-_BLOCK_CELLS = 1 << 16
+_BLOCK_CELLS = 1 << 15
+_GUMBEL_FACTORS = 14
 _MOST_SQUARED_SLOPE = 10**14
 _MOST_SQUARED_LIMIT = 10**100
 """Beyond these, doubles cannot find where the integrand lies."""
 _NARROWEST_ON_A_PLAIN_GRID = 1e-3
 _LEAST_DIFFERENCE = 1e-4
+_MOST_VARIABLES_AT_ONCE = 9
+"""Where more than so many are near their limits together, F is small, and the depth sets the panels."""
 
 
 class _Terms(NamedTuple):
@@ -47,14 +50,6 @@ class _Terms(NamedTuple):
         """The limits given z, with the variables on a new last axis. Each s goes with the z in its place."""
         centres = self.shift + z[..., None] * self.slope
         return s[..., None] * self.lower - centres, s[..., None] * self.upper - centres
-
-
-def _product_of_the_others(factors: Array, counts: Array) -> Array:
-    """For each variable, the product of all the factors but one of its own. A factor may be zero."""
-    powers, ones = factors**counts, 0 * factors[..., :1] + 1
-    before = np.concatenate([ones, powers[..., :-1]], axis=-1).cumprod(axis=-1)
-    after = np.concatenate([ones, powers[..., :0:-1]], axis=-1).cumprod(axis=-1)[..., ::-1]
-    return np.asarray(before * after * factors ** (counts - 1))
 
 
 def _bisect(is_above: Callable[[Array], Array], low: Array, high: Array, tolerance: float) -> Array:
@@ -73,12 +68,14 @@ class OneFactorBlock:
         self._terms = _Terms(*(signed_roots(squares).astype(float) for squares in self._squares))
         self._narrowest = 1 / math.sqrt(1 + self._counts @ self._terms.slope**2)
         """No feature of the integrand is narrower."""
+        self._is_even = not self._terms.shift.any() and (self._terms.lower == -self._terms.upper).all()
         self.least_in_floats = _LEAST_DIFFERENCE * (self._narrowest < _NARROWEST_ON_A_PLAIN_GRID)
 
     def outline(self, effort: Effort) -> Outline:
         lower, upper, shift, slope = self._terms
         farthest = np.nan_to_num(np.abs([lower, upper]), posinf=0).max(axis=0)
-        steepest, depth = gmpy2.sqrt(self._counts @ farthest**2), int(self._counts.sum())
+        steepest = gmpy2.sqrt(min(self._counts @ farthest**2, _MOST_VARIABLES_AT_ONCE * farthest.max() ** 2))
+        depth = int(self._counts.sum())
         if shift.any():
             return Outline(steepest, 0, depth, gmpy2.mpfr(np.abs(shift).max()))
 
@@ -104,7 +101,7 @@ class OneFactorBlock:
         share = np.maximum(-np.expm1(smaller - larger), np.finfo(float).eps)
         return np.asarray((larger + np.log(share)) @ self._counts - z * z / 2)
 
-    def _on_the_support(self, s: Array, reach: float) -> tuple[Array, Array, Array, int]:
+    def _on_the_support(self, s: Array, reach: float) -> tuple[Array, Array, Array, Array]:
         """The map z = middle + radius tanh(x) for |x| < end, and its nodes, where F's integrand is not negligible.
 
         A steep factor cuts the integrand off, so it acts only near an end of the support. The map crowds nodes there.
@@ -121,17 +118,20 @@ class OneFactorBlock:
         half, padding = (high - low) / 2, 2 * farthest / math.hypot(1, slopes.max())
         radius, end = half + padding, np.log1p(2 * half / padding) / 2
         steepness = np.sqrt(radius**2 + np.minimum(np.outer(radius, slopes), 8 * farthest) ** 2 @ self._counts)
-        return low + half, radius, end, self._node_count((2 * end * steepness).max(), reach)
+        return low + half, radius, end, self._node_count(2 * end * steepness, reach)
 
-    def _on_the_line(self, s: Array, reach: float) -> tuple[Array, Array, Array, int]:
+    def _on_the_line(self, s: Array, reach: float) -> tuple[Array, Array, Array, Array]:
         """The same, almost without the map, for all z at which some variable may leave its limits."""
         half = np.sqrt(2 * reach + self._margins(s) ** 2 - 2 * self._log_integrand(s, 0 * s))
-        return 0 * s, 100 * half, 0 * s + 0.0101, self._node_count(2.02 * half.max() / self._narrowest, reach)
+        # Where it is not negligible, a product of k factors is no sharper than Gumbel's law of their maximum.
+        gumbel = 1 + _GUMBEL_FACTORS * math.log(1 + self._counts.sum()) * (self._terms.slope**2).max()
+        narrowest = max(self._narrowest, 1 / math.sqrt(gumbel))
+        return 0 * s, 100 * half, 0 * s + 0.0101, self._node_count(2.02 * half / narrowest, reach)
 
     @staticmethod
-    def _node_count(widths: float, reach: float) -> int:
+    def _node_count(widths: Array, reach: float) -> Array:
         """At a step of h standard deviations, the trapezoid rule misses exp(-2π² / h²) of a Gaussian."""
-        return math.ceil(widths / math.pi * math.sqrt(reach / 2)) + 2
+        return np.asarray(2 * np.ceil(widths / math.pi * math.sqrt(reach / 8)) + 2)
 
     def _given_the_factor(self, event: Event, terms: _Terms, s: Array, z: Array) -> tuple[Array, Array]:
         """F and the event, for each z."""
@@ -146,35 +146,42 @@ class OneFactorBlock:
                 asked = -np.expm1(np.log1p(-tails) @ counts)
             return 1 - asked, asked
         factors = normal_cdf(nearer) - further
-        inside = (factors**counts).prod(axis=-1)
+        inside = (factors if (counts == 1).all() else factors**counts).prod(axis=-1)
         if event == "inside":
             return inside, inside
-        speeds = [np.where(abs(limits) == math.inf, 0, limits) for limits in (terms.lower, terms.upper)]
-        gains = speeds[1] * exponentials(-upper * upper / 2) - speeds[0] * exponentials(-lower * lower / 2)
-        return inside, (gains * _product_of_the_others(factors, counts)) @ counts
+        gains = 0 * factors
+        for sign, limits, scores in ((-1, terms.lower, lower), (1, terms.upper, upper)):
+            if (is_finite := abs(limits) != math.inf).any():
+                gains += np.where(is_finite, sign * limits, 0) * exponentials(-scores * scores / 2)
+        return inside, inside * (gains / np.where(factors > 0, factors, 1) @ counts)
+
+    def _trapezoid(
+        self, event: Event, terms: _Terms, s: Array, grid: Sequence[Array], count: int, effort: Effort
+    ) -> Array:
+        """The integrals of F and of the event, for a few s. An even integrand needs only half of the nodes."""
+        middle, radius, end = (effort.numbers(column)[:, None] for column in grid)
+        if self._is_even:
+            middle = 0 * middle
+        steps = np.arange(1 if self._is_even else 1 - count, count, 2).astype(s.dtype)
+        tanh = elementwise(gmpy2.tanh, end * steps / count) if effort.is_precise else np.tanh(end * steps / count)
+        z, density = middle + radius * tanh, effort.numbers([gmpy2.rec_sqrt(2 * gmpy2.const_pi())])
+        weights = exponentials(-z * z / 2) * (1 - tanh * tanh) * (2 * radius * end * density / len(steps))
+        inside, asked = (
+            (values * weights).sum(axis=1) for values in self._given_the_factor(event, terms, s[:, None], z)
+        )
+        return np.array([inside, asked * density if event == "rate" else asked])
 
     def _integrals(self, event: Event, s: Array, effort: Effort) -> Array:
-        """Those of F and of the event, by the trapezoid rule."""
-        is_on_the_support = event == "inside" or self.least_in_floats
-        *shape, count = (self._on_the_support if is_on_the_support else self._on_the_line)(
-            s.astype(float), effort.reach
-        )
+        lay_out = self._on_the_support if event == "inside" or self.least_in_floats else self._on_the_line
+        *grid, counts = lay_out(s.astype(float), effort.reach)
         cost = _STEPS_PER_PRECISE_CDF if effort.is_precise else _STEPS_PER_CDF
-        effort.check_work(len(s) * count * len(self._counts) * cost)
+        effort.check_work(counts.sum() * len(self._counts) * cost)
         terms = _Terms(*map(signed_roots, self._squares)) if effort.is_precise else self._terms
-        middle, radius, end = (effort.numbers(column)[:, None] for column in shape)
-        x = end * effort.numbers(2 * np.arange(count) + 1 - count) / count
-        tanh = elementwise(gmpy2.tanh, x) if effort.is_precise else np.tanh(x)
-        z, density = middle + radius * tanh, effort.numbers([gmpy2.rec_sqrt(2 * gmpy2.const_pi())])
-        weights = exponentials(-z * z / 2) * (1 - tanh * tanh) * (2 * radius * end * density / count)
-
-        integrals, step = np.empty((2, len(s)), s.dtype), max(1, _BLOCK_CELLS // (count * len(self._counts)))
+        step, found = max(1, int(_BLOCK_CELLS / counts.max() / len(self._counts))), []
         for rows in (slice(start, start + step) for start in range(0, len(s), step)):
-            given = self._given_the_factor(event, terms, s[rows, None], z[rows])
-            integrals[:, rows] = [(values * weights[rows]).sum(axis=1) for values in given]
-        if event == "rate":
-            integrals[1] *= density
-        return integrals
+            own_grid, count = [column[rows] for column in grid], int(counts[rows].max())
+            found.append(self._trapezoid(event, terms, s[rows], own_grid, count, effort))
+        return np.hstack(found)
 
     def chances(self, event: Event, scales: Scales, distance: Real, effort: Effort) -> Chances:
         if effort.dtype is np.longdouble:
