@@ -9,7 +9,7 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import from_flint, to_flint
-from exactorth.cones.rays import Rays, extreme_rays
+from exactorth.cones.rays import Rays, bit_sets, extreme_rays
 
 _ADVICE = "use fewer constraints"
 
@@ -89,14 +89,13 @@ def _whole_rows(rows: Array) -> Array:
     return np.array(whole, object)
 
 
-def _bit_set(marks: Array) -> int:
-    return int.from_bytes(np.packbits(marks, bitorder="little").tobytes(), "little")
-
-
-def _facets_of(face: int, dimension: int, candidates: list[int], walls: list[int]) -> dict[int, int]:
+def _facets_of(face: int, dimension: int, candidates: list[int], walls: list[int], is_simple: bool) -> dict[int, int]:
     """The largest proper intersections of a face with the candidate walls, each with a wall that cuts it."""
     cuts = {face & walls[row]: row for row in candidates}
     cuts.pop(face, None)
+    if is_simple and dimension > 1:
+        cuts.pop(0, None)
+        return cuts
     facets: dict[int, int] = {}
     for cut in sorted(cuts, key=int.bit_count, reverse=True):
         if cut.bit_count() < dimension - 1:
@@ -114,7 +113,9 @@ def _levels(rays: Rays, finite: int | None, limit: limits.Limit) -> tuple[list[F
 
     With `finite`, the set of the rays that stand for vertices, only faces that hold one of those count.
     """
-    walls = [_bit_set(column) for column in rays.tight.T]
+    walls = bit_sets(rays.tight)
+    # If no ray is on more walls than it must be, every wall that meets a face cuts a facet of it.
+    is_simple = (rays.tight.sum(axis=1) < rays.vectors.shape[1]).all()
     # A face's facets are cut by the walls that cut the facets of any face above it.
     faces, candidates = [(1 << len(rays.vectors)) - 1], [list(range(len(walls)))]
     levels, count = [], 1
@@ -123,7 +124,7 @@ def _levels(rays: Rays, finite: int | None, limit: limits.Limit) -> tuple[list[F
         next_candidates: list[list[int]] = []
         starts, facet_places, facet_rows, is_open = [0], [], [], []
         for face, face_candidates in zip(faces, candidates, strict=True):
-            facets = _facets_of(face, dimension, face_candidates, walls)
+            facets = _facets_of(face, dimension, face_candidates, walls, is_simple)
             cutting = list(facets.values())
             for facet, row in facets.items():
                 if finite is None or facet & finite:
@@ -181,5 +182,5 @@ def polyhedron_lattice(basis: list[int], rows: Array, offsets: Array, first: lis
     rays = extreme_rays(_whole_rows(np.vstack([walls, at_infinity])), [*first, len(rows)], _check_vertices)
     if rays.tight.all(axis=0).any():
         return None
-    levels, _ = _levels(rays, _bit_set(~rays.tight[:, -1]), limits.POLYHEDRON_FACES)
+    levels, _ = _levels(rays, bit_sets(~rays.tight[:, -1:])[0], limits.POLYHEDRON_FACES)
     return Polyhedron(basis, rows, offsets, levels[::-1])

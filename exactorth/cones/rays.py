@@ -1,5 +1,8 @@
 """The extreme rays of a pointed cone {x : Ax ≥ 0}, by the double description method, in integers."""
 
+import functools
+import itertools
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,8 +11,6 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 
-_CELLS_AT_ONCE = 1 << 22
-
 
 @dataclass(frozen=True)
 class Rays:
@@ -17,6 +18,11 @@ class Rays:
     """One ray a row, as Python integers without a common factor."""
     tight: Array
     """Whether each constraint (a column) is zero on each ray (a row)."""
+
+
+def bit_sets(marks: Array) -> list[int]:
+    """The rows that are marked in each column."""
+    return [int.from_bytes(column.tobytes(), "little") for column in np.packbits(marks, axis=0, bitorder="little").T]
 
 
 def _adjacent_pairs(tight: Array, inside: Array, outside: Array, dimension: int) -> tuple[Array, Array]:
@@ -35,18 +41,13 @@ def _adjacent_pairs(tight: Array, inside: Array, outside: Array, dimension: int)
     first, second = inside[first], outside[second]
 
     # The constraints of a simple ray are independent, so any dimension - 2 of them leave two dimensions.
-    if (is_simple[first] | is_simple[second]).all():
-        return first, second
-
-    witnesses = marks[is_near].T
-    limits.RAY_PAIRS.check(len(first) * witnesses.shape[1] // 10, "use fewer constraints")
-    is_adjacent = np.zeros(len(first), bool)
-    step = max(1, _CELLS_AT_ONCE // max(1, witnesses.shape[1]))
-    for start in range(0, len(first), step):
-        pairs = slice(start, start + step)
-        shared = marks[first[pairs]] * marks[second[pairs]]
-        holders = shared @ witnesses == shared.sum(axis=1, keepdims=True)
-        is_adjacent[pairs] = holders.sum(axis=1) == 2
+    is_adjacent = is_simple[first] | is_simple[second]
+    doubtful = np.flatnonzero(~is_adjacent)
+    limits.RAY_PAIRS.check(len(doubtful) * len(tight) // 10, "use fewer constraints")
+    walls, every_ray = bit_sets(tight), (1 << len(tight)) - 1
+    for pair, shared in zip(doubtful, tight[first[doubtful]] & tight[second[doubtful]], strict=True):
+        holders = functools.reduce(operator.and_, itertools.compress(walls, shared.tolist()), every_ray)
+        is_adjacent[pair] = holders.bit_count() == 2
     return first[is_adjacent], second[is_adjacent]
 
 
