@@ -10,7 +10,7 @@ A cone whose apex is not the origin is such a polyhedron. If it moves away, so t
 every F_G(∞) is 0, and integrating back to s = 0 gives the solid angle of every face.
 
 The squared distances of the hulls from the origin obey r_H² = r_G² + m². So in terms of F_G(s) exp(-r_G² s² / 2) all
-the facets of a face share one Gaussian factor. docs/probabilities.md has the derivation. This file holds what the
+the facets of a face share one Gaussian factor. This file holds what the
 recursion runs on.
 """
 

@@ -1,5 +1,6 @@
-"""Normal and t probabilities with a mean, exact power and sample sizes."""
+"""Normal and t probabilities of boxes, exact power and sample sizes."""
 
+import functools
 import time
 
 import numpy as np
@@ -27,28 +28,49 @@ def time_and_answer(call):
     return time.perf_counter() - start, answer
 
 
-@case("orthant: p = 12 with a mean")
-def orthant_beside_peers():
-    """Errors are absolute, and taken from the proved value."""
-    cov = general(12)()
-    mean = limits_for(cov)
+def random_box(size):
+    cov, generator = general(size)(), np.random.default_rng(size)
+    lower, upper = np.round(generator.uniform(0.5, 2.5, (2, size)) * np.sqrt(cov.diagonal()))
+    return cov, -lower, upper
+
+
+def box_beside_peers(size):
+    """Errors are absolute. They are taken from the proved value to 10 dimensions, and beyond them from ours."""
+    cov, lower, upper = random_box(size)
+    eo.box_probability(*random_box(3))
 
     def scipy(**options):
-        return time_and_answer(lambda: stats.multivariate_normal(cov=cov, seed=1, **options).cdf(mean))
+        law = stats.multivariate_normal(cov=cov, seed=1, **options)
+        return time_and_answer(lambda: law.cdf(upper, lower_limit=lower))
 
     def mvtnorm(tolerance):
-        return in_r(tolerance, np.vstack([mean, cov]), script="mvtnorm.R")
+        return in_r(tolerance, np.vstack([lower, upper, cov]), script="mvtnorm.R")
 
     runs = {
-        "exactorth, first call": time_and_answer(lambda: eo.orthant_probability(cov, mean=mean)),
-        "exactorth, second call": time_and_answer(lambda: eo.orthant_probability(cov, mean=mean)),
+        "exactorth": time_and_answer(lambda: eo.box_probability(cov, lower, upper)),
         "mvtnorm": mvtnorm("default"),
-        "mvtnorm asked for 1e-7": mvtnorm("1e-7"),
         "SciPy": scipy(),
-        "SciPy asked for 1e-7": scipy(abseps=1e-7, maxpts=10**9),
     }
-    truth = eo.orthant_probability(cov, mean=mean, digits=20, prove=True)
+    truth = runs["exactorth"][1]
+    if size <= 10:
+        runs["mvtnorm asked for 1e-7"] = mvtnorm("1e-7")
+        runs["SciPy asked for 1e-7"] = scipy(abseps=1e-7, maxpts=10**9)
+        truth = eo.box_probability(cov, lower, upper, digits=18, prove=True)
     return {name: f"{spent:.3g} s, error {float(abs(truth - answer)):.1e}" for name, (spent, answer) in runs.items()}
+
+
+def all_pairs(groups):
+    rows = np.eye(groups, dtype=int)
+    contrasts = [rows[j] - rows[i] for j in range(groups) for i in range(j)]
+    cov = np.diag([f"1/{size}" for size in [7, 11, 5, 9, 13, 8, 17, 6, 10][:groups]])
+    return eo.MaxT(np.where(cov == "", "0", cov), 60, contrasts=contrasts, two_sided=True).critical_value(0.05)
+
+
+for size in (8, 10, 12):
+    case(f"general box, p = {size}")(functools.partial(box_beside_peers, size))
+timed("general box, p = 14", lambda box: eo.box_probability(*box, method="quadrature"), lambda: random_box(14))
+timed("general box, t, p = 10", lambda box: eo.box_probability(*box, df=10), lambda: random_box(10))
+timed("largest t: all pairs of 9 unequal groups", lambda: all_pairs(9))
 
 
 def orthant(cov, **options):
@@ -59,6 +81,7 @@ def power(cov):
     return eo.chibar_power(limits_for(cov) / 2, cov)
 
 
+timed("orthant: p = 12 with a mean", orthant, general(12))
 timed("orthant: t, p = 12", lambda cov: orthant(cov, df=10), general(12))
 timed("orthant: p = 8 with a mean, 30 digits", lambda cov: orthant(cov, digits=30), general(8))
 timed("orthant: one factor, p = 500", lambda cov: eo.orthant_probability(cov, mean=3), one_factor(500))
