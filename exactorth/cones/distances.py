@@ -8,7 +8,14 @@ import flint
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.flint_matrices import block, exact_matrix, inner_product, rounded, symmetric_fractions
+from exactorth.arithmetic.flint_matrices import (
+    as_fraction,
+    block,
+    exact_matrix,
+    inner_product,
+    rounded,
+    symmetric_fractions,
+)
 from exactorth.cones.constraints import Constraints
 from exactorth.cones.projection import is_quick_exactly, likely_active, multipliers_from, negative_rows
 
@@ -73,13 +80,14 @@ class Projection:
         return block(self.values, self._inequalities, [0]) - explained
 
     @cached_property
-    def _gram(self) -> flint.fmpq_mat:
+    def gram(self) -> flint.fmpq_mat:
+        """The covariance of the inequality rows given the equality rows."""
         return self._residual_rows * self._cov * self._rows(self._inequalities).transpose()
 
     @property
     def cone_covariance(self) -> Array:
-        """The covariance of the inequality rows given the equality rows, which decides the weights."""
-        return symmetric_fractions(self._gram)
+        """The same in Fractions. It decides the weights."""
+        return symmetric_fractions(self.gram)
 
     @cached_property
     def _multipliers(self) -> flint.fmpq_mat:
@@ -88,7 +96,7 @@ class Projection:
         guess = negative_rows(values)
         if guess and not is_quick_exactly(values.nrows()):
             guess = likely_active(rounded(self._residual_rows), rounded(self._cov), rounded(values)[:, 0])
-        return multipliers_from(guess, self._gram, values)
+        return multipliers_from(guess, self.gram, values)
 
     @cached_property
     def distance(self) -> Fraction:
@@ -101,14 +109,18 @@ class Projection:
         e = len(self._equalities)
         basis = [row - e for row in self.constraints.basis[e:]]
         values = block(self._residual_values, basis, [0])
-        gram = block(self._gram, basis, basis) if self.constraints.dependent else self._gram
+        gram = block(self.gram, basis, basis) if self.constraints.dependent else self.gram
         return self._distance_to_equalities + inner_product(values, gram.solve(values))
+
+    @cached_property
+    def slack(self) -> list[Fraction]:
+        """The value of each inequality at the nearest point."""
+        return list(map(as_fraction, (self._residual_values + self.gram * self._multipliers).entries()))
 
     @property
     def active(self) -> list[int]:
         """The inequalities that are zero at the nearest point, by their places among all the rows."""
-        at_nearest = (self._residual_values + self._gram * self._multipliers).entries()
-        return [row for row, value in zip(self._inequalities, at_nearest, strict=True) if not value]
+        return [row for row, value in zip(self._inequalities, self.slack, strict=True) if not value]
 
     @cached_property
     def _pull(self) -> flint.fmpq_mat:

@@ -12,6 +12,7 @@ from exactorth.inputs.arguments import read_choice, read_count, read_digits, rea
 from exactorth.inputs.constraints import read_relations
 from exactorth.inputs.covariance import as_doubles
 from exactorth.models import report
+from exactorth.models.conditional import conditional_test
 from exactorth.models.hypotheses import TYPES, Distances, Hypotheses, read_hypotheses
 from exactorth.models.likelihood import Deviances
 from exactorth.models.outcomes import (
@@ -23,6 +24,8 @@ from exactorth.models.outcomes import (
 )
 from exactorth.models.wald import WaldDistances
 from exactorth.results.result import TestResult
+from exactorth.spelling import setting
+from exactorth.weights.chibar import WEIGHT_METHODS
 
 _TITLES = {"wald": "Wald", "lrt": "Likelihood ratio"}
 
@@ -37,6 +40,16 @@ def _likelihood_distances(fit: Fit, hypotheses: Hypotheses) -> Distances:
         'statistic="lrt" needs a generalised linear model of a standard family and link, with its data and its '
         'usual covariance; use statistic="wald"'
     )
+
+
+def _check_conditional(kind: str, statistic: str, is_proved: bool) -> None:
+    asked = setting("conditional", True)
+    if kind != "B":
+        raise InputError(f'{asked} tests the constraints as the null hypothesis; give type="B", or leave it out')
+    if statistic != "wald":
+        raise InputError(f'{asked} rests on the geometry of the Wald statistic; use statistic="wald", or leave it out')
+    if is_proved:
+        raise InputError(f"prove is for weights, and {asked} has none; digits alone gives its p-value to any precision")
 
 
 @with_shared_parameters
@@ -56,6 +69,8 @@ def cone_test(
     n_kept: int = 0,
     asymptotic: bool | None = None,
     prove: bool = False,
+    method: str = "auto",
+    conditional: bool = False,
 ) -> TestResult:
     """Test linear constraints Rθ ≥ r on a fitted model, or on a normally distributed estimate.
 
@@ -97,6 +112,11 @@ def cone_test(
     prove
         Whether to prove the weights, and every digit of the p-value that they give, in ball arithmetic. It is not for
         type C, which has no weights.
+    method
+        How the weights are found, as in `chibar_weights`: "auto", "quadrature" or "monte-carlo".
+    conditional
+        For type B, whether to use Cox and Shi's refined test, which conditions on the rank of the active constraints.
+        It needs no weights, so it takes hundreds of inequalities, and ranges. Those that hold easily cost it no power.
 
     Returns
     -------
@@ -107,6 +127,8 @@ def cone_test(
     References
     ----------
     Kudô, A. (1963). A multivariate analogue of the one-sided test. Biometrika 50, 403-418.
+
+    Cox, G. and Shi, X. (2023), Review of Economic Studies, for the conditional test.
 
     Kodde, D. A. and Palm, F. C. (1986). Wald criteria for jointly testing equality and inequality restrictions.
     Econometrica 54, 1243-1248.
@@ -126,6 +148,11 @@ def cone_test(
     """
     digits, kind = read_digits(digits), read_choice(type, "type", TYPES)
     statistic = read_choice(statistic, "statistic", _TITLES)
+    method, is_proved = read_choice(method, "method", WEIGHT_METHODS), read_flag(prove, "prove")
+    if is_conditional := read_flag(conditional, "conditional"):
+        _check_conditional(kind, statistic, is_proved)
+    if method != "auto" and (is_conditional or kind == "C"):
+        raise InputError("method says how the weights are found, and this test has none; leave out method")
     if constraints is None and is_fit(estimate) and not callable(cov):
         check_is_no_covariance(cov)
         cov, constraints = None, cov
@@ -133,7 +160,7 @@ def cone_test(
         raise InputError("cone_test needs an estimate, cov and constraints, or a fitted model and constraints")
     fit = read_fit(estimate, cov, needs_df=df_error is None)
     relations = read_relations(constraints, rhs, n_equalities, fit.names, fit.coefficients.aliases, fit.rows_of_levels)
-    hypotheses = read_hypotheses(kind, relations, read_count(n_kept, "n_kept"), fit)
+    hypotheses = read_hypotheses(kind, relations, read_count(n_kept, "n_kept"), fit, is_conditional)
     reference = read_reference(fit, hypotheses.columns, df_error, asymptotic)
 
     distances: Distances
@@ -143,17 +170,20 @@ def cone_test(
     else:
         distances = WaldDistances(fit, hypotheses)
         notes = report.warn_of_troubles(fit)
-    if read_flag(prove, "prove"):
-        outcome = proved_mixture_test(hypotheses, distances, reference, digits)
+    if is_conditional and isinstance(distances, WaldDistances):
+        outcome = conditional_test(distances.projection, hypotheses.n_kept, reference, digits)
+    elif is_proved:
+        outcome = proved_mixture_test(hypotheses, distances, reference, digits, method)
     elif kind == "C":
         outcome = least_ratio_test(hypotheses, distances, reference, digits)
     else:
-        outcome = mixture_test(hypotheses, distances, reference, digits, n_resamples, rng)
+        outcome = mixture_test(hypotheses, distances, reference, digits, n_resamples, rng, method)
 
     words = report.wording(hypotheses, fit, distances.active())
     return outcome.pvalue.result(
         notes=(*notes, *distances.notes, *fit.notes, *reference.notes),
-        method=f"{_TITLES[statistic]} test of linear inequality constraints, type {kind}",
+        method=f"{_TITLES[statistic]} test of linear inequality constraints, type {kind}"
+        + ", conditional" * is_conditional,
         statistic=outcome.statistic,
         statistic_name=outcome.statistic_name,
         parameters=reported_parameters(hypotheses, outcome, reference),

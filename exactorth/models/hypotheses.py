@@ -13,6 +13,7 @@ from exactorth.cones.constraints import Constraints, Relations, reduced
 from exactorth.errors import InputError
 from exactorth.fits.record import Fit
 from exactorth.inputs.constraints import check_is_cone
+from exactorth.spelling import setting
 
 TYPES = ("A", "B", "C", "global")
 
@@ -114,7 +115,7 @@ def _type_b(relations: Relations, constraints: Constraints, n_kept: int) -> Hypo
     return Hypotheses("B", constraints, independent)
 
 
-def read_hypotheses(kind: str, relations: Relations, n_kept: int, fit: Fit) -> Hypotheses:
+def read_hypotheses(kind: str, relations: Relations, n_kept: int, fit: Fit, is_conditional: bool) -> Hypotheses:
     if n_kept and kind != "B":
         raise InputError(f'n_kept goes with type="B"; leave it out for type="{kind}"')
     constraints = reduced(relations)
@@ -123,7 +124,11 @@ def read_hypotheses(kind: str, relations: Relations, n_kept: int, fit: Fit) -> H
             raise InputError('type="C" tests that every inequality is strict, so the constraints can hold no equality')
         return Hypotheses(kind, constraints)
 
-    check_is_cone(constraints, 'test one bound at a time, or with type="C" that all of them hold')
+    if not is_conditional:
+        against = f'type="B" and {setting("conditional", True)}'
+        check_is_cone(
+            constraints, f'test one bound at a time, with type="C" that all hold, or with {against} that one fails'
+        )
     if kind == "B":
         return _type_b(relations, constraints, n_kept)
     if kind == "global":

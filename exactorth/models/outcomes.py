@@ -21,7 +21,8 @@ from exactorth.probabilities.answers import read_df
 from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
 from exactorth.results.pvalues import DEFAULT_DIGITS, PValue, precise_pvalue
 from exactorth.spelling import setting
-from exactorth.weights.proving import proved_by_blocks, proved_tail
+from exactorth.weights.chibar import proved_cone_weights
+from exactorth.weights.proving import proved_tail
 from exactorth.weights.sequence import Weights
 
 _HALF = Fraction(1, 2)
@@ -93,23 +94,35 @@ def _mixture_outcome(kind: str, statistic: Fraction, weights: Weights, pvalue: P
 
 
 def mixture_test(
-    hypotheses: Hypotheses, distances: Distances, reference: Reference, digits: Digits, n_resamples: int, rng: Seed
+    hypotheses: Hypotheses,
+    distances: Distances,
+    reference: Reference,
+    digits: Digits,
+    n_resamples: int,
+    rng: Seed,
+    method: str,
 ) -> Outcome:
     statistic = _statistic(hypotheses, distances)
-    weights = weights_for_test(distances.cone_covariance(), hypotheses.constraints.rank, digits, n_resamples, rng)
+    weights = weights_for_test(
+        distances.cone_covariance(), hypotheses.constraints.rank, digits, n_resamples, rng, method
+    )
     df = hypotheses.degrees_of_freedom(weights.df)
     pvalue = mixture_pvalue(reference.law, weights, df, statistic, digits, reference.accuracy)
     return _mixture_outcome(hypotheses.kind, statistic, replace(weights, df=df), pvalue, reference)
 
 
-def proved_mixture_test(hypotheses: Hypotheses, distances: Distances, reference: Reference, digits: Digits) -> Outcome:
+def proved_mixture_test(
+    hypotheses: Hypotheses, distances: Distances, reference: Reference, digits: Digits, method: str
+) -> Outcome:
     """The same in ball arithmetic. Nothing is simulated: past a limit comes LimitError."""
     if hypotheses.kind == "C" or digits == "exact":
         raise InputError('prove is for a number of digits of a mixture, so not for type="C" or digits="exact"')
     statistic = _statistic(hypotheses, distances)
     shown_digits = digits or DEFAULT_DIGITS
     proved_digits = max(shown_digits, DOUBLE_DIGITS)
-    weights = proved_by_blocks(distances.cone_covariance(), hypotheses.constraints.rank, proved_digits + _SPARE_DIGITS)
+    weights = proved_cone_weights(
+        distances.cone_covariance(), hypotheses.constraints.rank, proved_digits + _SPARE_DIGITS, method
+    )
     weights = replace(weights, df=hypotheses.degrees_of_freedom(weights.df))
     value = 1 if statistic == 0 else proved_tail(weights, reference.df_error, statistic, proved_digits)
     note = "The weights, and the tail of their law at this statistic, are proved in ball arithmetic."

@@ -119,16 +119,16 @@ class WaldDistances:
 
     def __init__(self, fit: Fit, hypotheses: Hypotheses) -> None:
         self._fit, self._hypotheses = fit, hypotheses
-        self._projection = project(fit, hypotheses.constraints)
+        self.projection = project(fit, hypotheses.constraints)
         self.notes: list[str] = []
 
     def to_constraints(self) -> Fraction:
-        return self._projection.distance
+        return self.projection.distance
 
     def to_flat_null(self) -> Fraction:
         null = self._hypotheses.global_null
         if null is None:
-            return self._projection.distance_to_apex
+            return self.projection.distance_to_apex
         is_large = self._fit.model is not None and len(null.equalities) > _MOST_EXACT_SLOPES
         if is_large and len(null.equalities) > len(self._hypotheses.constraints.basis):
             distance = _distance_in_doubles(self._fit, null)
@@ -138,24 +138,24 @@ class WaldDistances:
         return project(self._fit, null).distance
 
     def to_kept_equalities(self) -> Fraction:
-        return self._projection.distance_to_flat(range(self._hypotheses.n_kept))
+        return self.projection.distance_to_flat(range(self._hypotheses.n_kept))
 
     def signed_to_boundary(self, row: int) -> Fraction:
-        value = self._projection.values[row, 0]
-        return as_fraction(value * abs(value) / self._projection.row_covariance([row])[0, 0])
+        value = self.projection.values[row, 0]
+        return as_fraction(value * abs(value) / self.projection.row_covariance([row])[0, 0])
 
     def cone_covariance(self) -> Array:
-        return self._projection.cone_covariance
+        return self.projection.cone_covariance
 
     def active(self) -> list[int]:
-        return self._projection.active
+        return self.projection.active
 
     def restricted_estimate(self) -> Array:
         estimate, columns = self._fit.estimate, self._hypotheses.constraints.columns
         restricted = np.full(len(estimate), np.nan)
-        restricted[columns] = self._projection.nearest()
+        restricted[columns] = self.projection.nearest()
         if len(columns) < len(estimate):
             across = self._fit.cov[:, columns]
             others = np.isnan(restricted) & _is_finite(estimate) & _is_finite(across).all(axis=1)
-            restricted[others] = self._projection.carried_along(estimate[others], across[others])
+            restricted[others] = self.projection.carried_along(estimate[others], across[others])
         return restricted

@@ -20,9 +20,11 @@ LawMaker: TypeAlias = Callable[["Sequence[Value | Fraction]", Sequence[int]], Mi
 """A mixture from its weights and their degrees of freedom."""
 
 
-def weights_for_test(cov: Array, rank: int, digits: Digits, n_resamples: int, rng: Seed) -> Weights:
+def weights_for_test(
+    cov: Array, rank: int, digits: Digits, n_resamples: int, rng: Seed, method: str = "auto"
+) -> Weights:
     """Float weights for the report, which the law refines to `digits`; with those, simulation is refused."""
-    found = plan_or_simulation(cov, rank, digits, read_resamples(n_resamples), read_generator(rng))
+    found = plan_or_simulation(cov, rank, digits, read_resamples(n_resamples), read_generator(rng), method)
     if isinstance(found, Weights):
         return found
     if digits is None and found.is_quick:

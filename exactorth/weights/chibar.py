@@ -16,7 +16,7 @@ from exactorth.weights.proving import proved_by_blocks, proved_weights
 from exactorth.weights.routes.simulation import simulated_weights
 from exactorth.weights.sequence import Weights, planned_weights
 
-_METHODS = ("auto", "quadrature", "monte-carlo")
+WEIGHT_METHODS = ("auto", "quadrature", "monte-carlo")
 
 
 def _cause(limit: LimitError) -> str:
@@ -24,8 +24,19 @@ def _cause(limit: LimitError) -> str:
     return str(limit).partition("; ")[0]
 
 
-def plan_or_simulation(cov: Array, rank: int, digits: Digits, n_resamples: int, rng: Seed) -> Plan | Weights:
-    """The best plan. Past its limits, simulated weights and a warning, unless digits are asked for."""
+def plan_or_simulation(
+    cov: Array, rank: int, digits: Digits, n_resamples: int, rng: Seed, method: str = "auto"
+) -> Plan | Weights:
+    """The plan for a method. Past the best one's limits, simulated weights and a warning, unless digits are wanted."""
+    if method == "monte-carlo":
+        if digits is not None:
+            raise InputError('method="monte-carlo" guarantees no digits; leave out digits')
+        return simulated_weights(cov, rank, n_resamples, rng)
+    if method == "quadrature":
+        try:
+            return general_plan(cov, rank)
+        except LimitError as limit:
+            raise LimitError(f'{_cause(limit)}; method="monte-carlo" without digits simulates the weights') from None
     try:
         return best_plan(cov, rank)
     except LimitError as limit:
@@ -43,17 +54,7 @@ def cone_weights(
     """The weights of an exact covariance of the given rank."""
     n_resamples = read_resamples(n_resamples)
     rng = rng if rng is None else read_generator(rng)
-    if method == "monte-carlo":
-        if digits is not None:
-            raise InputError('method="monte-carlo" guarantees no digits; leave out digits')
-        return simulated_weights(cov, rank, n_resamples, rng)
-    if method == "quadrature":
-        try:
-            plan = general_plan(cov, rank)
-        except LimitError as limit:
-            raise LimitError(f'{_cause(limit)}; method="monte-carlo" without digits simulates the weights') from None
-        return planned_weights(plan, digits)
-    found = plan_or_simulation(cov, rank, digits, n_resamples, rng)
+    found = plan_or_simulation(cov, rank, digits, n_resamples, rng, method)
     return found if isinstance(found, Weights) else planned_weights(found, digits)
 
 
@@ -123,7 +124,7 @@ def chibar_weights(
     >>> chibar_weights([[3, 1], [1, 2]], digits=5, prove=True).to_dict()["enclosures"][0]
     ['0.18306988', '0.18307']
     """
-    digits, method = read_digits(digits), read_choice(method, "method", _METHODS)
+    digits, method = read_digits(digits), read_choice(method, "method", WEIGHT_METHODS)
     matrix, names = read_covariance(cov)
     rank = len(matrix)
     if constraints is not None or n_equalities != 0:

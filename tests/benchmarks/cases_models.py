@@ -33,6 +33,24 @@ timed(
 )
 
 
+def random_problem(size):
+    rng = np.random.default_rng(1)
+    root = rng.normal(size=(size, 2 * size))
+    return rng.normal(size=size), root @ root.T / (2 * size), np.eye(size)
+
+
+timed(
+    "models: 100 constraints, with simulated weights",
+    lambda problem: eo.cone_test(*problem, method="monte-carlo", rng=1),
+    lambda: random_problem(100),
+)
+timed(
+    "models: the conditional test of 200 inequalities",
+    lambda problem: eo.cone_test(*problem, type="B", conditional=True),
+    lambda: random_problem(200),
+)
+
+
 @simulation("models: size at 5% of each type, in 4,000 fits to four groups of unequal size")
 def sizes(samples=4000):
     import statsmodels.api as sm

@@ -59,6 +59,13 @@ sleepy <- lme4::lmer(Reaction ~ Days + (1 | Subject), lme4::sleepstudy)
 expect_p(expect_half(sleepy, "Days", with_normal_tail(coef(summary(sleepy)))), 4.999e-39, tolerance = 1e-3)
 expect_half(lmerTest::lmer(distance ~ age + Sex + (1 | Subject), growth[-(1:3), ]), "SexFemale")
 expect_half(lme4::glmer(cbind(incidence, size - incidence) ~ period + (1 | herd), lme4::cbpp, binomial), "period2")
+templated <- quietly(glmmTMB::glmmTMB(Reaction ~ Days + (1 | Subject), lme4::sleepstudy, REML = TRUE))
+expect_half(templated, "Days", coef(summary(templated))$cond)
+expect_equal(goric(templated, "Days > 10")$weight, goric(sleepy, "Days > 10")$weight, tolerance = 1e-3)
+in_parts <- glmmTMB::glmmTMB(count ~ mined, glmmTMB::Salamanders, glmmTMB::nbinom2, ziformula = ~mined, dispformula = ~cover)
+expect_half(in_parts, "zi~minedno", coef(summary(in_parts))$zi, row = "minedno")
+expect_half(in_parts, "disp~cover", coef(summary(in_parts))$disp, row = "cover")
+refused(cone_test(in_parts, "minedno > 0", type = "global"), "told from its intercepts")
 lung <- survival::lung
 expect_half(survival::coxph(survival::Surv(time, status) ~ age + sex, lung), "sex")
 expect_half(survival::coxph(survival::Surv(time, status) ~ age + sex, lung, cluster = inst), "sex")
@@ -275,6 +282,7 @@ for (fit in quietly(list(
   lme4::glmer(y ~ dose + (1 | id), people, binomial, nAGQ = 0), mgcv::gam(y ~ dose, binomial, people),
   geepack::geeglm(y ~ dose, binomial, people, id = id), survival::coxph(survival::Surv(60:1 %% 7 + 1, y) ~ dose, people),
   MASS::polr(factor(y * rep(1:2, 30)) ~ dose, people, Hess = TRUE), glm(y ~ dose, poisson, people, y = FALSE),
+  glmmTMB::glmmTMB(y ~ dose, people, binomial),
   survey::svyglm(y ~ dose, survey::svydesign(~id, weights = ~1, data = people), family = quasibinomial),
   glm(y ~ dose, binomial, people[rep(1:60, 200), ]), glm(replace(y, 1, 1) ~ dose, binomial, people, 1 * (1:60 > 1))
 ))) {

@@ -4,7 +4,7 @@
 \description{
 \code{\link{cone_test}} reads a fit through this generic. There are methods
 for \code{lm}, \code{aov}, \code{mlm}, \code{glm}, \code{glm.nb}, \code{rlm},
-\code{nls}, \code{gls}, \code{lme}, \code{lmer}, \code{glmer}, \code{coxph},
+\code{nls}, \code{gls}, \code{lme}, \code{lmer}, \code{glmer}, \code{glmmTMB}, \code{coxph},
 \code{survreg}, \code{polr}, \code{clm}, \code{multinom}, \code{geeglm}, \code{gam}, \code{svyglm},
 \code{rma}, \code{lavaan}, \code{fitMod}, \code{MIcombine}, \code{glht} and the grids of \code{emmeans}.
 The default takes \code{coef} and \code{vcov}, and the degrees of freedom of the summary's tests.
