@@ -115,7 +115,7 @@ def _as_least_squares(record: Fit, fit: Results, weights: _RowWeights) -> Fit:
     return replace(record, cov_kind="exact", data=data)
 
 
-def _check_can_be_judged(fit: Results) -> None:
+def _check_can_be_judged(record: Fit, fit: Results) -> None:
     """Without the data, a scale that statsmodels misjudges cannot be put right, so it must be known not to."""
     model = fit.model
     if model.endog is not None:
@@ -126,13 +126,13 @@ def _check_can_be_judged(fit: Results) -> None:
     is_weighted = vars(model).get("_has_var_weights", True) if is_glm else class_of(model) == "WLS"
     # A weight of zero makes the normal log-likelihood infinite, which `summary()` will have stored.
     is_normal = not is_glm or is_linear(model)
-    if is_weighted and not (is_normal and math.isfinite(getattr(fit, "_cache", {}).get("llf") or math.inf)):
+    if is_weighted and not (is_normal and math.isfinite(record.data.read_loglik() or math.inf)):
         raise InputError(f"statsmodels counts rows of weight zero, and the weights are gone; {KEEP_DATA}")
 
 
 def with_estimated_scale(record: Fit, fit: Results) -> Fit:
     """The record with the t law of its scale. Where statsmodels misjudges that scale, it is put right."""
-    _check_can_be_judged(fit)
+    _check_can_be_judged(record, fit)
     weights = _RowWeights.of(fit.model)
     df = fit.df_resid - weights.n_weightless
     record = replace(record, df=(read_fitted_df(df),) * len(record.names))
