@@ -25,6 +25,7 @@ nav:
       - command-line.md
   - Topics:
       - endpoints.md
+      - arms.md
       - models.md
       - goric.md
       - variance-components.md

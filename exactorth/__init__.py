@@ -23,11 +23,15 @@ if TYPE_CHECKING:
     from exactorth.errors import LimitError as LimitError
     from exactorth.errors import PrecisionError as PrecisionError
     from exactorth.models.cone import cone_test as cone_test
+    from exactorth.models.contrasts.simultaneous import contrast_test as contrast_test
+    from exactorth.models.contrasts.williams import williams_test as williams_test
     from exactorth.models.mixed.components import variance_component_test as variance_component_test
     from exactorth.models.selection.evidence import combine_evidence as combine_evidence
     from exactorth.models.selection.goric import goric as goric
     from exactorth.power.chibar import chibar_power as chibar_power
     from exactorth.power.chibar import chibar_sample_size as chibar_sample_size
+    from exactorth.power.contrasts import contrast_power as contrast_power
+    from exactorth.power.contrasts import contrast_sample_size as contrast_sample_size
     from exactorth.power.coprimary import coprimary_power as coprimary_power
     from exactorth.power.coprimary import coprimary_sample_size as coprimary_sample_size
     from exactorth.power.exact import intersection_union_power as intersection_union_power
@@ -90,6 +94,7 @@ _NAMES_BY_MODULE = {
     "distributions.two_sided": ("TwoSidedChiBarSquare",),
     "errors": ("ExactorthError", "ExactorthWarning", "InputError", "LimitError", "PrecisionError"),
     "power.chibar": ("chibar_power", "chibar_sample_size"),
+    "power.contrasts": ("contrast_power", "contrast_sample_size"),
     "power.coprimary": ("coprimary_power", "coprimary_sample_size"),
     "power.exact": ("intersection_union_power", "intersection_union_sample_size"),
     "power.samplers": ("draw_sample",),
@@ -98,6 +103,8 @@ _NAMES_BY_MODULE = {
     "procedures.means.bootstrap": ("bootstrap_test", "modified_bootstrap_test"),
     "procedures.means.chibar": ("chibar_test",),
     "models.cone": ("cone_test",),
+    "models.contrasts.simultaneous": ("contrast_test",),
+    "models.contrasts.williams": ("williams_test",),
     "models.mixed.components": ("variance_component_test",),
     "models.selection.evidence": ("combine_evidence",),
     "models.selection.goric": ("goric",),

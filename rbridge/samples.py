@@ -4,7 +4,7 @@ import inspect
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from exactorth.inputs.categories import Category
 from exactorth.inputs.containers import Cells, entries_of, take_apart
 from exactorth.inputs.designs import Design, Endpoint, Factor
 from exactorth.inputs.labels import read_labels
+from exactorth.inputs.levels import Origin
 from exactorth.inputs.pairing import RowIndex, column_order, row_order
 
 _ROUNDING = 1e-12
@@ -23,6 +24,8 @@ class Coded(TypedDict):
     codes: Array
     levels: Array
     type: str
+    origin: NotRequired[Origin]
+    unused: NotRequired[Array]
 
 
 class Table(TypedDict):
@@ -76,14 +79,16 @@ def _endpoints(term: Sequence[Variable]) -> list[Endpoint]:
     return [Endpoint(one["title"], one["values"], before[j]["values"]) for one, j in zip(after, order, strict=True)]
 
 
+def _factor(name: str, coded: Coded) -> Factor:
+    return Factor(
+        name, _codes(coded), coded["levels"].tolist(), coded.get("origin", "declared"), tuple(coded.get("unused", ()))
+    )
+
+
 def _design(variables: Sequence[Variable]) -> Design:
     terms = itertools.groupby(variables, lambda one: one["term"])
     endpoints = [endpoint for _, term in terms for endpoint in _endpoints(list(term))]
-    factors = {
-        one["role"]: Factor(one["name"], _codes(one["factor"]), one["factor"]["levels"].tolist())
-        for one in variables
-        if "factor" in one
-    }
+    factors = {one["role"]: _factor(one["name"], one["factor"]) for one in variables if "factor" in one}
     adjusting = [one for one in variables if one["role"] == "covariate"]
     covariates = Cells([one["values"] for one in adjusting], read_labels(one["name"] for one in adjusting))
     return Design(endpoints, factors.get("group"), factors.get("id"), covariates if adjusting else None)

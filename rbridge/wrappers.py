@@ -19,7 +19,7 @@ _VALUES = {
     "TestResult": (
         "An `htest` with `plot` and `tidy` methods. Beside the usual fields it has `precise_pvalue` (`bigq` or "
         "`mpfr`), `accuracy`, `qualifiers`, `pvalue_interval`, `parameters`, `n_dropped`, `reject`, `notes` and, for a "
-        "test that judges each endpoint, the data frame `endpoints`."
+        "test that judges each endpoint, the data frame `endpoints`; for one that compares groups, `comparisons`."
     ),
     "Weights": (
         "Weights named by their degrees of freedom, with the attributes `method`, `error` and `standard_errors`. "
@@ -41,8 +41,8 @@ _FORMULA_ARGUMENTS = {
     "subset": "With a formula, the rows to use: a condition on the variables of `data`, or row numbers.",
     "na.action": "With a formula, a function such as `na.fail`. By default `nan_policy` decides.",
 }
-_TAKE_FORMULAS = ("williams_test",)
-"""Those whose `groups` are samples. So do all that have `x` or `samples`."""
+_TAKE_FORMULAS = ("contrast_test", "williams_test")
+"""Those whose first argument may be several groups. So do all that have `x` or `samples`."""
 _ONE_SIDED = '"greater" or "less", for all the columns or for each: another way to give `direction`.'
 _TWO_SIDED = 'Only "two.sided", since this test has no direction.'
 _CONE_SIDE = '"greater", as constraints that are numbers mean by default; or "less", which turns them all round.'
@@ -139,6 +139,11 @@ def _arguments_of_r_alone(name: str, parameters: Mapping[str, inspect.Parameter]
     if not {"x", "samples"} & set(parameters) and name not in _TAKE_FORMULAS:
         return {}
     arguments = dict(_FORMULA_ARGUMENTS)
+    if name in _TAKE_FORMULAS:
+        arguments["data"] = "A data frame for the formula `y ~ dose`."
+        arguments["na.action"] = "With a formula, a function such as `na.fail`. By default a warning counts gaps."
+    if name == "max_t_test":
+        arguments["alternative"] = f'{_ONE_SIDED} Or "two.sided".'
     if "covariates" in parameters:
         arguments["data"] += " `cbind(a, b) ~ group + baseline` adjusts for covariates."
     if "alternative" not in parameters:
@@ -150,10 +155,12 @@ def function_topic(name: str, function: Callable[..., object]) -> Topic:
     signature, description = inspect.signature(function), describe(function)
     returns = getattr(signature.return_annotation, "__name__", signature.return_annotation)
     described = {**description.arguments, "rng": _SEED}
-    if "alternative" in described:
+    if "two-sided" in described.get("alternative", ""):
         described["alternative"] += ' R\'s "less" and "two.sided" are taken too.'
     texts = {_formal(parameter): described[key] for key, parameter in signature.parameters.items()}
     for argument, text in _arguments_of_r_alone(name, signature.parameters).items():
+        # R's own form of an argument replaces Python's.
+        texts = {formal: kept for formal, kept in texts.items() if _argument_name(formal) != argument}
         texts[f"{argument} = NULL"] = text
     call = "call_public"
     if returns == "Figure":

@@ -28,6 +28,8 @@ _COMMANDS = {
     "power": ("power", "Simulate the power of tests."),
     "coprimary-power": ("planning", "Exact power of a two-arm trial with several endpoints."),
     "coprimary-sample-size": ("planning", "Sample size of a two-arm trial with several endpoints."),
+    "contrast-power": ("planning", "Exact power of a comparison of several groups."),
+    "contrast-sample-size": ("planning", "Sample size for a comparison of several groups."),
     "chibar-power": ("planning", "Exact power of the chi-bar-square test."),
     "chibar-sample-size": ("planning", "Sample size for the chi-bar-square test."),
     "exact-power": ("planning", "Exact power of intersection-union tests of one-sample means."),

@@ -31,6 +31,9 @@ from exactorth.inputs.labelled import read_vector
 from exactorth.writing import csv_text
 
 _CONSTRAINTS = constraints_option(", over the names in FILE or x1, x2 and so on. Default: none is negative.")
+_CONTRASTS = click.Option(
+    ["--contrasts"], help='A family, as for "test contrast", or texts such as "x2 - x1; x3 - x1". Default: dunnett.'
+)
 _CURVE = plot_option("the power curve")
 
 
@@ -119,6 +122,22 @@ def _coprimary_sample_size(format: str, output: str | None, plot: str | None, **
     _draw_curve(exactorth.plots.coprimary_sample_size_curve, arguments, plot)
 
 
+def _contrast_power(format: str, output: str | None, **options: Any) -> None:
+    arguments = given(options)
+    emit_number("power", exactorth.contrast_power(**arguments), format, output)
+    note_plan("the chance that some contrast is significant", exactorth.contrast_power, arguments)
+
+
+def _contrast_sample_size(format: str, output: str | None, **options: Any) -> None:
+    arguments = given(options)
+    n = exactorth.contrast_sample_size(**arguments)
+    emit_number("n", n, format, output)
+    ratios = read_vector(arguments.get("ratio", 1), "ratio").values
+    sizes = [math.ceil(n * ratio) for ratio in ratios] + [n] * (len(arguments["means"]) - len(ratios))
+    design = f"groups of {', '.join(map(str, sizes))}, {sum(sizes)} in all"
+    note_plan(design, exactorth.contrast_sample_size, arguments)
+
+
 exact_power = click.Command(
     "exact-power",
     callback=_exact_power,
@@ -195,6 +214,37 @@ coprimary_sample_size = click.Command(
         ),
         *correlation_options(),
         _CURVE,
+        *output_options(DATA_FORMATS),
+    ],
+)
+contrast_power = click.Command(
+    "contrast-power",
+    callback=_contrast_power,
+    help=description(exactorth.contrast_power),
+    params=[
+        *forwarded(
+            exactorth.contrast_power, "n", "means", "sd", "alternative", "alpha", "digits", lists=["n", "means"]
+        ),
+        _CONTRASTS,
+        *output_options(DATA_FORMATS),
+    ],
+)
+contrast_sample_size = click.Command(
+    "contrast-sample-size",
+    callback=_contrast_sample_size,
+    help=description(exactorth.contrast_sample_size),
+    params=[
+        *forwarded(
+            exactorth.contrast_sample_size,
+            "means",
+            "sd",
+            "ratio",
+            "power",
+            "alternative",
+            "alpha",
+            lists=["means", "ratio"],
+        ),
+        _CONTRASTS,
         *output_options(DATA_FORMATS),
     ],
 )

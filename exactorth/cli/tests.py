@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 import exactorth
-from exactorth.cli import files
+from exactorth.cli import files, groups
 from exactorth.cli.options import (
     DATA_FORMATS,
     ListingGroup,
@@ -44,7 +44,7 @@ def _csv_cell(value: object) -> str:
 
 def _csv(result: dict[str, Any]) -> str:
     """One row. The parameters follow the notes, where scripts count on them; what only some tests have comes last."""
-    fields = [key for key in result if key not in ("parameters", "endpoints")]
+    fields = [key for key in result if key not in ("parameters", "endpoints", "comparisons")]
     after_notes = fields.index("notes") + 1
     row = {key: result[key] for key in fields[:after_notes]}
     row |= result["parameters"] | {"notes": " ".join(result["notes"])}
@@ -52,6 +52,8 @@ def _csv(result: dict[str, Any]) -> str:
     for endpoint in result["endpoints"] or ():
         for name, value in endpoint.items():
             row.setdefault(name if name == "endpoint" else f"endpoint_{name}", []).append(value)
+    for end in ("lower", "upper") if result["comparisons"] else ():
+        row[f"endpoint_{end}"] = [comparison[end] for comparison in result["comparisons"]]
     return csv_text([list(row), list(map(_csv_cell, row.values()))])
 
 
@@ -187,9 +189,11 @@ _OWN_COMMANDS: dict[str, Callable[[], click.Command]] = {
     "intersection-union": _intersection_union,
     "intersection-union-pvalues": _pvalues,
     "cone": _cone,
+    "contrast": groups.contrast,
+    "williams": groups.williams,
 }
 """Every other public test that reads a file is one of one or two samples."""
-_NOT_OF_SAMPLES = ("variance-component", "contrast", "williams")
+_NOT_OF_SAMPLES = ("variance-component",)
 
 
 class _Tests(ListingGroup):

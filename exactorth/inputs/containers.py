@@ -187,6 +187,8 @@ def take_apart(data: object, name: str) -> Cells:
     if is_mapping(data):
         return _mapping_cells(data, name)
     cells = _container_cells(data, name)
+    if cells is None and hasattr(data, "cov_params"):
+        raise InputError(f"{name} is a fitted model, not data; for the groups of a fit use contrast_test, or cone_test")
     if cells is None:
         forms = worded("an array, a list of rows", r="a vector, a matrix")
         raise InputError(f"{name} is {shown(data)}; give {forms} or a data frame")

@@ -11,7 +11,9 @@ from exactorth.errors import InputError, warn
 from exactorth.inputs.arguments import fill_or_omit
 from exactorth.inputs.columns import read_column
 from exactorth.inputs.containers import Cells
+from exactorth.inputs.groups import SplitColumn
 from exactorth.inputs.labels import Labels, read_labels
+from exactorth.inputs.levels import Origin
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,9 @@ class Factor:
     codes: Array
     """The place of each row's level; -1 where it is missing."""
     levels: Sequence[str]
+    origin: Origin = "declared"
+    unused: Sequence[str] = ()
+    """Further levels, which have no rows."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +90,7 @@ class Design:
         x, y = map(self.responses().with_rows, rows.values())
         return arguments | {"x": x, "y": y}
 
-    def as_several(self, nan_policy: object) -> Cells | dict[str, Array]:
+    def as_several(self, nan_policy: object) -> Cells | SplitColumn:
         """A sample for each level of the group, or else for each endpoint."""
         if self.subject is not None:
             raise InputError("this test takes no | id; give changes as Pair(after, before) ~ group")
@@ -96,7 +101,8 @@ class Design:
         if len(self.endpoints) > 1:
             raise InputError("with groups, this test takes one response")
         response = self.endpoints[0].changes()
-        return {level: response[rows] for level, rows in _rows_by_level(self.group, nan_policy).items()}
+        samples = ((level, response[rows]) for level, rows in _rows_by_level(self.group, nan_policy).items())
+        return SplitColumn(samples, self.group.origin, self.group.unused)
 
 
 def _as_paired(paired: object) -> bool:

@@ -3,7 +3,9 @@
 NaN leaves a sample to the single test. A study needs only the decision, which may stand as a p-value of 0 or 1.
 """
 
+import contextlib
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -12,12 +14,12 @@ from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.matrices import diagonals
 from exactorth.distributions.rejection_regions import PAIR_REGIONS, rejects
 from exactorth.distributions.student import matching_ratio
+from exactorth.errors import LimitError
 from exactorth.power.batch import Batch
 from exactorth.power.union_bounds import max_t_tail_bounds
-from exactorth.probabilities.maxima import max_t_tail
+from exactorth.probabilities.maxima import Maximum
 from exactorth.procedures.endpoints.arrangements import Arrangements, scores_of, unit_length
 from exactorth.procedures.endpoints.ranks import rank_groups, rank_totals
-from exactorth.procedures.endpoints.step_down import why_simulated
 from exactorth.procedures.means.rules import MIN
 from exactorth.procedures.means.summary import Summary, float_summary
 
@@ -58,8 +60,10 @@ def _multivariate_t_decisions(summary: Summary, alpha: float) -> Array:
     least, most = max_t_tail_bounds(correlations, largest, summary.df)
     pvalues = np.select([most <= alpha, least > alpha], [0, 1], np.nan)
     for i in np.flatnonzero((least <= alpha) & (alpha < most)):
-        if why_simulated(correlations[i]) is None:
-            pvalues[i] = max_t_tail(correlations[i], largest[i], summary.df)
+        # A law that must be simulated is left to the single test.
+        with contextlib.suppress(LimitError):
+            law = Maximum((correlations[i] + correlations[i].T) / 2, Fraction(summary.df), two_sided=False)
+            pvalues[i] = law.tail(Fraction(largest[i]), True, None)
     return pvalues
 
 

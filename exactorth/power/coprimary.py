@@ -3,8 +3,9 @@
 from exactorth.arithmetic.aliases import Array, DataLike, NumberLike, Value, VectorLike
 from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import with_shared_parameters
-from exactorth.power.sizes import as_array, is_one_size, read_power_digits, read_sizes, read_wanted_power
+from exactorth.power.sizes import is_one_size, read_power_digits, read_sizes, read_wanted_power
 from exactorth.power.trial import read_trial
+from exactorth.probabilities.answers import as_array
 
 
 @with_shared_parameters
@@ -22,7 +23,7 @@ def coprimary_power(
     """The power of a two-arm trial with correlated normal endpoints, each with a one-sided test.
 
     It is exact for known variances, and for estimated ones if the endpoints are independent. Otherwise it is
-    simulated, alike in every run, and a warning gives the standard error.
+    simulated, alike in every run, and a warning and the attribute `error` give its standard error.
 
     Parameters
     ----------
@@ -65,7 +66,7 @@ def coprimary_power(
     """
     digits, trial = read_power_digits(digits), read_trial(effect, rho, alpha, ratio, goal, variance)
     powers = [trial.power(size, digits) for size in read_sizes(n, trial.fewest).values]
-    return powers[0] if is_one_size(n) else as_array(powers)
+    return powers[0] if is_one_size(n) else as_array(powers, digits is not None)
 
 
 @with_shared_parameters

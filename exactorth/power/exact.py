@@ -22,7 +22,6 @@ from exactorth.inputs.labelled import Vector
 from exactorth.power.noncentral import PValueLaw, evaluate_power
 from exactorth.power.sizes import (
     SizeSearch,
-    as_array,
     has_several_designs,
     read_designs,
     read_effects,
@@ -30,6 +29,7 @@ from exactorth.power.sizes import (
     read_wanted_power,
     z_test_size,
 )
+from exactorth.probabilities.answers import as_array
 
 
 def _rectangle_power(kit: Kit, laws: Sequence[PValueLaw], alpha: Fraction) -> Any:
@@ -139,7 +139,7 @@ def intersection_union_power(
     (method, level), digits = read_method(method, alpha), read_power_digits(digits)
     designs, effects = read_designs(n, 2), read_effects(effect, "sample")
     powers = [_power(*_matched(sizes, effects), method, level, digits) for sizes in designs]
-    return as_array(powers) if has_several_designs(n) else powers[0]
+    return as_array(powers, digits is not None) if has_several_designs(n) else powers[0]
 
 
 @with_shared_parameters

@@ -1,14 +1,13 @@
 """What every plan reads, and the search for the least sample size at which a power is reached."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 
-import numpy as np
 from scipy import special
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import Array, Value
+from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.precision import no_closed_form
 from exactorth.errors import InputError, LimitError
 from exactorth.inputs.arguments import is_listing, read_choice, read_count, read_digits, read_level
@@ -22,10 +21,10 @@ _INTERPOLATIONS = 8
 """After so many steps the search bisects, which is slower but sure."""
 
 
-def read_effects(effect: object, noun: str) -> Vector[Fraction]:
-    effects = read_vector(effect, "effect")
+def read_effects(effect: object, noun: str, name: str = "effect") -> Vector[Fraction]:
+    effects = read_vector(effect, name)
     if not effects:
-        raise InputError(f"effect is empty; give one for each {noun}, in standard deviations")
+        raise InputError(f"{name} is empty; give one for each {noun}, in standard deviations")
     limits.MATRIX_SIZE.check(len(effects), f"use fewer {noun}s")
     if max(map(abs, effects.values)) > 10**100:
         raise InputError("an effect is past 1e100 standard deviations; check its units")
@@ -64,8 +63,8 @@ def read_sizes(n: object, fewest: int) -> Vector[int]:
 
 def has_several_designs(n: object) -> bool:
     """Whether n is a matrix. As everywhere, one row or one column of an array is a vector."""
-    if isinstance(n, list | tuple):
-        return any(not is_one_size(row) for row in n)
+    if isinstance(n, list | tuple | Mapping):
+        return not all(map(is_one_size, n.values() if isinstance(n, Mapping) else n))
     return len(shape_of(n)) == 2 and 1 not in shape_of(n)
 
 
@@ -75,10 +74,6 @@ def read_designs(n: object, fewest: int) -> list[Vector[int]]:
         return [read_sizes(n, fewest)]
     rows, labels = read_rows(n, "n")
     return [Vector("n", read_sizes(row, fewest).values, labels) for row in rows]
-
-
-def as_array(powers: Sequence[Value]) -> Array:
-    return np.array(powers, float if all(isinstance(power, float) for power in powers) else object)
 
 
 def _normal_score(power: float) -> float:

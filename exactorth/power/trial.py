@@ -13,6 +13,7 @@ from exactorth.arithmetic.aliases import Array, NumberLike, Value, VectorLike
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, bits_for
 from exactorth.arithmetic.roots import bracketed_root
+from exactorth.cones.regions import Region
 from exactorth.distributions.student import t_critical_value
 from exactorth.errors import InputError, warn
 from exactorth.gaussian.refinement import Real
@@ -22,8 +23,8 @@ from exactorth.power.correlations import check_common_correlation, equal_correla
 from exactorth.power.noncentral import PValueLaw, evaluate_power
 from exactorth.power.sizes import SizeSearch, is_estimated, read_effects, z_test_size
 from exactorth.power.wishart import t_tests_power
-from exactorth.probabilities.answers import as_result
-from exactorth.probabilities.shifted import lower_tail, upper_tail
+from exactorth.probabilities.answers import Simulated, as_result
+from exactorth.probabilities.plan import computed
 
 _GOALS = ("all", "any")
 _SPARE_DIGITS = 30
@@ -80,9 +81,10 @@ class Trial:
             standard_error = gmpy2.sqrt(gmpy2.mpfr(self._variance(n)))
             critical = _upper_quantile(self._level_of_each)
             margins = _fractions([gmpy2.mpfr(effect) / standard_error - critical for effect in self.effects])
-        if self.goal == "all":
-            return lower_tail(self.correlations, margins, None, digits)
-        return upper_tail(self.correlations, -margins, None, digits)
+        # Every endpoint is significant inside the box for "all", and none is inside that for "any".
+        upper = margins if self.goal == "all" else -margins
+        box = Region(self.correlations, np.full(len(upper), -math.inf, object), upper, 0 * upper)
+        return computed(box, self.goal == "any", digits)
 
     def power(self, n: int, digits: int | None) -> Value:
         return as_result(self._power(n, digits), digits)
@@ -156,7 +158,7 @@ class _CorrelatedTTests(_IndependentTTests):
             raise InputError(f"{_SIMULATED}; leave out digits")
         power, error = self._simulated(n)
         warn(f"{_SIMULATED}: at n = {n} it is {power:.6g}, with a standard error of {error:.1g}")
-        return power
+        return Simulated(power, error)
 
     def least_size(self, wanted: Fraction) -> int:
         n = self._searched(SizeSearch(self.rough_power, None, wanted), wanted)

@@ -237,22 +237,6 @@ class Maximum:
             return side * length
 
 
-def _exact_correlations(correlations: Array) -> Array:
-    above = np.triu(correlations, 1)
-    return np.asarray(above + above.T + np.eye(len(above)))
-
-
-def max_t_tail(correlations: Array, statistic: float, df: int | Fraction | None) -> float:
-    law = Maximum(_exact_correlations(correlations), None if df is None else Fraction(df), False)
-    return float(law.tail(Fraction(statistic), True, None))
-
-
-def max_t_critical_value(correlations: Array, alpha: Fraction, df: int | Fraction | None) -> float:
-    return float(
-        Maximum(_exact_correlations(correlations), None if df is None else Fraction(df), False).quantile(alpha, None)
-    )
-
-
 def dunnett_critical_value(k: int, rho: Fraction, df: Fraction | None, alpha: Fraction, digits: int | None) -> Value:
     """The c with P(max T > c) = alpha, for k statistics with the common correlation -1/(k - 1) < rho < 1."""
     correlations = np.full((k, k), rho)

@@ -26,3 +26,9 @@ study <- simulate_power(c("sign", "perlman"),
 )
 study
 plot(study)
+
+## contrast_power
+contrast_power(c(30, 20, 20, 20), c(0, 0.3, 0.6, 0.8))
+
+## contrast_sample_size
+contrast_sample_size(c(0, 0.3, 0.6, 0.8), "williams", alternative = "greater")

@@ -11,7 +11,6 @@ from scipy import integrate, linalg, special, stats
 
 from exactorth import InputError, LimitError, PrecisionError, orthant_probability
 from exactorth.gaussian import refinement
-from exactorth.probabilities.maxima import max_t_critical_value, max_t_tail
 from tests.support import assert_digits, big, load, oracle
 
 PROOFS = load("proofs.json")
@@ -195,16 +194,3 @@ def test_a_mean_is_matched_by_its_labels():
 def test_refusals(cov, options, error, cause):
     with pytest.raises(error, match=cause):
         orthant_probability(cov, **options)
-
-
-def test_the_tail_of_a_maximum_keeps_its_digits():
-    # Far out, two of the statistics all but never exceed the bound together.
-    correlations = one_factor([0.5, -0.6, 0.4])
-    assert max_t_tail(correlations, 20.0, None) == close(3 * stats.norm.sf(20))
-
-
-@pytest.mark.parametrize("alpha", ["0.05", "0.9"])
-def test_the_critical_value_of_a_maximum(alpha):
-    loadings = [0.5, -0.6, 0.4]
-    critical = max_t_critical_value(one_factor(loadings), Fraction(alpha), 6)
-    assert 1 - over_the_scale(loadings, [critical] * 3, 6) == close(alpha)

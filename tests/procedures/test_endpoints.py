@@ -149,11 +149,28 @@ def test_a_closed_test_is_the_largest_pvalue_over_the_sets(name):
     assert result.pvalue == pytest.approx(min(expected), rel=1e-9)
 
 
-def test_a_singular_correlation_matrix_is_simulated_with_a_warning():
+def test_a_repeated_endpoint_changes_nothing():
+    assert max_t_test(X[:, [2, 2, 1]]).pvalue == pytest.approx(max_t_test(X[:, 1:]).pvalue, rel=1e-9)
+
+
+def test_many_endpoints_are_simulated_with_a_warning():
+    x = np.random.default_rng(1).normal(0.2, 1, (40, 25))
     with pytest.warns(eo.ExactorthWarning, match="simulated"):
-        twice = max_t_test(X[:, [2, 2, 1]], rng=1)
-    assert twice.accuracy == "monte-carlo"
-    assert_rate(twice.pvalue * 10_000, 10_000, max_t_test(X[:, 1:]).pvalue)
+        result = max_t_test(x, n_resamples=1024, rng=1)
+    assert (result.accuracy, result.qualifiers) == ("monte-carlo", ("approximate",))
+    draws = stats.multivariate_t(shape=np.corrcoef(x.T), df=39).rvs(20_000, random_state=1)
+    assert_rate((draws.max(axis=1) >= result.statistic).sum(), 20_000, result.pvalue)
+
+
+@pytest.mark.parametrize("method", ["t", "permutation"])
+def test_two_sides_are_each_endpoint_and_its_opposite(method):
+    x = X * [1, -1, 1]
+    both, doubled = max_t_test(x, alternative="two-sided", method=method), max_t_test(np.hstack([x, -x]), method=method)
+    table = both.comparisons
+    assert both.pvalue == pytest.approx(doubled.pvalue, rel=1e-9)
+    assert [*table["lower"], *-np.array(table["upper"])] == pytest.approx(doubled.endpoints["bound"], rel=1e-9)
+    least = int(np.abs(table["statistic"]).argmin())
+    assert table[least]["pvalue"] == pytest.approx(2 * min(doubled.endpoints["pvalue"][least::3]), rel=1e-9)
 
 
 @pytest.mark.parametrize("test", [obrien_test, lauter_test, max_t_test, closed_test])

@@ -1,7 +1,7 @@
 """Permutation laws of t statistics. Floats judge the clear arrangements, and integers the near ties."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -42,7 +42,8 @@ class Counts:
 
 
 class _Counter:
-    def __init__(self, groups: Sequence[Array], arrangements: Arrangements) -> None:
+    def __init__(self, groups: Sequence[Array], arrangements: Arrangements, size_of: Callable[[Array], Array]) -> None:
+        self._size_of = size_of
         self._rounding = arrangements.rounding
         self._scores = scores_of(groups)
         self.units = unit_length(self._scores)
@@ -62,7 +63,7 @@ class _Counter:
             self._scores, self._needed = self._scores.astype(float), self._needed.astype(float)
 
     def _exactly(self, block: Array) -> tuple[Array, Array]:
-        sums = block.astype(self._scores.dtype) @ self._scores
+        sums = self._size_of(block.astype(self._scores.dtype) @ self._scores)
         alone = (sums >= self._needed.diagonal()).sum(axis=0)
         later = [(sums[:, j:] >= needed[j:]).any(axis=1).sum() for j, needed in enumerate(self._needed)]
         return alone, np.array(later)
@@ -74,9 +75,15 @@ class _Counter:
         return np.asarray((gaps[:, ~is_doubtful] > 0).sum(axis=1) + self._exactly(block[is_doubtful]))
 
 
-def count_arrangements(groups: Sequence[Array], arrangements: Arrangements, rng: np.random.Generator) -> Counts:
-    """The groups hold Python integers, and each column has scores that are not all zero."""
-    counter = _Counter(groups, arrangements)
+def count_arrangements(
+    groups: Sequence[Array], arrangements: Arrangements, rng: np.random.Generator, two_sided: bool = False
+) -> Counts:
+    """The groups hold Python integers, and each column has scores that are not all zero.
+
+    For two sides an arrangement counts by the size of its t, and the columns must be turned so that none is negative.
+    """
+    size_of = np.abs if two_sided else np.asarray
+    counter = _Counter(groups, arrangements, size_of)
     width = groups[0].shape[1]
     common = math.prod(arrangements.sizes)
     residuals = np.concatenate([group * common - group.sum(axis=0) * (common // len(group)) for group in groups])
@@ -85,7 +92,7 @@ def count_arrangements(groups: Sequence[Array], arrangements: Arrangements, rng:
     both = np.hstack([counter.units, unit_length(residuals)])
     hits, largest = np.zeros((2, width), int), []
     for block in arrangements.blocks(rng, 2 * width):
-        sums = block.astype(float) @ both
+        sums = size_of(block.astype(float) @ both)
         hits += counter.count(block, sums[:, :width])
         largest.append(sums.reshape(len(block), 2, width).max(axis=2))
     return Counts(hits[0], hits[1], np.concatenate(largest))

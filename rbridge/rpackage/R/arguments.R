@@ -120,19 +120,29 @@ apply_alternative <- function(arguments, name) {
     return(turn_constraints(arguments, sides))
   }
   is_two_sided <- identical(unname(sides), "two.sided")
+  # max_t_test has both sides, though its default in R is NULL.
+  has_sides <- !is.null(default) || name == "max_t_test"
   if (!"direction" %in% names(arguments)) {
-    if (!is_two_sided) {
-      refuse(
-        name, " has no direction, so its alternative is \"two.sided\"; ",
-        "for one side use sign_test or perlman_test"
-      )
-    }
-  } else if (!is.null(default) && is_two_sided) {
+    side <- side_without_direction(sides, default, name)
+    arguments["alternative"] <- list(side)
+  } else if (has_sides && is_two_sided) {
     arguments$alternative <- "two-sided"
   } else if (!identical(sides, default)) {
     arguments$direction <- as_direction(sides, arguments[["direction"]], name)
   }
   arguments
+}
+
+side_without_direction <- function(sides, default, name) {
+  if (!is.null(default)) {
+    return(sub(".", "-", unname(sides), fixed = TRUE))
+  }
+  if (!identical(unname(sides), "two.sided")) {
+    refuse(
+      name, " has no direction, so its alternative is \"two.sided\"; ",
+      "for one side use sign_test or perlman_test"
+    )
+  }
 }
 
 as_direction <- function(sides, direction, name) {

@@ -54,7 +54,8 @@ encode_arguments <- function(name, arguments) {
     check_table_parameters(dots)
     arguments <- c(arguments, dots)
   }
-  if (!is.null(arguments[["estimate"]])) {
+  estimate <- arguments[["estimate"]]
+  if (!is.null(estimate) && !inherits(estimate, "exactorth_encoded")) {
     arguments <- with_estimate(arguments, name)
   }
   if ("weights" %in% names(arguments) && is.null(arguments[["df"]])) {
@@ -90,7 +91,7 @@ default_df <- function(weights) {
 }
 
 data_name <- function(frame, arguments) {
-  first <- c("x", "y", "estimate", "pvalues", "larger", "smaller")
+  first <- c("x", "y", "estimate", "groups", "pvalues", "larger", "smaller")
   given <- first[!vapply(arguments[first], is.null, NA)]
   code <- c(
     lapply(given, function(name) {
@@ -113,6 +114,11 @@ python_arguments <- function(name, arguments, frame) {
   if (name == "intersection_union_test") {
     check_sample_names(arguments[["..."]], names(defaults), name)
   }
+  if (name == "williams_test") arguments <- williams_arguments(arguments)
+  if (name == "contrast_test") {
+    arguments <- contrast_arguments(arguments, frame)
+    defaults$contrasts <- NULL
+  }
   arguments <- apply_alternative(arguments, name)
   if ("data" %in% names(defaults)) {
     arguments <- with_design(arguments)
@@ -133,6 +139,8 @@ call_public <- function(name, frame) {
   if (inherits(value, "htest")) {
     value$data.name <- attr(given, "data.name")
     if (is.null(value$data.name)) value$data.name <- data_name(frame, arguments)
+  } else if (identical(parent.frame(2), globalenv())) {
+    state_plan(name, arguments, frame)
   }
   value
 }

@@ -2,10 +2,11 @@
 
 # The arguments, with a formula's design in the place of the first sample.
 with_design <- function(arguments) {
-  place <- intersect(c("x", "groups", "..."), names(arguments))[1]
+  place <- intersect(c("x", "groups", "estimate", "..."), names(arguments))[1]
   given <- arguments[["..."]]
+  second <- if (place == "estimate") "cov" else "y"
   if (place != "...") {
-    given <- Filter(Negate(is.null), c(arguments[place], arguments["y"]))
+    given <- Filter(Negate(is.null), c(arguments[place], arguments[second]))
   }
   is_formula <- vapply(given, inherits, NA, "formula")
   if (any(is_formula[-1])) {
@@ -35,7 +36,7 @@ with_design <- function(arguments) {
   label <- design_label(formula, variables, design, has_two = place == "x")
   class(design) <- "exactorth_encoded"
   arguments[[place]] <- if (place == "...") list(design) else design
-  arguments[c("y", "covariates")] <- NULL
+  arguments[c(second, "covariates")] <- NULL
   structure(arguments, data.name = label)
 }
 
@@ -77,13 +78,22 @@ beside_formula <- function(given, count, evaluate, data) {
   take_rows(variables, unlist(send(".row_order", rows)))
 }
 
+# With the levels that have no rows, and whether anyone chose their order.
+encode_grouping <- function(variable) {
+  used <- droplevels(variable$values)
+  c(encode_factor(used), list(
+    unused = encode_array(setdiff(variable$declared, levels(used)), "levels"),
+    origin = if (variable$is_text) "found" else "declared"
+  ))
+}
+
 encode_design <- function(variables) {
   is_response <- vapply(variables, `[[`, "", "role") == "response"
   titles <- enc2utf8(names(variables))
   titles[is_response] <- column_names(titles[is_response], sum(is_response))
   marked(unname(Map(function(one, name, title) {
     content <- switch(one$role,
-      group = list(factor = encode_factor(droplevels(one$values))),
+      group = list(factor = encode_grouping(one)),
       id = list(factor = encode_factor(one$values)),
       list(values = encode_typed(one$values, title))
     )

@@ -102,7 +102,7 @@ encode_path <- function(path) {
 # that a lone number brings from quantile() or a test's result may not.
 always_labelled <- c("mu", "direction", "estimate", "mean", "hypotheses")
 labelled_if_long <- c(
-  "n", "effect", "rhs", "shift", "pvalues", "groups", "shape"
+  "n", "effect", "rhs", "shift", "pvalues", "groups", "shape", "means", "ratio"
 )
 
 has_labels <- function(value, name) {
@@ -208,6 +208,7 @@ encode_argument <- function(value, name, with_rows = FALSE) {
     table = encode_comparison(value),
     tables = encode_comparisons(value),
     covariates = encode_covariates(value),
+    contrasts = encode_contrasts(value),
     cov = ,
     rho = ,
     constraints = encode_matrix(value, name),

@@ -139,7 +139,10 @@ formula_variables <- function(formula, evaluate) {
     refuse("the formula takes one grouping variable, not a matrix")
   }
   for (j in seq_along(right$group)) {
-    right$group[[j]]$values <- as_grouping(right$group[[j]]$values)
+    column <- right$group[[j]]$values
+    right$group[[j]]$values <- as_grouping(column)
+    right$group[[j]]$declared <- as.character(levels(column))
+    right$group[[j]]$is_text <- is.character(column)
   }
   do.call(c, unname(c(left, right)))
 }

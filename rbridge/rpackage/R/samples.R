@@ -110,6 +110,7 @@ encode_sample <- function(value, name, with_rows = FALSE) {
   if (inherits(value, "Pair")) {
     return(encode_design(pair_variables(value, "")))
   }
+  check_is_no_fit(value, name)
   grouping <- if (is.data.frame(value)) names(attr(value, "groups"))
   if (length(grouping) > 1) {
     refuse(

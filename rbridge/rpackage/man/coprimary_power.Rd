@@ -10,8 +10,8 @@ The power of a two-arm trial with correlated normal endpoints, each with a
 one-sided test.
 
 It is exact for known variances, and for estimated ones if the endpoints are
-independent. Otherwise it is simulated, alike in every run, and a warning
-gives the standard error.
+independent. Otherwise it is simulated, alike in every run, and a warning and
+the attribute \code{error} give its standard error.
 }
 \usage{
 coprimary_power(n, effect, rho = 0, alpha = 0.025, ratio = 1, goal = "all",

@@ -32,10 +32,9 @@ tests take only pairs.}
 \item{digits}{The number of significant digits, each right to within one in the last, or
 "exact".}
 \item{method}{"t" for the multivariate t with the estimated correlations, which is
-approximate, and is simulated beyond 14 endpoints or for a singular
-covariance. "permutation" for the law of permuted groups, or for one sample or
-pairs of flipped signs. That law is enumerated if it has no more arrangements
-than \code{n_resamples}.}
+approximate, and is simulated past the limits of \code{MaxT}. "permutation"
+for the law of permuted groups, or for one sample or pairs of flipped signs.
+That law is enumerated if it has no more arrangements than \code{n_resamples}.}
 \item{ranks}{Whether each column is replaced by its mid-ranks, or for one sample or pairs
 by its signed ranks.}
 \item{alpha}{The level of the test.}
@@ -54,18 +53,20 @@ or row numbers.}
 \item{na.action}{With a formula, a function such as \code{na.fail}. By default
 \code{nan_policy} decides.}
 \item{alternative}{"greater" or "less", for all the columns or for each: another way to give
-\code{direction}.}
+\code{direction}. Or "two.sided".}
 }
 \value{
 \code{endpoints} has the adjusted p-values and, except for ranks, bounds that
 hold together at 1 - alpha. The bounds are single-step, so they can fail to
-clear \code{mu} for an endpoint that is significant.
+clear \code{mu} for an endpoint that is significant. A two-sided test has no
+\code{bound}, and gives its intervals in \code{comparisons}.
 
 An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{qualifiers}, \code{pvalue_interval}, \code{parameters},
 \code{n_dropped}, \code{reject}, \code{notes} and, for a test that judges each
-endpoint, the data frame \code{endpoints}.
+endpoint, the data frame \code{endpoints}; for one that compares groups,
+\code{comparisons}.
 }
 \references{
 Westfall and Young (1993), Resampling-Based Multiple Testing, Wiley.
@@ -74,6 +75,8 @@ Westfall and Young (1993), Resampling-Based Multiple Testing, Wiley.
 \code{\link{obrien_test}}, \code{\link{lauter_test}}: More powerful when all endpoints improve alike.
 
 \code{\link{min_test}}: For the claim that every endpoint improved.
+
+\code{\link{contrast_test}}: For several groups, or a fitted model.
 }
 \examples{
 max_t_test(cbind(mpg, wt) ~ am, data = mtcars, direction = c(-1, 1))

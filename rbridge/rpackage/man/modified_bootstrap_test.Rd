@@ -52,7 +52,8 @@ An \code{htest} with \code{plot} and \code{tidy} methods. Beside the usual
 fields it has \code{precise_pvalue} (\code{bigq} or \code{mpfr}),
 \code{accuracy}, \code{qualifiers}, \code{pvalue_interval}, \code{parameters},
 \code{n_dropped}, \code{reject}, \code{notes} and, for a test that judges each
-endpoint, the data frame \code{endpoints}.
+endpoint, the data frame \code{endpoints}; for one that compares groups,
+\code{comparisons}.
 }
 \references{
 Minhajuddin, Frawley, Schucany and Woodward (2007), Journal of Statistical

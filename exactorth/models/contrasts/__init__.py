@@ -1,0 +1,1 @@
+"""Comparisons of several groups. Private: import them from `exactorth`."""

@@ -1,0 +1,141 @@
+# The arguments of contrast_test and williams_test, and what a plan says.
+
+# What a glht holds of its model: the coefficients, of which its rows are
+# combinations. They keep the dependence between rows that their own
+# covariance would have only up to rounding.
+#' @exportS3Method fit_record glht_model
+record_of_glht_model <- function(fit, ...) {
+  model <- fit$model
+  own <- if (class(model)[1] %in% c("lm", "aov")) stats::vcov(model, FALSE)
+  names <- make.unique(column_names(names(fit$coef), length(fit$coef)))
+  list(
+    estimate = stats::setNames(as.vector(fit$coef), names),
+    cov = as.matrix(fit$vcov), df = if (isTRUE(fit$df > 0)) fit$df,
+    exact = !is.null(own) && fit$df == model$df.residual &&
+      isTRUE(all.equal(c(own), c(as.matrix(fit$vcov)), 1e-12))
+  )
+}
+
+# A glht, or a grid of contrasts, says itself what is to be tested.
+with_own_contrasts <- function(arguments, is_given) {
+  fit <- arguments[["estimate"]]
+  if (inherits(fit, "glht")) {
+    rows <- matrix(fit$linfct, nrow(fit$linfct))
+    rownames(rows) <- rownames(fit$linfct)
+    own <- list(
+      contrasts = rows, rhs = as.vector(fit$rhs), alternative = fit$alternative
+    )
+    arguments$estimate <- structure(
+      unclass(fit)[c("model", "coef", "vcov", "df")],
+      class = c("glht_model", "list")
+    )
+  } else {
+    names <- names(fit_record(fit)$estimate)
+    rows <- `rownames<-`(diag(length(names)), names)
+    own <- list(
+      contrasts = rows, rhs = fit@misc[["null"]],
+      alternative = side_of_grid(fit)
+    )
+  }
+  own <- own[lengths(own) > 0 & !vapply(names(own), is_given, NA)]
+  arguments[names(own)] <- own
+  arguments
+}
+
+# As update(grid, side = ">") keeps it.
+side_of_grid <- function(grid) {
+  if (isTRUE(grid@misc[["delta"]] != 0)) {
+    refuse("the grid has a delta; leave it out, and give the margin as rhs")
+  }
+  side <- as.character(grid@misc[["side"]])
+  sides <- c(
+    "1" = "greater", ">" = "greater", "+" = "greater", right = "greater",
+    "-1" = "less", "<" = "less", "-" = "less", left = "less"
+  )
+  if (length(side) && !side %in% c(names(sides), 0, 2, "=", "!=")) {
+    refuse("the grid's side is ", side, "; leave it out, and give alternative")
+  }
+  unname(sides[intersect(side, names(sides))])
+}
+
+contrast_arguments <- function(arguments, frame) {
+  is_given <- function(name) was_given(name, frame)
+  fit <- arguments[["estimate"]]
+  if (is.null(arguments[["cov"]])) check_is_no_frame(fit)
+  # The contrasts may follow a fit or a formula in the place of cov.
+  is_moved <- is.character(arguments[["cov"]]) && !is_given("contrasts")
+  if (is_moved && is.null(dim(arguments[["cov"]]))) {
+    arguments$contrasts <- arguments$cov
+    arguments["cov"] <- list(NULL)
+  } else if (!is_given("contrasts")) {
+    if (inherits(fit, "glht") || is_grid_of_contrasts(fit)) {
+      arguments <- with_own_contrasts(arguments, is_given)
+    } else if (inherits(fit, "emmGrid") && length(fit@misc[["by.vars"]])) {
+      refuse(
+        "the grid has groups by ", toString(fit@misc$by.vars), "; give its ",
+        "contrasts, such as pairs(grid), which are then one family"
+      )
+    }
+  }
+  arguments
+}
+
+# As in t.test(formula, data), the data frame may follow the formula unnamed.
+williams_arguments <- function(arguments) {
+  check_is_no_frame(arguments[["groups"]])
+  place <- names(Filter(is.data.frame, arguments))[1]
+  if (!is.na(place) && is.null(arguments[["data"]])) {
+    arguments$data <- arguments[[place]]
+    arguments[place] <- list(attr(arguments, "defaults")[[place]])
+  }
+  arguments
+}
+
+# Its columns could be groups, or a response and a dose.
+check_is_no_frame <- function(value) {
+  if (is.data.frame(value) && !is_fit(value)) {
+    refuse(
+      "a data frame does not say which are the groups; give y ~ dose and ",
+      "data, or as.list() of it if each column is a group"
+    )
+  }
+}
+
+check_is_no_fit <- function(value, name) {
+  may_be_fit <- is.object(value) && !is.data.frame(value) && !is.atomic(value)
+  if (may_be_fit && has_method(c("vcov", "fit_record"), .class2(value))) {
+    refuse(
+      name, " is a fitted model, not data; for the groups of a fit use ",
+      "contrast_test, or cone_test"
+    )
+  }
+}
+
+encode_contrasts <- function(value) {
+  if (length(dim(value)) == 2) {
+    rows <- row_labels(value)
+    # multcomp's contrMat() gives its matrix a class.
+    if (is.double(value)) value <- unclass(value)
+    encoded <- encode(value, "contrasts")
+    if (is.null(rows)) encoded else name_rows(encoded, rows)
+  } else if (is.character(value)) {
+    encode(value, "contrasts", keep_names = TRUE)
+  } else {
+    encode_constraint(value, "contrasts")
+  }
+}
+
+# Plans and tests differ in their defaults, and a plan is a bare number. So at
+# the prompt each function says once which level it took by itself.
+state_plan <- function(name, arguments, frame) {
+  is_plan <- grepl("_(power|sample_size)$", name) && name != "simulate_power"
+  if (is_plan && !name %in% state$plans && !was_given("alpha", frame)) {
+    state$plans <- c(state$plans, name)
+    side <- c(arguments[["alternative"]], "greater")[1]
+    is_two_sided <- read_alternative(side) == "two.sided"
+    message(
+      name, ": ", if (is_two_sided) "two" else "one", "-sided, alpha = ",
+      arguments$alpha
+    )
+  }
+}
