@@ -66,6 +66,14 @@ def test_huge_degrees_of_freedom_are_infinite(df):
     assert huge == infinite
 
 
+def test_a_value_near_zero_keeps_its_digits():
+    # Near its median, the quantile of Cauchy's law is the tangent of π times the distance.
+    [value] = proved("williams", k=1, df=1, alpha=Fraction(1, 2) - Fraction(1, 10**20), digits=6)
+    assert_digits(value, oracle.pi / 10**20, 6)
+    above, below = proved("dunnett", k=4, df=3, alpha=["0.7" + "9" * 24, "0.8" + "0" * 23 + "1"], digits=2)
+    assert above == -below > 0
+
+
 def test_no_rise_at_all_has_the_chance_of_one_ordering():
     below, at_zero = proved("one-sided-range", k=4, df=9, alpha=["0.958", "23/24"])
     assert below > at_zero == 0

@@ -33,10 +33,15 @@ class _Node(NamedTuple):
     """The tail at ±x, times the node's share of log x."""
 
 
+def _step(bits: int, halvings: int) -> arb:
+    """Many df share a step. Two precisions never do, so that their agreement checks it too."""
+    return arb(2) ** -halvings / bits
+
+
 @functools.lru_cache(maxsize=256)
 def _nodes(law: GroupLaw, bits: int, side: int, knee: int, halvings: int) -> Callable[[int], _Node]:
     """The trapezoid rule in t, where log x = knee + t - exp(-t). Below the knee, few nodes reach almost to 0."""
-    tail, step = curve(law, bits), arb(2) ** -halvings
+    tail, step = curve(law, bits), _step(bits, halvings)
 
     def node(index: int) -> _Node:
         bend = (-index * step).exp()
@@ -65,14 +70,15 @@ class _Studentised:
         freedom = self._df + law.k
         distance = (2 * (depth / freedom).sqrt()).atan() / 2
         step = 2 * arb.pi() * distance / (depth - freedom / 2 * (2 * distance).cos().log())
-        self._halvings = -whole_below(step.log_base(2))
+        self._halvings = -whole_below((step * bits).log_base(2))
+        self._step = _step(bits, self._halvings)
 
     def __call__(self, logarithm: arb) -> arb:
         knee = min(0, whole_below(logarithm)) - _KNEE_BELOW
 
         def index_at(log_x: arb) -> int:
             above = log_x - knee
-            return whole_below((above + (-above).exp().lambertw()) * 2**self._halvings)
+            return whole_below((above + (-above).exp().lambertw()) / self._step)
 
         first, last = index_at(logarithm + self._least), index_at(self._log_reach.min(logarithm + self._most))
         nodes = map(_nodes(*self._key, knee, self._halvings), range(first, last + 2))
@@ -88,15 +94,17 @@ def _beyond(law: GroupLaw, df: Fraction | None, side: int, bits: int) -> Callabl
     return lambda logarithm: tail(logarithm.exp()) if side > 0 else 1 - tail(-logarithm.exp())
 
 
-def side_of_zero(law: GroupLaw, alpha: Fraction) -> int:
-    """The sign of the critical value. It is zero where alpha is the tail at zero, which can be rational."""
-    if alpha < Fraction(1, 2) or law.is_positive:
-        return 1
+def _room_above(law: GroupLaw, alpha: Fraction) -> Fraction:
+    """About how far the tail at zero is above alpha, or less. That tail can be rational, and equal alpha."""
+    if law.is_positive:
+        return 1 - alpha
+    if alpha < Fraction(1, 2):
+        return Fraction(1, 2) - alpha
     for bits in (GUARD_BITS, _BITS_OF_A_TIE + 2 * alpha.denominator.bit_length()):
         excess = midpoint(curve(law, bits + _SPARE_BITS)(arb(0))) - alpha
         if abs(excess) * 2**bits > 1:
-            return 1 if excess > 0 else -1
-    return 0
+            return excess
+    return Fraction(0)
 
 
 def _root(beyond: Callable[[arb], arb], level: Fraction, start: Sequence[mpfr], tolerance: mpfr, bits: int) -> mpfr:
@@ -112,13 +120,13 @@ def _root(beyond: Callable[[arb], arb], level: Fraction, start: Sequence[mpfr], 
 
 def critical_value(law: GroupLaw, df: Fraction | None, alpha: Fraction, digits: int) -> Value:
     """The c with P(statistic > c) = alpha; without df the variance is known. Two curves in a row must agree on it."""
-    side = side_of_zero(law, alpha)
-    if side == 0:
+    room = _room_above(law, alpha)
+    if room == 0:
         return to_digits(0, digits)
-    level = alpha if side > 0 else 1 - alpha
+    side, level = (1, alpha) if room > 0 else (-1, 1 - alpha)
     wanted = bits_for(digits) + _SPARE_BITS
     # The curve's errors are absolute. The bits for a small level are rounded up, so that the usual ones share curves.
-    smallness = math.ceil(1 / min(alpha, 1 - alpha)).bit_length()
+    smallness = math.ceil(1 / min(alpha, 1 - alpha, abs(room))).bit_length()
     bits, more = wanted + _SPARE_BITS * math.ceil((smallness + 2) / _SPARE_BITS), _SPARE_BITS
     start = list(map(mpfr, _FIRST_GUESS))
     for attempt in range(_ATTEMPTS):

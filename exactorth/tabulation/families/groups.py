@@ -87,7 +87,7 @@ RANGE = Family(
     Wording(
         "the largest mean minus the least, over the standard error of one mean",
         "The upper alpha point of the range of k means of equal groups, over the standard error of one of them. The"
-        " pooled variance has df degrees of freedom. Divided by √2, it is the cut-off for the t of any pair.",
+        " pooled variance has df degrees of freedom. Divided by the root of 2, it bounds the t of every pair.",
         "two-sided; k counts all the means; in standard errors of one mean",
         "two-sided",
     ),
@@ -96,7 +96,7 @@ RANGE = Family(
 )
 ONE_SIDED_RANGE = Family(
     "one-sided-range",
-    "Critical values of Hayter's one-sided studentised range of k means",
+    "Critical values of Hayter's one-sided range of k means",
     Wording(
         "the largest rise from one mean to a later one, over the standard error of one mean",
         "The upper alpha point of the largest of the differences, later minus earlier, among k ordered means of equal"
