@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from exactorth.cli.main import run
+from exactorth.weights.by_balls import apart_from_proofs
 
 SLOWEST = ("test_r_cmd_check", "test_from_a_wheel", "test_lintr_is_clean")
 
@@ -12,6 +13,13 @@ SLOWEST = ("test_r_cmd_check", "test_from_a_wheel", "test_lintr_is_clean")
 def pytest_collection_modifyitems(items):
     """The slowest tests go first, so that no core waits for one at the end."""
     items.sort(key=lambda item: not item.name.startswith(SLOWEST))
+
+
+@pytest.fixture
+def unproved():
+    """Many digits come from the quadrature, even where the proofs' method is cheaper."""
+    with apart_from_proofs():
+        yield
 
 
 @pytest.fixture

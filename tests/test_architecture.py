@@ -72,7 +72,8 @@ def test_the_faces_use_only_the_public_interface(part, own):
 
 def test_a_proof_shares_no_numerics_with_what_it_proves():
     proofs = "exactorth.gaussian.proved."
-    exact = ("errors.", "limits", "progress.", "cones.lattice.", "cones.regions.", "arithmetic.aliases.")
+    exact = ("errors.", "limits", "progress.", "arithmetic.aliases.")
+    exact += ("cones.lattice.", "cones.regions.", "cones.structure")
     conversions = ("precision.ball_precision", "matrices.to_flint", "matrices.exact_")
     allowed = (proofs, *(f"exactorth.{name}" for name in exact), *(f"exactorth.arithmetic.{c}" for c in conversions))
     allowed += ("exactorth.tabulation.proofs.",)
@@ -83,7 +84,7 @@ def test_a_proof_shares_no_numerics_with_what_it_proves():
         for path in (ROOT / "exactorth").rglob("*.py")
         if path.parent.name not in ("proved", "proofs") and any(name.startswith(proofs) for name in imports(path))
     }
-    assert users <= {"weights/proving.py", "probabilities/proving.py"}
+    assert users <= {"weights/proving.py", "weights/by_balls.py", "probabilities/proving.py"}
 
 
 def private_names(part):

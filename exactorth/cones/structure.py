@@ -198,10 +198,15 @@ def equal_correlations(cov: Array) -> Equal | None:
 
 
 def one_factor(cov: Array) -> OneFactor | None:
-    """For four coordinates or more."""
+    """For two coordinates or more."""
     found = float_correlations(cov)
+    if len(cov) == 2:
+        # Two leave a choice; this one is half way between the extremes.
+        [link] = signed_squares(cov, [0], [1])
+        own = (1 + abs(link)) / 2
+        return OneFactor(cov, found, np.array([own, link / own])) if own < 1 else None
     # The largest loadings are those that rounding has harmed least.
-    pivot, second, third = np.argsort(-np.abs(found[0]), kind="stable")[1:4].tolist()
+    pivot, second, third = np.argsort(-np.abs(found[0]), kind="stable")[:4][-3:].tolist()
     with_second, with_third, between, variance = as_fractions(
         cov[[pivot, pivot, second, pivot], [second, third, third, pivot]]
     )

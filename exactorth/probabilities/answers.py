@@ -18,7 +18,7 @@ from exactorth.errors import InputError, LimitError, PrecisionError, warn
 from exactorth.gaussian.refinement import Real
 from exactorth.inputs.arguments import read_generator, read_positive
 from exactorth.probabilities.plan import computed
-from exactorth.probabilities.proving import check_probability_closed_form, proved_probability
+from exactorth.probabilities.proving import by_proof_if_cheaper, check_probability_closed_form, proved_probability
 from exactorth.probabilities.routes.centred import closed_form, is_centred
 from exactorth.probabilities.routes.tilting import simulated
 from exactorth.spelling import setting
@@ -119,6 +119,8 @@ class Question:
             return as_result(proved_probability(region, self.outside, self.digits), self.digits)
         if self.method == "monte-carlo":
             return self._simulated(region)
+        if self.digits and self.method == "auto" and (value := by_proof_if_cheaper(region, self.outside, self.digits)):
+            return as_result(value, self.digits)
         try:
             return as_result(computed(region, self.outside, self.digits, self.method), self.digits)
         except LimitError as limit:

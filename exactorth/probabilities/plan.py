@@ -32,7 +32,7 @@ from exactorth.probabilities.routes.one_factor import one_factor_block
 from exactorth.weights.routes.rounded import warn_of_rounding
 from exactorth.weights.routes.route import QUICK_DIMENSIONS
 
-_QUICK_FACES = 3**7
+QUICK_FACES = 3**7
 """Up to this many, the recursion over all faces is as quick as a route that uses structure."""
 _QUICK_EXCHANGEABLE_SIZE = 60
 _MOST_CANCELLATION = 100
@@ -61,7 +61,7 @@ def _structured_blocks(part: Region) -> Iterator[tuple[Block | None, Form]]:
     equal = equal_correlations(part.cov) if len(part) > 3 else None
     if equal and (len(part) <= _QUICK_EXCHANGEABLE_SIZE or equal.rho < 0):
         yield exchangeable_block(part, equal), equal
-    if box_faces(part) <= _QUICK_FACES:
+    if box_faces(part) <= QUICK_FACES:
         return
     if (factor := one_factor(part.cov)) and factor.is_within(MOST_DEFECT):
         yield one_factor_block(part, factor), factor

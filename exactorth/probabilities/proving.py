@@ -3,6 +3,7 @@
 Only exact structure counts, and every number comes from gaussian/proved/.
 """
 
+import contextlib
 import math
 from dataclasses import replace
 from fractions import Fraction
@@ -14,17 +15,24 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Precise
 from exactorth.arithmetic.matrices import to_flint
 from exactorth.arithmetic.precision import Digits, ball_precision
-from exactorth.cones.covariance import dependent_row
+from exactorth.cones import structure
+from exactorth.cones.covariance import clear_rank, dependent_row
 from exactorth.cones.lattice import in_a_basis
-from exactorth.cones.regions import Region
+from exactorth.cones.regions import Region, polyhedron
 from exactorth.cones.structure import independent_blocks
-from exactorth.errors import InputError
+from exactorth.errors import InputError, LimitError, PrecisionError
 from exactorth.gaussian.proved.balls import Proof, ball, ends, work_of
 from exactorth.gaussian.proved.boxes import ClosedForm, Faces, one_variable, wall_squares
 from exactorth.gaussian.proved.one_factor import OneFactor, one_factor
 from exactorth.gaussian.proved.scales import ONE, Curve, Span, joint_proof
 from exactorth.gaussian.refinement import Real
+from exactorth.probabilities.plan import QUICK_FACES
+from exactorth.probabilities.routes.faces import box_faces
+from exactorth.weights.by_balls import may_use_balls
 from exactorth.weights.proving import bits_for_each, check_closed_form, middle, narrowed, orthant_closed_form
+
+_QUADRATURE_STEPS = 500
+"""By trial, about what the unproved method takes for each face and digit, in operations on balls."""
 
 
 def _centred(region: Region) -> Region:
@@ -98,19 +106,48 @@ def _proofs(region: Region, outside: bool, digits: Digits) -> list[Proof] | None
     return proofs
 
 
-def probability_ball(region: Region, outside: bool, digits: Digits) -> arb:
+def probability_ball(region: Region, outside: bool, digits: Digits, budget: float = math.inf) -> arb:
     """A ball that holds the probability, and is narrow to a few more than `digits` digits of its own."""
     proofs = _proofs(region, outside, digits)
     if proofs is None:
         return arb(int(outside))
     bits = bits_for_each(digits, len(proofs))
-    factors = narrowed(proofs, bits)
+    factors = narrowed([replace(proof, budget=budget) for proof in proofs], bits)
     with ball_precision(2 * bits):
         return math.prod((factor for [factor] in factors), start=arb(1))
 
 
 def proved_probability(region: Region, outside: bool, digits: int | None) -> Real:
     return middle(probability_ball(region, outside, digits))
+
+
+def _faces_by_quadrature(block: Region) -> int | None:
+    """About how many faces the unproved method would work on. None if it has a route that the proofs lack."""
+    if not block.is_regular:
+        limits.BOX_FACES.check(2 ** clear_rank(block.cov), "use fewer dimensions")
+        shape = polyhedron(block)
+        return None if shape is None else shape.size
+    faces = box_faces(block)
+    if faces <= QUICK_FACES:
+        return faces
+    forms = (find(block.cov) for find in (structure.one_factor, structure.equal_correlations, structure.chain))
+    form = next((form for form in forms if form and form.is_within(structure.MOST_DEFECT)), None)
+    if isinstance(form, structure.Chain) or (form and form.defect > 0):
+        return None
+    return min(faces, limits.PROOF_WORK.most)
+
+
+def by_proof_if_cheaper(region: Region, outside: bool, digits: int) -> "Real | None":
+    """The series is usually the quicker, but it grows with far limits and vertices as the quadrature does not."""
+    if not may_use_balls(digits) or (region.df is not None and region.delta.any()):
+        return None
+    with contextlib.suppress(LimitError, PrecisionError):
+        faces = [_faces_by_quadrature(region.part(group)) for group in independent_blocks(region.cov != 0)]
+        if None not in faces:
+            budget = _QUADRATURE_STEPS * sum(filter(None, faces)) * digits * (1 + digits / 20)
+            found = probability_ball(region, outside, digits, budget * (1 if region.df is None else 3))
+            return middle(found) if found > arb(10) ** -limits.SHIFTED_EXPONENT.most else None
+    return None
 
 
 def check_probability_closed_form(region: Region, form: Precise) -> None:

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.precision import Digits
+from exactorth.weights.by_balls import apart_from_proofs
 
 Setting: TypeAlias = Mapping[str, Any]
 """One exact value for each parameter, of the type that the parameter's reader gives."""
@@ -56,6 +58,12 @@ class Parameter:
         return bool(self.implied_by) or not (self.default or self.optional)
 
 
+def _computed_apart(compute: Callable[..., Sequence[Value]], *arguments: object) -> Sequence[Value]:
+    """A value must owe nothing to the method that will prove it."""
+    with apart_from_proofs():
+        return compute(*arguments)
+
+
 @dataclass(frozen=True)
 class Quantity:
     """A column of results. Its functions take the last parameter apart, since one law serves all its values."""
@@ -64,6 +72,9 @@ class Quantity:
     compute: Callable[[Setting, Sequence[Any], Digits], Sequence[Value]]
     encloses: Callable[[Setting, Any, Enclosure], bool]
     """Whether it is proved, by independent code, that the true value lies in the interval."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "compute", partial(_computed_apart, self.compute))
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from exactorth.arithmetic.matrices import to_flint
 from exactorth.cones.lattice import face_lattice
 from exactorth.cones.structure import independent_blocks
 from exactorth.gaussian.refinement import Estimate
+from exactorth.weights.by_balls import cheaper_estimate, may_use_balls
 from exactorth.weights.routes.lattice import Faces
 from exactorth.weights.routes.route import Route
 from exactorth.weights.routes.subsets import Subsets
@@ -37,7 +38,9 @@ class Plan:
     """A route for each independent block. Those that may be refused come first, so that no work is wasted."""
 
     routes: tuple[Route, ...]
-    _estimates: dict[int | None, Estimate] = field(default_factory=dict, repr=False)
+    is_by_quadrature: bool = False
+    """Whether that was asked for, so that no cheaper method may stand in."""
+    _estimates: dict[tuple[int | None, bool], Estimate] = field(default_factory=dict, repr=False)
 
     @property
     def is_quick(self) -> bool:
@@ -55,10 +58,11 @@ class Plan:
 
     def estimate(self, digits: int | None) -> Estimate:
         """The weights: each to `digits` digits of its own, or without `digits` to an absolute error below 1e-12."""
-        if digits not in self._estimates:
-            each = self.digits_for_each(digits)
-            self._estimates[digits] = convolved([route.estimate(each) for route in self.routes])
-        return self._estimates[digits]
+        each, is_free = self.digits_for_each(digits), may_use_balls(digits) and not self.is_by_quadrature
+        if (digits, is_free) not in self._estimates:
+            blocks = [cheaper_estimate(r, each) if each and is_free else r.estimate(each) for r in self.routes]
+            self._estimates[digits, is_free] = convolved(blocks)
+        return self._estimates[digits, is_free]
 
     def closed_form(self) -> list[Precise]:
         import sympy
@@ -83,7 +87,7 @@ def general_plan(cov: Array, rank: int) -> Plan:
     """The recursion over all faces, whatever structure there may be."""
     if not len(cov):
         return Plan(())
-    return Plan((_general_route(cov, rank, limits.QUADRATURE_DIMENSIONS),))
+    return Plan((_general_route(cov, rank, limits.QUADRATURE_DIMENSIONS),), is_by_quadrature=True)
 
 
 def best_plan(cov: Array, rank: int, dimensions: limits.Limit = limits.GENERAL_DIMENSIONS) -> Plan:

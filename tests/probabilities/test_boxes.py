@@ -16,6 +16,8 @@ from tests.probabilities.oracles import all_pairs, equal, equal_box
 from tests.probabilities.test_orthants import close, general, one_factor
 from tests.support import assert_digits, load, oracle
 
+pytestmark = pytest.mark.usefixtures("unproved")
+
 REFERENCE = load("polyhedra.json")
 INF = math.inf
 

@@ -12,6 +12,8 @@ from exactorth.gaussian import face_sums, threads
 from tests.support import assert_digits, big, oracle
 from tests.weights.test_weights import REFERENCE, random_cov, stirling_weights, tridiagonal
 
+pytestmark = pytest.mark.usefixtures("unproved")
+
 
 @pytest.mark.parametrize("digits", [15, 22, 30, 36])
 def test_slices_alone_give_the_reference_digits(digits, monkeypatch):

@@ -88,6 +88,8 @@ class Proof:
     """About how many operations on balls that takes, at a precision in bits."""
     spare_bits: int
     """About how many bits it loses."""
+    budget: float = math.inf
+    """Where another method is at hand, the work of a pass past which this one gives way."""
 
     @classmethod
     def of_closed_form(cls, enclose: Callable[[], list[arb]]) -> "Proof":
@@ -105,7 +107,7 @@ class Proof:
         """Balls whose radii are below 2^-bits of their own size."""
         self.check(bits)
         aim = bits
-        while True:
+        while self.work(aim) <= min(self.budget, limits.PROOF_WORK.most):
             with ball_precision(aim + self.spare_bits):
                 balls = self.enclose()
             reached = min(found.rel_accuracy_bits() for found in balls)
@@ -116,7 +118,6 @@ class Proof:
             else:
                 # A ball that holds 0 does not say how much is missing.
                 aim += aim + self.spare_bits
-            if self.work(aim) > limits.PROOF_WORK.most:
-                raise PrecisionError(
-                    f"the enclosures cannot be narrowed to the digits asked within the limit on work; {_ADVICE}"
-                )
+        raise PrecisionError(
+            f"the enclosures cannot be narrowed to the digits asked within the limit on work; {_ADVICE}"
+        )

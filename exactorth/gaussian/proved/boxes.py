@@ -12,6 +12,7 @@ from flint import arb, ctx
 
 from exactorth import limits
 from exactorth.cones.regions import Region, polyhedron
+from exactorth.cones.structure import equal_correlations
 from exactorth.gaussian.proved.balls import as_probability, ball, normal_cdf, normal_mass, signed_root, up_to
 from exactorth.gaussian.proved.moments import degree_for, spare_bits, steps_per_term
 from exactorth.gaussian.proved.polyhedra import polyhedron_series
@@ -54,13 +55,8 @@ def _equal_series(region: Region) -> Series | None:
         return None
     if len(region) == 1:
         return equal_series(1, Fraction(0), squares[0])
-    units = region.signs * cov.diagonal()
-    links = (cov[i, j] * abs(cov[i, j]) / (units[i] * units[j]) for i in range(len(cov)) for j in range(i))
-    first = next(links)
-    rho = Fraction(math.isqrt(abs(first.numerator)), math.isqrt(first.denominator)) * (1 if first > 0 else -1)
-    if rho * abs(rho) != first or any(link != first for link in links):
-        return None
-    return equal_series(len(region), rho, squares[0])
+    form = equal_correlations(cov * np.outer(region.signs, region.signs))
+    return equal_series(len(region), form.rho, squares[0]) if form and form.defect == 0 else None
 
 
 class Faces:

@@ -3,7 +3,6 @@
 The integrand is f(z) = φ(z) Π (Φ(s upper_i - slope_i z) - Φ(s lower_i - slope_i z)), which is log-concave and entire.
 """
 
-import itertools
 import math
 from collections import Counter
 from collections.abc import Callable
@@ -13,6 +12,7 @@ from fractions import Fraction
 from flint import arb, ctx
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.cones import structure
 from exactorth.cones.regions import Region
 from exactorth.gaussian.proved.balls import as_probability, ball, normal_mass, signed_root, up_to
 from exactorth.gaussian.proved.scales import Span
@@ -34,29 +34,6 @@ class _Coordinate:
         slope = signed_root(self.slope)
         limits = [None if limit is None else scale * signed_root(limit) for limit in (self.lower, self.upper)]
         return lambda z: normal_mass(*(None if limit is None else limit - slope * z for limit in limits))
-
-
-def _first_squared_loading(cov: Array) -> Fraction:
-    if len(cov) == 2:
-        # Two coordinates leave a choice; this one is half way between the extremes.
-        return Fraction(cov[0, 0] + cov[0, 1] ** 2 / cov[1, 1]) / 2
-    return Fraction(cov[0, 1] * cov[0, 2] / cov[1, 2])
-
-
-def _signed_squared_loadings(cov: Array) -> list[Fraction] | None:
-    """λ_i |λ_i|, if the covariances are exactly λ_i λ_j with none zero, and each λ_i² is below its variance."""
-    size = len(cov)
-    if not cov.all():
-        return None
-    first = _first_squared_loading(cov)
-    if first <= 0:
-        return None
-    if any(cov[i, j] * first != cov[0, i] * cov[0, j] for i, j in itertools.combinations(range(1, size), 2)):
-        return None
-    loadings = [first, *(cov[0, i] * abs(cov[0, i]) / first for i in range(1, size))]
-    if any(abs(loading) >= variance for loading, variance in zip(loadings, cov.diagonal(), strict=True)):
-        return None
-    return loadings
 
 
 class _Integrand:
@@ -117,7 +94,8 @@ class OneFactor:
 
     spare_bits = _SPARE_BITS
 
-    def __init__(self, region: Region, loadings: list[Fraction]) -> None:
+    def __init__(self, region: Region, loadings: Array) -> None:
+        """The loadings are λ_i |λ_i|, in the units of the covariance."""
         self._coordinates: Counter[_Coordinate] = Counter()
         for loading, variance, *ends in zip(
             loadings, region.exact_cov.diagonal(), region.lower, region.upper, strict=True
@@ -147,5 +125,5 @@ class OneFactor:
 
 def one_factor(region: Region) -> OneFactor | None:
     """None unless the matrix, of two rows or more, has exactly that form."""
-    loadings = _signed_squared_loadings(region.exact_cov)
-    return None if loadings is None else OneFactor(region, loadings)
+    form = structure.one_factor(region.exact_cov)
+    return OneFactor(region, form.squares * region.exact_cov.diagonal()) if form and form.defect == 0 else None
