@@ -1,5 +1,5 @@
 library(testthat)
-local_edition(3)
+Sys.setenv(TESTTHAT_EDITION = 3)
 quietly <- function(fit) suppressWarnings(suppressMessages(fit))
 expect_p <- function(result, expected, accuracy = "asymptotic", tolerance = 1e-7) {
   expect_equal(result$p.value / unname(expected), 1, tolerance = tolerance)
