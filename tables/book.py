@@ -18,10 +18,11 @@ from tables.files import FOLDER
 
 _OPENING = r"""\documentclass{article}
 \usepackage[a4paper, hmargin=2cm, vmargin=2.2cm]{geometry}
-\usepackage[hidelinks]{hyperref}
+\usepackage[hidelinks, bookmarks=false]{hyperref}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{1ex}
 \pagestyle{myheadings}
+\sloppy
 \title{Tables for one-sided multivariate tests}
 \author{exactorth}
 \date{}
@@ -32,18 +33,19 @@ $\alpha$ is always the upper tail, and df stands for degrees of freedom. A space
 For other parameters or more digits, use \texttt{exactorth table}.
 {\setlength{\parskip}{0pt}\tableofcontents}
 """
-_SYMBOLS = {"alpha": r"$\alpha$", "rho": r"$\rho$", "inf": r"$\infty$", "n_min": r"$n_{\mathrm{min}}$"}
-_WORD = re.compile(r"(?<![\w'])(?:alpha|rho|inf|n_min|[kmnpt])(?![\w'])|[#$%&_<>]|(?<= )-(?= )")
+_SYMBOLS = {"alpha": r"\alpha", "rho": r"\rho", "inf": r"\infty", r"n\_min": r"n_{\mathrm{min}}"}
+_WORD = re.compile(r"(?<![\w'\\])(?:alpha|rho|inf|n\\_min|[kmnpt])(?![\w'])|(?<= )-(?= )")
 _USUAL_LEVEL = "0.05"
+_LEAST_EXAMPLE = Fraction(1, 20)
 _RUNS = 2
 """The second one sets the table of contents."""
 
 
 def _typeset(text: str) -> str:
-    def symbol(found: re.Match[str]) -> str:
-        return _SYMBOLS.get(found[0]) or ("\\" + found[0] if found[0] in "#$%&_" else f"${found[0]}$")
-
-    return _WORD.sub(symbol, text)
+    """The package escapes it, as it would any caption, and then the parameters become symbols."""
+    fragment = exactorth.format_table({"x": [0]}, "latex", fragment=True, caption=text)
+    [escaped] = re.findall(r"\\caption\{(.*)\}", fragment)
+    return _WORD.sub(lambda found: f"${_SYMBOLS.get(found[0], found[0])}$", escaped)
 
 
 def _decimals(rows: Sequence[Mapping[str, str]], result: str) -> int:
@@ -57,7 +59,8 @@ def _columns(rows: Sequence[Mapping[str, str]]) -> dict[str, list[str]]:
 def _reading(family: str, rows: Sequence[Mapping[str, str]], decimals: int) -> str:
     """What one entry from the upper part of the table means."""
     declared = exactorth.table_families()[family]
-    usual = [row for row in rows if row.get("alpha") == _USUAL_LEVEL] or rows
+    telling = [row for row in rows if Fraction(row[declared["results"][0]]) > _LEAST_EXAMPLE]
+    usual = [row for row in telling if row.get("alpha") == _USUAL_LEVEL] or telling or rows
     chosen = _columns([usual[len(usual) // 4]])
     [row] = csv.DictReader(exactorth.format_table(chosen, "csv", family=family, decimals=decimals).splitlines())
     *first, last = (f"{name} = {row[name]}" for name in declared["parameters"] if name in row)
@@ -68,7 +71,7 @@ def _reading(family: str, rows: Sequence[Mapping[str, str]], decimals: int) -> s
     if "size" in declared["results"]:
         size = f"{float(Fraction(row['size'])):#.3g}"
         return f"{opening}. Reject when {statistic} is at least {entry}; the chance of a false rejection is {size}."
-    reading = f"{opening}. Reject at that level when {statistic} exceeds {entry}."
+    reading = f"{opening}. Take {statistic}, and reject at that level if it exceeds {entry}."
     if "lower" in declared["results"]:
         reading += f" Below {row['lower']} do not, and between the two the covariance decides."
     return reading

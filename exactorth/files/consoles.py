@@ -119,7 +119,10 @@ def _heading_cells(line: Line) -> list[str]:
 def _is_block(lines: Sequence[Line], labels: Sequence[str]) -> bool:
     heading, *body = lines
     width = len(_heading_cells(heading)) + 1
-    return [line.cells[0] for line in body] == labels and all(len(line.cells) == width for line in body)
+    # In a triangular table too each row is one cell longer than the last, but it has a label of its own.
+    is_labelled = bool(heading.spans and body[0].spans and heading.spans[0][0] < body[0].spans[0][1])
+    has_shape = all(len(line.cells) == width for line in body)
+    return has_shape and not is_labelled and [line.cells[0] for line in body] == labels
 
 
 def unwrapped(rows: Rows) -> Rows | None:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from exactorth.arithmetic.printing import parameter_text, short_text
 from exactorth.results.pages import Panel, Symbolic
 from exactorth.results.writers import cell_text
-from exactorth.tabulation.declaration import Family
+from exactorth.tabulation.declaration import Family, Parameter
 from exactorth.tabulation.placing import Arrangement
 
 Row: TypeAlias = Mapping[str, Any]
@@ -19,6 +19,11 @@ _SIZE_DIGITS = 3
 def is_discrete(family: Family) -> bool:
     """Whether the critical values are counts, each with its exact size, which is 0 where the test cannot reject."""
     return family.quantities[-1].name == "size"
+
+
+def label_over(parameter: Parameter) -> str:
+    """What stands over the columns of its values, such as "treatments, k"."""
+    return parameter.label if parameter.name in parameter.label.split() else f"{parameter.label}, {parameter.name}"
 
 
 def statement(row: Row, names: Sequence[str]) -> Symbolic:
@@ -124,8 +129,7 @@ class PanelMaker:
         across, label = self.arrangement.across, ""
         if across:
             header, body, stub = self._wide(rows, across)
-            words = next(parameter.label for parameter in self.family.parameters if parameter.name == across)
-            label = across if words == across else f"{words}, {across}"
+            label = next(label_over(one) for one in self.family.parameters if one.name == across)
         elif self.family.runs:
             header, body, stub = self._in_runs(rows, self.family.runs)
         else:

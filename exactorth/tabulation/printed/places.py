@@ -1,5 +1,6 @@
 """The places of numbers that do not show theirs. As a float, 9.000 has become 9, which would pass for 8.627."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,6 +11,8 @@ from exactorth.tabulation.printed.claims import Claim, PrintedTable
 from exactorth.tabulation.printed.figures import DOUBLE_DIGITS
 
 _FAR_FEWER = 2
+_PLAIN = re.compile(r"[-+0-9.]+")
+"""The length of a ratio, or of a number with an exponent, says nothing of lost zeros."""
 
 
 def with_most_places(table: PrintedTable) -> PrintedTable:
@@ -40,12 +43,12 @@ def with_most_places(table: PrintedTable) -> PrintedTable:
 
 def lost_zeros_notes(passed: Sequence[tuple[Claim, Value]], claims: Sequence[Claim]) -> list[str]:
     """A warning of each entry that is right, with this error, only since it is far shorter than another."""
-    decimals = [claim for claim in claims if "." in claim.figure.text and "e" not in claim.figure.text.lower()]
+    decimals = [claim for claim in claims if _PLAIN.fullmatch(claim.figure.text)]
     lengths = {(claim.quantity, claim.figure.places, claim.figure.n_digits) for claim in decimals}
     short = []
     for claim, error in passed:
         figure = claim.figure
-        if not error or "/" in figure.text:
+        if not error or not _PLAIN.fullmatch(figure.text):
             continue
         # The zeros that it may have lost. Significant digits too must be fewer, or 10.22 would be short beside 0.09036.
         lost = [

@@ -12,6 +12,7 @@ from exactorth.inputs.labels import loose_key
 from exactorth.results.typesetting import LETTERS
 from exactorth.tabulation.declaration import Family, Parameter
 from exactorth.tabulation.grids import read_values
+from exactorth.tabulation.panels import label_over
 from exactorth.tabulation.printed.figures import is_gap, is_infinity, is_number_like, run_ends, unmarked
 
 _OTHER_NAMES = {
@@ -46,6 +47,7 @@ _SYMBOL = re.compile(r"(?:[cdt]|crit|(?:χ\u0304?|chi(?:[ -]?bar)?)(?:\^?2|²|sq
 _COVERAGE = re.compile(r"1\s*[-−–]\s*(?:α|alpha)\s*=\s*(0?\.[0-9]+)")
 _LONGEST_HEADING = 300
 """Characters. The search for a number among words takes time in proportion to the square of their length."""
+_PLAIN_CHARACTERS = str.maketrans(",·−．％０１２３４５６７８９", "..-.%0123456789")
 _CORNER = re.compile(r"([^\\/]*)[\\/]([^\\/]*)")
 
 
@@ -59,7 +61,7 @@ def value_text(cell: str) -> str:
         return cell.value
     if is_infinity(cell):
         return "inf"
-    text = ":".join(run_ends(cell)).replace(",", ".").replace("·", ".").replace("−", "-").replace("×10^", "e")
+    text = ":".join(run_ends(cell)).translate(_PLAIN_CHARACTERS).replace("×10^", "e")
     # A lone letter is a label, as in type A.
     return text.upper() if len(text) == 1 else text.lower()
 
@@ -105,11 +107,10 @@ class Vocabulary:
         self.family, self.levels_are_complements = family, levels_are_complements
         self.parameters = {parameter.name: parameter for parameter in family.parameters}
         self._parameter_names = self._names(list(self.parameters))
-        self._parameter_names |= {
-            loose_key(f"{parameter.label}, {name}"): parameter.name
-            for parameter in family.parameters
-            for name in (parameter.name, LETTERS.get(parameter.name, parameter.name))
-        }
+        for name, parameter in self.parameters.items():
+            label = label_over(parameter)
+            for spelling in (label, label.replace(name, LETTERS.get(name, name))):
+                self._parameter_names[loose_key(spelling)] = name
         self._quantity_names = self._names([quantity.name for quantity in family.quantities])
 
     @staticmethod
