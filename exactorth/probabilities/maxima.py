@@ -9,8 +9,8 @@ import gmpy2
 import numpy as np
 from scipy import special
 
-from exactorth.arithmetic.aliases import Array, Value
-from exactorth.arithmetic.precision import bits_for, decimal_size, to_digits
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.precision import bits_for, decimal_size
 from exactorth.arithmetic.roots import bracketed_root
 from exactorth.cones.covariance import as_fractions
 from exactorth.cones.regions import Region
@@ -235,11 +235,3 @@ class Maximum:
         length = settled(search, digits)
         with gmpy2.context(precision=bits_for((digits or STAND_IN_DIGITS) + _SPARE_DIGITS)):
             return side * length
-
-
-def dunnett_critical_value(k: int, rho: Fraction, df: Fraction | None, alpha: Fraction, digits: int | None) -> Value:
-    """The c with P(max T > c) = alpha, for k statistics with the common correlation -1/(k - 1) < rho < 1."""
-    correlations = np.full((k, k), rho)
-    np.fill_diagonal(correlations, Fraction(1))
-    value = Maximum(correlations, df, False).quantile(alpha, digits)
-    return float(value) if digits is None else to_digits(value, digits)
