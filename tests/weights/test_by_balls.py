@@ -50,6 +50,6 @@ def test_the_quadrature_is_kept_where_it_is_cheaper(proofs):
 def test_a_table_and_its_verdict_owe_nothing_to_the_proofs(parameters, monkeypatch):
     monkeypatch.setattr(by_balls, "_cheaper_proof", lambda *_: pytest.fail("a value came from its own proof"))
     table = critical_table("order", alpha=0.05, digits=40, prove=True, **parameters)
-    assert verify_table("order", table).ok
+    assert verify_table("order", table)["verdict"].count("right") == 1
     with pytest.raises(pytest.fail.Exception):
         chibar_weights(COV, digits=40)
