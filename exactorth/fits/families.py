@@ -67,7 +67,7 @@ _CLOGLOG = Link(
     lambda eta: np.exp(eta - np.exp(eta)),
 )
 PROBABILITY_LINKS: Mapping[str, Link] = {
-    "logit": _symmetric_link(special.logit, special.expit, lambda eta: 1 / (2 + 2 * np.cosh(eta))),
+    "logit": _symmetric_link(special.logit, special.expit, lambda eta: 0.5 / (1 + np.cosh(eta))),
     "probit": _symmetric_link(special.ndtri, special.ndtr, lambda eta: np.exp(-(eta**2) / 2) / np.sqrt(2 * np.pi)),
     "cauchit": _symmetric_link(
         lambda mu: np.tan(np.pi * (mu - 0.5)),
@@ -91,8 +91,11 @@ class Rows:
 
 def _times_log_ratio(y: Array, mu: Array, excess: Array) -> Array:
     """y log(y / μ), given y / μ - 1 to its own digits."""
-    logarithm = np.where(excess > -0.5, np.log1p(excess), np.log(y / mu))
-    return np.where(mu < 0, np.nan, np.where(y == 0, 0, y * logarithm))
+    logarithm = np.log1p(np.where(y == 0, 0, excess))
+    far_below = np.flatnonzero((excess < -0.5) & (y != 0))
+    logarithm[far_below] = np.log(y[far_below] / mu[far_below])
+    logarithm[mu < 0] = np.nan
+    return np.asarray(y * logarithm)
 
 
 @dataclass(frozen=True)

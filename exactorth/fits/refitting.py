@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _SETTLED = 1e-13
 """No fall in the scaled deviance smaller than this is pursued."""
 _ROUNDING = 1e-15
 """A few roundings of a double."""
+_TOLERABLE = 1e-4
 _FARTHEST = 100
 """No row asks to move its predictor by more than this many times its size."""
 _LOG_THETA_RANGE = (-18, 50)
@@ -75,6 +77,11 @@ class Trial:
             # A response at an end of its range gives its term no such curvature.
             curvature = np.where(self.glm.ends == 0, information, 0)
             return _SETTLED + _ROUNDING * self.deviance + float(np.abs(score) @ errors + curvature @ errors**2)
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether the means are possible, and no huge coefficients cancel so that the deviance means little."""
+        return self.deviance < math.inf and self.rounding <= _TOLERABLE * (1 + _TOLERABLE * self.deviance)
 
     def _triangle(self, weights: Array, score: Array) -> tuple[Array, Array]:
         """U and u, for which a step s changes the deviance by about |Us - u|² - |u|²."""
@@ -172,16 +179,18 @@ def _alternating(trial: Trial, region: Region) -> Trial:
 
 
 def maximum_within(glm: Glm, region: Region, member: Array | None = None) -> Trial:
-    """`member` is a point of the region to start from, if one is known."""
+    """`member` is a point of the region, if one is known. Under inequalities it is a corner, and the last resort."""
     with np.errstate(all="ignore"):
         try:
-            starts = [*_starts(glm, region), *([] if member is None else [Trial(glm, member)])]
-            start = min(starts, key=lambda trial: trial.deviance)
-            if start.deviance == math.inf:
-                raise _no_maximum()
+            known = [] if member is None else [Trial(glm, member)]
+            fresh = _starts(glm, region)
+            starts = chain(fresh, known) if len(region.inequalities) else chain(known, fresh)
+            start = next(trial for trial in starts if trial.is_sound)
             found = _scoring(start, region)
             if isinstance(glm.family, NegativeBinomial) and glm.family.is_estimated:
                 found = _alternating(found, region)
-        except (np.linalg.LinAlgError, RuntimeError, ValueError):
+        except (np.linalg.LinAlgError, RuntimeError, StopIteration, ValueError):
             raise _no_maximum() from None
+    if not found.is_sound:
+        raise _no_maximum()
     return found

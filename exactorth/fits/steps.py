@@ -64,7 +64,10 @@ def best_step(root: Array, target: Array, region: Region, start: Array) -> Array
     rows, equalities = region.inequalities[:, :-1], region.equalities[:, :-1]
     slack = rows @ start + region.inequalities[:, -1]
     step: Array = np.zeros(len(start))
-    active: list[int] = []
+    # The rows that the last step left at zero are the likeliest to be active, but those held must be independent.
+    active: list[int] = np.flatnonzero(slack <= 1e-15 * np.abs(rows) @ np.abs(start)).tolist()
+    if active and np.linalg.matrix_rank(np.vstack([equalities, rows[active]])) < len(equalities) + len(active):
+        active = []
     tried: defaultdict[frozenset[int], set[int]] = defaultdict(set)
     for _ in range(100 + 50 * len(rows)):
         held = np.vstack([equalities, rows[active]])
