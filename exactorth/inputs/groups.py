@@ -31,6 +31,7 @@ class Groups:
     variance: Fraction
     """The pooled one."""
     n_dropped: int
+    columns: Sequence[Column]
 
     @property
     def df(self) -> int:
@@ -86,8 +87,8 @@ def read_groups(data: object, demand: str) -> Groups:
         raise InputError(f"the groups are {levels}; give each a name of its own")
 
     sizes, means, squares, n_dropped = [], [], Fraction(0), 0
-    for label, sample in samples:
-        column = _column(sample, label)
+    columns = [_column(sample, label) for label, sample in samples]
+    for column in columns:
         values = column.integers[~column.missing]
         total = Fraction(values.sum(), column.denominator)
         sizes.append(len(values))
@@ -100,4 +101,4 @@ def read_groups(data: object, demand: str) -> Groups:
         raise InputError("every group has one value, which leaves no residual degrees of freedom for the variance")
     if not squares:
         raise InputError("the values are constant within every group, so there is no variance to judge them by")
-    return Groups(levels, tuple(sizes), tuple(means), squares / (sum(sizes) - len(sizes)), n_dropped)
+    return Groups(levels, tuple(sizes), tuple(means), squares / (sum(sizes) - len(sizes)), n_dropped, columns)

@@ -20,14 +20,12 @@ def has_two_values(parts: Sequence[Column]) -> bool:
     return len(values) == 2 and sum(map(len, known)) > 2
 
 
-def by_normal_theory(result: TestResult, two_valued: Sequence[str]) -> TestResult:
+def by_normal_theory(result: TestResult, two_valued: Sequence[str], advice: str | None = None) -> TestResult:
     """The result of a test for normal data, qualified if some columns have only two values."""
     if not two_valued:
         return result
-    note = (
-        f"Normal theory is only approximate for a column of two values: {', '.join(two_valued)}. "
-        f"max_t_test with {setting('method', 'permutation')} is a permutation test, which needs no normality."
-    )
+    usual = f"max_t_test with {setting('method', 'permutation')} is a permutation test, which needs no normality."
+    note = f"Normal theory is only approximate for a column of two values: {', '.join(two_valued)}. {advice or usual}"
     result = replace(result, notes=(*result.notes, note))
     if result.accuracy in ("exact", "conservative", "approximate"):
         return replace(result, accuracy="approximate")

@@ -177,6 +177,8 @@ def test_only_least_squares_is_exact():
     assert contrast_test(fit).accuracy == "exact"
     others = [(fit, fit.cov_HC3), (smf.poisson("y ~ arm", FRAME).fit(disp=0),), ([1, 2], np.eye(2))]
     assert {contrast_test(*arguments).accuracy for arguments in others} == {"asymptotic"}
+    events = {0: [0, 0, 1], 1: [1, 1, 0]}
+    assert contrast_test(events).accuracy == williams_test(events).accuracy == "approximate"
 
 
 def test_past_the_limits_the_result_is_simulated_alike_in_every_run():

@@ -1,7 +1,8 @@
 """From the arguments of a contrast test to its question: which combinations of which estimates, by what names."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
@@ -16,6 +17,8 @@ from exactorth.inputs.labels import Labels
 from exactorth.inputs.levels import Levels
 from exactorth.models.contrasts.families import NamedFamily, named_family
 from exactorth.models.contrasts.rows import Rows, read_rows
+from exactorth.procedures.two_values import by_normal_theory, has_two_values
+from exactorth.results.result import TestResult
 
 _WRITTEN = "the contrasts given"
 
@@ -67,6 +70,14 @@ def fit_of_groups(groups: Groups) -> Fit:
     )
 
 
+def of_raw_groups(result: TestResult, groups: Groups) -> TestResult:
+    """With what only the values themselves tell."""
+    advice = "For events, give contrast_test a binomial model."
+    return by_normal_theory(
+        replace(result, n_dropped=groups.n_dropped), ["the response"] * has_two_values(groups.columns), advice
+    )
+
+
 def _factors(fit: Fit) -> Sequence[Factor]:
     """A bare estimate has a group for each entry. Independent ones have sizes in proportion to their precisions."""
     if fit.model is not None:
@@ -104,7 +115,8 @@ def _on_levels(contrasts: object, factor: Factor) -> Problem:
         factor = factor.arranged()
     names = factor.levels.names
     # A level such as 10 is easier to write as dose10 than in backticks.
-    aliases = {f"{factor.name}{level}": place for place, level in enumerate(names) if factor.name + level not in names}
+    variable = re.sub(r"^[\w.]+\(([\w.]+).*", r"\1", factor.name)
+    aliases = {variable + level: place for place, level in enumerate(names) if variable + level not in names}
     return Problem(_WRITTEN, read_rows(contrasts, Labels(names), "groups", aliases), factor)
 
 
@@ -128,10 +140,9 @@ def _written_problem(contrasts: object, fit: Fit) -> Problem:
     except InputError as on_levels:
         try:
             return _on_coefficients(contrasts, fit)
-        except InputError as error:
-            if factors[0].levels.names == fit.names or str(error) == str(on_levels):
-                raise on_levels from None
-            raise InputError(f"{on_levels}. Nor do the contrasts suit the coefficients: {error}") from None
+        except InputError:
+            others = "" if factors[0].levels.names == fit.names else f"; or use the coefficients {Labels(fit.names)}"
+            raise InputError(f"{on_levels}{others}") from None
     for message in warnings:
         warn(message)
     return problem

@@ -17,10 +17,11 @@ from exactorth.errors import InputError
 from exactorth.fits.reading import FittedModel, is_fit, read_fit
 from exactorth.fits.record import Fit
 from exactorth.inputs.arguments import read_choice, read_digits
+from exactorth.inputs.containers import Cells
 from exactorth.inputs.covariance import as_doubles
-from exactorth.inputs.groups import are_groups, read_groups
-from exactorth.inputs.labelled import read_vector
-from exactorth.models.contrasts.problem import Problem, fit_of_groups, read_problem
+from exactorth.inputs.groups import Groups, are_groups, read_groups
+from exactorth.inputs.labelled import read_vector, shape_of
+from exactorth.models.contrasts.problem import Problem, fit_of_groups, of_raw_groups, read_problem
 from exactorth.models.contrasts.rows import are_texts
 from exactorth.models.outcomes import Reference, read_reference
 from exactorth.models.report import warn_of_troubles
@@ -45,17 +46,20 @@ def _holds_contrasts(estimate: object, cov: object) -> bool:
     """Raw groups and fits need no covariance, so the contrasts may stand in its place."""
     if cov is None or callable(cov):
         return False
-    return are_texts(cov) if is_fit(estimate) else are_groups(estimate)
+    if not is_fit(estimate):
+        return are_groups(estimate)
+    return are_texts(cov) or len(set(shape_of(cov))) > 1
 
 
-def _read_data(estimate: object, cov: object, needs_df: bool) -> tuple[Fit, int]:
-    """The fit, and how many values were left out of it here."""
-    if is_fit(estimate) or (cov is not None and not are_groups(estimate)):
-        return read_fit(estimate, cov, needs_df), 0
+def _read_data(estimate: object, cov: object, needs_df: bool) -> tuple[Fit, Groups | None]:
+    """The fit, and the raw groups if it was made from those."""
+    is_model = is_fit(estimate) and not isinstance(estimate, Cells)
+    if is_model or (cov is not None and not are_groups(estimate)):
+        return read_fit(estimate, cov, needs_df), None
     if cov is not None:
         raise InputError("estimate holds samples, which bring their own variance; leave out cov")
     groups = read_groups(estimate, "cov is missing; without it, estimate must be a fitted model, or")
-    return fit_of_groups(groups), groups.n_dropped
+    return fit_of_groups(groups), groups
 
 
 def _reference(fit: Fit, columns: Sequence[int], df_error: object) -> Reference:
@@ -205,7 +209,7 @@ def contrast_test(
         raise no_closed_form("the largest of several t statistics")
     if isinstance(contrasts, str) and contrasts == _DEFAULT and _holds_contrasts(estimate, cov):
         cov, contrasts = None, cov  # type: ignore[assignment]
-    fit, n_dropped = _read_data(estimate, cov, df_error is None)
+    fit, groups = _read_data(estimate, cov, df_error is None)
     problem = read_problem(fit, contrasts, factor, control)
     columns, matrix = problem.on_coefficients(fit)
     check_usable(fit, columns)
@@ -224,7 +228,7 @@ def contrast_test(
         parameters["rhs"] = tuple(nearest_float(estimate.margin) for estimate in estimates)
     null, claim = _hypotheses(estimates, side)
     notes = (*problem.notes, *success_notes(names, least, level), *[_STEPWISE_NOTE] * (adjust != "single-step"))
-    return outcome.pvalue.result(
+    result = outcome.pvalue.result(
         method=f"Simultaneous tests of {problem.title} ({adjust})",
         statistic=outcome.statistic,
         statistic_name=family.statistic_name,
@@ -233,8 +237,8 @@ def contrast_test(
         alternative=claim,
         columns=names,
         estimate=tuple(row.estimate for row in outcome.rows),
-        n_dropped=n_dropped,
         reject=min(least) <= float(level),
         comparisons=comparison_table(intervals_title(level, is_two_sided=side == "two-sided"), outcome.rows),
         notes=(*notes, *troubles, *fit.notes, *reference.notes),
     )
+    return result if groups is None else of_raw_groups(result, groups)

@@ -15,7 +15,7 @@ from exactorth.docstrings import with_shared_parameters
 from exactorth.inputs.arguments import read_choice, read_digits
 from exactorth.inputs.groups import read_groups
 from exactorth.models.contrasts.families import FAMILIES
-from exactorth.models.contrasts.problem import group_notes
+from exactorth.models.contrasts.problem import group_notes, of_raw_groups
 from exactorth.probabilities.answers import FIXED_SEED, Simulated
 from exactorth.probabilities.box import box_probability
 from exactorth.procedures.adjustment import computed_pvalue, simulated_pvalue, without_underflow
@@ -131,7 +131,7 @@ def williams_test(
         pvalue = simulated_pvalue(float(top), top.error, "exact")
     else:
         pvalue = computed_pvalue(partial(_tail, sizes, data.df, differences[-1] / spread), top, digits, "exact")
-    return pvalue.result(
+    result = pvalue.result(
         method="Williams' test",
         statistic=rows[-1].statistic,
         statistic_name="t-bar",
@@ -145,8 +145,8 @@ def williams_test(
         alternative=f"the mean {'rises' if sign > 0 else 'falls'} with the dose",
         columns=tuple(row.contrast for row in rows),
         estimate=tuple(row.estimate for row in rows),
-        n_dropped=data.n_dropped,
         reject=bool(adjusted[-1] <= float(level)),
         comparisons=comparison_table("Monotone means against the control, tested from the top dose down", rows),
         notes=(finding, *group_notes(names, needs_control=True, needs_order=True)),
     )
+    return of_raw_groups(result, data)

@@ -1,44 +1,19 @@
 # The arguments of contrast_test and williams_test, and what a plan says.
 
-# What a glht holds of its model: the coefficients, of which its rows are
-# combinations. They keep the dependence between rows that their own
-# covariance would have only up to rounding.
-#' @exportS3Method fit_record glht_model
-record_of_glht_model <- function(fit, ...) {
-  model <- fit$model
-  own <- if (class(model)[1] %in% c("lm", "aov")) stats::vcov(model, FALSE)
-  names <- make.unique(column_names(names(fit$coef), length(fit$coef)))
-  list(
-    estimate = stats::setNames(as.vector(fit$coef), names),
-    cov = as.matrix(fit$vcov), df = if (isTRUE(fit$df > 0)) fit$df,
-    exact = !is.null(own) && fit$df == model$df.residual &&
-      isTRUE(all.equal(c(own), c(as.matrix(fit$vcov)), 1e-12))
-  )
-}
-
-# A glht, or a grid of contrasts, says itself what is to be tested.
+# A glht, or a grid of contrasts, says itself what is to be tested: its rows.
 with_own_contrasts <- function(arguments, is_given) {
   fit <- arguments[["estimate"]]
   if (inherits(fit, "glht")) {
-    rows <- matrix(fit$linfct, nrow(fit$linfct))
-    rownames(rows) <- rownames(fit$linfct)
-    own <- list(
-      contrasts = rows, rhs = as.vector(fit$rhs), alternative = fit$alternative
-    )
-    arguments$estimate <- structure(
-      unclass(fit)[c("model", "coef", "vcov", "df")],
-      class = c("glht_model", "list")
-    )
+    names <- column_names(rownames(fit$linfct), nrow(fit$linfct))
+    own <- list(rhs = as.vector(fit$rhs), alternative = fit$alternative)
+    arguments$estimate$rhs <- 0 * fit$rhs
   } else {
     names <- names(fit_record(fit)$estimate)
-    rows <- `rownames<-`(diag(length(names)), names)
-    own <- list(
-      contrasts = rows, rhs = fit@misc[["null"]],
-      alternative = side_of_grid(fit)
-    )
+    own <- list(rhs = fit@misc[["null"]], alternative = side_of_grid(fit))
   }
   own <- own[lengths(own) > 0 & !vapply(names(own), is_given, NA)]
   arguments[names(own)] <- own
+  arguments$contrasts <- `rownames<-`(diag(length(names)), names)
   arguments
 }
 
@@ -58,13 +33,19 @@ side_of_grid <- function(grid) {
   unname(sides[intersect(side, names(sides))])
 }
 
+# Whether what stands in the place of cov cannot be a covariance of a fit.
+are_contrasts <- function(value, fit) {
+  is_text <- is.character(value) && is.null(dim(value))
+  is_oblong <- is.numeric(value) && NROW(value) != NCOL(value)
+  is_text || (is_oblong && is_fit(fit))
+}
+
 contrast_arguments <- function(arguments, frame) {
   is_given <- function(name) was_given(name, frame)
   fit <- arguments[["estimate"]]
   if (is.null(arguments[["cov"]])) check_is_no_frame(fit)
   # The contrasts may follow a fit or a formula in the place of cov.
-  is_moved <- is.character(arguments[["cov"]]) && !is_given("contrasts")
-  if (is_moved && is.null(dim(arguments[["cov"]]))) {
+  if (!is_given("contrasts") && are_contrasts(arguments[["cov"]], fit)) {
     arguments$contrasts <- arguments$cov
     arguments["cov"] <- list(NULL)
   } else if (!is_given("contrasts")) {
@@ -83,6 +64,7 @@ contrast_arguments <- function(arguments, frame) {
 # As in t.test(formula, data), the data frame may follow the formula unnamed.
 williams_arguments <- function(arguments) {
   check_is_no_frame(arguments[["groups"]])
+  check_is_no_fit(arguments[["groups"]], "groups")
   place <- names(Filter(is.data.frame, arguments))[1]
   if (!is.na(place) && is.null(arguments[["data"]])) {
     arguments$data <- arguments[[place]]
