@@ -1,6 +1,6 @@
 library(testthat)
 suppressMessages(library(multcomp))
-local_edition(3)
+Sys.setenv(TESTTHAT_EDITION = 3)
 set.seed(1)
 refused <- function(call, cause) expect_error(call, cause, class = "exactorth_input_error")
 warned <- function(call, cause) expect_warning(call, cause, class = "exactorth_warning")

@@ -78,6 +78,8 @@ test_that("every function and method refuses a made-up argument", {
   methods <- getNamespaceInfo("exactorth", "S3methods")[, 1:3]
   is_ours <- methods[, 3] == paste0(methods[, 1], ".", methods[, 2])
   methods <- methods[is_ours | methods[, 1] == "tidy", ]
+  # Subsetting is left to the data frame's own method.
+  methods <- methods[methods[, 1] != "[", ]
   for (i in which(methods[, 2] %in% names(examples))) {
     method <- get(methods[[i, 3]], asNamespace("exactorth"))
     expect_error(method(examples[[methods[[i, 2]]]], made_up = 1), "made_up")
