@@ -196,7 +196,7 @@ def comparison_row(estimate: Estimate, pvalues: tuple[Value, Value], critical_va
 def adjusted(
     estimates: Sequence[Estimate], family: Family, adjust: str, alpha: Fraction, digits: int | None, accuracy: str
 ) -> Outcome:
-    """The definitions are those of Hothorn, Bretz and Westfall (2008), and of R's multcomp."""
+    """The definitions are those of R's multcomp."""
     turned = [family.turned(estimate.t(digits)) for estimate in estimates]
     order = sorted(range(len(turned)), key=lambda row: -turned[row])
     statistics = [turned[row] for row in order]

@@ -1,4 +1,4 @@
-"""Which hypotheses can still be true together once some are false, for Westfall's (1997) adjustment.
+"""Which hypotheses can still be true together once some are false, for Westfall's adjustment.
 
 A hypothesis is a row of numbers, and a set of true ones makes true every row in its span.
 """

@@ -139,7 +139,7 @@ call_public <- function(name, frame) {
   if (inherits(value, "htest")) {
     value$data.name <- attr(given, "data.name")
     if (is.null(value$data.name)) value$data.name <- data_name(frame, arguments)
-  } else if (identical(parent.frame(2), globalenv())) {
+  } else if (interactive() && identical(parent.frame(2), globalenv())) {
     state_plan(name, arguments, frame)
   }
   value

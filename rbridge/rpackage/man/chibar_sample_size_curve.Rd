@@ -11,7 +11,7 @@ with the number needed marked.
 }
 \usage{
 chibar_sample_size_curve(effect, cov, constraints = NULL, power = 0.8,
-                         alpha = 0.05, variance = "known", ...)
+                         alpha = 0.05, ..., variance = "known")
 }
 \arguments{
 \item{effect}{The mean of one observation: one number, or one for each parameter.}
@@ -21,11 +21,11 @@ in effect or cov (x1, x2 and so on if they have none). By default no parameter
 is negative.}
 \item{power}{The power wanted.}
 \item{alpha}{The level of the test.}
+\item{...}{\code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim} and other
+graphical parameters.}
 \item{variance}{"known"; or "estimated" for k independent groups, whose \code{cov} is diagonal
 and known only up to a factor. The test is then F-bar, with k (n - 1) degrees
 of freedom.}
-\item{...}{\code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim} and other
-graphical parameters.}
 }
 \value{
 It draws with base graphics, and returns the panels invisibly.

@@ -20,8 +20,8 @@ equalities.
 cone_test(estimate, cov = NULL, constraints = NULL, rhs = 0,
           n_equalities = 0, type = "A", df_error = NULL, digits = NULL,
           n_resamples = 9999, rng = NULL, statistic = "wald", n_kept = 0,
-          asymptotic = NULL, prove = FALSE, method = "auto",
-          conditional = FALSE, alternative = NULL)
+          asymptotic = NULL, prove = FALSE, alternative = NULL,
+          method = "auto", conditional = FALSE)
 }
 \arguments{
 \item{estimate}{The estimate, perhaps with names. A fitted model stands for \code{estimate},
@@ -57,13 +57,13 @@ survives a separated fit.}
 estimated and not known.}
 \item{prove}{Whether to prove the weights, and every digit of the p-value that they give,
 in ball arithmetic. It is not for type C, which has no weights.}
+\item{alternative}{"greater", as constraints that are numbers mean by default; or "less", which
+turns them all round.}
 \item{method}{How the weights are found, as in \code{chibar_weights}: "auto", "quadrature"
 or "monte-carlo".}
 \item{conditional}{For type B, whether to use Cox and Shi's refined test, which conditions on the
 rank of the active constraints. It needs no weights, so it takes hundreds of
 inequalities, and ranges. Those that hold easily cost it no power.}
-\item{alternative}{"greater", as constraints that are numbers mean by default; or "less", which
-turns them all round.}
 }
 \value{
 Its \code{estimate} is the restricted one and \code{free_estimate} the one

@@ -11,7 +11,7 @@ size, with the largest \code{n} marked.
 }
 \usage{
 coprimary_power_curve(n, effect, rho = 0, alpha = 0.025, ratio = 1,
-                      goal = "all", variance = "known", ...)
+                      goal = "all", ..., variance = "known")
 }
 \arguments{
 \item{n}{The size of the first arm, or several sizes to try. The second has ratio times
@@ -24,9 +24,9 @@ deviations, with larger as better.}
 rounded.}
 \item{goal}{"all": every endpoint must be significant at alpha. "any": one of the m
 endpoints must be, at alpha / m.}
-\item{variance}{"known" for z tests, or "estimated" for t tests with pooled variances.}
 \item{...}{\code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim} and other
 graphical parameters.}
+\item{variance}{"known" for z tests, or "estimated" for t tests with pooled variances.}
 }
 \value{
 It draws with base graphics, and returns the panels invisibly.

@@ -11,8 +11,8 @@ size that it needs marked.
 }
 \usage{
 coprimary_sample_size_curve(effect, rho = 0, power = 0.8, alpha = 0.025,
-                            ratio = 1, goal = "all", variance = "known",
-                            ...)
+                            ratio = 1, goal = "all", ...,
+                            variance = "known")
 }
 \arguments{
 \item{effect}{For each endpoint, the first arm's mean minus the second's, in standard
@@ -23,9 +23,9 @@ deviations, with larger as better.}
 \item{ratio}{The size of the second arm over that of the first.}
 \item{goal}{"all": every endpoint must be significant at alpha. "any": one of the m
 endpoints must be, at alpha / m.}
-\item{variance}{"known" for z tests, or "estimated" for t tests with pooled variances.}
 \item{...}{\code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim} and other
 graphical parameters.}
+\item{variance}{"known" for z tests, or "estimated" for t tests with pooled variances.}
 }
 \value{
 It draws with base graphics, and returns the panels invisibly.

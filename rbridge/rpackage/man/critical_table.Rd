@@ -13,7 +13,7 @@ It has a row for each combination, with the family's parameters, \code{alpha},
 }
 \usage{
 critical_table(family, digits = NULL, prove = FALSE, jobs = 1,
-               scheduler = NULL, ..., decimals = NULL, p = NULL)
+               scheduler = NULL, ..., p = NULL, decimals = NULL)
 }
 \arguments{
 \item{family}{"sign" (n, m), "hodges" (n), "one-sided" (k, rho), "two-sided" (k, rho),
@@ -31,9 +31,9 @@ or in integers.}
 \item{...}{The family's parameters and \code{alpha}: each a value, several, or text such
 as "2:15" or "0:0.9:0.1". A shape is written "2x3", and the sizes of unequal
 groups "4/9/6/11".}
+\item{p}{The numbers of columns, for the family "perlman".}
 \item{decimals}{The number of decimal places, correctly rounded, in place of \code{digits}.
 Counts and exact sizes stay exact.}
-\item{p}{The numbers of columns, for the family "perlman".}
 }
 \value{
 A row for each combination of the parameters.
