@@ -13,6 +13,7 @@ import numpy as np
 
 import exactorth
 from exactorth.arithmetic.aliases import Array
+from exactorth.results.wording import brief_items, unbroken
 from rbridge.vectors import NA_DOUBLE, Mode, Vector
 
 _LARGEST_INTEGER = 2**31 - 1
@@ -200,6 +201,10 @@ def _test_result(result: "exactorth.TestResult") -> Vector:
     names = [field.name for field in dataclasses.fields(result) if field.name != "null_law"]
     parts = {name: getattr(result, name) for name in names}
     parts["notes"] = list(result.notes)
+    texts = {name: parts[name] for name in ("null_hypothesis", "alternative")} | {
+        "active": "; ".join(result.active or ())
+    }
+    parts["brief"] = {name: unbroken(brief_items(text, "summary()")) for name, text in texts.items() if text}
     parts["has_null_law"] = result.null_law is not None
     for name in ("endpoints", "comparisons"):
         if (table := getattr(result, name)) is not None:

@@ -58,7 +58,16 @@ def test_only_the_verifier_and_the_command_line_read_files():
 @pytest.mark.parametrize(
     ("part", "own"),
     [
-        ("rbridge", ("rbridge", "rpy2", "exactorth.arithmetic.aliases.", *(f"exactorth.{part}." for part in READING))),
+        (
+            "rbridge",
+            (
+                "rbridge",
+                "rpy2",
+                "exactorth.arithmetic.aliases.",
+                "exactorth.results.wording.",
+                *(f"exactorth.{part}." for part in READING),
+            ),
+        ),
         ("tables", ()),
         (
             "exactorth/cli",

@@ -56,16 +56,31 @@ def test_a_simulated_result_has_no_law():
         plots.null_law(exactorth.bootstrap_test([1, 2, 4, 7], rng=1))
 
 
-def test_a_forest_plot_shows_students_bounds():
+def drawn(panel, kind, colour="#0072B2"):
+    return [layer["x"] for layer in panel["layers"] if (layer["kind"], layer["colour"]) == (kind, colour)]
+
+
+def test_a_forest_plot_shows_students_bounds_in_the_units_of_the_data():
     x = {"up": [11, 12, 14, 13], "down": [200, -100, -300, -500]}
-    (panel,) = plots.panels("forest_plot", exactorth.min_test(x, mu=[10, 0], direction=[1, -1]))
-    _, up, down, estimates, captions = panel["layers"]
-    t = [stats.ttest_1samp(x["up"], 10).statistic, stats.ttest_1samp(x["down"], 0).statistic]
-    reach = stats.t.isf(0.05, 3)
-    assert (estimates["x"], estimates["y"], panel["yticks"]) == (pytest.approx(t), [2, 1], ["down", "up"])
-    assert up["x"] == pytest.approx([t[0] - reach, panel["xlim"][1]])
-    assert down["x"] == pytest.approx([t[1] + reach, panel["xlim"][0]])
-    assert captions["texts"][0] == f"12.5 (> {12.5 - reach * stats.sem(x['up']):.4g})"
+    up, down = plots.panels("forest_plot", exactorth.min_test(x, mu=[10, 0], direction=[1, -1]))
+    reach = {name: stats.t.isf(0.05, 3) * stats.sem(values) for name, values in x.items()}
+    assert (up["yticks"], drawn(up, "points"), drawn(down, "points")) == (["up"], [[12.5]], [[-175]])
+    assert drawn(up, "line") == [pytest.approx([12.5 - reach["up"], up["xlim"][1]])]
+    assert drawn(down, "line") == [pytest.approx([down["xlim"][0], -175 + reach["down"]])]
+    assert drawn(up, "dashed", "#D55E00") == [[10, 10]] and up["xlim"][0] < 0
+    assert up["layers"][-1]["texts"] == [f"12.5 (> {12.5 - reach['up']:.4g})"] and "95%" in up["title"]
+
+
+def test_endpoints_of_one_scale_share_a_panel_that_names_the_groups():
+    result = exactorth.max_t_test([[1, 2], [3, 5], [2, 2], [4, 1]], [[0, 1], [1, 1], [2, 0]], alpha=0.1)
+    (panel,) = plots.panels("forest_plot", result)
+    assert panel["xlabel"] == "mean of x minus that of y" and "90%" in panel["title"]
+    assert plots.forest_plot(result, subject="drug minus placebo").axes[0].get_xlabel() == "drug minus placebo"
+
+
+def test_a_forest_plot_shows_free_and_restricted_estimates():
+    (panel,) = plots.panels("forest_plot", exactorth.cone_test([1, 4, 2], np.eye(3), "x1 < x2 < x3"))
+    assert (drawn(panel, "points"), drawn(panel, "points", "#D55E00")) == ([[1, 4, 2]], [[1, 3, 3]])
 
 
 def test_a_forest_plot_without_bounds_shows_pvalues():

@@ -86,8 +86,8 @@ def _test_samples(
     if picture == "scatter":
         shared = given({key: options[key] for key in ("mu", "direction")})
         save_figure(exactorth.plots.sign_scatter(*selection.samples, paired=selection.paired, **shared), plot)
-    elif result.endpoints is not None:
-        save_figure(exactorth.plots.forest_plot(result), plot)
+    elif (result.endpoints or result.comparisons) is not None:
+        save_figure(exactorth.plots.forest_plot(result, subject=" minus ".join(selection.groups or ()) or None), plot)
     else:
         save_figure(exactorth.plots.null_law(result), plot)
 

@@ -127,22 +127,24 @@ def rejection_regions(n: Any, alpha: Any = 0.05) -> "Figure":
     return draw(pictures.rejection_regions(n, alpha))
 
 
-def forest_plot(result: "TestResult") -> "Figure":
-    """Each endpoint's estimate with its one-sided confidence bound.
+def forest_plot(result: "TestResult", *, subject: str | None = None) -> "Figure":
+    """Each endpoint's or comparison's estimate with its confidence interval, in the data's units.
 
-    The axis counts standard errors from `mu`, so that endpoints in different units can share it, and each row
-    states its estimate and bound in the data's units. An interval that misses the dashed line shows an improvement.
-    For a test without bounds, the rows show p-values, adjusted where the test adjusts them.
+    A grey line marks zero, and a dashed one a margin. Endpoints whose scales differ get a panel each. For a test
+    without intervals, the rows show p-values, adjusted where the test adjusts them. For a test of constraints they
+    show the free and the restricted estimate.
 
     Parameters
     ----------
     result
-        The result of a test that has `endpoints`.
+        The result of a test that has `endpoints`, `comparisons` or a restricted estimate.
+    subject
+        What the estimates are, for the axis: such as "drug minus placebo".
 
     Returns
     -------
     Figure
-        One panel, with the first endpoint at the top.
+        The first row is at the top.
 
     See Also
     --------
@@ -154,7 +156,7 @@ def forest_plot(result: "TestResult") -> "Figure":
     >>> [label.get_text() for label in plots.forest_plot(result).axes[0].get_yticklabels()]
     ['sleep', 'pain']
     """
-    return draw(forest.forest_plot(result))
+    return draw(forest.forest_plot(result, subject=subject))
 
 
 def goric_weights(table: "Table | DataLike") -> "Figure":

@@ -36,7 +36,11 @@ def draw(panels: list[dict[str, Any]]) -> "Figure":
         raise InputError('pictures need matplotlib; install exactorth with the extra "plot"') from None
     columns = len(panels) if len(panels) < 4 else math.ceil(math.sqrt(len(panels)))
     rows = math.ceil(len(panels) / columns)
-    figure = Figure((6.4 if columns == 1 else 4.6 * columns, 3.9 * rows), layout="constrained")
+    size = (6.4 if columns == 1 else 4.6 * columns, 3.9 * rows)
+    if panels[0].get("stacked"):
+        rows, columns = len(panels), 1
+        size = (6.4, 1.2 + sum(0.45 + 0.45 * len(panel["yticks"]) for panel in panels))
+    figure = Figure(size, layout="constrained")
     for place, panel in enumerate(panels, 1):
         axes = figure.add_subplot(rows, columns, place)
         for layer in panel["layers"]:
@@ -49,6 +53,8 @@ def draw(panels: list[dict[str, Any]]) -> "Figure":
         if "yticks" in panel:
             axes.set_yticks(range(1, len(panel["yticks"]) + 1), list(map(_literal, panel["yticks"])))
         axes.spines[["top", "right"]].set_visible(False)
-        if any(layer["label"] for layer in panel["layers"]):
+        if any(layer["label"] for layer in panel["layers"]) and not panel.get("stacked"):
             axes.legend(fontsize="small")
+    if panels[0].get("stacked") and any(layer["label"] for panel in panels for layer in panel["layers"]):
+        figure.legend(fontsize="small", loc="outside lower right", ncols=2)
     return figure

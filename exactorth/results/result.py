@@ -1,7 +1,6 @@
 """The one result type that every test returns."""
 
 import math
-import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Required, TypeAlias, TypedDict
@@ -12,15 +11,18 @@ from exactorth.distributions.law import Law
 from exactorth.frozen import FrozenDict
 from exactorth.results.html_pages import as_html, as_html_facts
 from exactorth.results.table import Table
+from exactorth.results.wording import brief_items, brief_value, labelled, unbroken
 from exactorth.results.writers import View
 from exactorth.writing import printable
 
 Json: TypeAlias = "str | int | float | list[Json] | dict[str, Json] | None"
 
-_WIDTH = 100
-_LABEL_WIDTH = 13
+_ROUGH = ("asymptotic", "approximate")
+_ROUGH_DIGITS = 3
+_BITS_OF_A_DEFAULT_PVALUE = 53
 _LONGEST_FRACTION = 60
 _MOST_ESTIMATES = 20
+_FIRST_ESTIMATES = 10
 
 
 def _for_json(value: object) -> Json:
@@ -38,20 +40,6 @@ def _for_json(value: object) -> Json:
     if isinstance(value, Sequence):
         return [_for_json(entry) for entry in value]
     return number_text(value)
-
-
-def _for_people(value: object) -> str:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, Sequence):
-        return f"({', '.join(map(_for_people, value))})"
-    return short_text(value)
-
-
-def _labelled(label: str, text: str) -> str:
-    line = f"{label + ':':<{_LABEL_WIDTH}}{printable(text)}"
-    indent = " " * _LABEL_WIDTH
-    return textwrap.fill(line, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
 
 
 class Findings(TypedDict, total=False):
@@ -160,6 +148,9 @@ class TestResult:
 
     def _pvalue_text(self) -> str:
         precise = self.precise_pvalue
+        is_asked_for = precise is not None and precise.is_Float and precise._prec > _BITS_OF_A_DEFAULT_PVALUE
+        if {self.accuracy, *(self.qualifiers or ())} & set(_ROUGH) and not is_asked_for:
+            return short_text(self.pvalue or precise or 0, _ROUGH_DIGITS)
         if precise is None:
             return short_text(self.pvalue)
         full = number_text(precise)
@@ -171,38 +162,43 @@ class TestResult:
             return short
         return f"{short} = {full}"
 
-    def _facts(self) -> Iterator[tuple[str, str]]:
-        is_tabulated = self.free_estimate is not None or self.comparisons is not None
-        if self.columns and not is_tabulated:
-            yield "columns", ", ".join(self.columns)
-        yield "null", self.null_hypothesis
-        yield "alternative", self.alternative
-        yield "statistic", f"{self.statistic_name} = {_for_people(self.statistic)}"
-        if self.parameters:
-            settings = (f"{key} = {_for_people(value)}" for key, value in self.parameters.items())
-            yield "parameters", ", ".join(settings)
-        if self.estimate and not is_tabulated:
-            yield "estimate", _for_people(self.estimate)
-        if self.active is not None:
-            yield "active", "; ".join(self.active) or "no inequality"
+    def _facts(self) -> Iterator[tuple[str, list[str]]]:
+        """Each in pieces, between which a line may end. What a reader came for stands first."""
+        yield "null", unbroken(brief_items(self.null_hypothesis, "null_hypothesis"))
+        yield "alternative", unbroken(brief_items(self.alternative, "alternative"))
+        yield "statistic", [f"{self.statistic_name} = {short_text(self.statistic)}"]
         if self.pvalue is not None:
-            accuracies = ", ".join([self.accuracy, *(self.qualifiers or ())])
-            yield "p-value", f"{self._pvalue_text()} ({accuracies})"
+            yield "p-value", [self._pvalue_text(), f"({', '.join([self.accuracy, *(self.qualifiers or ())])})"]
         if self.pvalue_interval:
-            yield "p-value in", f"[{', '.join(map(short_text, self.pvalue_interval))}]"
+            yield "p-value in", [f"[{', '.join(map(short_text, self.pvalue_interval))}]"]
         if self.reject is not None:
-            yield "decision", "reject the null" if self.reject else "do not reject the null"
+            yield "decision", ["reject the null" if self.reject else "do not reject the null"]
+        is_tabulated = (self.free_estimate or self.comparisons or self.endpoints) is not None
+        if self.columns and not is_tabulated:
+            yield "columns", brief_items(", ".join(self.columns), "columns")
+        if self.estimate and not is_tabulated:
+            yield "estimate", brief_value(self.estimate, "estimate").split(" ")
+        if self.parameters:
+            *settings, last = (f"{key} = {brief_value(value, 'parameters')}" for key, value in self.parameters.items())
+            yield "parameters", [*(f"{setting}," for setting in settings), last]
+        if self.active is not None:
+            yield "active", brief_items("; ".join(self.active) or "no inequality", "active")
         if self.n_dropped:
-            yield "left out", f"{self.n_dropped} incomplete row{'s' * (self.n_dropped > 1)}"
+            yield "left out", [f"{self.n_dropped} incomplete row{'s' * (self.n_dropped > 1)}"]
         for note in self.notes:
-            yield "note", note
+            yield "note", note.split(" ")
 
     def _estimates(self) -> View:
         """The free and the restricted estimate side by side. Of a long one, only what is constrained."""
         rows = list(zip(self.columns or (), self.free_estimate or (), self.estimate or (), strict=True))
         shown = [row for row in rows if len(rows) <= _MOST_ESTIMATES or row[0] in (self.constrained or ())]
-        body = [[name, short_text(free), short_text(restricted)] for name, free, restricted in shown]
         notes = [f"and {len(rows) - len(shown)} that no constraint names"] if len(shown) < len(rows) else []
+        if len(shown) > _MOST_ESTIMATES:
+            shown, notes = (
+                shown[:_FIRST_ESTIMATES],
+                [f"... {len(rows) - _FIRST_ESTIMATES} more in free_estimate and estimate"],
+            )
+        body = [[name, short_text(free), short_text(restricted)] for name, free, restricted in shown]
         return View("", ["", "free", "restricted"], body, stub=1, notes=notes)
 
     def _estimate_lines(self) -> Iterator[str]:
@@ -213,7 +209,7 @@ class TestResult:
         yield from view.notes
 
     def _repr_html_(self) -> str:
-        parts = [as_html_facts(self.method, self._facts())]
+        parts = [as_html_facts(self.method, ((label, " ".join(pieces)) for label, pieces in self._facts()))]
         if table := self.comparisons or self.endpoints:
             parts.append(table.format("html", fragment=True))
         if self.free_estimate is not None:
@@ -221,7 +217,7 @@ class TestResult:
         return "".join(parts)
 
     def __str__(self) -> str:
-        paragraphs = [self.method, "\n".join(_labelled(*fact) for fact in self._facts())]
+        paragraphs = [self.method, "\n".join(labelled(*fact) for fact in self._facts())]
         if table := self.comparisons or self.endpoints:
             paragraphs.append(str(table))
         if self.free_estimate is not None:

@@ -118,7 +118,7 @@ def min_test(
     pvalues = tails(found.comparisons)
     critical_values = [comparison.critical_value(level) for comparison in found.comparisons]
     endpoints = report.with_bounds(sample, found.comparisons, critical_values)
-    failures = report.failure_notes(sample.titles, pvalues, level)
+    failures = report.failure_notes(sample.titles, pvalues, level, report.claims_of(sample))
     parameters = summary.size_parameters() | {"df": found.df, "weakest": sample.titles[found.weakest]}
     result = found.pvalue.result(
         method=found.title,

@@ -15,6 +15,7 @@ from exactorth.results.writers import View
 
 _NUMBERS = ("estimate", "se", "statistic", "pvalue", "adjusted_pvalue", "bound")
 _SHOWN_DIGITS = 5
+_IMPROVEMENT = "an improvement"
 
 
 @dataclass(frozen=True)
@@ -92,12 +93,26 @@ def coprimary_title(alpha: Fraction) -> str:
     return f"Each endpoint's own {_confidence_text(alpha)} bound; together they support only the claim about all"
 
 
-def failure_notes(names: Sequence[str], pvalues: Sequence[float], alpha: Fraction) -> tuple[str, ...]:
-    """Name the endpoints that stand in the way of the claim that all improved."""
-    failed = [name for name, pvalue in zip(names, pvalues, strict=True) if pvalue > float(alpha)]
-    if not failed:
-        return ()
-    return (f"Failed to show an improvement at alpha = {parameter_text(alpha)}: {', '.join(failed)}.",)
+def failure_notes(
+    names: Sequence[str], pvalues: Sequence[float], alpha: Fraction, claims: Sequence[str] | None = None
+) -> tuple[str, ...]:
+    """Name the endpoints that stand in the way of the claim about all. By default each claims an improvement."""
+    failed: dict[str, list[str]] = {}
+    for name, pvalue, claim in zip(names, pvalues, claims or [_IMPROVEMENT] * len(names), strict=True):
+        if pvalue > float(alpha):
+            failed.setdefault(claim, []).append(name)
+    level = parameter_text(alpha)
+    return tuple(f"Failed to show {claim} at alpha = {level}: {', '.join(each)}." for claim, each in failed.items())
+
+
+def claims_of(sample: Sample) -> list[str] | None:
+    """For a difference, `mu` is a margin. For one sample it is only where improvement begins."""
+    if len(sample.groups) == 1 and not sample.paired:
+        return None
+    margins = [mu * side for mu, side in zip(sample.mu, sample.direction, strict=True)]
+    return [
+        "non-inferiority" if margin < 0 else _IMPROVEMENT + " beyond the margin" * (margin > 0) for margin in margins
+    ]
 
 
 def success_notes(names: Sequence[str], adjusted: Sequence[float], alpha: Fraction) -> tuple[str, ...]:

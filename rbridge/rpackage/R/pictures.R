@@ -109,7 +109,7 @@ has_label <- function(label) {
 
 draw_panel <- function(panel, options) {
   has_row_names <- !is.null(panel$yticks)
-  if (has_row_names) {
+  if (has_row_names && is.null(panel$stacked)) {
     before <- graphics::par(mar = margins_for(panel))
     on.exit(graphics::par(before))
   }
@@ -134,6 +134,24 @@ draw_panel <- function(panel, options) {
   draw_legend(layers)
 }
 
+# Panels one under the other within one figure, so that a layout is kept.
+draw_stack <- function(panels, options) {
+  margins <- do.call(pmax, lapply(panels, margins_for))
+  before <- graphics::par(mar = margins)
+  on.exit(graphics::par(before))
+  graphics::plot.new()
+  whole <- graphics::par("plt")
+  height <- (whole[4] - whole[3]) / length(panels)
+  # Room for the axis of the panel above.
+  gap <- min(height / 2, 2.2 * graphics::par("csi") / graphics::par("fin")[2])
+  height <- height + gap / length(panels)
+  for (i in seq_along(panels)) {
+    top <- whole[4] - (i - 1) * height
+    graphics::par(plt = c(whole[1:2], top - height + gap, top), new = TRUE)
+    draw_panel(panels[[i]], options)
+  }
+}
+
 # One label goes to the panels whose axis is that of the first; several go one
 # to each panel.
 relabelled <- function(panels, field, axis, value) {
@@ -155,13 +173,25 @@ relabelled <- function(panels, field, axis, value) {
 draw_panels <- function(panels, options = list()) {
   panels <- relabelled(panels, "xlim", "xlabel", options[["xlim"]])
   panels <- relabelled(panels, "ylim", "ylabel", options[["ylim"]])
-  panels <- relabelled(panels, "xlabel", "xlabel", options[["xlab"]])
+  if (isTRUE(panels[[1]]$stacked) && length(options[["xlab"]]) == 1) {
+    panels[[length(panels)]]$xlabel <- options[["xlab"]]
+  } else {
+    panels <- relabelled(panels, "xlabel", "xlabel", options[["xlab"]])
+  }
   panels <- relabelled(panels, "ylabel", "ylabel", options[["ylab"]])
   main <- options[["main"]]
   is_overall <- length(panels) > 1 && !is.null(main) &&
     !(is.character(main) && length(main) == length(panels))
   if (!is_overall) panels <- relabelled(panels, "title", "title", main)
-  if (length(panels) > 1) {
+  if (isTRUE(panels[[1]]$stacked)) {
+    if (is_overall) panels[[1]]$title <- main
+    draw_stack(panels, options)
+    return(invisible(panels))
+  }
+  # In a layout of the user's, each panel takes the next cell.
+  has_own_page <- length(panels) > 1 && prod(graphics::par("mfrow")) == 1
+  if (is_overall && !has_own_page) panels[[1]]$title <- main
+  if (has_own_page) {
     columns <- if (length(panels) == 4) 2 else min(length(panels), 3)
     before <- graphics::par(
       mfrow = c(ceiling(length(panels) / columns), columns),
@@ -170,7 +200,7 @@ draw_panels <- function(panels, options = list()) {
     on.exit(graphics::par(before))
   }
   lapply(panels, draw_panel, options)
-  if (is_overall) graphics::title(main, outer = TRUE)
+  if (is_overall && has_own_page) graphics::title(main, outer = TRUE)
   invisible(panels)
 }
 
@@ -182,6 +212,9 @@ draw_picture <- function(name, frame) {
   arguments <- arguments_in(frame)
   options <- read_picture_options(arguments[["..."]], name)
   arguments[["..."]] <- NULL
+  if (name == "forest_plot" && is.null(arguments[["subject"]])) {
+    arguments$subject <- if (is.list(arguments$result)) arguments$result$data.name
+  }
   given <- python_arguments(name, arguments, frame)
   draw_panels(python_panels(name, encode_arguments(name, given)), options)
 }

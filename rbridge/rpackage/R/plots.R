@@ -165,8 +165,9 @@ pictures_of <- function(x) {
     scatter = identical(name, "sign_test") &&
       length(x$parameters[["direction"]]) == 2,
     regions = identical(name, "intersection_union_test") && length(sizes) <= 2,
-    forest = !is.null(x[["endpoints"]]),
+    forest = !is.null(table_of(x)),
     law = !is.null(name) && has_null_law(x),
+    forest = !is.null(x[["free_estimate"]]),
     pvalues = TRUE
   )
   names(which(is_available))
@@ -207,7 +208,9 @@ plot.exactorth_test <- function(x, which = NULL, ...) {
       n = encode(x$parameters$n, "n"),
       alpha = encode(x$parameters$alpha, "alpha")
     )),
-    forest = python_panels("forest_plot", list(result = encode(x, "result"))),
+    forest = python_panels("forest_plot", list(
+      result = encode(x, "result"), subject = x$data.name
+    )),
     law = law_panels(x),
     pvalues = list(test_pvalues_panel(x))
   )

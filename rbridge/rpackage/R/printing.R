@@ -80,38 +80,104 @@ shown_parameters <- function(parameters) {
   if (length(parameters)) as.list(parameters)
 }
 
+# Lines that end only between the pieces.
+wrapped <- function(label, pieces) {
+  lines <- paste0(label, ":")
+  for (piece in encodeString(pieces)) {
+    last <- length(lines)
+    if (nchar(lines[last]) + nchar(piece) < 0.9 * getOption("width")) {
+      lines[last] <- paste(lines[last], piece)
+    } else {
+      lines <- c(lines, paste0("  ", piece))
+    }
+  }
+  lines
+}
+
+# Python cuts a long list short. The whole one is cut only between constraints.
+pieces_of <- function(x, field, is_brief) {
+  brief <- attr(x, "brief")[[field]]
+  if (is_brief && length(brief)) {
+    return(brief)
+  }
+  text <- paste(x[[field]], collapse = "; ")
+  joints <- if (grepl("[<=>]", text)) "(?<=[;,]) " else " "
+  strsplit(text, joints, perl = TRUE)[[1]]
+}
+
+# Fifteen digits of a p-value that is itself rough would mean nothing.
+pvalue_line <- function(x, is_brief) {
+  is_rough <- any(c(x$accuracy, x[["qualifiers"]]) %in% rough_accuracies)
+  precise <- x$precise_pvalue
+  is_asked_for <- inherits(precise, "mpfr") && Rmpfr::getPrec(precise) > 53
+  if (is.null(precise)) {
+    NULL
+  } else if (!is_brief || !is_rough || is_asked_for) {
+    paste("precise p-value:", precise_text(precise))
+  } else if (x$p.value < .Machine$double.eps) {
+    paste("p-value:", Rmpfr::formatMpfr(Rmpfr::mpfr(precise, 53), digits = 3))
+  }
+}
+
+rough_accuracies <- c("asymptotic", "approximate")
+
 print.exactorth_test <- function(x, digits = getOption("digits"), ...) {
   check_dots(list(...), c(printing_options, "prefix"), "print")
-  usual <- unclass(x)
+  print_report(x, TRUE, digits, ...)
+}
+
+summary.exactorth_test <- function(object, ...) {
+  check_dots(list(...), character(), "summary")
+  structure(object, class = c("exactorth_summary", class(object)))
+}
+
+print.exactorth_summary <- function(x, digits = getOption("digits"), ...) {
+  check_dots(list(...), c(printing_options, "prefix"), "print")
+  print_report(x, FALSE, digits, ...)
+}
+
+print_report <- function(x, is_brief, digits, ...) {
+  usual <- unclass(x)[c("method", "data.name", "statistic", "p.value")]
   usual$parameter <- shown_parameters(x[["parameter"]])
-  table <- table_of(x)
-  # The table repeats the estimates.
-  if (!is.null(table)) usual$estimate <- NULL
-  usual$alternative <- encodeString(x$alternative)
   if (is.na(x$p.value)) usual$p.value <- NULL
-  is_restricted <- !is.null(x[["free_estimate"]])
-  if (is_restricted) usual$estimate <- NULL
-  print(structure(usual, class = "htest"), digits = digits, ...)
-  if (!is.null(table)) print_rows(table, x$parameters[["direction"]], digits)
-  if (is_restricted) print_estimates(x, digits)
-  lines <- c(
-    paste("null hypothesis:", x$null_hypothesis),
+  heading <- utils::capture.output(
+    print(structure(usual, class = "htest"), digits = digits, ...)
+  )
+  facts <- c(
     paste("accuracy:", toString(c(x$accuracy, x[["qualifiers"]]))),
-    if (!is.null(x$precise_pvalue)) {
-      paste("precise p-value:", precise_text(x$precise_pvalue))
-    },
+    pvalue_line(x, is_brief),
     if (!is.null(x$pvalue_interval)) {
       paste0("p-value in [", toString(signif(x$pvalue_interval, 4)), "]")
     },
     if (!is.null(x$reject)) {
       paste0("decision: ", if (!x$reject) "do not ", "reject the null")
-    },
+    }
+  )
+  cat(
+    utils::head(heading, -1),
+    wrapped("null hypothesis", pieces_of(x, "null_hypothesis", is_brief)),
+    wrapped("alternative hypothesis", pieces_of(x, "alternative", is_brief)),
+    strwrap(encodeString(facts), exdent = 2), "",
+    sep = "\n"
+  )
+  if (!is.null(table_of(x))) {
+    print_rows(table_of(x), x$parameters[["direction"]], digits)
+  } else if (!is.null(x[["free_estimate"]])) {
+    print_estimates(x, is_brief, digits)
+  } else if (!is.null(x[["estimate"]])) {
+    cat("sample estimates:\n")
+    print(x$estimate, digits = digits)
+    cat("\n")
+  }
+  remarks <- c(
     if (isTRUE(x$n_dropped > 0)) {
       paste("left out:", x$n_dropped, "incomplete row(s)")
     },
     if (length(x$notes)) paste("note:", x$notes)
   )
-  cat(strwrap(encodeString(lines), exdent = 2), "", sep = "\n")
+  if (length(remarks)) {
+    cat(strwrap(encodeString(remarks), exdent = 2), "", sep = "\n")
+  }
   invisible(x)
 }
 
@@ -138,12 +204,17 @@ print_rows <- function(table, direction, digits) {
 
 # The free and the restricted estimate side by side. Of a long one, only what
 # is constrained.
-print_estimates <- function(x, digits) {
+print_estimates <- function(x, is_brief, digits) {
   table <- cbind(free = x$free_estimate, restricted = x$estimate)
-  is_shown <- nrow(table) <= few_coefficients | x$columns %in% x$constrained
-  print(table[is_shown, , drop = FALSE], digits = digits)
-  if (!all(is_shown)) cat("and", sum(!is_shown), "that no constraint names\n")
-  active <- if (length(x$active)) x$active else "no inequality"
-  line <- paste("active:", paste(active, collapse = "; "))
-  cat(strwrap(encodeString(line), exdent = 2), "", sep = "\n")
+  shown <- seq_len(nrow(table))
+  if (is_brief && nrow(table) > few_coefficients) {
+    shown <- utils::head(which(x$columns %in% x$constrained), few_coefficients)
+  }
+  print(table[shown, , drop = FALSE], digits = digits)
+  if (length(shown) < nrow(table)) {
+    cat("...", nrow(table) - length(shown), "more in summary()\n")
+  }
+  active <- pieces_of(x, "active", is_brief)
+  if (!length(active)) active <- "no inequality"
+  cat(wrapped("active", active), "", sep = "\n")
 }

@@ -2,22 +2,25 @@
 \name{forest_plot}
 \alias{forest_plot}
 \title{
-Each endpoint's estimate with its one-sided confidence bound
+Each endpoint's or comparison's estimate with its confidence interval, in the
+data's units
 }
 \description{
-Each endpoint's estimate with its one-sided confidence bound.
+Each endpoint's or comparison's estimate with its confidence interval, in the
+data's units.
 
-The axis counts standard errors from \code{mu}, so that endpoints in different
-units can share it, and each row states its estimate and bound in the data's
-units. An interval that misses the dashed line shows an improvement. For a
-test without bounds, the rows show p-values, adjusted where the test adjusts
-them.
+A grey line marks zero, and a dashed one a margin. Endpoints whose scales
+differ get a panel each. For a test without intervals, the rows show p-values,
+adjusted where the test adjusts them. For a test of constraints they show the
+free and the restricted estimate.
 }
 \usage{
-forest_plot(result, ...)
+forest_plot(result, subject = NULL, ...)
 }
 \arguments{
-\item{result}{The result of a test that has \code{endpoints}.}
+\item{result}{The result of a test that has \code{endpoints}, \code{comparisons} or a
+restricted estimate.}
+\item{subject}{What the estimates are, for the axis: such as "drug minus placebo".}
 \item{...}{\code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim} and other
 graphical parameters.}
 }
