@@ -1,5 +1,6 @@
 """How a result reads, in Python and in R."""
 
+import itertools
 import re
 
 import numpy as np
@@ -27,7 +28,7 @@ def test_a_report_leads_with_what_a_reader_came_for(long_order):
 def test_no_line_ends_inside_a_constraint(length):
     names = [letter * length for letter in "abcde"]
     report = str(eo.cone_test(dict(zip(names, [1, 3, 2, 5, 4], strict=True)), np.eye(5), " < ".join(names)))
-    assert all(f"{high} - {low} >= 0" in report for low, high in zip(names, names[1:], strict=False))
+    assert all(f"{high} - {low} >= 0" in report for low, high in itertools.pairwise(names))
 
 
 def test_a_rough_pvalue_prints_few_digits_and_keeps_them_all(long_order):
