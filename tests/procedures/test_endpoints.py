@@ -122,7 +122,7 @@ def test_the_min_test_gives_each_endpoints_own_t_test(equal_var):
     pvalues = result.endpoints["pvalue"]
     assert result.pvalue == pytest.approx(max(pvalues), rel=1e-13)
     assert result.parameters["weakest"] == f"column {np.argmax(pvalues) + 1}"
-    assert [f"column {j + 1}" in result.notes[0] for j in range(3)] == [pvalue > 0.1 for pvalue in pvalues]
+    assert [f"column {j + 1}" in " ".join(result.notes) for j in range(3)] == [pvalue > 0.1 for pvalue in pvalues]
     assert (result.reject, result.accuracy) == (False, "exact" if equal_var else "approximate")
 
 
@@ -263,7 +263,7 @@ def test_the_commands(command, tmp_path, arms):
         found = json.loads(command("test", *words.split(), *common, "json")[1])
         assert (found["method"], found["endpoints"]) == (expected.method, list(expected.endpoints))
     (row,) = csv.DictReader(io.StringIO(command("test", "max-t", *common, "csv", "--plot", tmp_path / "f.svg")[1]))
-    assert "in standard errors from mu" in (tmp_path / "f.svg").read_text()
+    assert "Simultaneous 95% bounds" in (tmp_path / "f.svg").read_text()
     assert row["endpoint"] == "E1,E2,E3,E4" and row["endpoint_adjusted_pvalue"].startswith("0.01985922")
 
 

@@ -83,10 +83,10 @@ new_htest <- function(parts) {
     p.value = if (is.null(parts$pvalue)) NA_real_ else parts$pvalue,
     estimate = estimate
   )
-  is_used <- names(parts) %in% c(names(usual), "pvalue", "has_null_law", "brief")
+  remarks <- c("has_null_law", "brief")
+  is_used <- names(parts) %in% c(names(usual), "pvalue", remarks)
   result <- c(usual, parts[!is_used])
-  attr(result, "has_null_law") <- parts$has_null_law
-  attr(result, "brief") <- parts$brief
+  for (name in remarks) attr(result, name) <- parts[[name]]
   class(result) <- c("exactorth_test", "htest")
   result
 }

@@ -170,7 +170,19 @@ relabelled <- function(panels, field, axis, value) {
   panels
 }
 
-draw_panels <- function(panels, options = list()) {
+# On a page of their own, with one title above them all.
+draw_page <- function(panels, options, main) {
+  columns <- if (length(panels) == 4) 2 else min(length(panels), 3)
+  before <- graphics::par(
+    mfrow = c(ceiling(length(panels) / columns), columns),
+    mar = c(4, 4, 2.5, 1), oma = c(0, 0, 2 * !is.null(main), 0)
+  )
+  on.exit(graphics::par(before))
+  lapply(panels, draw_panel, options)
+  graphics::title(main, outer = TRUE)
+}
+
+with_users_labels <- function(panels, options) {
   panels <- relabelled(panels, "xlim", "xlabel", options[["xlim"]])
   panels <- relabelled(panels, "ylim", "ylabel", options[["ylim"]])
   if (isTRUE(panels[[1]]$stacked) && length(options[["xlab"]]) == 1) {
@@ -178,29 +190,26 @@ draw_panels <- function(panels, options = list()) {
   } else {
     panels <- relabelled(panels, "xlabel", "xlabel", options[["xlab"]])
   }
-  panels <- relabelled(panels, "ylabel", "ylabel", options[["ylab"]])
+  relabelled(panels, "ylabel", "ylabel", options[["ylab"]])
+}
+
+draw_panels <- function(panels, options = list()) {
+  panels <- with_users_labels(panels, options)
   main <- options[["main"]]
-  is_overall <- length(panels) > 1 && !is.null(main) &&
-    !(is.character(main) && length(main) == length(panels))
-  if (!is_overall) panels <- relabelled(panels, "title", "title", main)
-  if (isTRUE(panels[[1]]$stacked)) {
-    if (is_overall) panels[[1]]$title <- main
-    draw_stack(panels, options)
+  is_each <- is.character(main) && length(main) == length(panels)
+  if (is_each) panels <- relabelled(panels, "title", "title", main)
+  is_stacked <- isTRUE(panels[[1]]$stacked)
+  # In a layout of the user's, each panel takes the next cell.
+  if (!is_stacked && length(panels) > 1 && prod(graphics::par("mfrow")) == 1) {
+    draw_page(panels, options, if (!is_each) main)
     return(invisible(panels))
   }
-  # In a layout of the user's, each panel takes the next cell.
-  has_own_page <- length(panels) > 1 && prod(graphics::par("mfrow")) == 1
-  if (is_overall && !has_own_page) panels[[1]]$title <- main
-  if (has_own_page) {
-    columns <- if (length(panels) == 4) 2 else min(length(panels), 3)
-    before <- graphics::par(
-      mfrow = c(ceiling(length(panels) / columns), columns),
-      mar = c(4, 4, 2.5, 1), oma = c(0, 0, 2 * is_overall, 0)
-    )
-    on.exit(graphics::par(before))
+  if (!is_each && !is.null(main)) panels[[1]]$title <- main
+  if (is_stacked) {
+    draw_stack(panels, options)
+  } else {
+    lapply(panels, draw_panel, options)
   }
-  lapply(panels, draw_panel, options)
-  if (is_overall && has_own_page) graphics::title(main, outer = TRUE)
   invisible(panels)
 }
 
@@ -212,8 +221,8 @@ draw_picture <- function(name, frame) {
   arguments <- arguments_in(frame)
   options <- read_picture_options(arguments[["..."]], name)
   arguments[["..."]] <- NULL
-  if (name == "forest_plot" && is.null(arguments[["subject"]])) {
-    arguments$subject <- if (is.list(arguments$result)) arguments$result$data.name
+  if (inherits(arguments[["result"]], "htest") && is.null(arguments$subject)) {
+    arguments$subject <- arguments$result$data.name
   }
   given <- python_arguments(name, arguments, frame)
   draw_panels(python_panels(name, encode_arguments(name, given)), options)

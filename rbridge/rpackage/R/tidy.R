@@ -6,6 +6,7 @@
 as.data.frame.exactorth_test <- function(x, row.names = NULL, optional = FALSE,
                                          ...) {
   # nolint end
+  check_dots(list(...), "stringsAsFactors", "as.data.frame")
   columns <- if (!is.null(table_of(x))) {
     lapply(unclass(table_of(x)), as_doubles)
   } else if (!is.null(x[["free_estimate"]])) {
@@ -15,7 +16,7 @@ as.data.frame.exactorth_test <- function(x, row.names = NULL, optional = FALSE,
   } else {
     whole_test(x)
   }
-  data.frame(columns, row.names = row.names, check.names = FALSE)
+  data.frame(columns, row.names = row.names, check.names = FALSE, ...)
 }
 
 as_tidy <- function(numbers, x) {
@@ -91,6 +92,7 @@ at_level <- function(x, level) {
   send(recipe$name, recipe$arguments)
 }
 
+#' @exportS3Method stats::confint
 confint.exactorth_test <- function(object, parm, level = NULL, ...) {
   check_dots(list(...), character(), "confint")
   if (is.null(interval_ends(object))) {

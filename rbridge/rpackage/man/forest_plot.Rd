@@ -15,14 +15,14 @@ adjusted where the test adjusts them. For a test of constraints they show the
 free and the restricted estimate.
 }
 \usage{
-forest_plot(result, subject = NULL, ...)
+forest_plot(result, ..., subject = NULL)
 }
 \arguments{
 \item{result}{The result of a test that has \code{endpoints}, \code{comparisons} or a
 restricted estimate.}
-\item{subject}{What the estimates are, for the axis: such as "drug minus placebo".}
 \item{...}{\code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim} and other
 graphical parameters.}
+\item{subject}{What the estimates are, for the axis: such as "drug minus placebo".}
 }
 \value{
 It draws with base graphics, and returns the panels invisibly.

@@ -131,5 +131,5 @@ test_that("endpoints are a data frame, with covariates from the formula", {
   expect_output(print(result), "95% bound.*mpg .* < .*wt .* > ")
   grDevices::pdf(NULL)
   on.exit(grDevices::dev.off())
-  expect_equal(plot(result)[[1]]$yticks, c("wt", "mpg"))
+  expect_equal(vapply(plot(result), `[[`, "", "yticks"), c("mpg", "wt"))
 })
