@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.aliases import Array, Precise
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.distributions.mixtures import Mixture
+from exactorth.weights.by_balls import cheaper_tail
 
 
 class ChiBarSquare(Mixture):
@@ -49,6 +50,9 @@ class ChiBarSquare(Mixture):
     >>> law.sf(2, digits="exact")
     erfc(1)/2 + exp(-1)/4
     """
+
+    def _tail_in_balls(self, weights: list[Fraction], statistic: Fraction) -> "Precise | None":
+        return cheaper_tail(weights, self._df, None, statistic)
 
     def _mass(self, kit: Kit, x: Any, upper: bool) -> Any:
         tails = kit.chi_square_tails(self._positive_df, x, upper)

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from exactorth.arithmetic.aliases import Array, NumberLike, VectorLike
+from exactorth.arithmetic.aliases import Array, NumberLike, Precise, VectorLike
 from exactorth.arithmetic.conversions import shown
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.printing import parameter_text, plain_number
 from exactorth.distributions.mixtures import Mixture
 from exactorth.errors import InputError, LimitError
 from exactorth.inputs.arguments import read_positive
+from exactorth.weights.by_balls import cheaper_tail
 
 _DF_RANGE = (Fraction(1, 1000), 10**9)
 
@@ -101,6 +102,9 @@ class FBar(RatioBar):
     def __init__(self, weights: VectorLike, df_error: NumberLike, df: VectorLike | None = None) -> None:
         super().__init__(weights, df_error, df)
         self._scale = self._df_error
+
+    def _tail_in_balls(self, weights: list[Fraction], statistic: Fraction) -> "Precise | None":
+        return cheaper_tail(weights, self._df, self._df_error, statistic)
 
 
 class EBarSquare(Mixture):

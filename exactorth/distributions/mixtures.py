@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from exactorth import limits
-from exactorth.arithmetic.aliases import Array, VectorLike
+from exactorth.arithmetic.aliases import Array, Precise, VectorLike
 from exactorth.arithmetic.conversions import binary_fraction
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, converge, decimal_size, to_mpf
@@ -123,6 +123,10 @@ class Mixture(ContinuousLaw):
         law._errors = ()
         law._set_weights(weights)
         return law
+
+    def _tail_in_balls(self, weights: list[Fraction], statistic: Fraction) -> "Precise | None":
+        """A quicker way to `weighted_tail`, for the laws and values that have one."""
+        return None
 
     def _trusted(self, digits: Digits, evaluate: Callable[[Self], Any], is_logarithm: bool = False) -> Any:
         return supported_floats(self, evaluate, is_logarithm) if digits is None and self._errors else evaluate(self)

@@ -61,6 +61,8 @@ def supported_floats(law: SomeMixture, evaluate: Callable[[SomeMixture], Array],
 
 def weighted_tail(law: "Mixture", weights: list[Fraction], statistic: Fraction) -> Precise:
     """Σ w_k P(component k ≥ statistic), for weights that are taken as exact, and need not sum to 1."""
+    if (quick := law._tail_in_balls(weights, statistic)) is not None:
+        return quick
     fixed = law._with_weights(weights)
     fixed._is_computed, fixed._defect = False, Fraction(0)
     return fixed.pvalue(statistic, digits=DOUBLE_DIGITS + 1) * to_rational(sum(weights, Fraction(0)))

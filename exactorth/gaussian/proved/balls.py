@@ -65,11 +65,15 @@ def signed_root(signed_square: Fraction) -> arb:
 
 def _fraction(exact: arb) -> Fraction:
     mantissa, exponent = exact.man_exp()
-    return int(mantissa) * Fraction(2) ** int(exponent)
+    return Fraction(int(mantissa) << max(0, int(exponent)), 1 << max(0, -int(exponent)))
+
+
+def midpoint(finite: arb) -> Fraction:
+    return _fraction(finite.mid())
 
 
 def ends(finite: arb) -> Interval:
-    middle, radius = _fraction(finite.mid()), _fraction(finite.rad())
+    middle, radius = midpoint(finite), _fraction(finite.rad())
     return Interval(middle - radius, middle + radius)
 
 

@@ -43,17 +43,18 @@ class Orthant:
         form = [self._gram[i][i].sqrt().mid() for i in range(self.size)]
         for dimension in range(1, self.size + 1):
             subsets = itertools.combinations(range(self.size), dimension)
-            yield (self._face(subset, form) for subset in subsets)
+            with ball_precision(self._bits):
+                faces = [self._face(subset, form) for subset in subsets]
+            yield faces
 
     def _face(self, subset: Sequence[int], form: Sequence[arb]) -> Face:
-        key = sum(1 << j for j in subset)
-        with ball_precision(self._bits):
-            cov = _inverse(arb_mat([[self._gram[i][j] for j in subset] for i in subset]))
-            coefficients = arb_mat([[form[j] for j in subset]])
-            # The covariance of the form with each coordinate.
-            shared = coefficients * cov
-            facets = [Facet(key ^ (1 << j), shared[0, i] * cov[i, i].rsqrt()) for i, j in enumerate(subset)]
-            return Face(key, _dot(shared, coefficients), facets)
+        key, size = sum(1 << j for j in subset), len(subset)
+        cov = _inverse(arb_mat(size, size, [self._gram[i][j] for i in subset for j in subset]))
+        coefficients = [form[j] for j in subset]
+        # The covariance of the form with each coordinate.
+        shared = (arb_mat(1, size, coefficients) * cov).entries()
+        facets = [Facet(key ^ (1 << j), shared[i] * cov[i, i].rsqrt()) for i, j in enumerate(subset)]
+        return Face(key, sum(map(arb.__mul__, shared, coefficients), arb(0)), facets)
 
 
 def inverse_correlation(size: int, rho: Fraction) -> Fraction:

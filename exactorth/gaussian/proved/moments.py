@@ -3,6 +3,7 @@
 Y is standard normal in the span of a face F, and M_n(F) = E[(a'Y)^n; Y in F]. So M_0(F) is the solid angle.
 """
 
+import functools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -47,7 +48,7 @@ def degree_for(bits: int) -> int:
 
 def spare_bits(dimension: int) -> int:
     """About what the radii gain on the way up. By trial, that is a little more than a factor of dimension!."""
-    return 16 + 2 * dimension + math.factorial(dimension).bit_length()
+    return 8 + 2 * dimension + math.factorial(dimension).bit_length()
 
 
 def steps_per_term(faces: int, facets: int) -> int:
@@ -55,13 +56,17 @@ def steps_per_term(faces: int, facets: int) -> int:
     return _STEPS_PER_FACE * faces + facets
 
 
+@functools.lru_cache(maxsize=16)
+def _density_at_zero(bits: int) -> arb:
+    with ball_precision(bits):
+        return (2 * arb.pi()).rsqrt()
+
+
 def _boundary_terms(face: Face, below: Mapping[int, arb_poly], count: int) -> list[arb]:
     """φ(0) Σ b_G M_n(G) over the facets G, for n < count."""
-    density = (2 * arb.pi()).rsqrt()
-    total = arb_poly()
-    for key, slope in face.facets:
-        total += below[key] * (slope * density)
-    terms: list[arb] = total.coeffs()[:count]
+    density = _density_at_zero(ctx.prec)
+    parts = [below[key] * (slope * density) for key, slope in face.facets] or [arb_poly()]
+    terms: list[arb] = sum(parts[1:], parts[0]).coeffs()[:count]
     return terms + [arb(0)] * (count - len(terms))
 
 
@@ -99,8 +104,14 @@ class _ChebyshevTest:
 
     def angle(self, square: arb, boundary: Sequence[arb]) -> arb:
         scale = square.rsqrt()
-        rest = scale * arb_poly([share * term for share, term in zip(self._shares, boundary, strict=True)])(scale)
+        rest = scale * arb_poly(list(map(arb.__mul__, self._shares, boundary)))(scale)
         return as_probability(-rest / self._divisor)
+
+
+@functools.lru_cache(maxsize=32)
+def _chebyshev_test(dimension: int, degree: int, bits: int) -> _ChebyshevTest:
+    with ball_precision(bits):
+        return _ChebyshevTest(dimension, degree)
 
 
 def _useful_bits(angles: Sequence[arb], dimension: int) -> int:
@@ -120,7 +131,7 @@ def solid_angles(levels: Levels) -> dict[int, arb]:
         degree = degree_for(bits)
         current = {}
         with ball_precision(bits):
-            test = _ChebyshevTest(dimension, degree)
+            test = _chebyshev_test(dimension, degree, bits)
             for face in level:
                 boundary = _boundary_terms(face, below, degree)
                 angles[face.key] = test.angle(face.square, boundary)
