@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from exactorth.cli.options import split
+from exactorth.cli.options import given, split
 from exactorth.cli.repeats import ListOption, warn_of_decimal_commas
 from exactorth.errors import InputError
 from exactorth.files.documents import FileOptions, read_document
@@ -35,6 +35,12 @@ def read_sheet(path: str, options: FileOptions) -> Sheet:
 
 def read_covariance(path: str, options: FileOptions) -> dict[str, list[str]]:
     return covariance_columns(read_sheet(path, options))
+
+
+def with_covariance(path: str, options: dict[str, Any]) -> dict[str, Any]:
+    """The options that were given, with the file's matrix as `cov`."""
+    cov = read_covariance(path, take_file_options(options))
+    return {"cov": cov, **given(options)}
 
 
 def read_second_covariance(path: str, options: FileOptions) -> dict[str, list[str]]:

@@ -8,7 +8,13 @@ import click
 
 import exactorth
 from exactorth.cli import files
-from exactorth.cli.options import TABLE_FORMATS, description, emit, file_options, forwarded, given, output_options
+from exactorth.cli.options import (
+    TABLE_FORMATS,
+    command,
+    emit,
+    file_options,
+    given,
+)
 from exactorth.cli.terminal import say
 from exactorth.inputs.groups import SplitColumn
 
@@ -39,15 +45,15 @@ def _report(result: "exactorth.TestResult", format: str, output: str | None) -> 
             say(f"note: {note}")
 
 
-def _command(name: str, function: Callable[..., "exactorth.TestResult"], *params: click.Parameter) -> click.Command:
+def _command(function: Callable[..., "exactorth.TestResult"], *own: click.Parameter) -> click.Command:
+    options = [*files.selection_options(takes_pairs=False), *file_options(), *own]
+
+    @command(function, *options, lists=["rhs"], without=["estimate", "groups", "factor"], formats=TABLE_FORMATS)
     def run(file: str, format: str, output: str | None, **options: Any) -> None:
         data = _take_data(file, options)
         _report(function(*data, **given(options)), format, output)
 
-    own = forwarded(function, "contrasts", "control", "rhs", "alternative", "adjust", "alpha", "digits", lists=["rhs"])
-    reading = [*files.selection_options(takes_pairs=False), *file_options()]
-    options = [*reading, *own, *params, *output_options(TABLE_FORMATS)]
-    return click.Command(name, callback=run, params=options, help=description(function))
+    return run
 
 
 def _take_data(file: str, options: dict[str, Any]) -> tuple[object, ...]:
@@ -62,8 +68,8 @@ def _take_data(file: str, options: dict[str, Any]) -> tuple[object, ...]:
 
 def contrast() -> click.Command:
     cov = click.Option(["--cov"], metavar="FILE", help="The file of a covariance; FILE then holds the groups' means.")
-    return _command("contrast", exactorth.contrast_test, cov, *forwarded(exactorth.contrast_test, "df_error"))
+    return _command(exactorth.contrast_test, cov)
 
 
 def williams() -> click.Command:
-    return _command("williams", exactorth.williams_test)
+    return _command(exactorth.williams_test)

@@ -62,6 +62,21 @@ def forwarded(function: Callable[..., Any], *names: str, lists: Sequence[str] = 
     return list(options)
 
 
+def command(
+    function: Callable[..., object],
+    *own: click.Parameter,
+    lists: Sequence[str] = (),
+    without: Sequence[str] = (),
+    formats: Sequence[str] = DATA_FORMATS,
+    remark: str = "",
+) -> Callable[[Callable[..., None]], click.Command]:
+    """The command for a public function. Any argument that is not among `own` or `without` becomes an option."""
+    left_out = {"cov", *without, *(parameter.name for parameter in own)}
+    names = [name for name in inspect.signature(function).parameters if name not in left_out]
+    options = [*forwarded(function, *names, lists=lists), *own, *output_options(formats)]
+    return lambda run: click.Command(None, callback=run, params=options, help=description(function) + remark)
+
+
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """Options that were not given keep the function's own defaults."""
     return {name: value for name, value in options.items() if value is not None}

@@ -13,15 +13,12 @@ from exactorth.cli import files
 from exactorth.cli.correlations import correlation_options, take_correlations
 from exactorth.cli.options import (
     COVARIANCE_FILE,
-    DATA_FORMATS,
+    command,
     constraints_option,
-    description,
     emit,
     emit_number,
     file_options,
-    forwarded,
     given,
-    output_options,
     plot_option,
     save_figure,
 )
@@ -46,14 +43,16 @@ def note_plan(design: str, function: Callable[..., object], arguments: Mapping[s
     say(f"note: {design}; {side}, alpha = {used['alpha']}{variance}")
 
 
-def _exact_power(format: str, output: str | None, plot: str | None, **options: Any) -> None:
+@command(exactorth.intersection_union_power, plot_option("the rejection regions"), lists=["n", "effect"])
+def exact_power(format: str, output: str | None, plot: str | None, **options: Any) -> None:
     emit_number("power", exactorth.intersection_union_power(**given(options)), format, output)
     note_plan("a one-sample t test for each effect", exactorth.intersection_union_power, given(options))
     if plot:
         save_figure(exactorth.plots.rejection_regions(**given({key: options[key] for key in ("n", "alpha")})), plot)
 
 
-def _sample_size(format: str, output: str | None, **options: Any) -> None:
+@command(exactorth.intersection_union_sample_size, lists=["effect"])
+def sample_size(format: str, output: str | None, **options: Any) -> None:
     n = exactorth.intersection_union_sample_size(**given(options))
     emit_number("n", n, format, output)
     design = (
@@ -68,20 +67,17 @@ def _draw_curve(curve: Callable[..., Any], arguments: dict[str, Any], plot: str 
         save_figure(curve(**{name: value for name, value in arguments.items() if name != "digits"}), plot)
 
 
-def _with_covariance(file: str, options: dict[str, Any]) -> dict[str, Any]:
-    cov = files.read_covariance(file, files.take_file_options(options))
-    return {"cov": cov, **given(options)}
-
-
-def _chibar_power(file: str, format: str, output: str | None, plot: str | None, **options: Any) -> None:
-    arguments = _with_covariance(file, options)
+@command(exactorth.chibar_power, _CONSTRAINTS, _CURVE, *file_options(), lists=["mean"], remark=COVARIANCE_FILE)
+def chibar_power(file: str, format: str, output: str | None, plot: str | None, **options: Any) -> None:
+    arguments = files.with_covariance(file, options)
     emit_number("power", exactorth.chibar_power(**arguments), format, output)
     note_plan("the test that the constraints hold with equality", exactorth.chibar_power, arguments)
     _draw_curve(exactorth.plots.chibar_power_curve, arguments, plot)
 
 
-def _chibar_sample_size(file: str, format: str, output: str | None, plot: str | None, **options: Any) -> None:
-    arguments = _with_covariance(file, options)
+@command(exactorth.chibar_sample_size, _CONSTRAINTS, _CURVE, *file_options(), lists=["effect"], remark=COVARIANCE_FILE)
+def chibar_sample_size(file: str, format: str, output: str | None, plot: str | None, **options: Any) -> None:
+    arguments = files.with_covariance(file, options)
     n = exactorth.chibar_sample_size(**arguments)
     emit_number("n", n, format, output)
     design = f"{n} observations in one sample, each with the covariance in the file"
@@ -101,7 +97,8 @@ def _powers_text(sizes: Sequence[int], powers: Sequence[object], format: str) ->
     return "".join(f"n = {n}: {power:{'.10g' if isinstance(power, float) else ''}}\n" for n, power in rows)
 
 
-def _coprimary_power(format: str, output: str | None, plot: str | None, **options: Any) -> None:
+@command(exactorth.coprimary_power, *correlation_options(), _CURVE, lists=["n", "effect"])
+def coprimary_power(format: str, output: str | None, plot: str | None, **options: Any) -> None:
     arguments = given(take_correlations(options))
     powers = as_list(exactorth.coprimary_power(**arguments))
     if len(powers) == 1:
@@ -112,7 +109,8 @@ def _coprimary_power(format: str, output: str | None, plot: str | None, **option
     _draw_curve(exactorth.plots.coprimary_power_curve, arguments, plot)
 
 
-def _coprimary_sample_size(format: str, output: str | None, plot: str | None, **options: Any) -> None:
+@command(exactorth.coprimary_sample_size, *correlation_options(), _CURVE, lists=["effect"])
+def coprimary_sample_size(format: str, output: str | None, plot: str | None, **options: Any) -> None:
     arguments = given(take_correlations(options))
     n = exactorth.coprimary_sample_size(**arguments)
     emit_number("n", n, format, output)
@@ -122,13 +120,15 @@ def _coprimary_sample_size(format: str, output: str | None, plot: str | None, **
     _draw_curve(exactorth.plots.coprimary_sample_size_curve, arguments, plot)
 
 
-def _contrast_power(format: str, output: str | None, **options: Any) -> None:
+@command(exactorth.contrast_power, _CONTRASTS, lists=["n", "means"])
+def contrast_power(format: str, output: str | None, **options: Any) -> None:
     arguments = given(options)
     emit_number("power", exactorth.contrast_power(**arguments), format, output)
     note_plan("the chance that some contrast is significant", exactorth.contrast_power, arguments)
 
 
-def _contrast_sample_size(format: str, output: str | None, **options: Any) -> None:
+@command(exactorth.contrast_sample_size, _CONTRASTS, lists=["means", "ratio"])
+def contrast_sample_size(format: str, output: str | None, **options: Any) -> None:
     arguments = given(options)
     n = exactorth.contrast_sample_size(**arguments)
     emit_number("n", n, format, output)
@@ -136,115 +136,3 @@ def _contrast_sample_size(format: str, output: str | None, **options: Any) -> No
     sizes = [math.ceil(n * ratio) for ratio in ratios] + [n] * (len(arguments["means"]) - len(ratios))
     design = f"groups of {', '.join(map(str, sizes))}, {sum(sizes)} in all"
     note_plan(design, exactorth.contrast_sample_size, arguments)
-
-
-exact_power = click.Command(
-    "exact-power",
-    callback=_exact_power,
-    help=description(exactorth.intersection_union_power),
-    params=[
-        *forwarded(
-            exactorth.intersection_union_power, "n", "effect", "method", "alpha", "digits", lists=["n", "effect"]
-        ),
-        plot_option("the rejection regions"),
-        *output_options(DATA_FORMATS),
-    ],
-)
-sample_size = click.Command(
-    "sample-size",
-    callback=_sample_size,
-    help=description(exactorth.intersection_union_sample_size),
-    params=[
-        *forwarded(exactorth.intersection_union_sample_size, "effect", "power", "method", "alpha", lists=["effect"]),
-        *output_options(DATA_FORMATS),
-    ],
-)
-chibar_power = click.Command(
-    "chibar-power",
-    callback=_chibar_power,
-    help=description(exactorth.chibar_power) + COVARIANCE_FILE,
-    params=[
-        *forwarded(exactorth.chibar_power, "mean", "alpha", "df_error", "digits", lists=["mean"]),
-        _CONSTRAINTS,
-        _CURVE,
-        *file_options(),
-        *output_options(DATA_FORMATS),
-    ],
-)
-chibar_sample_size = click.Command(
-    "chibar-sample-size",
-    callback=_chibar_sample_size,
-    help=description(exactorth.chibar_sample_size) + COVARIANCE_FILE,
-    params=[
-        *forwarded(exactorth.chibar_sample_size, "effect", "power", "alpha", "variance", lists=["effect"]),
-        _CONSTRAINTS,
-        _CURVE,
-        *file_options(),
-        *output_options(DATA_FORMATS),
-    ],
-)
-coprimary_power = click.Command(
-    "coprimary-power",
-    callback=_coprimary_power,
-    help=description(exactorth.coprimary_power),
-    params=[
-        *forwarded(
-            exactorth.coprimary_power,
-            "n",
-            "effect",
-            "alpha",
-            "ratio",
-            "goal",
-            "variance",
-            "digits",
-            lists=["n", "effect"],
-        ),
-        *correlation_options(),
-        _CURVE,
-        *output_options(DATA_FORMATS),
-    ],
-)
-coprimary_sample_size = click.Command(
-    "coprimary-sample-size",
-    callback=_coprimary_sample_size,
-    help=description(exactorth.coprimary_sample_size),
-    params=[
-        *forwarded(
-            exactorth.coprimary_sample_size, "effect", "power", "alpha", "ratio", "goal", "variance", lists=["effect"]
-        ),
-        *correlation_options(),
-        _CURVE,
-        *output_options(DATA_FORMATS),
-    ],
-)
-contrast_power = click.Command(
-    "contrast-power",
-    callback=_contrast_power,
-    help=description(exactorth.contrast_power),
-    params=[
-        *forwarded(
-            exactorth.contrast_power, "n", "means", "sd", "alternative", "alpha", "digits", lists=["n", "means"]
-        ),
-        _CONTRASTS,
-        *output_options(DATA_FORMATS),
-    ],
-)
-contrast_sample_size = click.Command(
-    "contrast-sample-size",
-    callback=_contrast_sample_size,
-    help=description(exactorth.contrast_sample_size),
-    params=[
-        *forwarded(
-            exactorth.contrast_sample_size,
-            "means",
-            "sd",
-            "ratio",
-            "power",
-            "alternative",
-            "alpha",
-            lists=["means", "ratio"],
-        ),
-        _CONTRASTS,
-        *output_options(DATA_FORMATS),
-    ],
-)

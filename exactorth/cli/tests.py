@@ -12,24 +12,20 @@ import click
 import exactorth
 from exactorth.cli import files, groups
 from exactorth.cli.options import (
-    DATA_FORMATS,
     ListingGroup,
+    command,
     constraints_option,
-    description,
     emit,
     file_options,
-    forwarded,
     given,
-    output_options,
     plot_option,
     save_figure,
     split,
 )
 from exactorth.writing import csv_text
 
-_FROM_FILES = ("x", "y", "samples", "paired", "covariates", "pvalues", "estimate", "cov", "constraints")
-"""Every other argument of a test becomes an option of the same name."""
-_OF_MATRICES_AND_FITS = ("rhs", "n_equalities", "statistic")
+_NO_OPTIONS = ("x", "y", "samples", "paired", "covariates", "estimate")
+"""These come from the file. Every other argument of a test becomes an option of the same name."""
 _LISTS = ("mu", "direction", "n")
 _COV_HELP = "The file of the covariance matrix."
 
@@ -125,20 +121,6 @@ def _test_cone(file: str, format: str, output: str | None, plot: str | None, **o
         save_figure(exactorth.plots.null_law(result), plot)
 
 
-def _name_of(function_name: str) -> str:
-    return function_name.removesuffix("_test").replace("_", "-")
-
-
-def _command(function: Callable[..., Any], callback: Callable[..., None], *params: click.Parameter) -> click.Command:
-    arguments = inspect.signature(function).parameters
-    left_out = {*_FROM_FILES, *(param.name for param in params)}
-    if function.__name__ == "cone_test":
-        left_out.update(_OF_MATRICES_AND_FITS)
-    own = [argument for argument in arguments if argument not in left_out]
-    options = [*params, *forwarded(function, *own, lists=_LISTS), *output_options(DATA_FORMATS)]
-    return click.Command(_name_of(function.__name__), callback=callback, params=options, help=description(function))
-
-
 def _sample_options(function: Callable[..., Any]) -> list[click.Parameter]:
     options = [*files.selection_options(takes_pairs=True), *file_options()]
     arguments = inspect.signature(function).parameters
@@ -157,32 +139,27 @@ def _sample_options(function: Callable[..., Any]) -> list[click.Parameter]:
 
 def _intersection_union() -> click.Command:
     help = "What --plot draws. Default: the rejection regions."
-    return _command(
-        exactorth.intersection_union_test,
-        _test_intersection_union,
-        *files.selection_options(takes_pairs=False),
-        *file_options(),
-        plot_option("the picture"),
-        click.Option(["--picture"], type=click.Choice(["regions", "forest"]), default="regions", help=help),
-    )
+    picture = click.Option(["--picture"], type=click.Choice(["regions", "forest"]), default="regions", help=help)
+    own = [*files.selection_options(takes_pairs=False), *file_options(), plot_option("the picture"), picture]
+    return command(exactorth.intersection_union_test, *own, lists=_LISTS, without=_NO_OPTIONS)(_test_intersection_union)
 
 
 def _pvalues() -> click.Command:
     pvalues = click.Argument(["pvalues"], nargs=-1, required=True)
-    return _command(exactorth.intersection_union_pvalues, _test_pvalues, pvalues)
+    return command(exactorth.intersection_union_pvalues, pvalues, lists=_LISTS)(_test_pvalues)
 
 
 def _cone() -> click.Command:
     help = "Mark the p-value as asymptotic, as it is when the covariance was estimated and not known."
-    return _command(
+    return command(
         exactorth.cone_test,
-        _test_cone,
         *file_options(),
         click.Option(["--cov"], metavar="FILE", required=True, help=_COV_HELP),
         constraints_option(". FILE holds the estimate, as one row or column.", required=True),
         click.Option(["--asymptotic"], is_flag=True, help=help),
         plot_option("the null law"),
-    )
+        without=["estimate", "rhs", "n_equalities", "statistic"],
+    )(_test_cone)
 
 
 _OWN_COMMANDS: dict[str, Callable[[], click.Command]] = {
@@ -200,7 +177,7 @@ class _Tests(ListingGroup):
     """Builds only the command that is asked for, since each imports its test."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        names = {_name_of(name) for name in dir(exactorth) if name.endswith("_test")}
+        names = {name.removesuffix("_test").replace("_", "-") for name in dir(exactorth) if name.endswith("_test")}
         return sorted(names.difference(_NOT_OF_SAMPLES).union(_OWN_COMMANDS))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
@@ -209,7 +186,8 @@ class _Tests(ListingGroup):
         if cmd_name not in self.list_commands(ctx):
             return None
         function = getattr(exactorth, cmd_name.replace("-", "_") + "_test")
-        return _command(function, functools.partial(_test_samples, function), *_sample_options(function))
+        run = functools.partial(_test_samples, function)
+        return command(function, *_sample_options(function), lists=_LISTS, without=_NO_OPTIONS)(run)
 
 
 test = _Tests("test", help='Run a test on a file whose rows are observations; "-" is standard input.')

@@ -11,17 +11,16 @@ import exactorth
 from exactorth.cli import files
 from exactorth.cli.options import (
     COVARIANCE_FILE,
-    DATA_FORMATS,
+    command,
     constraints_option,
-    description,
     emit,
     file_options,
-    forwarded,
     given,
-    output_options,
 )
 from exactorth.cli.repeats import ListOption
 from exactorth.writing import csv_text
+
+_PROVE = click.Option(["--prove"], is_flag=True, help="Prove every digit, and add the columns low and high.")
 
 
 def _decimal_places(found: exactorth.Weights) -> int:
@@ -76,9 +75,16 @@ def _report(found: exactorth.Weights, format: str, output: str | None) -> None:
         emit(_text(found), output)
 
 
-def _weights(file: str, format: str, output: str | None, **options: Any) -> None:
-    cov = files.read_covariance(file, files.take_file_options(options))
-    _report(exactorth.chibar_weights(cov, **given(options)), format, output)
+@command(
+    exactorth.chibar_weights,
+    constraints_option(", over the names in FILE or x1, x2 and so on."),
+    _PROVE,
+    *file_options(),
+    without=["n_equalities"],
+    remark=COVARIANCE_FILE,
+)
+def weights(file: str, format: str, output: str | None, **options: Any) -> None:
+    _report(exactorth.chibar_weights(**files.with_covariance(file, options)), format, output)
 
 
 def _shape_in(text: str) -> list[str]:
@@ -94,39 +100,16 @@ def _pairs_in(chain: str) -> list[tuple[str, str]]:
     return list(itertools.pairwise(chain.split("<")))
 
 
-def _levels(groups: list[str], format: str, output: str | None, **options: Any) -> None:
+@command(
+    exactorth.level_probabilities,
+    ListOption(["--order"], 'simple (the default), tree, umbrella, matrix, or chains of groups such as "1<2<4,1<3".'),
+    click.Option(["--shape"], help="The rows and columns of a matrix order, such as 2x3."),
+    _PROVE,
+    lists=["groups"],
+)
+def levels(groups: list[str], format: str, output: str | None, **options: Any) -> None:
     if "<" in (options["order"] or ""):
         options["order"] = [pair for chain in re.split("[,;]", options["order"]) for pair in _pairs_in(chain)]
     if options["shape"] is not None:
         options["shape"] = _shape_in(options["shape"])
     _report(exactorth.level_probabilities(groups if len(groups) > 1 else groups[0], **given(options)), format, output)
-
-
-_PROVE = click.Option(["--prove"], is_flag=True, help="Prove every digit, and add the columns low and high.")
-
-weights = click.Command(
-    "weights",
-    callback=_weights,
-    help=description(exactorth.chibar_weights) + COVARIANCE_FILE,
-    params=[
-        constraints_option(", over the names in FILE or x1, x2 and so on."),
-        *forwarded(exactorth.chibar_weights, "digits", "method", "n_resamples", "rng"),
-        _PROVE,
-        *file_options(),
-        *output_options(DATA_FORMATS),
-    ],
-)
-levels = click.Command(
-    "levels",
-    callback=_levels,
-    help=description(exactorth.level_probabilities),
-    params=[
-        *forwarded(exactorth.level_probabilities, "groups", "peak", "digits", "n_resamples", "rng", lists=["groups"]),
-        ListOption(
-            ["--order"], 'simple (the default), tree, umbrella, matrix, or chains of groups such as "1<2<4,1<3".'
-        ),
-        click.Option(["--shape"], help="The rows and columns of a matrix order, such as 2x3."),
-        _PROVE,
-        *output_options(DATA_FORMATS),
-    ],
-)
