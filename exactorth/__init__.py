@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from exactorth.models.contrasts.simultaneous import contrast_test as contrast_test
     from exactorth.models.contrasts.williams import williams_test as williams_test
     from exactorth.models.mixed.components import variance_component_test as variance_component_test
+    from exactorth.models.selection.bayes import bayes_factors as bayes_factors
     from exactorth.models.selection.evidence import combine_evidence as combine_evidence
     from exactorth.models.selection.goric import goric as goric
     from exactorth.power.chibar import chibar_power as chibar_power
@@ -106,6 +107,7 @@ _NAMES_BY_MODULE = {
     "models.contrasts.simultaneous": ("contrast_test",),
     "models.contrasts.williams": ("williams_test",),
     "models.mixed.components": ("variance_component_test",),
+    "models.selection.bayes": ("bayes_factors",),
     "models.selection.evidence": ("combine_evidence",),
     "models.selection.goric": ("goric",),
     "procedures.signs.hodges": ("hodges_test",),

@@ -47,6 +47,7 @@ FACES = Limit("faces of a cone of dependent constraints, unless simulated", 250_
 BOX_FACES = Limit("faces of a box without structure, unless simulated", 2**20)
 QUADRATURE_FACES = Limit("faces of a box without structure, by quadrature", 3**14)
 POLYHEDRON_FACES = Limit("faces of a box with a singular covariance, unless simulated", 300_000)
+COMPLEMENT_PIECES = Limit("polyhedra in the complement of several hypotheses", 2_000)
 RAY_PAIRS = Limit("pairs of rays compared in one step of the search for faces", 100_000_000)
 QUADRATURE_DIGITS = Limit("working digits of weights that have no closed form", 500)
 QUADRATURE_WORK = Limit("values of the integrands in weights of many digits", 100_000_000)

@@ -1,4 +1,4 @@
-"""`exactorth goric` and `exactorth combine-evidence`."""
+"""`exactorth goric`, `exactorth bayes-factors` and `exactorth combine-evidence`."""
 
 import itertools
 import os
@@ -20,13 +20,15 @@ from exactorth.cli.options import (
     plot_option,
     save_figure,
 )
+from exactorth.cli.repeats import ListOption
 from exactorth.cli.terminal import say
 from exactorth.errors import warn
 from exactorth.files.documents import FileOptions
 
 _NAMED = re.compile(r"([^<>=≤≥:`]+):\s(.*)", re.DOTALL)
 """The space after the colon tells a name from an interaction such as dose:sex."""
-_NUMERIC_COLUMNS = ("loglik", "penalty", "criterion", "penalty_se")
+_OF_BAYES_FACTORS = ("fit", "complexity", "bf_unconstrained", "bf_complement", "bf_se")
+_NUMERIC_COLUMNS = ("loglik", "penalty", "criterion", "penalty_se", *_OF_BAYES_FACTORS)
 _CLOSED_FORM = re.compile(r"[/*(]pi\b")
 
 
@@ -36,7 +38,8 @@ def _report(table: exactorth.Table, format: str, output: str | None, plot: str |
         for note in getattr(table, "notes", ()):
             say(f"note: {note}")
     if plot:
-        save_figure(exactorth.plots.goric_weights(table), plot)
+        draw = exactorth.plots.goric_weights if "weight" in table.columns else exactorth.plots.posterior_probabilities
+        save_figure(draw(table), plot)
 
 
 def _named_hypotheses(options: tuple[str, ...]) -> dict[str, str]:
@@ -56,6 +59,16 @@ def _goric(
 ) -> None:
     estimate, matrix = files.take_estimate(file, options)
     _report(exactorth.goric(estimate, matrix, _named_hypotheses(hypothesis), **given(options)), format, output, plot)
+
+
+def _bayes_factors(
+    file: str, hypothesis: tuple[str, ...], format: str, output: str | None, plot: str | None, **options: Any
+) -> None:
+    estimate, matrix = files.take_estimate(file, options)
+    # A lone text stays one, so that bain's semicolons are caught.
+    is_lone = len(hypothesis) == 1 and not _NAMED.fullmatch(hypothesis[0])
+    hypotheses = hypothesis[0] if is_lone else _named_hypotheses(hypothesis)
+    _report(exactorth.bayes_factors(estimate, matrix, hypotheses, **given(options)), format, output, plot)
 
 
 def _read_study(path: str, options: FileOptions) -> dict[str, list[str]]:
@@ -84,22 +97,37 @@ def _combine(file: tuple[str, ...], format: str, output: str | None, plot: str |
     _report(exactorth.combine_evidence(tables, **given(options)), format, output, plot)
 
 
-_RESULT_OPTIONS = [plot_option("the weights"), *output_options(TABLE_FORMATS)]
+_QUESTION_OPTIONS = [
+    click.Option(["--cov"], metavar="FILE", required=True, help="The file of the estimate's covariance."),
+    click.Option(
+        ["--hypothesis"],
+        multiple=True,
+        required=True,
+        help='Such as "a < b < c", or with a name "rising: a < b < c"; may be repeated.',
+    ),
+]
+_RESULT_OPTIONS = [plot_option("the support for each hypothesis"), *output_options(TABLE_FORMATS)]
 
 goric = click.Command(
     "goric",
     callback=_goric,
     help=description(exactorth.goric) + "\nFILE holds the estimate, as one row or column.",
     params=[
-        click.Option(["--cov"], metavar="FILE", required=True, help="The file of the estimate's covariance."),
-        click.Option(
-            ["--hypothesis"],
-            multiple=True,
-            required=True,
-            help='Such as "a < b < c", or with a name "rising: a < b < c"; may be repeated.',
-        ),
+        *_QUESTION_OPTIONS,
         click.Option(["--criterion"], help="gorica (the default), or goricac for a small sample, with --n."),
         *forwarded(exactorth.goric, "rival", "n", "digits"),
+        *file_options(),
+        *_RESULT_OPTIONS,
+    ],
+)
+bayes_factors = click.Command(
+    "bayes-factors",
+    callback=_bayes_factors,
+    help=description(exactorth.bayes_factors) + "\nFILE holds the estimate, as one row or column.",
+    params=[
+        *_QUESTION_OPTIONS,
+        ListOption(["--n"], "The size of the sample, or of each group, separated by commas.", as_list=True),
+        *forwarded(exactorth.bayes_factors, "fraction", "rival", "digits"),
         *file_options(),
         *_RESULT_OPTIONS,
     ],
@@ -107,7 +135,7 @@ goric = click.Command(
 combine_evidence = click.Command(
     "combine-evidence",
     callback=_combine,
-    help=description(exactorth.combine_evidence) + "\nEach FILE holds one study, as goric --format csv writes it.",
+    help=description(exactorth.combine_evidence) + "\nEach FILE holds one study, as --format csv writes it.",
     params=[
         click.Argument(["file"], nargs=-1, required=True),
         *forwarded(exactorth.combine_evidence, "method"),

@@ -8,6 +8,7 @@ from typing import NotRequired, TypedDict, cast
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.fits.design import DesignParts, design_from_r
 from exactorth.fits.factors import FactorParts, factor_from_r
 from exactorth.fits.families import (
     PROBABILITY_LINKS,
@@ -18,13 +19,14 @@ from exactorth.fits.families import (
     PowerVariance,
     power_link,
 )
-from exactorth.fits.record import Coefficients, Fit, FittedData, doubts_of_the_maximum, read_fitted_df
+from exactorth.fits.record import Coefficients, Fit, FittedData, Group, doubts_of_the_maximum, read_fitted_df
 from exactorth.fits.separation import has_collapsed, is_separated
 from exactorth.fits.summaries import Summary, checked
 from exactorth.inputs.arguments import as_list
 
 _KEY = "fit_record"
 _ALIASED = "is aliased, so the fit has no estimate of it; leave it out of the constraints"
+_FIXED = "is fixed by the model, so the data say nothing of it; leave it out of the hypotheses"
 
 
 class _GlmParts(TypedDict):
@@ -57,6 +59,12 @@ class _SummaryParts(TypedDict):
     binding: bool
 
 
+class _GroupParts(TypedDict):
+    sizes: Array
+    members: Array
+    """The group of each free parameter."""
+
+
 class _Parts(TypedDict):
     """Places count from 1."""
 
@@ -81,6 +89,11 @@ class _Parts(TypedDict):
     doubts: NotRequired[Array | str]
     glm: NotRequired[_GlmParts]
     factors: NotRequired[list[FactorParts]]
+    design: NotRequired[DesignParts]
+    groups: NotRequired[_GroupParts]
+    derived: NotRequired[Array]
+    fixed: NotRequired[Array]
+    standardized: NotRequired[bool]
     extremes: NotRequired[_Extremes]
     summary: NotRequired[_SummaryParts]
 
@@ -113,11 +126,21 @@ def _degrees_of_freedom(given: Array | None, size: int) -> tuple[Fraction | None
     return tuple(exact[value] for value in values)
 
 
+def _groups(parts: _GroupParts | None) -> list[Group]:
+    if parts is None:
+        return []
+    sizes = enumerate(parts["sizes"], 1)
+    return [Group(int(size), np.flatnonzero(parts["members"] == group).tolist()) for group, size in sizes]
+
+
 def _coefficients(parts: _Parts) -> Coefficients:
+    aliased = dict.fromkeys(np.flatnonzero(np.isnan(parts["estimate"])).tolist(), _ALIASED)
     coefficients = replace(
         Coefficients.named(as_list(parts["names"])),
         aliases={alias: place - 1 for alias, place in parts.get("aliases", {}).items()},
-        unusable=dict.fromkeys(np.flatnonzero(np.isnan(parts["estimate"])).tolist(), _ALIASED),
+        unusable=aliased | {int(place) - 1: _FIXED for place in parts.get("fixed", ())},
+        derived=tuple(int(place) - 1 for place in parts.get("derived", ())),
+        are_standardized=parts.get("standardized", False),
     )
     if "slopes" not in parts:
         return coefficients
@@ -144,6 +167,8 @@ def fit_from_r(given: Mapping[str, object], needs_cov: bool, needs_df: bool) -> 
     cov[square] = cov[square] / 2 + cov[square].T / 2
     data = FittedData(
         read_factors=lambda: list(map(factor_from_r, parts.get("factors", ()))),
+        read_design=lambda: design_from_r(parts.get("design")),
+        groups=_groups(parts.get("groups")),
         n_rows=int(parts["n"]) if "n" in parts else None,
         read_loglik=lambda: parts.get("loglik"),
         is_least_squares="rss" in parts,

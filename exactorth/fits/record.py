@@ -8,6 +8,7 @@ from typing import Literal
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
+from exactorth.fits.design import Design
 from exactorth.fits.factors import Factor, rows_in_order
 from exactorth.fits.families import Glm
 from exactorth.inputs.arguments import read_number
@@ -42,6 +43,9 @@ class Coefficients:
     """Those that no constraint may name, each with the reason, which goes on from "the coefficient 'x'"."""
     n_shared: int = 0
     """How many free parameters lie among the unusable ones, where aliased columns share their effects."""
+    derived: tuple[int, ...] = ()
+    """Those that are no free parameters of the model, such as lavaan's defined ones, and so do not count."""
+    are_standardized: bool = False
 
     @classmethod
     def named(cls, names: Sequence[str]) -> "Coefficients":
@@ -49,6 +53,14 @@ class Coefficients:
         intercept = next((name for name in _INTERCEPTS if name in names), None)
         slopes = tuple(place for place, name in enumerate(names) if name != intercept)
         return cls(tuple(names), slopes, has_intercept=intercept is not None)
+
+
+@dataclass(frozen=True)
+class Group:
+    """A sample that has coefficients of its own."""
+
+    size: int | Fraction
+    places: Sequence[int]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +73,9 @@ class FittedData:
     is_least_squares: bool = False
     glm: Glm | None = None
     read_factors: Callable[[], Sequence[Factor]] = tuple
+    read_design: Callable[[], Design | None] = lambda: None
+    """Only for least squares with independent rows."""
+    groups: Sequence[Group] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +105,10 @@ class Fit:
     @property
     def usable(self) -> list[int]:
         return [place for place in range(len(self.names)) if place not in self.coefficients.unusable]
+
+    @property
+    def free(self) -> list[int]:
+        return [place for place in self.usable if place not in self.coefficients.derived]
 
     @property
     def is_exact(self) -> bool:

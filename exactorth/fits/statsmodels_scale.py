@@ -8,6 +8,7 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.errors import InputError
+from exactorth.fits.design import Design
 from exactorth.fits.record import Fit, read_fitted_df
 from exactorth.fits.statsmodels_glm import Results, class_of, is_linear, is_penalised
 
@@ -104,9 +105,18 @@ def _corrected(record: Fit, factor: float, doubt: str) -> Fit:
     return replace(record, cov=record.cov * factor, data=replace(record.data, glm=glm)).doubted(doubt)
 
 
+def _design(model: Results, rss: float, weights: _RowWeights) -> Design | None:
+    if getattr(model, "sigma", None) is not None:
+        return None
+    if model.exog is None:
+        raise InputError(f"this needs the rows of the fit, and they are gone; {KEEP_DATA}")
+    has_offset = bool(np.any(getattr(model, "offset", None)))
+    return Design.of(model.exog, weights.precisions, weights.frequencies, rss, has_offset)
+
+
 def _as_least_squares(record: Fit, fit: Results, weights: _RowWeights) -> Fit:
     rss = float(fit.scale * fit.df_resid)
-    data = replace(record.data, is_least_squares=True)
+    data = replace(record.data, is_least_squares=True, read_design=functools.partial(_design, fit.model, rss, weights))
     if _is_perfect(fit, rss, weights):
         record = record.doubted(_PERFECT_FIT)
     elif weights.n_weightless and data.n_rows:

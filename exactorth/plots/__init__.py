@@ -30,6 +30,7 @@ __all__ = [
     "goric_weights",
     "null_law",
     "panels",
+    "posterior_probabilities",
     "power_curves",
     "rejection_regions",
     "sign_scatter",
@@ -43,6 +44,7 @@ _PICTURES: dict[str, Callable[..., list[dict[str, Any]]]] = {
     "forest_plot": forest.forest_plot,
     "goric_weights": support.goric_weights,
     "null_law": pictures.null_law,
+    "posterior_probabilities": support.posterior_probabilities,
     "power_curves": pictures.power_curves,
     "rejection_regions": pictures.rejection_regions,
     "sign_scatter": pictures.sign_scatter,
@@ -183,6 +185,32 @@ def goric_weights(table: "Table | DataLike") -> "Figure":
     ['complement', 'x1 < x2']
     """
     return draw(support.goric_weights(table))
+
+
+def posterior_probabilities(table: "Table | DataLike") -> "Figure":
+    """The posterior probability of each hypothesis as a bar, with the rival in grey.
+
+    Parameters
+    ----------
+    table
+        A table of `bayes_factors` or `combine_evidence`, or a data frame with its columns hypothesis and posterior.
+
+    Returns
+    -------
+    Figure
+        One panel, with the first hypothesis at the top.
+
+    See Also
+    --------
+    bayes_factors, combine_evidence
+
+    Examples
+    --------
+    >>> table = bayes_factors([1, 2], [[1, 0], [0, 1]], "x1 < x2", n=20)
+    >>> plots.posterior_probabilities(table).axes[0].get_xlabel()
+    'posterior probability'
+    """
+    return draw(support.posterior_probabilities(table))
 
 
 def power_curves(study: Any) -> "Figure":

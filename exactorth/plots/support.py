@@ -1,6 +1,6 @@
-"""The weights of hypotheses, as plain data."""
+"""The weights of hypotheses, or their posterior probabilities, as plain data."""
 
-from exactorth.models.selection.studies import read_weights
+from exactorth.models.selection.studies import read_shares
 from exactorth.plots.layers import BLUE, GREY, Layer, Panel, layer, panel
 from exactorth.writing import printable
 
@@ -22,11 +22,18 @@ def _label(name: str) -> str:
     return printable(name)
 
 
-def goric_weights(table: object) -> list[Panel]:
+def _bars(weights: dict[str, float], xlabel: str) -> list[Panel]:
     """The bars lie on their sides, so that long names fit. The first row is at the top."""
-    weights = read_weights(table, "table")
     places = range(len(weights), 0, -1)
     bars = [_bar(name, weight, place) for (name, weight), place in zip(weights.items(), places, strict=True)]
     figures = layer("text", weights.values(), places, "#000000") | {"texts": [f"{w:.3f}" for w in weights.values()]}
     frame = {"xlim": [0, 1.1], "ylim": [0.4, len(weights) + 0.6], "yticks": list(map(_label, reversed(weights)))}
-    return [panel("Support for each hypothesis", "weight", "", [*bars, figures], **frame)]
+    return [panel("Support for each hypothesis", xlabel, "", [*bars, figures], **frame)]
+
+
+def goric_weights(table: object) -> list[Panel]:
+    return _bars(read_shares(table, "table", "weight", "goric"), "weight")
+
+
+def posterior_probabilities(table: object) -> list[Panel]:
+    return _bars(read_shares(table, "table", "posterior", "bayes_factors"), "posterior probability")

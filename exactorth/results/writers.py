@@ -47,6 +47,8 @@ class View:
 
 def cell_text(column: str, value: Any) -> str:
     """A value with all its digits."""
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, tuple):
@@ -62,7 +64,7 @@ def _csv(rows: Sequence[Mapping[str, Any]]) -> str:
 def _json(rows: Sequence[Mapping[str, Any]]) -> str:
     def plain(column: str, value: object) -> object:
         is_finite_float = isinstance(value, float) and math.isfinite(value)
-        if is_finite_float or isinstance(value, str | int | tuple):
+        if is_finite_float or isinstance(value, str | int | tuple | None):
             return value
         return cell_text(column, value)
 

@@ -60,3 +60,9 @@ def weigh(hypotheses, **options):
 timed("goric: five hypotheses of eight constraints", weigh(CHAINS), computed_covariance)
 timed("goric: five hypotheses of eight dependent constraints", weigh(LAYERS), computed_covariance)
 timed("goric: five hypotheses of eight constraints, 30 digits", weigh(CHAINS, digits=30), computed_covariance)
+
+
+@case("bayes_factors: three hypotheses on six means, from R")
+def bayes_factors_from_r():
+    usual, with_complement = in_r("bayes", environment=with_our_package(), script="bayes.R")
+    return f"{usual:.2g} s; with the complement of all three, {with_complement:.2g} s"

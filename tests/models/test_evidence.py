@@ -6,7 +6,7 @@ import json
 import pandas as pd
 import pytest
 
-from exactorth import ExactorthWarning, InputError, combine_evidence, goric, plots
+from exactorth import ExactorthWarning, InputError, bayes_factors, combine_evidence, goric, plots
 from tests.models.test_goric import T1, T2, THREE, V, close
 
 STUDIES = [goric(estimate, V, {"rising": "a < b < c"}) for estimate in (T1, T2)]
@@ -112,3 +112,20 @@ def test_the_command_that_combines(on_files, command):
     status, printed, _ = command("combine-evidence", "1.csv", "2.csv", "--format", "json")
     assert (status, json.loads(printed)[0]["weight"]) == (0, close(ADDED))
     assert command("combine-evidence", "1.csv", "1.csv")[0] == command("combine-evidence", "1.csv", "cov.csv")[0] == 2
+
+
+def test_bayes_factors_on_the_command_line(on_files, command, tmp_path):
+    given = ["--cov", "cov.csv", "--n", 20, "--hypothesis"]
+    table = bayes_factors(T1, V, {"rising": "a < b < c"}, n=20)
+    assert command("bayes-factors", "t1.csv", *given, "rising: a < b; b < c", "--plot", "p.svg") == (
+        0,
+        table.format(),
+        "",
+    )
+    assert "posterior probability" in (tmp_path / "p.svg").read_text()
+    assert "--hypothesis 'a < b' --hypothesis 'a = b'" in command("bayes-factors", "t1.csv", *given, "a < b; a = b")[2]
+    for study in "12":
+        command("bayes-factors", f"t{study}.csv", *given, "a < b < c", "--format", "csv", "--output", f"{study}.csv")
+    status, printed, _ = command("combine-evidence", "1.csv", "2.csv", "--format", "json")
+    product = table[0]["bf_complement"] * bayes_factors(T2, V, "a < b < c", n=20)[0]["bf_complement"]
+    assert (status, [row["bf_complement"] for row in json.loads(printed)]) == (0, [close(product), None])

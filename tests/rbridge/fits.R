@@ -330,7 +330,7 @@ for (fit in list(graded, chosen)) refused(cone_test(fit, "x > 0"), "data have ch
 shared <- mgcv::gam(mpg ~ wt + wt2 + qsec + s(hp), data = transform(mtcars, wt2 = 2 * wt))
 for (name in c("wt", "wt2")) refused(cone_test(shared, paste(name, "< 0")), "is aliased")
 expect_half(shared, "qsec", summary(shared)$p.table)
-refused(goric(factors, lavaan::lavInspect(factors, "vcov.std.all"), "f=~x4 < a"), "standardised estimates")
+refused(goric(factors, lavaan::lavInspect(factors, "vcov.std.all"), "f=~x4 < a"), "standardize = TRUE")
 
 # Fits with degrees of freedom of their own, and summaries that print.
 imputed <- mitools::MIcombine(lapply(1:4, function(left_out) lm(mpg ~ wt, mtcars[seq(left_out, 32, 4), ])))

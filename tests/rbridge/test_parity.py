@@ -13,10 +13,12 @@ from rbridge.catalogue import offered
 X = [[1.2, 0.3], [0.4, -0.6], [-0.2, 0.1], [2.0, 0.4], [0.9, -0.5], [0.7, 0.2]]
 COV = [[4, 1, 2, 0], [1, 3, 0, 1], [2, 0, 5, 1], [0, 1, 1, 2]]
 WEIGHTS = ["1/4", "1/2", "1/4"]
+FACTORS = 'bayes_factors(c(1, 3, 2), diag(3), "x1 < x2 < x3", n = 20)'
 STUDY = 'goric(c(1, 3, 2), diag(3), "x1 < x2 < x3")'
 OBJECTS = {
     "Hodges(9)": lambda: exactorth.Hodges(9),
     "min_test(c(1, 2, 4))": lambda: exactorth.min_test([1, 2, 4]),
+    FACTORS: lambda: exactorth.bayes_factors([1, 3, 2], np.eye(3), "x1 < x2 < x3", n=20),
     STUDY: lambda: exactorth.goric([1, 3, 2], np.eye(3), "x1 < x2 < x3"),
     f"list({STUDY}, {STUDY})": lambda: [OBJECTS[STUDY](), OBJECTS[STUDY]()],
 }
@@ -28,7 +30,9 @@ CALLS = {name: {"x": X, "digits": 30} for name in offered() if name.endswith("_t
     "chibar_test": {"x": X, "cov": [[2, 1], [1, 3]], "digits": 30},
     "cone_test": {"estimate": [1, -1, 2, 0.5], "cov": COV, "constraints": "x1 < x2; x3 > 0", "df_error": 7},
     "goric": {"estimate": [1, -1, 2, 0.5], "cov": COV, "hypotheses": ["x1 < x2 < x3", "x4 = 0"], "digits": 25},
+    "bayes_factors": {"estimate": [1, -1, 2, 0.5], "cov": COV, "hypotheses": ["x1 < x2 < x3", "x4 = 0"], "n": 40},
     "combine_evidence": {"tables": f"list({STUDY}, {STUDY})"},
+    "posterior_probabilities": {"table": FACTORS},
     "goric_weights": {"table": STUDY},
     "bootstrap_test": {"x": X, "rng": 3},
     "modified_bootstrap_test": {"x": X, "mu": -0.3, "rng": 3},

@@ -1,1 +1,1 @@
-"""Choosing among hypotheses of order by an information criterion."""
+"""Choosing among hypotheses of order, by an information criterion or by Bayes factors."""

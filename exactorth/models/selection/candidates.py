@@ -4,7 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.precision import Digits
+from exactorth.cones.constraints import Constraints, Relations, reduced
 from exactorth.cones.distances import Projection
 from exactorth.errors import InputError
 from exactorth.fits.record import Fit
@@ -21,6 +25,17 @@ class Candidate:
     """d², in the metric of the fit's covariance."""
     penalty: Penalty
     notes: Sequence[str] = ()
+
+
+def _through_origin(rows: Array) -> Array:
+    return np.column_stack([rows[:, :-1], np.zeros(len(rows), object)])
+
+
+def _cone_of(region: Constraints) -> Constraints:
+    """The directions in which the region goes on without end. A region that is a cone keeps its rows."""
+    if region.is_cone:
+        return region
+    return reduced(Relations(_through_origin(region.equalities), _through_origin(region.inequalities)))
 
 
 def _distance_to_outside(projection: Projection) -> Fraction:
@@ -42,18 +57,23 @@ class Judge:
 
     def hypothesis(self, hypothesis: Hypothesis) -> Candidate:
         """With e equalities and inequalities of rank q, the dimension is p - e - q + k with probability w_k."""
-        e, q = len(hypothesis.cone.equalities), hypothesis.cone.rank
+        cone = _cone_of(hypothesis.region)
+        e, q = len(cone.equalities), cone.rank
         with naming(hypothesis.name):
             distance = project(self.fit, hypothesis.region).distance
             if e + q > self.p:
                 raise InputError(f"it constrains {e + q} directions, and up to rounding cov has only {self.p}")
         costs = self.charges.costs([self.p - e - q + k for k in range(q + 1)])
-        law = dimension_law(unchecked_projection(self.fit, hypothesis.cone).cone_covariance, q, self.digits)
-        return Candidate(hypothesis.name, distance, Penalty(law, costs))
+        law = dimension_law(unchecked_projection(self.fit, cone).cone_covariance, q, self.digits)
+        convention = (
+            f"The penalty of {hypothesis.name!r} is a convention: its bounds count as if they met, "
+            "so a range is one equality."
+        )
+        return Candidate(hypothesis.name, distance, Penalty(law, costs), [convention] * (cone is not hypothesis.region))
 
     def complement(self, hypothesis: Hypothesis, judged: Candidate) -> Candidate:
         """The dimension is p, but for the chance w_q that every inequality is met; then it counts as p - q."""
-        q = hypothesis.cone.rank
+        q = len(judged.penalty.costs) - 1
         costs = self.charges.costs([self.p] * q + [self.p - q])
         distance = _distance_to_outside(unchecked_projection(self.fit, hypothesis.region))
         notes = []
@@ -68,6 +88,10 @@ class Judge:
         return Candidate("unconstrained", Fraction(0), Penalty(Plan(()), self.charges.costs([self.p])))
 
     def candidates(self, hypotheses: Sequence[Hypothesis], rival: str) -> list[Candidate]:
+        if rival == "complement" and len(hypotheses) > 1:
+            raise InputError(
+                'rival="complement" is for a single hypothesis; with several use "unconstrained" or "none"'
+            )
         judged = list(map(self.hypothesis, hypotheses))
         if rival == "complement":
             return [*judged, self.complement(hypotheses[0], judged[0])]

@@ -14,7 +14,8 @@ from exactorth.inputs.labels import label_key
 from exactorth.results.table import Table
 from exactorth.results.writers import View
 
-_WEIGHT_FORMAT, _OTHER_FORMAT = "#.4g", ".4f"
+_IN_DECIMALS = ("loglik", "penalty", "criterion", "penalty_se")
+"""These are read by their differences, and the other columns by their ratios."""
 _FOR_FLOATS = DOUBLE_DIGITS + 3
 """Digits of a weight that is then rounded to a float."""
 _UNDERFLOW = Fraction(1000)
@@ -75,8 +76,8 @@ def _weights(gaps: Sequence[Fraction], digits: int) -> list[Value]:
 
 def _cell(column: str, value: object) -> str:
     if isinstance(value, float):
-        return format(value, _WEIGHT_FORMAT if column == "weight" else _OTHER_FORMAT)
-    return number_text(value)
+        return f"{value:.4f}" if column in _IN_DECIMALS else f"{value:#.4g}".removesuffix(".")
+    return "" if value is None else number_text(value)
 
 
 def _view(table: Table) -> View:

@@ -8,13 +8,12 @@ from exactorth.arithmetic.aliases import Precise
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, to_digits
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError, warn
-from exactorth.fits.reading import is_fit, read_fit
 from exactorth.fits.record import Fit
 from exactorth.inputs.arguments import read_choice, read_count, read_digits
 from exactorth.models.report import warned
 from exactorth.models.selection.candidates import Candidate, Judge
 from exactorth.models.selection.comparison import Comparison, Score, comparison_rows, criterion_weights, float_rows
-from exactorth.models.selection.hypotheses import Hypothesis, read_hypotheses
+from exactorth.models.selection.hypotheses import fit_and_texts, read_hypotheses, read_rival
 from exactorth.models.selection.likelihoods import (
     Likelihood,
     is_least_squares,
@@ -25,7 +24,6 @@ from exactorth.models.selection.penalties import Charges
 from exactorth.models.wald import check_usable
 from exactorth.results.table import Table
 
-_RIVALS = ("auto", "complement", "unconstrained", "none")
 _GUARD_PLACES = 3
 
 
@@ -45,7 +43,7 @@ _CRITERIA = {
 
 
 def _likelihood(fit: Fit, criterion: _Criterion) -> Likelihood:
-    check_usable(fit, fit.usable)
+    check_usable(fit, fit.free)
     if not criterion.needs_least_squares:
         return normal_likelihood(fit)
     if is_least_squares(fit):
@@ -53,6 +51,8 @@ def _likelihood(fit: Fit, criterion: _Criterion) -> Likelihood:
     given = "a bare estimate" if fit.model is None else f"a fit of {fit.model}"
     if fit.data.is_least_squares:
         given = "a fit with another covariance"
+    if fit.coefficients.are_standardized:
+        given = "standardised"
     instead = "goricac" if criterion.is_for_small_samples else "gorica"
     raise InputError(
         f'criterion="{criterion.name}" needs a linear least-squares fit with its usual covariance, '
@@ -72,16 +72,6 @@ def _sample_size(n: object, fit: Fit, criterion: _Criterion) -> int | None:
     if given not in (None, fit.data.n_rows):
         warn(f'n is not used by criterion="{criterion.name}"; for a small sample use "{criterion.name}c"')
     return None
-
-
-def _rival_of(hypotheses: Sequence[Hypothesis], rival: str) -> str:
-    if rival == "auto":
-        rival = "complement" if len(hypotheses) == 1 else "unconstrained"
-    if rival == "complement" and len(hypotheses) > 1:
-        raise InputError('rival="complement" is for a single hypothesis; with several use "unconstrained" or "none"')
-    if rival != "none" and any(hypothesis.name == rival for hypothesis in hypotheses):
-        raise InputError(f"a hypothesis is called {rival!r}, which is the name of the rival; give it another")
-    return rival
 
 
 def _scores(candidates: Sequence[Candidate], likelihood: Likelihood, places: int | None) -> list[Score]:
@@ -123,8 +113,9 @@ def _rows(candidates: Sequence[Candidate], likelihood: Likelihood, digits: Digit
 def _fit_notes(fit: Fit, p: int) -> list[str]:
     """The doubts among them are warnings too."""
     notes = [*warned(fit.doubts), *fit.notes]
-    if p < len(fit.names):
-        notes.append(f"{p} of the {len(fit.names)} parameters count; the rest are aliased, fixed, tied or variances.")
+    count = len(fit.names) - len(fit.coefficients.derived)
+    if p < count:
+        notes.append(f"{p} of the {count} parameters count; the rest are aliased, fixed, tied or variances.")
     return notes
 
 
@@ -138,6 +129,7 @@ def goric(
     rival: str = "auto",
     n: int | None = None,
     digits: Digits = None,
+    standardize: bool = False,
 ) -> Table:
     """Weigh hypotheses of order and equality against each other, by an information criterion.
 
@@ -171,6 +163,8 @@ def goric(
     digits
         The significant digits of the penalties and weights, or "exact". The estimate and covariance are taken as
         they stand.
+    standardize
+        Whether the hypotheses are about the standardised slopes of a linear model, or lavaan's standardised estimates.
 
     Returns
     -------
@@ -198,19 +192,13 @@ def goric(
     >>> goric([1, 2, 4], cov, ["x1 < x2 < x3", "x1 = x2 < x3"], digits="exact")["penalty"]
     [11/6, 3/2, 3]
     """
-    digits, rival = read_digits(digits), read_choice(rival, "rival", _RIVALS)
+    digits = read_digits(digits)
     chosen = _CRITERIA[read_choice(criterion, "criterion", _CRITERIA)]
-    if hypotheses is None and is_fit(estimate) and not callable(cov):
-        cov, given = None, cov
-    else:
-        given = hypotheses
-    if given is None:
-        raise InputError("goric needs an estimate, cov and hypotheses, or a fitted model and hypotheses")
-    fit = read_fit(estimate, cov, needs_df=False)
+    fit, given = fit_and_texts(estimate, cov, hypotheses, standardize)
     compared = read_hypotheses(given, fit)
     likelihood = _likelihood(fit, chosen)
     charges = Charges(n_variances=int(chosen.needs_least_squares), n=_sample_size(n, fit, chosen))
-    candidates = Judge(fit, likelihood.p, charges, digits).candidates(compared, _rival_of(compared, rival))
+    candidates = Judge(fit, likelihood.p, charges, digits).candidates(compared, read_rival(rival, compared))
 
     notes = [note for hypothesis in compared for note in hypothesis.notes]
     notes += [note for candidate in candidates for note in candidate.notes]

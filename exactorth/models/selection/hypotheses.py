@@ -1,4 +1,4 @@
-"""Hypotheses from their texts: the set that each allows, and the cone that gives its penalty."""
+"""Read what `goric` and `bayes_factors` share: the fit, the set that each hypothesis allows, and the rival."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -7,19 +7,22 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.conversions import shown
 from exactorth.arithmetic.flint_matrices import exact_matrix
 from exactorth.arithmetic.matrices import exact_product, from_flint
 from exactorth.cones.constraints import Constraints, Relations, reduced
 from exactorth.errors import InputError, collected_warnings, warn
+from exactorth.fits.reading import is_fit, read_fit
 from exactorth.fits.record import Fit
-from exactorth.inputs.arguments import as_list
+from exactorth.fits.standardizing import standardized
+from exactorth.inputs.arguments import as_list, read_choice, read_flag
 from exactorth.inputs.constraint_text import parse_constraints
 from exactorth.inputs.constraint_tokens import Vocabulary, statements
 from exactorth.inputs.containers import entries_of
 from exactorth.models.selection.comparison import check_distinct
-from exactorth.spelling import literal
+from exactorth.spelling import literal, worded
+
+_RIVALS = ("auto", "complement", "unconstrained", "none")
 
 
 @dataclass(frozen=True)
@@ -27,8 +30,7 @@ class Hypothesis:
     name: str
     region: Constraints
     """The set that it allows, in as few rows as can be."""
-    cone: Constraints
-    """The directions in which the region goes on without end. A region that is a cone keeps its rows."""
+    written: Relations
     notes: Sequence[str]
 
 
@@ -62,14 +64,10 @@ def _has_idle_inequality(relations: Relations, region: Constraints) -> bool:
     return bool((remainders == 0).all(axis=1).any())
 
 
-def _through_origin(rows: Array) -> Array:
-    return np.column_stack([rows[:, :-1], np.zeros(len(rows), object)])
-
-
 def _read_hypothesis(name: str, text: str, fit: Fit) -> Hypothesis:
     with naming(name):
         relations = parse_constraints(text, fit.names, fit.coefficients.aliases, fit.rows_of_levels)
-        region = cone = reduced(relations)
+        region = reduced(relations)
     notes = []
     if len(region.equalities) > exact_matrix(relations.equalities).rank():
         notes.append(f"Some inequalities of {name!r} can hold only as equalities, and are taken so.")
@@ -77,12 +75,7 @@ def _read_hypothesis(name: str, text: str, fit: Fit) -> Hypothesis:
         parts = _statements(text, fit)
         advice = f"; if its parts are rivals, give them apart, as in {literal(parts)}" * (len(parts) > 1)
         warn(f"all of {name!r} holds at once, so equalities leave an inequality nothing to say{advice}")
-    if not region.is_cone:
-        cone = reduced(Relations(_through_origin(region.equalities), _through_origin(region.inequalities)))
-        notes.append(
-            f"The penalty of {name!r} is a convention: its bounds count as if they met, so a range is one equality."
-        )
-    return Hypothesis(name, region, cone, notes)
+    return Hypothesis(name, region, relations, notes)
 
 
 def _signature(region: Constraints) -> tuple[object, ...]:
@@ -98,7 +91,7 @@ def _warn_of_repeats(hypotheses: Sequence[Hypothesis]) -> None:
     for hypothesis in hypotheses:
         first = first_names.setdefault(_signature(hypothesis.region), hypothesis.name)
         if first != hypothesis.name:
-            warn(f"{first!r} and {hypothesis.name!r} are the same hypothesis, so it is counted twice in the weights")
+            warn(f"{first!r} and {hypothesis.name!r} are the same hypothesis, so it is counted twice")
 
 
 def _text(entry: object) -> str:
@@ -135,3 +128,38 @@ def read_hypotheses(hypotheses: object, fit: Fit) -> list[Hypothesis]:
     read = [_read_hypothesis(name, text, fit) for name, text in _named_texts(hypotheses, fit).items()]
     _warn_of_repeats(read)
     return read
+
+
+def refuse_lone_semicolons(hypotheses: object, fit: Fit) -> None:
+    """Those who come from bain part rivals by a semicolon, which here means "and"."""
+    if not isinstance(hypotheses, str):
+        return
+    parts = [part.strip() for part in hypotheses.split(";") if part.strip()]
+    with naming(hypotheses):
+        if len(parts) < 2 or len(_statements(hypotheses, fit)) < 2:
+            return
+    options = " ".join(f"--hypothesis {part!r}" for part in parts)
+    apart = worded(literal(parts), r=literal(parts), command_line=options)
+    raise InputError(
+        f'hypotheses is one text with ";", which parts rivals in bain and means "and" here; for rivals give {apart}, '
+        f"and for one hypothesis {' & '.join(parts)!r}"
+    )
+
+
+def fit_and_texts(estimate: object, cov: object, hypotheses: object, standardize: object) -> tuple[Fit, object]:
+    """A fit stands for both `estimate` and `cov`, so its hypotheses may come second."""
+    if hypotheses is None and is_fit(estimate) and not callable(cov):
+        cov, hypotheses = None, cov
+    if hypotheses is None:
+        raise InputError("this needs an estimate, cov and hypotheses, or a fitted model and hypotheses")
+    fit = read_fit(estimate, cov, needs_df=False)
+    return standardized(fit) if read_flag(standardize, "standardize") else fit, hypotheses
+
+
+def read_rival(rival: object, hypotheses: Sequence[Hypothesis]) -> str:
+    chosen = read_choice(rival, "rival", _RIVALS)
+    if chosen == "auto":
+        chosen = "complement" if len(hypotheses) == 1 else "unconstrained"
+    if chosen != "none" and any(hypothesis.name == chosen for hypothesis in hypotheses):
+        raise InputError(f"a hypothesis is called {chosen!r}, which is the name of the rival; give it another")
+    return chosen

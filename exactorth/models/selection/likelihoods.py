@@ -118,7 +118,7 @@ def _normal_peak(log_variances: Sequence[float], factor: Fraction) -> Fraction:
 
 
 def normal_likelihood(fit: Fit) -> NormalEstimate:
-    cov = fit.cov_of(fit.usable)
+    cov = fit.cov_of(fit.free)
     if fit.cov_kind == "other":
         _check_semidefinite(cov)
     if is_least_squares(fit):

@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from exactorth.arithmetic.conversions import nonfinite
 from exactorth.arithmetic.precision import DOUBLE_DIGITS
 from exactorth.errors import InputError, warn
-from exactorth.inputs.arguments import read_number
+from exactorth.inputs.arguments import read_number, read_positive
 from exactorth.inputs.containers import take_apart
 from exactorth.inputs.labels import label_text
+from exactorth.models.selection.bayes_table import FACTORS
 from exactorth.models.selection.comparison import Comparison, Score, check_distinct, float_weights
 from exactorth.results.table import Table
 
@@ -17,6 +19,7 @@ Row = Mapping[str, object]
 
 _COLUMNS = ("hypothesis", "loglik", "penalty", "criterion", "weight", "penalty_se", "criterion_name")
 """The last is how R passes on what a `Comparison` has as an attribute."""
+_BAYES_COLUMNS = ("hypothesis", *FACTORS, "posterior", "bf_se", "criterion_name")
 _ROW_NUMBERS = ("", "X", "...1", "Unnamed: 0")
 """What R and pandas call the column of row numbers that they write to a CSV file."""
 
@@ -29,15 +32,23 @@ class Study:
     """None if the table no longer tells, as after a CSV file."""
 
 
-def _read_rows(table: object, name: str, needed: Sequence[str]) -> list[Row]:
+def _columns_and_rows(table: object, name: str) -> tuple[list[str], list[Row]]:
     if isinstance(table, Table):
-        columns, rows = list(table.columns), list(table)
-    else:
-        cells = take_apart(table, name)
-        columns = [text.strip() for text in cells.labels.texts]
-        rows = [dict(zip(columns, row, strict=False)) for row in zip(*cells.columns, strict=True)]
+        return list(table.columns), list(table)
+    cells = take_apart(table, name)
+    columns = [text.strip() for text in cells.labels.texts]
+    return columns, [dict(zip(columns, row, strict=False)) for row in zip(*cells.columns, strict=True)]
+
+
+def has_bayes_factors(table: object, name: str) -> bool:
+    columns = _columns_and_rows(table, name)[0]
+    return "bf_unconstrained" in columns and "loglik" not in columns
+
+
+def _read_rows(table: object, name: str, needed: Sequence[str], maker: str = "goric") -> list[Row]:
+    columns, rows = _columns_and_rows(table, name)
     if not rows or any(columns.count(column) != 1 for column in needed):
-        raise InputError(f"{name} is not a table of goric; it needs rows, and one column each of {', '.join(needed)}")
+        raise InputError(f"{name} is not a table of {maker}; it needs rows, and one column each of {', '.join(needed)}")
     check_distinct([_hypothesis_name(row, name) for row in rows], f"hypotheses of {name}")
     return rows
 
@@ -72,24 +83,51 @@ def _read_score(row: Row, name: str) -> Score:
     return Score(_hypothesis_name(row, name), loglik, penalty, standard_error)
 
 
+def _warn_of_other_columns(row: Row, known: Sequence[str], name: str) -> None:
+    if unused := [column for column in row if column not in (*known, *_ROW_NUMBERS)]:
+        warn(f"these columns of {name} are not used: {', '.join(unused)}")
+
+
 def read_study(table: object, name: str) -> Study:
     rows = _read_rows(table, name, ("hypothesis", "loglik", "penalty"))
     scores = [_read_score(row, name) for row in rows]
-    unused = [column for column in rows[0] if column not in (*_COLUMNS, *_ROW_NUMBERS)]
-    if unused:
-        warn(f"these columns of {name} are not used: {', '.join(unused)}")
+    _warn_of_other_columns(rows[0], _COLUMNS, name)
     if isinstance(table, Comparison):
         return Study(name, scores, table.criterion)
     return Study(name, scores, label_text(rows[0].get("criterion_name")) or None)
 
 
-def read_weights(table: object, name: str) -> dict[str, float]:
-    """The weight of each hypothesis."""
-    rows = _read_rows(table, name, ("hypothesis", "weight"))
-    if any(_is_formula(row["weight"]) for row in rows):
+def _is_missing(cell: object) -> bool:
+    if isinstance(cell, str):
+        return cell.strip() in ("", "NA")
+    return cell is None or math.isnan(nonfinite(cell) or 0)
+
+
+def _read_factors(row: Row, name: str) -> dict[str, Fraction | None]:
+    """A rival has no factor against its complement."""
+    factors: dict[str, Fraction | None] = {}
+    for column in filter(row.__contains__, FACTORS):
+        what = f"the {column} of {_hypothesis_name(row, name)!r} in {name}"
+        is_absent = column == "bf_complement" and _is_missing(row[column])
+        factors[column] = None if is_absent else read_positive(row[column], what)
+    error = _cell_number(row, "bf_se", name) if "bf_se" in row else 0
+    return factors | {"relative_error": error / _cell_number(row, "bf_unconstrained", name)}
+
+
+def read_bayes_study(table: object, name: str) -> dict[str, dict[str, Fraction | None]]:
+    """For each hypothesis, the FACTORS that the table has, and the relative error of its Bayes factor."""
+    rows = _read_rows(table, name, ("hypothesis", "bf_unconstrained"), "bayes_factors")
+    _warn_of_other_columns(rows[0], _BAYES_COLUMNS, name)
+    return {_hypothesis_name(row, name): _read_factors(row, name) for row in rows}
+
+
+def read_shares(table: object, name: str, column: str, maker: str) -> dict[str, float]:
+    """The weight of each hypothesis, or its posterior probability."""
+    rows = _read_rows(table, name, ("hypothesis", column), maker)
+    if any(_is_formula(row[column]) for row in rows):
         weights: Sequence[float | Fraction] = float_weights([_read_score(row, name) for row in rows])
     else:
-        weights = [_cell_number(row, "weight", name) for row in rows]
+        weights = [_cell_number(row, column, name) for row in rows]
     if not all(0 <= weight <= 1 for weight in weights):
-        raise InputError(f"the weights of {name} must lie between 0 and 1")
+        raise InputError(f"the {column}s of {name} must lie between 0 and 1")
     return {_hypothesis_name(row, name): float(weight) for row, weight in zip(rows, weights, strict=True)}

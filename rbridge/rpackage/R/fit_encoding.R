@@ -130,7 +130,7 @@ encode_record <- function(record, fit, arguments, with_factors = FALSE) {
     summary = encode_summary(record, fit)
   )
   structure(
-    list(fit_record = Filter(Negate(is.null), parts)),
+    list(fit_record = Filter(Negate(is.null), c(parts, record[["further"]]))),
     class = "exactorth_encoded"
   )
 }
@@ -172,6 +172,9 @@ with_fit_record <- function(arguments, name) {
   if (inherits(fit, "lavaan")) check_is_not_standardised(fit, arguments$cov)
   record <- fit_record(fit)
   check_record(record, fit)
+  if (after_cov == "hypotheses") {
+    record <- record_to_weigh(record, fit, name, arguments)
+  }
   with_factors <- wants_factors(name, arguments)
   arguments$estimate <- encode_record(record, fit, arguments, with_factors)
   names <- names(record$estimate)

@@ -12,12 +12,8 @@ record_of_lavaan <- function(fit, ...) {
     refuse("the fit has no standard errors; see the warnings of lavaan")
   }
   table <- lavaan::parTable(fit)
-  table <- table[match(seq_along(estimate), table$free), ]
-  group <- ifelse(table$group > 1, paste0(".g", table$group), "")
-  spellings <- c(
-    names(estimate), paste0(table$lhs, table$op, table$rhs, group),
-    paste0(trimws(paste(table$lhs, table$op, table$rhs)), group)
-  )
+  table <- table[table$free > 0, ]
+  spellings <- c(names(estimate), lavaan_spellings(table)[, -1])
   places <- stats::setNames(rep(seq_along(estimate), 3), spellings)
   # Two levels of a model may have one formula, which then names neither.
   is_shared <- stats::ave(estimate[places], spellings, FUN = function(values) {
@@ -42,7 +38,8 @@ check_is_not_standardised <- function(fit, cov) {
   if (!is.null(cov) && !is_cov("vcov") && any(vapply(scales, is_cov, NA))) {
     refuse(
       "cov is the covariance of the standardised estimates, and the fit's are ",
-      "raw; give the standardised estimates as estimate, in place of the fit"
+      "raw; in goric and bayes_factors give standardize = TRUE and no cov, ",
+      "and elsewhere the standardised estimates in place of the fit"
     )
   }
 }

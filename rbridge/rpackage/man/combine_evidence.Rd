@@ -3,11 +3,11 @@
 \alias{combine_evidence}
 \title{
 Combine what several studies say of the same hypotheses, from their tables of
-\code{goric}
+\code{goric} or \code{bayes_factors}
 }
 \description{
 Combine what several studies say of the same hypotheses, from their tables of
-\code{goric}.
+\code{goric} or \code{bayes_factors}.
 
 The studies may differ in design and in parameters, but must be independent.
 Their hypotheses are matched by name, in any order. The result is the support
@@ -18,21 +18,23 @@ combine_evidence(tables, method = "added")
 }
 \arguments{
 \item{tables}{A list of tables of \code{goric}, or of data frames with their columns
-hypothesis, loglik and penalty.}
+hypothesis, loglik and penalty; or of \code{bayes_factors}, with at least
+hypothesis and bf_unconstrained.}
 \item{method}{"added" sums the log-likelihoods and the penalties, so that the studies'
 ratios of weights multiply. "equal" sums the log-likelihoods and averages the
 penalties, much as if the data were one large study. "average" averages both,
-and gives the support of a typical study.}
+and gives the support of a typical study. Bayes factors are multiplied by
+"added", and "average" takes their geometric mean.}
 }
 \value{
-The columns of \code{goric} in double precision, with the rows in the order of
-the first table. If any penalty was simulated, \code{penalty_se} bounds the
-standard error of the combined one.
+The tables' columns in double precision, with the rows in the order of the
+first table. If anything was simulated, \code{penalty_se} or \code{bf_se}
+bounds the standard error of the combined value.
 
 A data frame. Exact columns are \code{bigq}, and many-digit ones \code{mpfr}.
 }
 \seealso{
-\code{\link{goric}}: The table of one study.
+\code{\link{goric}}, \code{\link{bayes_factors}}: The table of one study.
 }
 \examples{
 first <- goric(c(a = 1, b = 3, c = 2), diag(3), c(rising = "a < b < c"))

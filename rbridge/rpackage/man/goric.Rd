@@ -22,7 +22,7 @@ penalty is simulated, with a warning.
 }
 \usage{
 goric(estimate, cov = NULL, hypotheses = NULL, criterion = "gorica",
-      rival = "auto", n = NULL, digits = NULL)
+      rival = "auto", n = NULL, digits = NULL, standardize = FALSE)
 }
 \arguments{
 \item{estimate}{The estimate, perhaps with names. Any fitted model that \code{cone_test} reads
@@ -42,6 +42,8 @@ the first for one hypothesis, and the second for several.}
 \item{n}{The size of the sample, for a small-sample criterion. A fit brings its own.}
 \item{digits}{The significant digits of the penalties and weights, or "exact". The estimate
 and covariance are taken as they stand.}
+\item{standardize}{Whether the hypotheses are about the standardised slopes of a linear model, or
+lavaan's standardised estimates.}
 }
 \value{
 A row for each hypothesis and last for the rival, with the columns hypothesis,
