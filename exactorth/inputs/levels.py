@@ -20,10 +20,13 @@ Origin: TypeAlias = Literal["listed", "declared", "sorted", "found"]
 just found in such a column, which gives them no order."""
 
 _DOSE = re.compile(r"(\D*?)(\d*\.?\d+(?:[eE][+-]?\d+)?)(\D*)")
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?!\d{3}\b)(?=\d)|(?<=^0),(?=\d)")
+"""Before just three digits, a comma may part thousands instead."""
 
 
 def _doses(names: Sequence[str]) -> list[Fraction] | None:
     """The numbers in names that differ in nothing else, such as "5 mg" and "10 mg"; otherwise None."""
+    names = [_DECIMAL_COMMA.sub(".", name) for name in names]
     numbers = list(map(parse_number, names))
     if None in numbers:
         matches = [match for name in names if (match := _DOSE.fullmatch(name))]

@@ -194,6 +194,7 @@ def test_past_the_limits_the_result_is_simulated_alike_in_every_run():
     ("names", "control", "order"),
     [
         ([10, 0, 2.5], None, "0, 2.5, 10"),
+        (["10", "0", "2,5"], None, "0, 2,5, 10"),
         (["10 mg", "5 mg", "0 mg"], None, "0 mg, 5 mg, 10 mg"),
         (["10", "placebo", "5"], "placebo", "placebo, 5, 10"),
         (["none", "low", "high"], None, "none, low, high"),
