@@ -14,7 +14,7 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.many_digits import elementwise
 from exactorth.gaussian.panels import Nodes, Rule, gauss_rule
-from exactorth.gaussian.refinement import Effort, Real, widened
+from exactorth.gaussian.refinement import BeyondThisArithmeticError, Effort, Real, widened
 
 _LOG_LENGTH = 0.9
 """On a panel this long in log s, each node gives about a digit of a Gaussian of any width."""
@@ -76,7 +76,11 @@ class Scales:
         return Scales(nodes, self.weights, self.beyond * widened(factor) ** 2)
 
     def rounded(self, effort: Effort) -> "Scales":
-        return Scales(self.nodes.rounded(effort.dtype), effort.numbers(self.weights), self.beyond)
+        weights = effort.numbers(self.weights)
+        if not weights.any():
+            # Far out in a t's tail, every weight underflows.
+            raise BeyondThisArithmeticError
+        return Scales(self.nodes.rounded(effort.dtype), weights, self.beyond)
 
 
 def _geometric(start: Real, end: Real, log_length: Real = _LOG_LENGTH) -> list[Real]:

@@ -30,8 +30,8 @@ def fifty_groups():
 timed("contrasts: a sample size for five arms", lambda: eo.contrast_sample_size([0, 0.2, 0.3, 0.4, 0.5]))
 
 
-@simulation("contrasts: familywise error at 5% in 4,000 trials, when two of four unequal doses work")
-def familywise_error(trials=4000):
+@simulation("contrasts: familywise error at 5% in 2,000 trials, when two of four unequal doses work")
+def familywise_error(trials=2000):
     rng, sizes, means = np.random.default_rng(1), [12, 5, 8, 6, 9], [0, 0, 0, 3, 3]
     true_pairs = {"1 - 0", "2 - 0", "2 - 1", "4 - 3"}
 

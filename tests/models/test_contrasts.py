@@ -115,6 +115,15 @@ def test_digits():
     assert_digits(smaller, 1 - oracle.ncdf(oracle.sqrt(2)), 25)
 
 
+def test_a_pvalue_below_every_float_keeps_its_digits():
+    # The means are 1 apart, and the pooled variance is 1e-18 / 4 · 120 / 118.
+    groups, t = {0: ["0", "1e-9"] * 30, 1: ["1", "1.000000001"] * 30}, oracle.sqrt(118 * 10**18)
+    tail = oracle.betainc(59, 0.5, 0, 118 / (118 + t * t), regularized=True) / 2
+    for result in (williams_test(groups), contrast_test(groups, alternative="greater")):
+        assert result.pvalue == 0
+        assert_digits(result.precise_pvalue, tail, 9)
+
+
 @pytest.mark.parametrize("side", ["two-sided", "less"])
 def test_an_interval_excludes_the_margin_just_when_its_pvalue_is_small(side):
     options = {"alternative": side, "rhs": [0, -1, 1, -2, 3, 2]}
