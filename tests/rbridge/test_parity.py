@@ -58,6 +58,7 @@ CALLS = {name: {"x": X, "digits": 30} for name in offered() if name.endswith("_t
     "EBarSquare": {"weights": WEIGHTS, "df_total": 9},
     "critical_table": {"family": "bounds", "k": [2, 3], "alpha": 0.05, "digits": 30},
     "verify_table": {"family": "two-sided", "source": {"k": [2, 3], "0.05": ["5.53", "6.86"]}},
+    "format_table": {"table": {"k": [2], "alpha": [0.05], "critical_value": [5.53]}, "family": "two-sided"},
     "table_families": {},
     "simulate_power": {"test": ["sign", "tang"], "n": 12, "shift": [[0, 0], [0.5, 0.5]], "n_sim": 300, "rng": 4},
     "draw_sample": {"distribution": "gamma", "n": 3, "rho": 0.5, "rng": 5},
