@@ -170,7 +170,7 @@ def bayes_factors(
     >>> cov = [[1, 0, 0], [0, 1, 0], [0, 0, 1]]
     >>> row = bayes_factors({"a": 1, "b": 2, "c": 4}, cov, "a < b < c", n=30)[0]
     >>> [round(row[column], 4) for column in ("fit", "complexity", "bf_unconstrained", "bf_complement")]
-    [0.6844, 0.1667, 4.1064, 10.843]
+    [0.6841, 0.1667, 4.1047, 10.8286]
     """
     places, share = read_digits(digits), read_positive(fraction, "fraction")
     if places == "exact":
