@@ -176,6 +176,20 @@ class Chain(Form):
         return self._products[-1][:-1]
 
     @cached_property
+    def rough_defect(self) -> float:
+        """A chain is whitened by its innovations, which is far sharper than by its least eigenvalue."""
+        links = np.append(0, _float_roots(self.squares))[:, None]
+        if np.abs(self.found - self.ideal).max() > MOST_DEFECT or np.abs(links).max() >= 1:
+            return math.inf
+
+        def whitened_norm(matrix: Array, factors: Array) -> float:
+            for _ in range(2):
+                matrix = ((matrix + factors * np.roll(matrix, 1, axis=0)) / np.sqrt(1 - links**2)).T
+            return float(np.linalg.norm(matrix))
+
+        return whitened_norm(self.found - self.ideal, -links) + _EPSILON * whitened_norm(abs(self.ideal), abs(links))
+
+    @cached_property
     def defect(self) -> float:
         """The products of a chain that is not exact grow too long to compare, so its rough defect has to do."""
         exact = elementwise(gmpy2.mpq, as_fractions(self.cov))

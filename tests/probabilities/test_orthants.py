@@ -13,6 +13,8 @@ from exactorth import InputError, LimitError, PrecisionError, orthant_probabilit
 from exactorth.gaussian import refinement
 from tests.support import assert_digits, big, load, oracle
 
+pytestmark = pytest.mark.usefixtures("unproved")
+
 PROOFS = load("proofs.json")
 
 

@@ -59,6 +59,15 @@ def test_an_empty_region_has_no_chance_and_a_flat_one_is_not_guessed():
         run(region(all_pairs(3), [1, -INF, 1], [INF, 2.000001, INF]))
 
 
+def test_the_error_covers_what_doubles_lose():
+    value, error = run(region(np.eye(2), 1, 1.000000001))
+    assert abs(value - (1e-9 * stats.norm.pdf(1.0000000005)) ** 2) < error < 1e-5 * value
+    value, error = run(region(np.eye(2), upper=1e200, df=1), outside=True)
+    assert value < 4 * error
+    with pytest.raises(PrecisionError, match="too small for any float"):
+        run(region(np.eye(2), 1e10))
+
+
 def test_a_value_below_the_least_double_keeps_its_size():
     value, error = run(region(np.eye(4), 30))
     assert float(value**0.25) == pytest.approx(special.ndtr(-30), rel=1e-10, abs=0)

@@ -51,8 +51,11 @@ def simulated(region: Region, outside: bool, n_resamples: int, rng: np.random.Ge
             f"the region is so thin that only {hits} draws fell in it, too few for an estimate; raise n_resamples"
         )
     unit, shares = gmpy2.exp(gmpy2.mpfr(logs.max())), np.exp(logs - logs.max())
+    if unit == 0:
+        raise PrecisionError("the probability is too small for any float; check the units of the limits")
+    rounding = _ROUNDING * max(1, -logs.max()) + (0 if samples_outside else box.relative_rounding())
     value = min(unit * shares.mean(), 1)
-    error = unit * (float(standard_error(shares)) + _ROUNDING * max(1, -logs.max()))
+    error = unit * (float(standard_error(shares)) + rounding) + box.lost_beyond_doubles()
     if outside != samples_outside:
         value, error = 1 - value, max(error, np.finfo(float).epsneg)
     return (value, error) if 0 < value < np.finfo(float).tiny else (float(value), float(error))

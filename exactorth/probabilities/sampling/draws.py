@@ -84,6 +84,17 @@ class StandardBox:
             return cls(root, lower, upper, np.zeros(len(region)), None)
         return cls(root, standard(region.lower), standard(region.upper), standard(region.delta), df)
 
+    def relative_rounding(self) -> float:
+        """What doubles may cost the probability of a narrow box, whose widths are differences."""
+        is_bounded = np.isfinite(self.lower) & np.isfinite(self.upper)
+        sizes = (np.minimum(abs(self.lower), abs(self.upper)) + abs(self.delta) + 1)[is_bounded]
+        return float(np.finfo(float).eps * (sizes / (self.upper - self.lower)[is_bounded]).sum())
+
+    def lost_beyond_doubles(self) -> float:
+        """A t's chance of passing the limits that had to be brought nearer."""
+        count = (abs(np.append(self.lower, self.upper)) == _FARTHEST).sum()
+        return 0.0 if self.df is None else float(count * special.stdtr(self.df, -_FARTHEST))
+
     def walls(self) -> tuple[Array, Array, Array]:
         """Outward normals, rates and shifts: inside a wall, normal · X ≤ s · rate + shift."""
         rates = np.concatenate([-self.lower, self.upper])
