@@ -17,20 +17,16 @@ from exactorth.arithmetic.printing import short_text
 from exactorth.arithmetic.roots import float_roots
 from exactorth.cones.covariance import float_correlations
 from exactorth.distributions.law import Law, Point, Side
-from exactorth.errors import InputError, LimitError, PrecisionError, warn
-from exactorth.gaussian.refinement import OWN_DIGITS, STAND_IN_DIGITS, Real
+from exactorth.errors import InputError, LimitError, warn
+from exactorth.gaussian.refinement import OWN_DIGITS, STAND_IN_DIGITS
 from exactorth.inputs.arguments import read_flag, read_generator, read_number, read_resamples
 from exactorth.probabilities.answers import FIXED_SEED, USUAL_RESAMPLES, read_df, reason_to_simulate
 from exactorth.probabilities.arguments import read_variables
-from exactorth.probabilities.maxima import Maximum
+from exactorth.probabilities.maxima import Maximum, exact_value
 from exactorth.probabilities.sampling.maximum import SimulatedMaximum
 
 _GUARD_DIGITS = 2
 _DRAWS_AT_ONCE = 1 << 20
-
-
-def _exact(value: Real) -> Fraction | int:
-    return value if isinstance(value, int) else Fraction(*map(int, value.as_integer_ratio()))
 
 
 class MaxT(Law):
@@ -102,6 +98,11 @@ class MaxT(Law):
         return f"MaxT({len(self._cov)} statistics, df={df}, two_sided={self._two_sided})"
 
     @cached_property
+    def _maximum_as_given(self) -> Maximum:
+        """Many digits belong to the numbers as they are, and not to what they may be rounded from."""
+        return Maximum(self._variables.as_given().cov, self._df, self._two_sided)
+
+    @cached_property
     def _simulation(self) -> SimulatedMaximum | None:
         try:
             self._maximum.plan()
@@ -143,8 +144,8 @@ class MaxT(Law):
             if isinstance(at, float):
                 return 0
             if law._digits is None and law._simulation:
-                return _exact(in_floats(np.array([nearest_float(at)]))[0])
-            return _exact(law._maximum.density(at, law._digits))
+                return exact_value(in_floats(np.array([nearest_float(at)]))[0])
+            return exact_value(law._maximum.density(at, law._digits))
 
         densities: Value | Array = self._apply(x, digits, in_floats, formula)
         return densities
@@ -156,11 +157,8 @@ class MaxT(Law):
             raise no_closed_form("this law")
         law = copy.copy(self)
         law._digits = digits + _GUARD_DIGITS
-        if digits > OWN_DIGITS and self._variables.is_altered:
-            raise PrecisionError(
-                "cov is singular only up to rounding, so the law has no more than ten digits; give its entries "
-                "exactly, or give the covariance that it came from with contrasts"
-            )
+        if digits > OWN_DIGITS:
+            law._maximum = self._maximum_as_given
         return law
 
     def _float_tail(self, x: Array, side: Side) -> Array:
@@ -179,10 +177,10 @@ class MaxT(Law):
             return int((x < 0) == upper)
         rounded = np.array([nearest_float(x)])
         if self._digits is None and self._simulation:
-            return _exact(self._float_tail(rounded, side)[0])
-        value = _exact(self._maximum.tail(x, upper, self._digits))
+            return exact_value(self._float_tail(rounded, side)[0])
+        value = exact_value(self._maximum.tail(x, upper, self._digits))
         if 1 - value < Fraction(1, 10**6):
-            return 1 - _exact(self._maximum.tail(x, not upper, self._digits))
+            return 1 - exact_value(self._maximum.tail(x, not upper, self._digits))
         return value
 
     def _simulated_quantiles(self, simulation: SimulatedMaximum, levels: Array, upper: bool) -> Array:
@@ -220,7 +218,8 @@ class MaxT(Law):
             raise LimitError("the moments of a simulated law are not offered; average draws from rvs")
         digits = self._digits and self._digits + 4
         first, second = (
-            sum(side**power * _exact(self._maximum.moment(side, power, digits)) for side in (1, -1)) for power in (1, 2)
+            sum(side**power * exact_value(self._maximum.moment(side, power, digits)) for side in (1, -1))
+            for power in (1, 2)
         )
         if not self._two_sided and (float_correlations(self._cov) == 1).all():
             first = 0
@@ -230,7 +229,7 @@ class MaxT(Law):
             return math.inf if self._least() == 0 else math.nan, math.nan
         with gmpy2.context(precision=bits_for(digits or STAND_IN_DIGITS) + 2 * math.ceil(self._df).bit_length() + 32):
             half = gmpy2.mpfr(self._df) / 2
-            mean = first * _exact(gmpy2.sqrt(half) * gmpy2.exp(gmpy2.lngamma(half - 0.5) - gmpy2.lngamma(half)))
+            mean = first * exact_value(gmpy2.sqrt(half) * gmpy2.exp(gmpy2.lngamma(half - 0.5) - gmpy2.lngamma(half)))
         return mean, second * self._df / (self._df - 2) - mean**2 if self._df > 2 else math.inf
 
     def _draw(self, rng: np.random.Generator, count: int) -> Array:

@@ -143,12 +143,11 @@ class Dilation:
         if is_open[0].any():
             values = angles_of(restricted(ladders.away, is_open), effort)
             if self._shape.has_shift:
+                cone = restricted(ladders.shift, is_open)
                 on_vertices, *on_levels = self._measures(effort).shift_squares
-                squares = [
-                    on_vertices,
-                    *(each[marks] for each, marks in zip(on_levels, is_open, strict=True) if marks.any()),
-                ]
-                values = at_full_size(restricted(ladders.shift, is_open), squares, values, effort)
+                on_open_faces = (each[marks] for each, marks in zip(on_levels, is_open, strict=True) if marks.any())
+                # The last vertices may lie on no open edge.
+                values = at_full_size(cone, [on_vertices[: vertex_count(cone)], *on_open_faces], values, effort)
         return _on_all_faces(values, ladders.stretch, is_open)
 
     def _course(self, scales: Scales, effort: Effort) -> Course:

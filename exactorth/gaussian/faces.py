@@ -98,6 +98,13 @@ def scaled(ladder: Ladder, factor: Array) -> Ladder:
     return [replace(level, slopes=level.slopes * factor) for level in ladder]
 
 
+def shaken(ladder: Ladder, units: int) -> Ladder:
+    """Each slope moved by up to so many units in its last place, in the same way in every run."""
+    generator, most = np.random.default_rng(0), units * np.finfo(ladder[0].slopes.dtype).eps
+    moves = (generator.uniform(-most, most, len(level.slopes)) * level.slopes for level in ladder)
+    return [replace(level, slopes=level.slopes + move) for level, move in zip(ladder, moves, strict=True)]
+
+
 def squared_lengths(cone: Ladder) -> list[Array]:
     """q² = r_apex² - r_G² for each face G of a cone: the squared distance from its foot to the apex."""
     squares = [0 * cone[0].slopes[np.zeros(vertex_count(cone), int)]]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -34,6 +34,9 @@ _COST_OF_LONG_STEP = 5
 _COST_OF_PRECISE_STEP = 20
 _CHANCE_AGREEMENT = 3
 """Where rounding is the main error, two runs can by chance be closer to each other than to the truth."""
+SHAKE = 2**15
+"""In units of the last place."""
+_LEAST_UNSHAKEN = 1e-3
 
 
 class BeyondThisArithmeticError(Exception):
@@ -52,6 +55,8 @@ class Effort:
     """The nodes on each panel."""
     dtype: type = np.float64
     """`object` stands for gmpy2 floats."""
+    is_shaken: bool = False
+    """Whether each slope is moved at random by up to SHAKE, to see what its rounding does."""
 
     @property
     def is_precise(self) -> bool:
@@ -66,6 +71,11 @@ class Effort:
     def bits(self) -> int:
         """The precision of gmpy2 floats during the run. In floats they only prepare it."""
         return bits_for(self.digits) + _SPARE_BITS if self.is_precise else FLOAT_BITS
+
+    @property
+    def rounding(self) -> float:
+        """Of a run in floats, beside that of doubles."""
+        return float(np.finfo(self.dtype).eps / np.finfo(float).eps)
 
     def numbers(self, values: ArrayLike) -> Array:
         """Fractions or floats of any kind, in the arithmetic of the run."""
@@ -189,12 +199,20 @@ def _float_shortfall(results: list[Array]) -> float:
     return 0 if is_settled else 1
 
 
-def settled(run: Callable[[Effort], Real], digits: int | None) -> Real:
+def _survives_shaking(run: Callable[[Effort], Real], effort: Effort, value: float) -> bool:
+    """All runs in one arithmetic share their rounded slopes, so they agree on what a narrow region makes of that."""
+    shaken = attempt(run, replace(effort, is_shaken=True))
+    return bool(abs(shaken / value - 1) < SHAKE * 10.0 ** -(OWN_DIGITS + 2))
+
+
+def settled(run: Callable[[Effort], Real], digits: int | None, may_cancel: bool = False) -> Real:
     """The positive number that run(effort) tends to, with `digits` digits of its own, or else OWN_DIGITS."""
     if digits is None:
         for series in (IN_DOUBLES, _IN_LONG_DOUBLES)[: 1 + int(_HAS_LONG_DOUBLES)]:
             if pair := refined(one_by_one(run), series[:2], _float_shortfall):
-                return float(pair[1][0])
+                value = float(pair[1][0])
+                if not may_cancel or value > _LEAST_UNSHAKEN or _survives_shaking(run, series[0], value):
+                    return value
     return refined_to_digits(lambda effort: gmpy2.mpfr(run(effort)), digits or STAND_IN_DIGITS)[1][0]
 
 

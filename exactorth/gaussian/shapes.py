@@ -25,11 +25,12 @@ from exactorth.gaussian.faces import (
     normalised,
     restricted,
     scaled,
+    shaken,
     squared_lengths,
     steepness,
 )
 from exactorth.gaussian.lattices import cholesky, lattice_ladders, lengths, whitened
-from exactorth.gaussian.refinement import FLOAT_BITS, FLOAT_TOLERANCE, Effort
+from exactorth.gaussian.refinement import FLOAT_BITS, FLOAT_TOLERANCE, SHAKE, Effort
 from exactorth.gaussian.threads import mapper_for
 
 _LEAST_NODES_PER_DIGIT = 4
@@ -74,6 +75,10 @@ class Ladders:
         """A cone moved so that the origin is inside it, and so its polar cone moves away."""
         return self._build("inward")
 
+    @cached_property
+    def shaken(self) -> "Ladders":
+        return Ladders(lambda move: shaken(getattr(self, move), SHAKE))
+
 
 class Shape(ABC):
     facet_count: int
@@ -95,7 +100,7 @@ class Shape(ABC):
         if (key := (effort.dtype, effort.bits)) not in self._ladders:
             effort.check_work(self.facet_count * _LEAST_NODES_PER_DIGIT * effort.digits)
             self._ladders = {key: Ladders(lambda move: self._build(move, *key))}
-        return self._ladders[key]
+        return self._ladders[key].shaken if effort.is_shaken else self._ladders[key]
 
 
 class Box(Shape):

@@ -13,7 +13,7 @@ from exactorth.arithmetic.conversions import nonfinite
 from exactorth.arithmetic.flint_matrices import exact_matrix, symmetric_fractions
 from exactorth.arithmetic.matrices import exact_product
 from exactorth.arithmetic.printing import short_text
-from exactorth.cones.covariance import as_fractions, clear_rank
+from exactorth.cones.covariance import as_fractions
 from exactorth.cones.regions import Region
 from exactorth.errors import InputError
 from exactorth.inputs.arguments import is_listing, read_number
@@ -21,7 +21,7 @@ from exactorth.inputs.containers import take_apart
 from exactorth.inputs.covariance import plain_doubles, read_symmetric_lazily
 from exactorth.inputs.labelled import Matrix, read_entries, read_matrix, shape_of
 from exactorth.inputs.labels import Labels
-from exactorth.probabilities.singular import semidefinite
+from exactorth.probabilities.singular import dependent_contrasts, in_the_column_space, semidefinite
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,13 @@ class Variables:
     labels: Labels
     contrasts: Array | None
     """Fractions."""
-    inner_labels: Labels
-    """Those of the variables that the contrasts combine."""
-    is_altered: bool
-    """Whether the covariance was made singular, having been so up to rounding."""
+    given: tuple[Matrix, Matrix | None]
+    """The covariance and the contrasts."""
+    digits_as_given: bool
+    """If not, what is dependent up to rounding is made exactly so."""
+
+    def as_given(self) -> "Variables":
+        return _variables(*self.given, digits_as_given=True)
 
     @property
     def noun(self) -> str:
@@ -50,8 +53,8 @@ class Variables:
 
     def read_location(self, data: object, name: str) -> tuple[Array, bool]:
         """A mean or the like, which is given for the variables of `cov`."""
-        count = len(self.cov) if self.contrasts is None else self.contrasts.shape[1]
-        rows, is_many = _read_by_box(data, name, self.inner_labels, count, "variables")
+        matrix, _ = self.given
+        rows, is_many = _read_by_box(data, name, matrix.labels, len(matrix.values), "variables")
         if (abs(rows) == math.inf).any():
             raise InputError(f"{name} has an infinite entry; it must be finite")
         if self.contrasts is None:
@@ -69,17 +72,26 @@ def read_finite_symmetric(cov: object) -> Matrix:
     return matrix
 
 
+def _covariance_of(rows: Array, cov: Array) -> Array:
+    left = exact_matrix(rows)
+    return symmetric_fractions(left * exact_matrix(cov) * left.transpose())
+
+
 def read_variables(cov: object, contrasts: object, digits_as_given: bool = False) -> Variables:
     matrix = read_finite_symmetric(cov)
-    values = semidefinite(matrix, digits_as_given)
-    is_altered = values is not matrix.values and (values != as_fractions(matrix.values)).any()
+    given = None if contrasts is None else read_matrix(contrasts, "contrasts", limits.BOX_SIZE)
+    return _variables(matrix, given, digits_as_given)
+
+
+def _variables(matrix: Matrix, contrasts: Matrix | None, digits_as_given: bool) -> Variables:
+    cov = semidefinite(matrix, digits_as_given)
     if contrasts is None:
-        return Variables(values, matrix.labels, None, matrix.labels, is_altered)
-    given = read_matrix(contrasts, "contrasts", limits.BOX_SIZE)
-    rows = given.aligned_columns(matrix.labels, len(values), "variables")
-    left = exact_matrix(rows)
-    product = symmetric_fractions(left * exact_matrix(values) * left.transpose())
-    return Variables(product, given.row_labels, rows, matrix.labels, is_altered)
+        return Variables(cov, matrix.labels, None, (matrix, None), digits_as_given)
+    rows = contrasts.aligned_columns(matrix.labels, len(cov), "variables")
+    product = _covariance_of(rows, cov)
+    if not digits_as_given and (moved := dependent_contrasts(contrasts, rows, product, cov)) is not rows:
+        rows, product = moved, _covariance_of(moved, cov)
+    return Variables(product, contrasts.row_labels, rows, (matrix, contrasts), digits_as_given)
 
 
 def _read_limit(value: object, name: str) -> Fraction | float:
@@ -142,20 +154,13 @@ class Boxes:
         lower, upper, mean, delta = (_exact(rows[box]) for rows in (self.lower, self.upper, self.mean, self.delta))
         if self.df is None:
             mean, delta = mean + delta, 0 * delta
-        elif delta.any() and not _is_in_the_column_space(cov, delta):
-            raise InputError("cov is singular, and delta is no combination of its columns, as a noncentral t's must be")
+        elif delta.any():
+            delta = in_the_column_space(cov, delta, self.variables.digits_as_given)
         lower, upper, is_constant = _less(lower, mean), _less(upper, mean), cov.diagonal() == 0
         if np.where(is_constant, (lower > 0) | (upper < 0), lower >= upper).any():
             return None
         has_limit = (lower != -math.inf) | (upper != math.inf)
         return Region(cov, lower, upper, delta, self.df).part(np.flatnonzero(has_limit & ~is_constant))
-
-
-def _is_in_the_column_space(cov: Array, vector: Array) -> bool:
-    if (cov.diagonal() > 0).all() and clear_rank(cov) == len(cov):
-        return True
-    exact = as_fractions(cov)
-    return bool(exact_matrix(np.column_stack([exact, vector])).rank() == exact_matrix(exact).rank())
 
 
 def read_boxes(

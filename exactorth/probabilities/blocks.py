@@ -33,7 +33,7 @@ class Chances(NamedTuple):
 
 class Block(Protocol):
     least_in_floats: float
-    """In floats, a smaller chance of being outside, or a smaller rate, has too few digits of its own."""
+    """In doubles, a smaller chance of being outside, or a smaller rate, has too few digits of its own."""
 
     def outline(self, effort: Effort) -> Outline:
         """Its distance is that from the origin to the region."""
@@ -90,6 +90,8 @@ class Blocks:
         outline = replace(outline, steepest=outline.steepest * length, distance=far * length)
 
         def over(scales: Scales) -> Real:
+            if not scales.is_wanted.any():
+                raise BeyondThisArithmeticError  # All the weights have underflowed.
             values = self.at(event, scales.stretched(effort.numbers([length])[0]), far, effort)
             weights = scales.weights[scales.is_wanted]
             return (
@@ -104,7 +106,7 @@ class Blocks:
             if value > 0 and (needed := float(-exponent * bool(far) - gmpy2.log(value))) > self._slack:
                 self._slack = needed + 1
                 value = over(student_scales(outline, self._df, effort.reach + self._slack, effort))
-        if event != "inside" and not effort.is_precise and value < self.least_in_floats:
+        if event != "inside" and not effort.is_precise and value < self.least_in_floats * effort.rounding:
             raise BeyondThisArithmeticError
         return value
 

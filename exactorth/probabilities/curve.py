@@ -7,15 +7,19 @@ they are interpolated. For a t on ν degrees of freedom with the scale u, and wi
 """
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 
+import gmpy2
 import numpy as np
 from numpy.polynomial import legendre
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.gaussian.refinement import Effort
+from exactorth.arithmetic.roots import bracketed_root
+from exactorth.gaussian.refinement import IN_DOUBLES, OWN_DIGITS, Effort, Real, agree, one_by_one, refined
 from exactorth.gaussian.scales import Outline, all_scales
 from exactorth.probabilities.blocks import Blocks
+from exactorth.probabilities.plan import Plan, tolerance_for
 
 _END = 20
 _LAST_USABLE = 17.5
@@ -23,6 +27,15 @@ _LAST_USABLE = 17.5
 _DENSITY_AT_ZERO = 1 / math.sqrt(2 * math.pi)
 _LARGEST_DF = 1e30
 _CELLS_AT_ONCE = 1 << 18
+LEAST_DIFFERENCE = 1e-3
+"""A value that the curve knows only to an absolute error keeps its digits down to here."""
+ROOT_TOLERANCE = 2e-15
+_LARGEST_LOGARITHM = 10**5
+
+
+def log_root(gap: Callable[[Real], Real], start: tuple[Real, Real], tolerance: Real) -> Real:
+    """Tails are nearly straight in the logarithm of x."""
+    return bracketed_root(gap, list(map(gmpy2.mpfr, start)), tolerance, _LARGEST_LOGARITHM)
 
 
 def _trapezoid_step(reach: float) -> float:
@@ -101,3 +114,45 @@ class Curve:
 
     def density(self, x: Array) -> Array:
         return _DENSITY_AT_ZERO * self._averaged(self._ratio, x, 1)
+
+    def quantile(self, above: float, start: tuple[Real, Real]) -> Array:
+        """The x with this tail; NaN if it is near 0, or out of reach."""
+
+        def gap(logarithm: Real) -> float:
+            [tail] = self.tail(np.array([float(gmpy2.exp(logarithm))]))
+            return math.log(above / tail) if tail > 0 else 1e3
+
+        if not self.tail(np.zeros(1))[0] > above + LEAST_DIFFERENCE:
+            return np.array([np.nan])
+        logarithm = log_root(gap, start, ROOT_TOLERANCE)
+        return np.array([float(gmpy2.exp(logarithm)) if abs(gap(logarithm)) < 1e-12 else np.nan])
+
+
+class Curves:
+    """The curves of one half-line on finer and finer grids. Each is kept, so that one pass serves every question."""
+
+    def __init__(self, plan: Plan, df: Fraction | None) -> None:
+        assert plan.blocks, "the half-line has no mass"
+        self._plan, self._blocks, self._df = plan, plan.blocks, df
+        self._curves: dict[Effort, Curve] = {}
+
+    def values(self, read: Callable[[Curve], Array], least: float) -> Array:
+        """NaN for each value that is below `least`, or on which two curves do not agree."""
+        least, found = max(least, self._blocks.least_in_floats), []
+
+        def run(effort: Effort) -> Array:
+            if effort not in self._curves:
+                self._curves[effort] = Curve(self._blocks, self._df, effort)
+            found.append(read(self._curves[effort]))
+            return found[-1]
+
+        def shortfall(results: list[Array]) -> float:
+            return float((~agree(results[-2:], OWN_DIGITS + 1) & (results[-1] > least)).any())
+
+        results = refined(one_by_one(run), IN_DOUBLES[:2], shortfall) or found[-2:]
+        if len(results) < 2:
+            return np.array(np.nan)
+        is_settled = agree(results, OWN_DIGITS + 1) & (results[-1] > least)
+        if self._plan.forms and is_settled.any():
+            is_settled &= self._plan.harm(results[-1][is_settled].min(), tolerance_for(None)) <= tolerance_for(None)
+        return np.where(is_settled, results[-1], np.nan)

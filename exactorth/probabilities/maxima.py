@@ -11,44 +11,32 @@ from scipy import special
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.precision import bits_for, decimal_size
-from exactorth.arithmetic.roots import bracketed_root
-from exactorth.cones.covariance import as_fractions
+from exactorth.cones.covariance import as_fractions, clear_rank
 from exactorth.cones.regions import Region
 from exactorth.cones.structure import MOST_DEFECT
 from exactorth.gaussian.refinement import (
-    IN_DOUBLES,
     OWN_DIGITS,
     STAND_IN_DIGITS,
     BeyondThisArithmeticError,
     Effort,
     Real,
-    agree,
-    one_by_one,
-    refined,
     settled,
     widened,
 )
 from exactorth.gaussian.scales import Outline, all_scales
-from exactorth.probabilities.curve import Curve
+from exactorth.probabilities.curve import LEAST_DIFFERENCE, ROOT_TOLERANCE, Curve, Curves, log_root
 from exactorth.probabilities.plan import Plan, averaged, computed, planned, tolerance_for
 
-_LARGEST_LOGARITHM = 10**5
-_FLOAT_TOLERANCE = 2e-15
+_LEAST_ON_A_CURVE = 1e-60
 _FIRST_STEP = 0.05
 _DIGITS_OF_A_TIE = 30
 _SPARE_DIGITS = 10
 """For the square roots of the variances, which are rounded to rationals."""
-_LEAST_DIFFERENCE = 1e-3
-"""A value that the curve knows only to an absolute error keeps its digits down to here."""
 
 
-def _fraction(value: Real) -> Fraction:
-    return Fraction(*map(int, value.as_integer_ratio()))
-
-
-def _log_root(gap: Callable[[Real], Real], start: tuple[Real, Real], tolerance: Real) -> Real:
-    """Tails are nearly straight in the logarithm of x."""
-    return bracketed_root(gap, list(map(gmpy2.mpfr, start)), tolerance, _LARGEST_LOGARITHM)
+def exact_value(value: Real) -> Fraction | int:
+    """An int stays one, since it marks a value that is exactly 0 or 1."""
+    return value if isinstance(value, int) else Fraction(*map(int, value.as_integer_ratio()))
 
 
 class Maximum:
@@ -57,12 +45,13 @@ class Maximum:
     def __init__(self, cov: Array, df: Fraction | None, two_sided: bool) -> None:
         self._cov, self._df, self._two_sided = cov, df, two_sided
         self._plans: dict[tuple[int, int | None], Plan] = {}
-        self._curves: dict[tuple[int, Effort], Curve] = {}
+        self._curves: dict[int, Curves] = {}
+        self._rough_df = math.inf if df is None or df > 10**9 else float(df)
 
     def _region(self, x: Fraction, digits: int | None) -> Region:
         """Where no statistic is above x. Rounding the limits can split a vertex, which adds faces and no error."""
         with gmpy2.context(precision=bits_for((digits or STAND_IN_DIGITS) + _SPARE_DIGITS)):
-            spreads = [_fraction(gmpy2.sqrt(gmpy2.mpfr(variance))) for variance in as_fractions(self._cov.diagonal())]
+            spreads = [exact_value(gmpy2.sqrt(gmpy2.mpfr(variance))) for variance in as_fractions(self._cov.diagonal())]
         upper = x * np.array(spreads, object)
         return Region(
             self._cov, -upper if self._two_sided else np.full(len(upper), -math.inf, object), upper, 0 * upper, self._df
@@ -78,39 +67,14 @@ class Maximum:
             )
         return self._plans[side, digits]
 
-    def _curve(self, side: int, effort: Effort) -> Curve:
-        if (side, effort) not in self._curves:
-            blocks = self.plan(side).blocks
-            assert blocks
-            self._curves[side, effort] = Curve(blocks, self._df, effort)
-        return self._curves[side, effort]
-
     def _from_curves(self, side: int, read: Callable[[Curve], Array], least: float) -> Array:
-        """NaN for each value that is below `least`, or on which two curves do not agree."""
-        plan, found = self.plan(side), []
+        if side not in self._curves:
+            self._curves[side] = Curves(self.plan(side), self._df)
+        return self._curves[side].values(read, least)
 
-        def run(effort: Effort) -> Array:
-            found.append(read(self._curve(side, effort)))
-            return found[-1]
-
-        def is_settled(results: list[Array]) -> Array:
-            return agree(results[-2:], OWN_DIGITS + 1)
-
-        def shortfall(results: list[Array]) -> float:
-            return float((~is_settled(results) & (results[-1] > least)).any())
-
-        least = max(least, plan.blocks.least_in_floats if plan.blocks else 0)
-        results = refined(one_by_one(run), IN_DOUBLES[:2], shortfall) or found[-2:]
-        if len(results) < 2:
-            return np.array(np.nan)
-        values = np.where(is_settled(list(results)) & (results[-1] > least), results[-1], np.nan)
-        if (
-            plan.forms
-            and not np.isnan(values).all()
-            and plan.harm(np.nanmin(values), tolerance_for(None)) > tolerance_for(None)
-        ):
-            return np.array(np.nan)
-        return values
+    def _underflows(self, x: Array) -> Array:
+        """Where not even one statistic is beyond x with a chance that a float can hold."""
+        return np.asarray(special.stdtr(self._rough_df, -np.minimum(abs(x), 1e150)) == 0)
 
     def float_tails(self, x: Array, upper: bool) -> Array:
         """P(max > x) or P(max ≤ x) for finite doubles. NaN leaves one to `tail`."""
@@ -121,7 +85,8 @@ class Maximum:
                 values[chosen] = not is_outward
             elif chosen.any():
                 read = partial(Curve.tail if is_outward else Curve.rest, x=abs(x[chosen]))
-                values[chosen] = self._from_curves(side, read, 0 if upper else _LEAST_DIFFERENCE)
+                values[chosen] = self._from_curves(side, read, 0 if upper else LEAST_DIFFERENCE)
+        values = np.where(self._underflows(x), (x < 0) == upper, values)
         return np.where((x <= 0) & self._two_sided, float(upper), np.minimum(values, 1))
 
     def float_densities(self, x: Array) -> Array:
@@ -129,12 +94,12 @@ class Maximum:
         # Only the upper tail has digits of its own on the curve.
         for side, chosen, least in (
             (1, x > 2, 0),
-            (1, (x >= 0) & (x <= 2), _LEAST_DIFFERENCE),
-            (-1, x < 0, _LEAST_DIFFERENCE),
+            (1, (x >= 0) & (x <= 2), LEAST_DIFFERENCE),
+            (-1, x < 0, LEAST_DIFFERENCE),
         ):
             if chosen.any() and self.plan(side).blocks:
                 values[chosen] = self._from_curves(side, partial(Curve.density, x=abs(x[chosen])), least)
-        return values
+        return np.where(self._underflows(x), 0, values)
 
     def tail(self, x: Fraction, upper: bool, digits: int | None) -> Real:
         if self._two_sided and x <= 0:
@@ -143,12 +108,13 @@ class Maximum:
 
     def density(self, x: Fraction, digits: int | None) -> Real:
         """At 0 it is the limit from the right."""
-        if x == 0:
-            if self._two_sided and np.linalg.matrix_rank(self._cov.astype(float)) > 1:
-                return 0
-            x = Fraction(1, 10 ** (2 * (digits or STAND_IN_DIGITS)))
-        if self._two_sided and x < 0:
+        if self._two_sided and (x < 0 or (x == 0 and clear_rank(self._cov) > 1)):
             return 0
+        if x == 0:
+            # Near 0 the density is a power of x, and so either level or vanishing.
+            tiny = Fraction(1, 10 ** (2 * (digits or STAND_IN_DIGITS)))
+            near, nearer = self.density(tiny, digits), self.density(tiny / 4, digits)
+            return nearer if 2 * nearer > near else 0
         rate = averaged(self._region(x, digits), "rate", digits)
         with gmpy2.context(precision=bits_for((digits or STAND_IN_DIGITS) + _SPARE_DIGITS)):
             return rate and gmpy2.mpfr(rate) / abs(x)
@@ -177,38 +143,31 @@ class Maximum:
         below = self.tail(Fraction(0), False, None)
         if abs(below / (1 - above) - 1) < 1e-9:
             below = self.tail(Fraction(0), False, digits + 1)
-        excess = 1 - _fraction(below) - above
+        excess = 1 - exact_value(below) - above
         if abs(excess) * 10**digits < 1:
             return 0
         return 1 if excess > 0 else -1
 
-    def _first_guess(self, above: float) -> float:
-        """The logarithm of Bonferroni's critical value, where doubles hold it."""
-        df = math.inf if self._df is None or self._df > 10**9 else float(self._df)
-        guess = -special.stdtrit(df, above / len(self._cov) / (1 + self._two_sided))
-        return math.log(guess) if 0.1 < guess < 1e100 else 0.0
+    def _first_guess(self, above: Fraction) -> tuple[float, float]:
+        """The logarithm of Bonferroni's critical value, or of a rough one, and a step from there."""
+        each = above / len(self._cov) / (1 + self._two_sided)
+        guess = -special.stdtrit(self._rough_df, float(each))
+        if min(above, 1 - above) < _LEAST_ON_A_CURVE and (above < 1 / 2 or self.plan(-1).blocks):
+            guess = math.sqrt(-2 * gmpy2.log(min(above, 1 - above)))
+        return math.log(guess) if 0.1 < guess < 1e100 else 0.0, _FIRST_STEP
 
-    def _float_quantile(self, above: float) -> float:
+    def _float_quantile(self, above: Fraction) -> float:
         """A positive one, from the curves; NaN if they do not settle it."""
-
-        def root(curve: Curve) -> Array:
-            def gap(logarithm: Real) -> float:
-                [tail] = curve.tail(np.array([float(gmpy2.exp(logarithm))]))
-                return math.log(above / tail) if tail > 0 else 1e3
-
-            if not curve.tail(np.zeros(1))[0] > above + _LEAST_DIFFERENCE:
-                return np.array([np.nan])
-            logarithm = _log_root(gap, (self._first_guess(above), _FIRST_STEP), _FLOAT_TOLERANCE)
-            return np.array([float(gmpy2.exp(logarithm)) if abs(gap(logarithm)) < 1e-12 else np.nan])
-
         blocks = self.plan().blocks
-        if not blocks or not max(1e-60, blocks.least_in_floats) < above < 1:
+        if not blocks or not max(_LEAST_ON_A_CURVE, blocks.least_in_floats) < float(above) < 1:
             return math.nan
-        return float(self._from_curves(1, root, 0).item())
+        return float(
+            self._from_curves(1, lambda curve: curve.quantile(float(above), self._first_guess(above)), 0).item()
+        )
 
     def quantile(self, above: Fraction, digits: int | None) -> Real:
         """The x with P(max > x) = above, for a level strictly between 0 and 1."""
-        rough = self._float_quantile(float(above))
+        rough = self._float_quantile(above)
         if digits is None and not math.isnan(rough):
             return rough
         side = 1 if rough > 0 else self._side_of_zero(above)
@@ -216,7 +175,7 @@ class Maximum:
             return 0
         blocks = self.plan(side, digits or OWN_DIGITS).blocks
         assert blocks
-        start = [(math.log(rough), 1e-12) if rough > 0 else (self._first_guess(float(above)), _FIRST_STEP)]
+        start = [(math.log(rough), 1e-12) if rough > 0 else self._first_guess(above)]
 
         def search(effort: Effort) -> Real:
             def gap(logarithm: Real) -> Real:
@@ -227,8 +186,8 @@ class Maximum:
                     raise BeyondThisArithmeticError
                 return gmpy2.log(above / chance) if is_upper else side * gmpy2.log(chance / (1 - above))
 
-            tolerance = gmpy2.exp10(-effort.digits) if effort.is_precise else _FLOAT_TOLERANCE
-            root = _log_root(gap, start[-1], tolerance)
+            tolerance = gmpy2.exp10(-effort.digits) if effort.is_precise else ROOT_TOLERANCE
+            root = log_root(gap, start[-1], tolerance)
             start.append((root, 100 * tolerance))
             return gmpy2.exp(root)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
 
 import gmpy2
@@ -10,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from exactorth import limits
+from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, bits_for
 from exactorth.cones.covariance import as_fractions
 from exactorth.cones.regions import Region
@@ -26,7 +28,7 @@ from exactorth.errors import LimitError
 from exactorth.gaussian.refinement import LEAST_IN_DOUBLES, OWN_DIGITS, Real, settled
 from exactorth.probabilities.blocks import Block, Blocks, Event
 from exactorth.probabilities.routes.centred import has_weights, is_centred, last_weight
-from exactorth.probabilities.routes.faces import box_faces, exchangeable_block, general_block
+from exactorth.probabilities.routes.faces import FacesBlock, box_faces, exchangeable_block, general_block
 from exactorth.probabilities.routes.markov import chain_block
 from exactorth.probabilities.routes.one_factor import one_factor_block
 from exactorth.weights.routes.rounded import warn_of_rounding
@@ -36,6 +38,8 @@ QUICK_FACES = 3**7
 """Up to this many, the recursion over all faces is as quick as a route that uses structure."""
 _QUICK_EXCHANGEABLE_SIZE = 60
 _MOST_CANCELLATION = 100
+_DISTANT = 1e-60
+_MOST_DF = 10**9
 _ROUNDED_STRUCTURE = (
     "the covariance has its structure only up to rounding, which could change the digits asked for; "
     "give its entries exactly, as fractions or decimal text, or ask for fewer digits"
@@ -48,6 +52,13 @@ class Plan:
     """None if the region has no volume."""
     forms: tuple[Form, ...] = ()
     """Those that stand in for blocks of the covariance."""
+    has_faces: bool = False
+    """Opposite faces can cancel."""
+
+    def value(self, event: Event, digits: int | None) -> Real:
+        if self.blocks is None:
+            return int(event == "outside")
+        return settled(partial(self.blocks.average, event), digits, self.has_faces and event != "outside")
 
     def harm(self, value: Real, tolerance: float) -> float:
         """By how much of itself their rounding could change a value. It is found more sharply if that is too much."""
@@ -89,7 +100,7 @@ def planned(region: Region, most_defect: float, method: str = "auto") -> Plan:
         if block is None:
             return Plan(None)
         blocks.append(block)
-    return Plan(Blocks(blocks, region.df), tuple(forms))
+    return Plan(Blocks(blocks, region.df), tuple(forms), any(isinstance(block, FacesBlock) for block in blocks))
 
 
 def tolerance_for(digits: int | None) -> float:
@@ -111,19 +122,17 @@ def averaged(region: Region, event: Event, digits: int | None, method: str = "au
     """A matrix that has a structure only up to rounding is taken to have it, if that cannot change the digits."""
     tolerance = tolerance_for(digits)
     plan = planned(region, tolerance if digits else MOST_DEFECT, method)
-    if plan.blocks is None:
-        return int(event == "outside")
-    value = settled(partial(plan.blocks.average, event), digits)
-    if (harm := plan.harm(value, tolerance)) <= tolerance:
+    value = plan.value(event, digits)
+    if not plan.forms or (harm := plan.harm(value, tolerance)) <= tolerance:
         return value
     try:
-        exact = planned(region, 0, method).blocks
+        exact = planned(region, 0, method)
     except LimitError:
         if digits is not None:
             raise
         warn_of_rounding(harm)
         return value
-    return settled(partial(exact.average, event), digits) if exact else value
+    return exact.value(event, digits)
 
 
 def _goes_by_weights(part: Region, digits: int | None) -> bool:
@@ -156,22 +165,33 @@ def _computed(region: Region, outside: bool, digits: int | None, method: str) ->
         return 1 - inside if outside else inside
 
 
-def _without_distant_limits(region: Region) -> Region:
-    """A limit that is passed with a chance below every float, such as 1e300 in place of infinity, is left out."""
-    squares = region.offsets * abs(region.offsets) / as_fractions(region.cov.diagonal())[region.variables]
-    scores = np.sqrt(np.clip(squares, 0, 1e300).astype(float))
-    df = math.inf if region.df is None or region.df > 10**9 else float(region.df)
-    is_distant = np.zeros(region.is_finite.shape, bool)
-    is_distant[region.is_finite] = special.stdtr(df, -scores) == 0
-    if region.delta.any() or not is_distant.any():
-        return region
-    lower, upper = np.where(is_distant, [-math.inf, math.inf], np.column_stack([region.lower, region.upper])).T
-    return replace(region, lower=lower, upper=upper).part(np.flatnonzero((region.is_finite & ~is_distant).any(axis=1)))
+def _crossing_bounds(region: Region) -> Array:
+    """For each wall, at least the chance of being beyond it."""
+    variances = as_fractions(region.cov.diagonal())[region.variables]
+    scores, shifts = (
+        np.sqrt(np.clip(squares / variances, 0, 1e300).astype(float))
+        for squares in (region.offsets * abs(region.offsets), region.delta[region.variables] ** 2)
+    )
+    df = _MOST_DF if region.df is None else float(min(region.df, Fraction(_MOST_DF)))
+    if not shifts.any():
+        return np.asarray(special.stdtr(df, -scores))
+    # Either Z or delta must cover half of the way.
+    ratios = 2 * np.minimum(shifts, scores) / np.maximum(scores, np.finfo(float).tiny)
+    return np.asarray(special.stdtr(df, -scores / 2) + special.chdtr(df, df * ratios**2))
+
+
+def _without_walls(region: Region, is_dropped: Array) -> Region:
+    is_kept = region.is_finite.copy()
+    is_kept[region.is_finite] = ~is_dropped
+    lower, upper = np.where(is_kept, np.column_stack([region.lower, region.upper]), [-math.inf, math.inf]).T
+    return replace(region, lower=lower, upper=upper).part(np.flatnonzero(is_kept.any(axis=1)))
 
 
 def computed(region: Region, outside: bool, digits: int | None, method: str = "auto") -> Real:
     """A double or a gmpy2 float, which may be below the least double; an int only where that is exact."""
-    simpler = _without_distant_limits(region) if digits is None else region
-    if simpler is not region and (value := _computed(simpler, outside, None, method)) > LEAST_IN_DOUBLES:
-        return min(float(value), 1.0)
+    if digits is None and (is_distant := (bounds := _crossing_bounds(region)) < _DISTANT).any():
+        # A limit such as 1e300, in place of infinity, is left out if that cannot change the value.
+        value = _computed(_without_walls(region, is_distant), outside, None, method)
+        if value > LEAST_IN_DOUBLES + bounds[is_distant].sum() / np.finfo(float).eps:
+            return min(float(value), 1.0)
     return min(_computed(region, outside, digits, method), 1.0)

@@ -1,14 +1,16 @@
-"""Check that a covariance is positive semidefinite, and make one that is singular up to rounding exactly so."""
+"""Check that a covariance is positive semidefinite, and make what is dependent up to rounding exactly so."""
 
 from fractions import Fraction
 
+import gmpy2
 import numpy as np
-from scipy.linalg import lapack
+from scipy import linalg
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.matrices import exact_product, first_bad_pivot, independent_rows
-from exactorth.cones.covariance import as_fractions, float_correlations
+from exactorth.cones.covariance import as_fractions, clear_rank, float_correlations
+from exactorth.cones.lattice import in_a_basis
 from exactorth.cones.structure import independent_blocks
 from exactorth.errors import InputError
 from exactorth.inputs.covariance import as_doubles, rounding_as_the_cause
@@ -21,6 +23,9 @@ _ZERO_IF_NEGATIVE = 1e-13
 _SIMPLEST_DENOMINATOR = 10_000
 _SNAP = 5e-14
 _MOST_FOR_EXACT_ALGEBRA = 150
+_ROUNDED_SHARE = 1e-12
+_ROUNDED_UNITS = 100
+_MOST_VARIANCE = 1e290
 
 
 def _refusal(cov: Array, cause: str) -> InputError:
@@ -45,17 +50,16 @@ def _simplest(value: float, tolerance: float) -> Fraction:
     return simple if abs(simple - value) <= tolerance else Fraction(value)
 
 
-def _of_rank(cov: Array, correlations: Array, rank: int) -> Array:
-    """The variables as exact combinations of the best-conditioned few. Simple fractions restore exact dependence."""
-    _, pivots, _, _ = lapack.dpstrf(correlations, tol=0)
+def _rounded_basis(cov: Array, correlations: Array, rank: int) -> tuple[Array, Array]:
+    """The best-conditioned few, and all as combinations of them. Simple fractions restore exact dependence."""
+    _, pivots, _, _ = linalg.lapack.dpstrf(correlations, tol=0)
     basis = np.sort(pivots[:rank] - 1)
     inner = correlations[np.ix_(basis, basis)]
     spreads = np.sqrt(as_doubles(cov.diagonal()))
     units = spreads[:, None] / spreads[basis]
     combinations = np.linalg.solve(inner, correlations[basis]).T * units
     combinations[basis] = np.eye(rank)
-    exact = np.frompyfunc(_simplest, 2, 1)(combinations, _SNAP * units)
-    return exact_product(exact, as_fractions(cov[np.ix_(basis, basis)]), exact.T)
+    return basis, np.frompyfunc(_simplest, 2, 1)(combinations, _SNAP * units)
 
 
 def _block(cov: Array, own_rounding: float, digits_as_given: bool) -> Array:
@@ -80,7 +84,13 @@ def _block(cov: Array, own_rounding: float, digits_as_given: bool) -> Array:
             "cov is singular only up to rounding, and has no probabilities to more than ten digits nor any to prove; "
             "give its entries exactly, or give the covariance that it came from with contrasts"
         )
-    return _of_rank(cov, correlations, rank)
+    basis, combinations = _rounded_basis(cov, correlations, rank)
+    return exact_product(combinations, exact[np.ix_(basis, basis)], combinations.T)
+
+
+def _own_rounding(matrix: Matrix) -> float:
+    """That of floats narrower than doubles."""
+    return float(matrix.rounding) / 8 if matrix.rounding > DOUBLE_ROUNDING else 0.0
 
 
 def semidefinite(matrix: Matrix, digits_as_given: bool = False) -> Array:
@@ -89,11 +99,53 @@ def semidefinite(matrix: Matrix, digits_as_given: bool = False) -> Array:
     for row in np.flatnonzero(variances <= 0):
         if cov[row].any():
             raise _refusal(cov, f"row {row + 1} has a variance that is negative, or zero beside a covariance")
-    own_rounding = float(matrix.rounding) / 8 if matrix.rounding > DOUBLE_ROUNDING else 0.0
     for group in independent_blocks(cov != 0):
         if len(group) > 1:
             given = cov[np.ix_(group, group)]
-            if (block := _block(given, own_rounding, digits_as_given)) is not given:
+            if (block := _block(given, _own_rounding(matrix), digits_as_given)) is not given:
                 cov = as_fractions(cov).copy()
                 cov[np.ix_(group, group)] = block
     return cov
+
+
+def _moves_by_rounding(given: Array, moved: Array, own_rounding: float) -> bool:
+    """Each row is in its own units, and no entry moves by much of the largest."""
+    share = Fraction(max(_ROUNDED_SHARE, _ROUNDED_UNITS * own_rounding))
+    return bool((abs(moved - given).max(axis=1) <= share * abs(given).max(axis=1)).all())
+
+
+def dependent_contrasts(given: Matrix, rows: Array, product: Array, cov: Array) -> Array:
+    """Rows such as (1, -1/3, -1/3, -1/3) lose their dependence as floats. `product` is their covariance."""
+    if not _may_be_rounded(rows) or not all(1 / _MOST_VARIANCE < x < _MOST_VARIANCE for x in product.diagonal()):
+        return rows
+    correlations = float_correlations(product)
+    rank = int((np.linalg.eigvalsh(correlations) > len(rows) * _ZERO_IF_NEGATIVE).sum())
+    if rank == len(rows) or rank > _MOST_FOR_EXACT_ALGEBRA or rank == len(independent_rows(rows)):
+        return rows
+    basis, combinations = _rounded_basis(product, correlations, rank)
+    moved, spreads = exact_product(combinations, rows[basis]), _spreads(cov)
+    return moved if _moves_by_rounding(rows * spreads, moved * spreads, _own_rounding(given)) else rows
+
+
+def _spreads(cov: Array) -> Array:
+    """The standard deviations to a few digits, as fractions."""
+    roots = map(gmpy2.sqrt, as_fractions(cov.diagonal()))
+    return np.array([Fraction(*map(int, root.as_integer_ratio())) for root in roots])
+
+
+def in_the_column_space(cov: Array, delta: Array, digits_as_given: bool) -> Array:
+    """delta, or a combination of the columns of cov that is within rounding of it."""
+    if (cov.diagonal() > 0).all() and clear_rank(cov) == len(cov):
+        return delta
+    basis, combinations = in_a_basis(as_fractions(cov))
+    moved = exact_product(combinations, delta[basis]) if basis else 0 * delta
+    if (moved == delta).all():
+        return delta
+    spreads = _spreads(cov)
+    units = np.where(spreads > 0, spreads, 1)
+    if digits_as_given or not _moves_by_rounding((delta / units)[None], (moved / units)[None], 0):
+        raise InputError(
+            "cov is singular, and delta is no combination of its columns, as a noncentral t's must be; "
+            "give the covariance and the delta that they came from, with contrasts"
+        )
+    return moved

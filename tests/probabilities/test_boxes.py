@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import linalg, stats
+from scipy import linalg, special, stats
 
 from exactorth import ExactorthWarning, InputError, LimitError, PrecisionError, box_probability, orthant_probability
 from tests.probabilities.oracles import all_pairs, equal, equal_box
@@ -150,6 +150,17 @@ def test_the_far_outside_is_the_sum_of_its_tails():
     assert_digits(box_probability(cov, -50, 50, outside=True, digits=12), 8 * oracle.ncdf(-50), 12)
     with pytest.raises(PrecisionError, match="too small for a float"):
         box_probability(cov, -50, 50, outside=True)
+
+
+def test_a_noncentral_t_in_a_polyhedron_with_a_vertex_on_no_unbounded_edge():
+    """Given the scale it is a normal probability, in which delta is a mean."""
+    rows, upper, delta = [[0, 1], [-1, 2], [1, 2], [-1, 1], [1, 1]], np.array([1, 2.5, 2.5, 2, 2]), [0.3, 0.5]
+    squares, weights = special.roots_genlaguerre(16, 14)
+    for order in ([0, 1, 2, 3, 4], [3, 4, 1, 2, 0], [3, 1, 0, 2, 4]):
+        contrasts = np.array(rows)[order]
+        given = box_probability(np.eye(2), upper=np.outer((squares / 15) ** 0.5, upper), mean=delta, contrasts=rows)
+        found = box_probability(np.eye(2), upper=upper[order], delta=delta, df=30, contrasts=contrasts)
+        assert found == pytest.approx(given @ weights / weights.sum(), rel=1e-9, abs=0)
 
 
 def test_a_huge_limit_is_as_good_as_none():

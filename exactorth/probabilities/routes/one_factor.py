@@ -33,6 +33,7 @@ _MOST_SQUARED_SLOPE = 10**14
 _MOST_SQUARED_LIMIT = 10**100
 """Beyond these, doubles cannot find where the integrand lies."""
 _NARROWEST_ON_A_PLAIN_GRID = 1e-3
+_NARROW = 0.01
 _LEAST_DIFFERENCE = 1e-4
 _MOST_VARIABLES_AT_ONCE = 9
 """Where more than so many are near their limits together, F is small, and the depth sets the panels."""
@@ -45,6 +46,7 @@ class _Terms(NamedTuple):
     upper: Array
     shift: Array
     slope: Array
+    width: Array
 
     def scores(self, s: Array, z: Array) -> tuple[Array, Array]:
         """The limits given z, with the variables on a new last axis. Each s goes with the z in its place."""
@@ -61,9 +63,17 @@ def _bisect(is_above: Callable[[Array], Array], low: Array, high: Array, toleran
     return np.asarray((low + high) / 2)
 
 
+def _narrow_chances(lower: Array, widths: Array) -> Array:
+    """Φ(lower + width) - Φ(lower), by a series about the middle. The difference would lose the width's digits."""
+    middle_squared, width_squared = (lower + widths / 2) ** 2, widths**2
+    second, fourth = middle_squared - 1, middle_squared * (middle_squared - 6) + 3
+    series = 1 + width_squared * (second / 24 + width_squared * fourth / 1920)
+    return np.asarray(widths * series * np.exp(-middle_squared / 2) / math.sqrt(2 * math.pi))
+
+
 class OneFactorBlock:
     def __init__(self, variables: Counter[tuple[Fraction | float, ...]]) -> None:
-        """Each variable is its four terms as signed squares, x |x|, which are rational."""
+        """Each variable is its terms as signed squares, x |x|, which are rational."""
         self._squares, self._counts = np.array(list(variables), object).T, np.array(list(variables.values()))
         self._terms = _Terms(*(signed_roots(squares).astype(float) for squares in self._squares))
         self._narrowest = 1 / math.sqrt(1 + self._counts @ self._terms.slope**2)
@@ -72,7 +82,7 @@ class OneFactorBlock:
         self.least_in_floats = _LEAST_DIFFERENCE * (self._narrowest < _NARROWEST_ON_A_PLAIN_GRID)
 
     def outline(self, effort: Effort) -> Outline:
-        lower, upper, shift, slope = self._terms
+        lower, upper, shift, slope, _ = self._terms
         farthest = np.nan_to_num(np.abs([lower, upper]), posinf=0).max(axis=0)
         steepest = gmpy2.sqrt(min(self._counts @ farthest**2, _MOST_VARIABLES_AT_ONCE * farthest.max() ** 2))
         depth = int(self._counts.sum())
@@ -146,6 +156,8 @@ class OneFactorBlock:
                 asked = -np.expm1(np.log1p(-tails) @ counts)
             return 1 - asked, asked
         factors = normal_cdf(nearer) - further
+        if z.dtype != object and (widths := s[..., None] * terms.width).min() < _NARROW:
+            factors = np.where(widths * (1 + abs(lower)) < _NARROW, _narrow_chances(lower, widths), factors)
         inside = (factors if (counts == 1).all() else factors**counts).prod(axis=-1)
         if event == "inside":
             return inside, inside
@@ -201,4 +213,5 @@ def one_factor_block(region: Region, form: OneFactor) -> OneFactorBlock | None:
     largest = max(abs(square) for values in squares for square in values if abs(square) != math.inf)
     if largest > _MOST_SQUARED_LIMIT or abs(slopes).max() > _MOST_SQUARED_SLOPE:
         return None
-    return OneFactorBlock(Counter(zip(*squares, slopes, strict=True)))
+    widths = (region.upper - region.lower) ** 2 / own_variances
+    return OneFactorBlock(Counter(zip(*squares, slopes, widths, strict=True)))
