@@ -14,38 +14,37 @@ extra_css: [site.css]
 
 nav:
   - Overview: index.md
-  - Getting started:
-      - tutorial.md
+  - Make a table:
+      - tables.md
+      - Functions: reference/table.md
+  - Verify a number:
+      - probabilities.md
+      - weights.md
+      - methods.md
+      - proofs.md
+      - papers.md
+      - Functions: reference/number.md
+  - Run a test:
       - which-test.md
-      - other-packages.md
-  - Using it:
-      - input.md
-      - python.md
-      - r.md
-      - command-line.md
-  - Topics:
+      - tutorial.md
       - endpoints.md
       - arms.md
       - models.md
       - goric.md
       - variance-components.md
+      - Functions: reference/test.md
+  - Plan a study:
       - power.md
-      - weights.md
-      - probabilities.md
-      - tables.md
-  - Trusting it:
-      - methods.md
-      - proofs.md
-      - papers.md
+      - Functions: reference/study.md
+  - Your language:
+      - r.md
+      - python.md
+      - command-line.md
+      - input.md
+      - other-packages.md
+  - Looking things up:
       - limits.md
       - benchmarks.md
-  - API reference:
-      - reference/tests.md
-      - reference/laws.md
-      - reference/power.md
-      - reference/tables.md
-      - reference/other.md
-  - Looking things up:
       - glossary.md
       - bibliography.md
       - architecture.md

@@ -12,20 +12,13 @@ from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 
 import exactorth
+from rbridge.topics import TOPICS
 
 _ROOT = Path(__file__).parent.parent
 _OUTSIDE_LINK = re.compile(r"\]\(\.\./([^)#]+)")
 _FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
 _FUNCTION_NAME = re.compile(r"<mi>(log|sinh|cosh|arcsin)</mi>")
 """MathML sets these as it does letters, without the space that TeX gives them."""
-_REFERENCE_PAGES = {
-    "tests": ("Tests and criteria", ("procedures", "models", "results")),
-    "laws": ("Laws and weights", ("distributions", "weights", "probabilities")),
-    "power": ("Power and sample size", ("power",)),
-    "tables": ("Tables", ("tabulation",)),
-    "other": ("Pictures, data and errors", ("plots", "datasets", "errors", "progress")),
-}
-"""Each page of the reference, with its title and the parts of the package that it covers."""
 
 
 def _public_objects() -> Iterator[tuple[str, str]]:
@@ -38,12 +31,16 @@ def _public_objects() -> Iterator[tuple[str, str]]:
 
 
 def _reference_pages() -> dict[str, str]:
-    page_of_part = {part: page for page, (_, parts) in _REFERENCE_PAGES.items() for part in parts}
-    pages = {page: f"# {title}\n" for page, (title, _) in _REFERENCE_PAGES.items()}
-    for name, path in _public_objects():
-        pages[page_of_part[path.split(".")[1]]] += (
-            f"\n::: {path}\n    options: {{heading: {name}, toc_label: {name}}}\n"
-        )
+    """A page for each use, named by its last word."""
+    places = {name.rpartition(".")[2]: (name, path) for name, path in _public_objects()}
+    pages = {}
+    for use, groups in TOPICS.items():
+        text = f"# {use}\n"
+        for title, members in groups.items():
+            text += f"\n## {title}\n"
+            for name, path in map(places.__getitem__, members.split()):
+                text += f"\n::: {path}\n    options: {{heading: {name}, toc_label: {name}, heading_level: 3}}\n"
+        pages[use.split()[-1]] = text
     return pages
 
 

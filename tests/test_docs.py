@@ -13,6 +13,7 @@ import pytest
 
 import exactorth
 from rbridge.catalogue import offered
+from rbridge.topics import TOPICS
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -64,6 +65,11 @@ def test_links_lead_somewhere(page):
 def test_the_reference_names_everything_public():
     text = (ROOT / "docs/python.md").read_text()
     assert [name for name in {*exactorth.__all__, *offered()} if not re.search(rf"\b{name}\b", text)] == []
+
+
+def test_the_index_holds_everything_public_once():
+    indexed = [name for groups in TOPICS.values() for members in groups.values() for name in members.split()]
+    assert sorted(indexed) == sorted({*exactorth.__all__, *offered()} - {"datasets", "plots"})
 
 
 def test_the_site_builds_strictly_with_its_reference_and_formulas(tmp_path):

@@ -6,16 +6,19 @@
 \alias{plot.exactorth_table}
 \alias{plot.exactorth_weights}
 \alias{tidy.exactorth_test}
+\alias{glance.exactorth_test}
+\alias{confint.exactorth_test}
+\alias{summary.exactorth_test}
+\alias{as.data.frame.exactorth_test}
 \alias{exactorth_digits-class}
 \alias{[,exactorth_digits,ANY,missing,missing-method}
 \title{Exact one-sided multivariate tests}
 \description{
-Tests of whether a treatment improved some of several endpoints
-(\code{\link{sign_test}}, \code{\link{wang_mcdermott_test}}) or all of them
-(\code{\link{min_test}}), with null laws (\code{\link{pchibarsq}}), weights
-(\code{\link{chibar_weights}}), tables (\code{\link{critical_table}}) and power
-(\code{\link{simulate_power}}).
+One-sided multivariate tests, their null laws and tables, and the normal and t
+probabilities behind them: in exact fractions, or to any number of digits.
 }
+% The index is generated.
+% The index ends.
 \section{Numbers}{
 A double means the shortest decimal that prints it, so 0.05 is 1/20. Exact
 results are \code{bigq}, and those with \code{digits = N} are \code{mpfr}, of
@@ -25,15 +28,20 @@ which the first N digits are right: show them with
 \section{Tables}{
 A table is a data frame whose exact columns are \code{bigq} and whose many-digit
 ones are \code{mpfr}. They keep their digits in dplyr, tibble,
-\code{knitr::kable} and \code{write.csv}. \code{broom::tidy} turns a test into a
-row, or into a row for each endpoint. Any result can be kept with
+\code{knitr::kable} and \code{write.csv}. Any result can be kept with
 \code{saveRDS}.
+}
+\section{Results of tests}{
+\code{print} cuts long lists short, and \code{summary} does not. \code{confint}
+gives the bounds or intervals of the endpoints or comparisons, at the test's own
+level unless \code{level} asks for another. \code{as.data.frame} and
+\code{broom::tidy} give a row for each of them, and \code{broom::glance} one row.
 }
 \section{Pictures}{
 \code{plot()} draws a law, with \code{observed} marked; weights; a table; and a
 test. For a test, \code{which} chooses among \code{"scatter"} (a two-column sign
 test), \code{"regions"} (an intersection-union test of two samples),
-\code{"forest"} (a test of each endpoint), \code{"law"} (the null law) and
+\code{"forest"} (endpoints, comparisons or a restricted estimate), \code{"law"} (the null law) and
 \code{"pvalues"}; the default is the first that the result has. It takes
 \code{main}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim}, \code{col} and
 other graphical parameters.
