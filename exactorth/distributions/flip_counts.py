@@ -60,7 +60,10 @@ class BinomialCounts(Counts):
 
 
 class WalkCounts(Counts):
-    """The most of m untied mixed rows that one direction keeps positive: (2x - m + 1)² C(m, x) / (x + 1)."""
+    """The most of m untied mixed rows that one direction keeps positive: (2x - m + 1)² C(m, x) / (x + 1).
+
+    These are the differences of F in Theorem 2.2 of Larocque and Labarre (2002).
+    """
 
     def __init__(self, size: int) -> None:
         self.size = size

@@ -1,4 +1,4 @@
-"""The rejection regions of Saikali and Berger's Tests R and S, for floats or Fractions."""
+"""The rejection regions of Tests R and S, for floats or Fractions. Numbers refer to Saikali and Berger (2002)."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -32,13 +32,13 @@ def _step(pvalues: Array, alpha: Level) -> Array:
 
 
 def _in_rectangles(first: Array, second: Array, alpha: Level) -> Array:
-    """Both p-values lie between the same two multiples of alpha, and neither exceeds 1/2."""
+    """Both p-values lie between the same two multiples of alpha, and neither exceeds 1/2: R^j in section 3.2.3."""
     in_one_square = _step(first, alpha) == _step(second, alpha)
     return np.asarray(in_one_square & (2 * np.maximum(first, second) <= 1))
 
 
 def _in_smooth_set(first: Array, second: Array, alpha: Level) -> Array:
-    """The set (12), in terms of p-values: the corner, the diagonal band, and two small triangles."""
+    """The set (12), in terms of p-values: the corner A_0, the diagonal band A_a, and the two triangles A_b."""
     low, high = np.minimum(first, second), np.maximum(first, second)
     in_corner = high <= alpha
     in_band = 2 * (high - low) <= alpha
@@ -54,7 +54,7 @@ PAIR_REGIONS: dict[str, Callable[[Array, Array, Level], Array]] = {
 
 
 def rejects(pvalues: Array, method: str, alpha: Level) -> Array:
-    """Test R or S for p-values along the first axis: in pairs, and a t test for one left over."""
+    """Test R or S for p-values along the first axis: in pairs, and a t test for one left over, as in section 3.1."""
     paired = len(pvalues) // 2 * 2
     pairs = PAIR_REGIONS[method](pvalues[:paired:2], pvalues[1:paired:2], alpha)
     return np.asarray(pairs.all(axis=0) & (pvalues[paired:] <= alpha).all(axis=0))

@@ -17,7 +17,10 @@ _LIFT = 500
 
 
 class SignLaw(DiscreteLaw):
-    """The mixed rows' contribution to S, plus a fair coin for each other row."""
+    """The mixed rows' contribution to S, plus a fair coin for each other row.
+
+    That is X + Y in Theorem 2.1 of Larocque and Labarre (2002).
+    """
 
     def __init__(self, n: int, mixed: Counts) -> None:
         limits.DISCRETE_ROWS.check(n, "use a normal approximation")

@@ -93,7 +93,7 @@ class TwoSidedChiBarSquare(ContinuousLaw):
     def _mass(self, kit: Kit, x: Any, upper: bool) -> Any:
         if self._rho:
             return self._correlated_mass(kit, x, upper)
-        # Given m positive coordinates, the two statistics are independent χ²_m and χ²_{k-m}.
+        # Given m positive coordinates, the two statistics are independent χ²_m and χ²_{k-m}: Yeh's (2.12).
         k = self._k
         tails = kit.chi_square_tails(range(k + 1), x, upper)
         if upper:

@@ -1,4 +1,7 @@
-"""How each intersection-union method makes one p-value, or one decision, of several t statistics."""
+"""How each intersection-union method makes one p-value, or one decision, of several t statistics.
+
+Sections and equations are those of Saikali and Berger (2002).
+"""
 
 import math
 from collections.abc import Sequence
@@ -42,13 +45,17 @@ def sample_size(comparison: Comparison) -> int:
 
 
 def likelihood_ratio(comparison: Comparison) -> float:
+    """λ_i = (1 + t² / (n - 1))^(-n/2) for a positive t, and otherwise 1: section 2.1."""
     if comparison.difference < 0:
         return 1.0
     return math.exp(-sample_size(comparison) / 2 * math.log1p(nearest_float(comparison.ratio)))
 
 
 def _lrt_tails(kit: Kit, comparisons: Sequence[Comparison]) -> list[Value]:
-    """For each size of sample, the chance that it alone gives a likelihood ratio as small as the largest seen."""
+    """For each size of sample, the chance that it alone gives a likelihood ratio as small as the largest seen.
+
+    The largest of these is at most alpha just where (5) rejects.
+    """
     found = []
     for size in sorted(set(map(sample_size, comparisons))):
         ratio = min(matching_ratio(kit, comparison.ratio, sample_size(comparison), size) for comparison in comparisons)
@@ -57,7 +64,7 @@ def _lrt_tails(kit: Kit, comparisons: Sequence[Comparison]) -> list[Value]:
 
 
 def _combined_pvalue(comparisons: Sequence[Comparison], method: str, digits: Digits) -> Precise:
-    """The p-value of the min test or the likelihood-ratio test, which is the largest of several tails."""
+    """The p-value of the min test (6) or the likelihood-ratio test (5), which is the largest of several tails."""
     if method == "lrt" and any(comparison.difference <= 0 for comparison in comparisons):
         return evaluate(lambda kit: 1, digits)
 

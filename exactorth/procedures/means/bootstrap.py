@@ -22,7 +22,7 @@ from exactorth.results.pvalues import PValue, resample_blocks, simulated_pvalue
 from exactorth.results.result import TestResult
 
 STATISTICS = {"lrt": PERLMAN, "uit": SEN_TSAI}
-"""The rule whose ratio each choice of `statistic` resamples."""
+"""The rule whose ratio each choice of `statistic` resamples, as in section 3 of Larocque and Labarre (2002)."""
 _TITLES = {"lrt": "Bootstrap likelihood-ratio test", "uit": "Bootstrap union-intersection test"}
 _ROUNDING = 1e-12
 _LONGEST_REMEMBERED = 1000
@@ -89,7 +89,10 @@ class _Bootstrap:
 def _resampled(
     sample: Sample, summary: Summary, statistic: Callable[[Summary], Array], centre: Array, n_resamples: int, rng: Seed
 ) -> tuple[PValue, dict[str, object]]:
-    """Resample the rows, moved to the mean `centre`."""
+    """Resample the rows, moved to the mean `centre`: steps 2 to 6 of Minhajuddin et al., in sections 2 and 5.
+
+    Their step 5 counts only the resamples that exceed the statistic. Here ties count too.
+    """
     draws, generator = read_resamples(n_resamples), read_generator(rng)
     parameters = summary.size_parameters() | {"n_resamples": draws}
     if statistic(summary)[0] == 0:

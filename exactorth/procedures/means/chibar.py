@@ -34,6 +34,7 @@ _SYMBOL = "chi-bar-square"
 
 
 def two_sided_statistic(summary: Summary) -> Array:
+    """The larger of the two one-sided statistics: Yeh (1968), equations (2.5) to (2.7)."""
     return np.asarray(np.maximum(summary.explained, _reversed(summary).explained))
 
 
@@ -78,7 +79,10 @@ def _reach_by_direction(cov: Array, c: float, draws: int, rng: np.random.Generat
 
 
 def _simulated_two_sided(cov: Array, statistic: Fraction, draws: int, rng: np.random.Generator) -> PValue:
-    """Yeh's decomposition: twice the one-sided tail, which is exact, less the chance that both statistics reach c."""
+    """Yeh's decomposition: twice the one-sided tail, which is exact, less the chance that both statistics reach c.
+
+    That is the first step in the proof of his (2.12), and the one-sided tail is Kudô's, his (2.11).
+    """
     if not statistic:
         return PValue(1.0, None, "monte-carlo", (1.0, 1.0))
     c = nearest_float(statistic)

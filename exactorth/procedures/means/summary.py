@@ -90,7 +90,7 @@ class Summary:
 
     @property
     def perlman(self) -> Array:
-        """U = M / (1 + |x - m|²)."""
+        """U = M / (1 + |x - m|²): Minhajuddin et al., equations (2) and (3)."""
         return np.asarray(self.explained / (1 + self.distance))
 
     @property
@@ -107,13 +107,13 @@ class Summary:
 
     @property
     def depth(self) -> Array:
-        """D, the squared distance from inside the orthant to its edge; zero outside."""
+        """D, the squared distance from inside the orthant to its edge, or zero: Minhajuddin et al., equation (5)."""
         least = self.signed_ratios.min(axis=0)
         return np.asarray(np.abs(least) * (least > 0))
 
     @property
     def nearest_edge(self) -> Array:
-        """The mean, moved to the nearest point at which one coordinate is zero."""
+        """The mean, moved to the nearest point at which one coordinate is zero: π in their section 5, step 2."""
         column = self.signed_ratios.argmin(axis=0)
         stack = np.arange(self.mean.shape[1])
         step = self.mean[column, stack] / self.scatter[column, column, stack]

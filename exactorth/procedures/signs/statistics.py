@@ -1,6 +1,8 @@
 """The mixed rows' contribution to S, in two columns by a sweep and in more by cells.
 
 A row is mixed if it has a positive and a negative entry. The others count for every direction, or for none.
+S is the largest count (3) over the directions (6) of Larocque and Labarre (2002). Their mixed rows are those of the
+quadrants II and IV in (7), and this contribution is their X.
 """
 
 from abc import ABC, abstractmethod
@@ -72,7 +74,7 @@ class MixedRows(ABC):
 
 
 class Sweep(MixedRows):
-    """Two columns: the direction turns through the quadrant, and passes the rows' lines one by one."""
+    """Two columns: the direction turns through the quadrant, and passes the rows' lines at the angles (8)."""
 
     def __init__(self, rows: Array) -> None:
         lines = group_by_line(rows)

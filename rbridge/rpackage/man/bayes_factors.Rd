@@ -73,3 +73,4 @@ bayes_factors(fit, c(up = "grouptrt1 < groupctrl < grouptrt2"))
 fit <- lm(Fertility ~ ., swiss)
 bayes_factors(fit, "Education < Examination < 0", standardize = TRUE)
 }
+\concept{bain}

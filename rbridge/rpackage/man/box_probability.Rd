@@ -67,3 +67,5 @@ box_probability(diag(5) + 1, lower = -1, upper = 3)
 box_probability(cor(iris[1:4]), -9, 9, df = 20, outside = TRUE, digits = 20)
 box_probability(diag(2) + 1, upper = rbind(c(0, 0), c(1, Inf)))
 }
+\concept{pmvnorm}
+\concept{pmvt}

@@ -73,3 +73,5 @@ Kudo (1963), Biometrika 50, 403-418.
 x <- cbind(a = c(1.5, 0.5), b = c(-0.5, -0.5))
 chibar_test(x, cov = diag(2))
 }
+\concept{Kudo}
+\concept{Yeh}

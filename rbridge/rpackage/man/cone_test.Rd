@@ -101,3 +101,9 @@ cone_test(fit, constraints = "dose0.5 < (dose1, dose2)", type = "C")
 counts <- glm(breaks ~ 0 + tension, poisson, warpbreaks)
 cone_test(counts, "tensionL > tensionM > tensionH", statistic = "lrt")
 }
+\concept{Bartholomew}
+\concept{Kudo}
+\concept{Wolak}
+\concept{Kodde and Palm}
+\concept{Cox and Shi}
+\concept{order restrictions}

@@ -69,3 +69,8 @@ fit <- lm(breaks ~ tension + wool, warpbreaks)
 contrast_test(fit, factor = "tension", alternative = "less")
 contrast_test(weight ~ group, data = PlantGrowth, contrasts = "tukey")
 }
+\concept{Dunnett}
+\concept{Tukey}
+\concept{Williams}
+\concept{Marcus}
+\concept{multiple comparisons}

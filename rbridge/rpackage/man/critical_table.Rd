@@ -47,3 +47,8 @@ A data frame. Exact columns are \code{bigq}, and many-digit ones \code{mpfr}.
 critical_table("two-sided", k = 2:3, alpha = c(0.05, 0.01), digits = 20)
 critical_table("order", shape = c(2, 3), alpha = 0.05, prove = TRUE)
 }
+\concept{Dunnett}
+\concept{Tukey}
+\concept{Williams}
+\concept{Bartholomew}
+\concept{studentised range}

@@ -83,3 +83,4 @@ max_t_test(cbind(mpg, wt) ~ am, data = mtcars, direction = c(-1, 1))
 max_t_test(cbind(mpg, wt) ~ am, data = mtcars, direction = c(-1, 1),
            method = "permutation", ranks = TRUE, rng = 1)
 }
+\concept{Westfall and Young}

@@ -71,3 +71,7 @@ Laska and Meisner (1989), Biometrics 45, 1139-1151.
 two <- subset(diabetes(), group != "overt")
 min_test(cbind(glucose, sspg) ~ group, data = two)
 }
+\concept{TOST}
+\concept{equivalence}
+\concept{non-inferiority}
+\concept{co-primary endpoints}

@@ -79,3 +79,5 @@ if (requireNamespace("nlme", quietly = TRUE)) {
   variance_component_test(slopes, intercepts)
 }
 }
+\concept{Self and Liang}
+\concept{Stram and Lee}
