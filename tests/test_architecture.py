@@ -1,6 +1,8 @@
 """Imports follow the order that docs/architecture.md states."""
 
 import ast
+import re
+from collections import Counter
 
 import pytest
 
@@ -119,3 +121,10 @@ def test_no_part_reads_the_underscore_names_of_another(part):
     foreign = {"_mpf_", "_prec", "_fields", "_getframe", "_exit", "_TYPEOF"}
     defined, read = private_names(part)
     assert read - defined - foreign == set()
+
+
+def test_no_two_r_files_define_one_name():
+    # R's files share one namespace, and the last definition wins in silence.
+    sources = [path.read_text() for path in (ROOT / "rbridge/rpackage/R").glob("*.R")]
+    names = Counter(name for source in sources for name in re.findall(r"^([\w.]+) <- ", source, re.MULTILINE))
+    assert [name for name, count in names.items() if count > 1] == []

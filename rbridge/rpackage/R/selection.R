@@ -1,7 +1,7 @@
 # What goric and bayes_factors need of a fit, and their tables on the way back
 # to Python.
 
-encode_design <- function(fit, rss) {
+encode_model_matrix <- function(fit, rss) {
   design <- if_available(stats::model.matrix(fit))
   if (NROW(design) != length(fit$residuals)) {
     refuse("the data of the fit cannot be found; fit it with model = TRUE")
@@ -28,7 +28,7 @@ record_to_weigh <- function(record, fit, name, arguments) {
   } else if (inherits(fit, "lm") && !is.null(record[["rss"]])) {
     may_have_groups <- name == "bayes_factors" && length(fit$contrasts) == 1
     if (standardize || may_have_groups) {
-      record$further$design <- encode_design(fit, record$rss)
+      record$further$design <- encode_model_matrix(fit, record$rss)
     }
   }
   record
