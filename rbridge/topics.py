@@ -22,7 +22,9 @@ TOPICS: Mapping[str, Mapping[str, str]] = {
         ),
         "Every endpoint is better": "modified_bootstrap_test intersection_union_test intersection_union_pvalues",
         "Any change": "hotelling_test hodges_test blumen_test",
-        "Results and pictures": "TestResult forest_plot null_law sign_scatter goric_weights posterior_probabilities panels",
+        "Results and pictures": (
+            "TestResult forest_plot null_law sign_scatter goric_weights posterior_probabilities panels"
+        ),
         "Data, progress and errors": (
             "diabetes report_progress ExactorthError InputError LimitError PrecisionError ExactorthWarning"
         ),

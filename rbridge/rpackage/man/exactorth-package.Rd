@@ -78,7 +78,8 @@ probabilities behind them: in exact fractions, or to any number of digits.
 \item{Results and pictures}{\code{\link{forest_plot}},
   \code{\link{null_law}},
   \code{\link{sign_scatter}},
-  \code{\link{goric_weights}}}
+  \code{\link{goric_weights}},
+  \code{\link{posterior_probabilities}}}
 \item{Data, progress and errors}{\code{\link{diabetes}},
   \code{\link{report_progress}}}
 }}
