@@ -1,5 +1,6 @@
 """`exactorth goric`, `exactorth bayes-factors` and `exactorth combine-evidence`."""
 
+import functools
 import itertools
 import os
 import re
@@ -11,12 +12,10 @@ import exactorth
 from exactorth.cli import files
 from exactorth.cli.options import (
     TABLE_FORMATS,
-    description,
+    command,
     emit,
     file_options,
-    forwarded,
     given,
-    output_options,
     plot_option,
     save_figure,
 )
@@ -30,6 +29,26 @@ _NAMED = re.compile(r"([^<>=≤≥:`]+):\s(.*)", re.DOTALL)
 _OF_BAYES_FACTORS = ("fit", "complexity", "bf_unconstrained", "bf_complement", "bf_se")
 _NUMERIC_COLUMNS = ("loglik", "penalty", "criterion", "penalty_se", *_OF_BAYES_FACTORS)
 _CLOSED_FORM = re.compile(r"[/*(]pi\b")
+_PLOT = plot_option("the support for each hypothesis")
+_QUESTION_OPTIONS = [
+    click.Option(["--cov"], metavar="FILE", required=True, help="The file of the estimate's covariance."),
+    click.Option(
+        ["--hypothesis"],
+        multiple=True,
+        required=True,
+        help='Such as "a < b < c", or with a name "rising: a < b < c"; may be repeated.',
+    ),
+    *file_options(),
+    _PLOT,
+]
+_question_command = functools.partial(
+    command,
+    without=["estimate", "hypotheses", "standardize"],
+    formats=TABLE_FORMATS,
+    remark="\nFILE holds the estimate, as one row or column.",
+)
+_CRITERION = click.Option(["--criterion"], help="gorica (the default), or goricac for a small sample, with --n.")
+_SIZES = ListOption(["--n"], "The size of the sample, or of each group, separated by commas.", as_list=True)
 
 
 def _report(table: exactorth.Table, format: str, output: str | None, plot: str | None) -> None:
@@ -54,14 +73,16 @@ def _named_hypotheses(options: tuple[str, ...]) -> dict[str, str]:
     return hypotheses
 
 
-def _goric(
+@_question_command(exactorth.goric, _CRITERION, *_QUESTION_OPTIONS)
+def goric(
     file: str, hypothesis: tuple[str, ...], format: str, output: str | None, plot: str | None, **options: Any
 ) -> None:
     estimate, matrix = files.take_estimate(file, options)
     _report(exactorth.goric(estimate, matrix, _named_hypotheses(hypothesis), **given(options)), format, output, plot)
 
 
-def _bayes_factors(
+@_question_command(exactorth.bayes_factors, _SIZES, *_QUESTION_OPTIONS)
+def bayes_factors(
     file: str, hypothesis: tuple[str, ...], format: str, output: str | None, plot: str | None, **options: Any
 ) -> None:
     estimate, matrix = files.take_estimate(file, options)
@@ -86,7 +107,16 @@ def _read_study(path: str, options: FileOptions) -> dict[str, list[str]]:
     return columns
 
 
-def _combine(file: tuple[str, ...], format: str, output: str | None, plot: str | None, **options: Any) -> None:
+@command(
+    exactorth.combine_evidence,
+    click.Argument(["file"], nargs=-1, required=True),
+    *(option for option in file_options() if isinstance(option, click.Option)),
+    _PLOT,
+    without=["tables"],
+    formats=TABLE_FORMATS,
+    remark="\nEach FILE holds one study, as --format csv writes it.",
+)
+def combine_evidence(file: tuple[str, ...], format: str, output: str | None, plot: str | None, **options: Any) -> None:
     reading = files.take_file_options(options)
     tables = {path: _read_study(path, reading) for path in dict.fromkeys(file)}
     for one, other in itertools.combinations(file, 2):
@@ -95,51 +125,3 @@ def _combine(file: tuple[str, ...], format: str, output: str | None, plot: str |
         if tables[one] == tables[other]:
             warn(f"{one} and {other} hold the same table, and count as two studies; if they are one, give one")
     _report(exactorth.combine_evidence(tables, **given(options)), format, output, plot)
-
-
-_QUESTION_OPTIONS = [
-    click.Option(["--cov"], metavar="FILE", required=True, help="The file of the estimate's covariance."),
-    click.Option(
-        ["--hypothesis"],
-        multiple=True,
-        required=True,
-        help='Such as "a < b < c", or with a name "rising: a < b < c"; may be repeated.',
-    ),
-]
-_RESULT_OPTIONS = [plot_option("the support for each hypothesis"), *output_options(TABLE_FORMATS)]
-
-goric = click.Command(
-    "goric",
-    callback=_goric,
-    help=description(exactorth.goric) + "\nFILE holds the estimate, as one row or column.",
-    params=[
-        *_QUESTION_OPTIONS,
-        click.Option(["--criterion"], help="gorica (the default), or goricac for a small sample, with --n."),
-        *forwarded(exactorth.goric, "rival", "n", "digits"),
-        *file_options(),
-        *_RESULT_OPTIONS,
-    ],
-)
-bayes_factors = click.Command(
-    "bayes-factors",
-    callback=_bayes_factors,
-    help=description(exactorth.bayes_factors) + "\nFILE holds the estimate, as one row or column.",
-    params=[
-        *_QUESTION_OPTIONS,
-        ListOption(["--n"], "The size of the sample, or of each group, separated by commas.", as_list=True),
-        *forwarded(exactorth.bayes_factors, "fraction", "rival", "digits"),
-        *file_options(),
-        *_RESULT_OPTIONS,
-    ],
-)
-combine_evidence = click.Command(
-    "combine-evidence",
-    callback=_combine,
-    help=description(exactorth.combine_evidence) + "\nEach FILE holds one study, as --format csv writes it.",
-    params=[
-        click.Argument(["file"], nargs=-1, required=True),
-        *forwarded(exactorth.combine_evidence, "method"),
-        *(option for option in file_options() if isinstance(option, click.Option)),
-        *_RESULT_OPTIONS,
-    ],
-)
