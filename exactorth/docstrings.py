@@ -24,6 +24,7 @@ _SHARED = {
     "n_resamples": "The number of resamples, where anything is simulated.",
     "rng": "A seed for whatever is simulated. One seed gives one answer.",
     "alpha": "The level of the test.",
+    "power": "The power wanted.",
     "jobs": "The number of processes to use.",
     "scheduler": "The address of a Dask scheduler to send the work to.",
     "prove": "Whether to prove the digits in interval arithmetic, which is slower.",
@@ -57,16 +58,26 @@ def listing(**lists: Iterable[str]) -> Callable[[Function], Function]:
     return fill
 
 
-def with_shared_parameters(function: Function) -> Function:
+def _entries(function: object) -> list[tuple[str, str]]:
+    sections = (inspect.cleandoc(function.__doc__ or "") + "\n").partition(_HEADING)[2]
+    return _ENTRY.findall(_cut_at_next_section(sections)[0])
+
+
+def with_shared_parameters(function: Function, *sources: Callable[..., object]) -> Function:
     """Complete the Parameters section, in the order of the signature, and keep the sections after it."""
     if function.__doc__ is None:
         return function
     prose, sections = _cut_at_next_section(inspect.cleandoc(function.__doc__) + "\n")
-    own_entries = ""
     if sections.startswith(_HEADING):
-        own_entries, sections = _cut_at_next_section(sections.removeprefix(_HEADING))
+        sections = _cut_at_next_section(sections.removeprefix(_HEADING))[1]
     described = {name: f"    {text}\n" for name, text in _SHARED.items()}
-    described.update(_ENTRY.findall(own_entries))
+    for source in (*sources, function):
+        described.update(_entries(source))
     entries = "".join(f"{name}\n{described[name]}" for name in inspect.signature(function).parameters)
     function.__doc__ = f"{prose.rstrip()}\n\n{_HEADING}{entries}\n{sections}"
     return function
+
+
+def with_parameters_of(source: Callable[..., object]) -> Callable[[Function], Function]:
+    """The same for a function that describes only the arguments in which it differs from `source`."""
+    return lambda function: with_shared_parameters(function, source)

@@ -1,148 +1,171 @@
-"""Curves of exact power. Each takes the arguments of the function whose answer it marks."""
+"""Pictures that compare tests: where each rejects, and how often it did in a study."""
 
-import inspect
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+import itertools
+import math
+from collections.abc import Mapping
+from typing import Any
 
-from exactorth.arithmetic.aliases import DataLike, NumberLike, VectorLike
-from exactorth.docstrings import Function, with_shared_parameters
-from exactorth.plots import planning
-from exactorth.plots.drawing import draw
-from exactorth.power.chibar import chibar_power, chibar_sample_size
-from exactorth.power.coprimary import coprimary_power, coprimary_sample_size
+import numpy as np
+from scipy import special
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.conversions import nearest_float
+from exactorth.arithmetic.float_kit import FLOATS
+from exactorth.distributions.rejection_regions import read_method
+from exactorth.distributions.student import lrt_cutoffs
+from exactorth.docstrings import with_shared_parameters
+from exactorth.errors import InputError
+from exactorth.inputs.arguments import as_list, read_count
+from exactorth.inputs.containers import is_mapping, take_apart
+from exactorth.inputs.labelled import read_entries, read_vector
+from exactorth.plots.drawing import picture
+from exactorth.plots.layers import BLUE, COLOURS, Panel, layer, panel
+from exactorth.results.table import Table
 
-
-def _with_parameters_of(source: Callable[..., object]) -> Callable[[Function], Function]:
-    def describe(curve: Function) -> Function:
-        if source.__doc__ and curve.__doc__:
-            parameters = source.__doc__[source.__doc__.index("Parameters\n") : source.__doc__.index("Returns\n")]
-            curve.__doc__ = inspect.cleandoc(curve.__doc__).replace("Returns\n", f"{parameters}Returns\n")
-        return with_shared_parameters(curve)
-
-    return describe
-
-
-@_with_parameters_of(chibar_power)
-def chibar_power_curve(
-    mean: VectorLike,
-    cov: DataLike,
-    constraints: DataLike | None = None,
-    *,
-    alpha: NumberLike = 0.05,
-    df_error: NumberLike | None = None,
-) -> "Figure":
-    """The exact power of the chi-bar-square test, from the null hypothesis to twice as far as `mean`.
-
-    Returns
-    -------
-    Figure
-        A matplotlib figure.
-
-    See Also
-    --------
-    chibar_power
-
-    Examples
-    --------
-    >>> plots.chibar_power_curve([2, 1], [[1, 0.5], [0.5, 1]]).axes[0].get_title()
-    'Power of the chi-bar-square test, alpha = 0.05'
-    """
-    return draw(planning.chibar_power_curve(mean, cov, constraints, alpha=alpha, df_error=df_error))
+_LEAST_DRAWN_LEVEL = 1e-100
+_MOST_RECTANGLES = 500
 
 
-@_with_parameters_of(chibar_sample_size)
-def chibar_sample_size_curve(
-    effect: VectorLike,
-    cov: DataLike,
-    constraints: DataLike | None = None,
-    *,
-    power: NumberLike = 0.8,
-    alpha: NumberLike = 0.05,
-    variance: str = "known",
-) -> "Figure":
-    """The exact power of the chi-bar-square test against the number of observations, with the number needed marked.
+def _region_outlines(alpha: float) -> dict[str, list[list[tuple[float, float]]]]:
+    """Polygons in the plane of the two p-values."""
+    edges = np.minimum(np.arange(math.ceil(min(0.5 / alpha, _MOST_RECTANGLES)) + 1) * alpha, 0.5)
+    squares = [[(a, a), (a, b), (b, b), (b, a)] for a, b in itertools.pairwise(edges)]
+    band = [(alpha, alpha), (alpha, 1.5 * alpha), (0.5 - alpha / 2, 0.5)]
+    triangle = [(alpha, 0.5 - alpha / 2), (alpha, 0.5), (1.5 * alpha, 0.5)]
+    mirrored = [[(b, a) for a, b in reversed(shape)] for shape in (band, triangle)]
+    return {
+        "min": squares[:1],
+        "rectangle": squares,
+        "smooth": [squares[0], [*band, (0.5, 0.5), *mirrored[0]], triangle, mirrored[1]],
+    }
+
+
+@picture
+@with_shared_parameters
+def rejection_regions(n: Any, alpha: Any = 0.05) -> list[Panel]:
+    """Where the min test, the likelihood-ratio test and Tests R and S reject, for two samples.
+
+    Parameters
+    ----------
+    n
+        The sizes of the two samples.
 
     Returns
     -------
     Figure
-        A matplotlib figure.
+        A panel for each test, in the plane of the two t statistics.
 
     See Also
     --------
-    chibar_sample_size
+    intersection_union_test, intersection_union_power
 
     Examples
     --------
-    >>> plots.chibar_sample_size_curve([0.4, 0.2], [[1, 0.5], [0.5, 1]]).axes[0].get_xlabel()
-    'observations'
+    >>> len(plots.rejection_regions([40, 2]).axes)
+    4
     """
-    return draw(
-        planning.chibar_sample_size_curve(effect, cov, constraints, power=power, alpha=alpha, variance=variance)
-    )
+    sizes = list(read_entries(n, "n", lambda size, name: read_count(size, name, 2)).values)
+    level = float(read_method("min", alpha)[1])
+    if level < _LEAST_DRAWN_LEVEL:
+        raise InputError("alpha is below 1e-100, where the regions cannot be drawn")
+    if len(sizes) not in (1, 2):
+        raise InputError(f"n has {len(sizes)} entries; the regions are drawn for two samples")
+    sizes *= 2 // len(sizes)
+    dfs = np.array(sizes, float) - 1
+    cutoffs = np.sqrt(dfs * np.array(lrt_cutoffs(FLOATS, sizes, level)))
+    far = 1.5 * cutoffs
 
+    def in_t(polygon: list[tuple[float, float]]) -> Array:
+        path = np.concatenate([np.linspace(a, b, 40) for a, b in itertools.pairwise([*polygon, polygon[0]])])
+        return np.asarray(np.minimum(-special.stdtrit(dfs, np.maximum(path, level * 1e-9)), far).T)
 
-@_with_parameters_of(coprimary_power)
-def coprimary_power_curve(
-    n: VectorLike,
-    effect: VectorLike,
-    rho: NumberLike | DataLike = 0,
-    *,
-    alpha: NumberLike = 0.025,
-    ratio: NumberLike = 1,
-    goal: str = "all",
-    variance: str = "known",
-) -> "Figure":
-    """The power of a two-arm trial with several endpoints against the first arm's size, with the largest `n` marked.
-
-    Returns
-    -------
-    Figure
-        A matplotlib figure.
-
-    See Also
-    --------
-    coprimary_power
-
-    Examples
-    --------
-    >>> plots.coprimary_power_curve(87, [0.47, 0.48], 0.5).axes[0].get_title()
-    'Power on all endpoints, one-sided alpha = 0.025'
-    """
-    return draw(planning.coprimary_power_curve(n, effect, rho, alpha=alpha, ratio=ratio, goal=goal, variance=variance))
-
-
-@_with_parameters_of(coprimary_sample_size)
-def coprimary_sample_size_curve(
-    effect: VectorLike,
-    rho: NumberLike | DataLike = 0,
-    *,
-    power: NumberLike = 0.8,
-    alpha: NumberLike = 0.025,
-    ratio: NumberLike = 1,
-    goal: str = "all",
-    variance: str = "known",
-) -> "Figure":
-    """The power of a two-arm trial with several endpoints against its size, with the size that it needs marked.
-
-    Returns
-    -------
-    Figure
-        A matplotlib figure.
-
-    See Also
-    --------
-    coprimary_sample_size
-
-    Examples
-    --------
-    >>> plots.coprimary_sample_size_curve([0.47, 0.48], 0.5).axes[0].get_xlabel()
-    'size of each arm'
-    """
-    return draw(
-        planning.coprimary_sample_size_curve(
-            effect, rho, power=power, alpha=alpha, ratio=ratio, goal=goal, variance=variance
+    shapes = {name: list(map(in_t, polygons)) for name, polygons in _region_outlines(level).items()}
+    shapes["lrt"] = [np.array([cutoffs, [cutoffs[0], far[1]], far, [far[0], cutoffs[1]]]).T]
+    titles = {"min": "Min test", "lrt": "Likelihood-ratio test", "rectangle": "Test R", "smooth": "Test S"}
+    return [
+        panel(
+            f"{title}, alpha = {level:g}",
+            f"t of sample 1 (n = {sizes[0]})",
+            f"t of sample 2 (n = {sizes[1]})",
+            [layer("area", shape[0], shape[1], BLUE) for shape in shapes[name]],
+            xlim=[0, far[0]],
+            ylim=[0, far[1]],
         )
-    )
+        for name, title in titles.items()
+        if name != "smooth" or level <= 0.25
+    ]
+
+
+def _study_columns(study: object) -> Mapping[Any, Any]:
+    """A study may come back from a file or from R, as a mapping or a frame."""
+    if isinstance(study, Table):
+        return study.to_dict()
+    if is_mapping(study):
+        return study
+    cells = take_apart(study, "study")
+    return dict(zip(cells.labels.texts, cells.columns, strict=False))
+
+
+def _floats(values: object, name: str) -> Array:
+    return np.array([nearest_float(value) for value in read_vector(values, name).values])
+
+
+@picture
+def power_curves(study: Any) -> list[Panel]:
+    """Simulated power: a curve for each test, and a panel for each direction of shift.
+
+    Parameters
+    ----------
+    study
+        The result of `simulate_power`.
+
+    Returns
+    -------
+    Figure
+        Power against the length of the shift, with bars of two standard errors.
+
+    See Also
+    --------
+    simulate_power, chibar_power_curve
+
+    Examples
+    --------
+    >>> study = simulate_power("sign", n=20, shift=[[0, 0], [0.5, 0.5]], n_sim=100, rng=1)
+    >>> plots.power_curves(study).axes[0].get_title()
+    'Power along (0.71, 0.71)'
+    """
+    columns = _study_columns(study)
+    if not {"test", "shift", "power", "se"} <= set(columns):
+        raise InputError("study is not the result of simulate_power; it needs the columns test, shift, power and se")
+    shifts = [_floats(s.split(",") if isinstance(s, str) else s, "shift") for s in as_list(columns["shift"])]
+    tests = np.array(as_list(columns["test"]))
+    powers, errors = _floats(columns["power"], "power"), _floats(columns["se"], "se")
+    lengths = np.array([np.linalg.norm(shift) * (-1 if shift.sum() < 0 else 1) for shift in shifts])
+    # Shifts on one line through the origin share a panel, and the origin is on all of them.
+    rays = [
+        ", ".join(f"{v + 0.0:.2g}" for v in shift / length) if length else ""
+        for shift, length in zip(shifts, lengths, strict=True)
+    ]
+    panels = []
+    for ray in dict.fromkeys(filter(None, rays)) or [""]:
+        layers = []
+        for test, colour in zip(dict.fromkeys(tests.tolist()), itertools.cycle(COLOURS)):
+            chosen = np.flatnonzero((tests == test) & np.isin(rays, [ray, ""]))
+            chosen = chosen[lengths[chosen].argsort()]
+            layers += [
+                layer("line", lengths[chosen], powers[chosen], colour, test),
+                layer("points", lengths[chosen], powers[chosen], colour),
+            ]
+            layers += [
+                layer("line", [lengths[i]] * 2, powers[i] + errors[i] * np.array([-2, 2]), colour) for i in chosen
+            ]
+        panels.append(
+            panel(
+                f"Power along ({ray})" if ray else "Size",
+                "length of the shift",
+                "power, ± 2 standard errors",
+                layers,
+                ylim=[0, 1.02],
+            )
+        )
+    return panels

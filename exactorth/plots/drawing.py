@@ -1,12 +1,18 @@
 """Draw a picture's panels with matplotlib."""
 
+import functools
+import inspect
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ParamSpec
 
 from exactorth.errors import InputError
+from exactorth.plots.layers import Panel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+Arguments = ParamSpec("Arguments")
 
 
 def _literal(text: str) -> str:
@@ -58,3 +64,14 @@ def draw(panels: list[dict[str, Any]]) -> "Figure":
     if panels[0].get("stacked") and any(layer["label"] for panel in panels for layer in panel["layers"]):
         figure.legend(fontsize="small", loc="outside lower right", ncols=2)
     return figure
+
+
+def picture(function: Callable[Arguments, list[Panel]]) -> Callable[Arguments, "Figure"]:
+    """The public form of a function that gives panels: it draws them."""
+
+    @functools.wraps(function)
+    def drawn(*args: Arguments.args, **kwargs: Arguments.kwargs) -> "Figure":
+        return draw(function(*args, **kwargs))
+
+    vars(drawn)["__signature__"] = inspect.signature(function).replace(return_annotation="Figure")
+    return drawn

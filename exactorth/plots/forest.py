@@ -10,6 +10,7 @@ import numpy as np
 from exactorth.arithmetic.conversions import shown
 from exactorth.arithmetic.printing import short_text
 from exactorth.errors import InputError
+from exactorth.plots.drawing import picture
 from exactorth.plots.layers import BLUE, GREY, RED, Layer, Panel, layer, panel
 from exactorth.results.result import TestResult
 from exactorth.results.table import Table
@@ -137,7 +138,36 @@ def _constrained_panels(result: TestResult) -> list[Panel]:
     return [_estimates_panel(rows[group]) for group in groups]
 
 
+@picture
 def forest_plot(result: TestResult, *, subject: str | None = None) -> list[Panel]:
+    """Each endpoint's or comparison's estimate with its confidence interval, in the data's units.
+
+    A grey line marks zero, and a dashed one a margin. Endpoints whose scales differ get a panel each. For a test
+    without intervals, the rows show p-values, adjusted where the test adjusts them. For a test of constraints they
+    show the free and the restricted estimate.
+
+    Parameters
+    ----------
+    result
+        The result of a test that has `endpoints`, `comparisons` or a restricted estimate.
+    subject
+        What the estimates are, for the axis: such as "drug minus placebo".
+
+    Returns
+    -------
+    Figure
+        The first row is at the top.
+
+    See Also
+    --------
+    max_t_test, min_test, closed_test
+
+    Examples
+    --------
+    >>> result = min_test({"pain": [1, 2, 4, 3], "sleep": [2, -1, 3, 1]})
+    >>> [label.get_text() for label in plots.forest_plot(result).axes[0].get_yticklabels()]
+    ['sleep', 'pain']
+    """
     if subject is not None and not isinstance(subject, str):
         raise InputError(f"subject is {shown(subject)}; give text")
     if isinstance(result, TestResult) and result.free_estimate is not None:

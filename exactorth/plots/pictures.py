@@ -1,36 +1,26 @@
-"""What each picture shows, as plain data that matplotlib and R's base graphics both draw."""
+"""Pictures of one test: its null law, and the sign test's rows."""
 
-import itertools
 import math
-from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.conversions import nearest_float
-from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.printing import short_text
 from exactorth.arrangements.lines import group_by_line, half_plane_counts
 from exactorth.distributions.continuous import ContinuousLaw
 from exactorth.distributions.discrete import DiscreteLaw
 from exactorth.distributions.max_t import MaxT
-from exactorth.distributions.rejection_regions import read_method
-from exactorth.distributions.student import lrt_cutoffs
+from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
-from exactorth.inputs.arguments import as_list, read_count, read_number
-from exactorth.inputs.containers import is_mapping, take_apart
-from exactorth.inputs.labelled import read_entries, read_vector
-from exactorth.plots.layers import BLUE, COLOURS, GREEN, GREY, RED, Layer, Panel, layer, panel
+from exactorth.inputs.arguments import read_number
+from exactorth.plots.drawing import picture
+from exactorth.plots.layers import BLUE, GREEN, GREY, RED, Layer, Panel, layer, panel
 from exactorth.procedures.samples import prepare_signs
 from exactorth.procedures.signs.statistics import classify
 from exactorth.results.result import TestResult
-from exactorth.results.table import Table
-
-_LEAST_DRAWN_LEVEL = 1e-100
-_MOST_RECTANGLES = 500
 
 
 def _discrete_layers(law: DiscreteLaw, mark: float) -> tuple[list[Layer], float]:
@@ -53,7 +43,31 @@ def _continuous_layers(law: ContinuousLaw | MaxT, mark: float) -> tuple[list[Lay
     return layers, float(heights[8:].max() * 1.3) or 1
 
 
+@picture
 def null_law(law: Any, observed: Any = None) -> list[Panel]:
+    """A law with an observed value marked and its tail shaded.
+
+    Parameters
+    ----------
+    law
+        A law; or the result of a test, which brings its law and its statistic.
+    observed
+        The value to mark.
+
+    Returns
+    -------
+    Figure
+        One panel: the density, or a bar for each value.
+
+    See Also
+    --------
+    sign_scatter, forest_plot
+
+    Examples
+    --------
+    >>> plots.null_law(OrthantSign(40, 18), 23).axes[0].get_title()
+    'Null law'
+    """
     title, name = "Null law", "statistic"
     if isinstance(law, TestResult):
         if law.null_law is None:
@@ -88,9 +102,29 @@ def _tie_counts(points: Array) -> Layer:
     return layer("text", distinct[tied, 0], distinct[tied, 1], "#000000") | {"texts": list(map(str, counts[tied]))}
 
 
+@picture
+@with_shared_parameters
 def sign_scatter(
     x: Any, y: Any = None, *, mu: Any = 0, direction: Any = None, paired: bool = False, nan_policy: str = "omit"
 ) -> list[Panel]:
+    """The two columns of `sign_test` with the best half-plane, beside the count S(θ) in every direction.
+
+    A number beside a point says how many rows lie on it.
+
+    Returns
+    -------
+    Figure
+        Two panels: the rows, and the count against the angle.
+
+    See Also
+    --------
+    sign_test, null_law
+
+    Examples
+    --------
+    >>> len(plots.sign_scatter([[1, 2], [3, -1], [-2, 1], [-1, -1]]).axes)
+    2
+    """
     sample, rows = prepare_signs(x, y, mu, direction, paired, nan_policy)
     if sample.width != 2:
         raise InputError(f"the sign test's scatter needs two columns, and x has {sample.width}")
@@ -141,102 +175,3 @@ def sign_scatter(
             ylim=[counts.min() - 1.0, counts.max() + 2.0],
         ),
     ]
-
-
-def _region_outlines(alpha: float) -> dict[str, list[list[tuple[float, float]]]]:
-    """Polygons in the plane of the two p-values."""
-    edges = np.minimum(np.arange(math.ceil(min(0.5 / alpha, _MOST_RECTANGLES)) + 1) * alpha, 0.5)
-    squares = [[(a, a), (a, b), (b, b), (b, a)] for a, b in itertools.pairwise(edges)]
-    band = [(alpha, alpha), (alpha, 1.5 * alpha), (0.5 - alpha / 2, 0.5)]
-    triangle = [(alpha, 0.5 - alpha / 2), (alpha, 0.5), (1.5 * alpha, 0.5)]
-    mirrored = [[(b, a) for a, b in reversed(shape)] for shape in (band, triangle)]
-    return {
-        "min": squares[:1],
-        "rectangle": squares,
-        "smooth": [squares[0], [*band, (0.5, 0.5), *mirrored[0]], triangle, mirrored[1]],
-    }
-
-
-def rejection_regions(n: Any, alpha: Any = 0.05) -> list[Panel]:
-    sizes = list(read_entries(n, "n", lambda size, name: read_count(size, name, 2)).values)
-    level = float(read_method("min", alpha)[1])
-    if level < _LEAST_DRAWN_LEVEL:
-        raise InputError("alpha is below 1e-100, where the regions cannot be drawn")
-    if len(sizes) not in (1, 2):
-        raise InputError(f"n has {len(sizes)} entries; the regions are drawn for two samples")
-    sizes *= 2 // len(sizes)
-    dfs = np.array(sizes, float) - 1
-    cutoffs = np.sqrt(dfs * np.array(lrt_cutoffs(FLOATS, sizes, level)))
-    far = 1.5 * cutoffs
-
-    def in_t(polygon: list[tuple[float, float]]) -> Array:
-        path = np.concatenate([np.linspace(a, b, 40) for a, b in itertools.pairwise([*polygon, polygon[0]])])
-        return np.asarray(np.minimum(-special.stdtrit(dfs, np.maximum(path, level * 1e-9)), far).T)
-
-    shapes = {name: list(map(in_t, polygons)) for name, polygons in _region_outlines(level).items()}
-    shapes["lrt"] = [np.array([cutoffs, [cutoffs[0], far[1]], far, [far[0], cutoffs[1]]]).T]
-    titles = {"min": "Min test", "lrt": "Likelihood-ratio test", "rectangle": "Test R", "smooth": "Test S"}
-    return [
-        panel(
-            f"{title}, alpha = {level:g}",
-            f"t of sample 1 (n = {sizes[0]})",
-            f"t of sample 2 (n = {sizes[1]})",
-            [layer("area", shape[0], shape[1], BLUE) for shape in shapes[name]],
-            xlim=[0, far[0]],
-            ylim=[0, far[1]],
-        )
-        for name, title in titles.items()
-        if name != "smooth" or level <= 0.25
-    ]
-
-
-def _study_columns(study: object) -> Mapping[Any, Any]:
-    """A study may come back from a file or from R, as a mapping or a frame."""
-    if isinstance(study, Table):
-        return study.to_dict()
-    if is_mapping(study):
-        return study
-    cells = take_apart(study, "study")
-    return dict(zip(cells.labels.texts, cells.columns, strict=False))
-
-
-def _floats(values: object, name: str) -> Array:
-    return np.array([nearest_float(value) for value in read_vector(values, name).values])
-
-
-def power_curves(study: object) -> list[Panel]:
-    columns = _study_columns(study)
-    if not {"test", "shift", "power", "se"} <= set(columns):
-        raise InputError("study is not the result of simulate_power; it needs the columns test, shift, power and se")
-    shifts = [_floats(s.split(",") if isinstance(s, str) else s, "shift") for s in as_list(columns["shift"])]
-    tests = np.array(as_list(columns["test"]))
-    powers, errors = _floats(columns["power"], "power"), _floats(columns["se"], "se")
-    lengths = np.array([np.linalg.norm(shift) * (-1 if shift.sum() < 0 else 1) for shift in shifts])
-    # Shifts on one line through the origin share a panel, and the origin is on all of them.
-    rays = [
-        ", ".join(f"{v + 0.0:.2g}" for v in shift / length) if length else ""
-        for shift, length in zip(shifts, lengths, strict=True)
-    ]
-    panels = []
-    for ray in dict.fromkeys(filter(None, rays)) or [""]:
-        layers = []
-        for test, colour in zip(dict.fromkeys(tests.tolist()), itertools.cycle(COLOURS)):
-            chosen = np.flatnonzero((tests == test) & np.isin(rays, [ray, ""]))
-            chosen = chosen[lengths[chosen].argsort()]
-            layers += [
-                layer("line", lengths[chosen], powers[chosen], colour, test),
-                layer("points", lengths[chosen], powers[chosen], colour),
-            ]
-            layers += [
-                layer("line", [lengths[i]] * 2, powers[i] + errors[i] * np.array([-2, 2]), colour) for i in chosen
-            ]
-        panels.append(
-            panel(
-                f"Power along ({ray})" if ray else "Size",
-                "length of the shift",
-                "power, ± 2 standard errors",
-                layers,
-                ylim=[0, 1.02],
-            )
-        )
-    return panels

@@ -1,7 +1,10 @@
 """The weights of hypotheses, or their posterior probabilities, as plain data."""
 
+from exactorth.arithmetic.aliases import DataLike
 from exactorth.models.selection.studies import read_shares
+from exactorth.plots.drawing import picture
 from exactorth.plots.layers import BLUE, GREY, Layer, Panel, layer, panel
+from exactorth.results.table import Table
 from exactorth.writing import printable
 
 _HALF_THICKNESS = 0.3
@@ -31,9 +34,55 @@ def _bars(weights: dict[str, float], xlabel: str) -> list[Panel]:
     return [panel("Support for each hypothesis", xlabel, "", [*bars, figures], **frame)]
 
 
-def goric_weights(table: object) -> list[Panel]:
+@picture
+def goric_weights(table: Table | DataLike) -> list[Panel]:
+    """The weight of each hypothesis as a bar, with the rival in grey.
+
+    Parameters
+    ----------
+    table
+        A table of `goric` or `combine_evidence`, or a data frame with its columns hypothesis and weight.
+
+    Returns
+    -------
+    Figure
+        One panel, with the first hypothesis at the top.
+
+    See Also
+    --------
+    goric, combine_evidence
+
+    Examples
+    --------
+    >>> table = goric([1, 2], [[1, 0], [0, 1]], "x1 < x2")
+    >>> [label.get_text() for label in plots.goric_weights(table).axes[0].get_yticklabels()]
+    ['complement', 'x1 < x2']
+    """
     return _bars(read_shares(table, "table", "weight", "goric"), "weight")
 
 
-def posterior_probabilities(table: object) -> list[Panel]:
+@picture
+def posterior_probabilities(table: Table | DataLike) -> list[Panel]:
+    """The posterior probability of each hypothesis as a bar, with the rival in grey.
+
+    Parameters
+    ----------
+    table
+        A table of `bayes_factors` or `combine_evidence`, or a data frame with its columns hypothesis and posterior.
+
+    Returns
+    -------
+    Figure
+        One panel, with the first hypothesis at the top.
+
+    See Also
+    --------
+    bayes_factors, combine_evidence
+
+    Examples
+    --------
+    >>> table = bayes_factors([1, 2], [[1, 0], [0, 1]], "x1 < x2", n=20)
+    >>> plots.posterior_probabilities(table).axes[0].get_xlabel()
+    'posterior probability'
+    """
     return _bars(read_shares(table, "table", "posterior", "bayes_factors"), "posterior probability")

@@ -85,8 +85,6 @@ def chibar_sample_size(
     constraints
         A matrix R for Rθ ≥ 0, or text such as "a < b < c; d = 0" over the names in effect or cov (x1, x2 and so
         on if they have none). By default no parameter is negative.
-    power
-        The power wanted.
     variance
         "known"; or "estimated" for k independent groups, whose `cov` is diagonal and known only up to a factor. The
         test is then F-bar, with k (n - 1) degrees of freedom.

@@ -9,7 +9,7 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Array, DataLike, NumberLike, Value, VectorLike
 from exactorth.arithmetic.precision import Digits, bits_for
-from exactorth.docstrings import with_shared_parameters
+from exactorth.docstrings import with_parameters_of, with_shared_parameters
 from exactorth.errors import InputError
 from exactorth.inputs.arguments import read_choice, read_number, read_positive
 from exactorth.inputs.constraints import parameter_names
@@ -161,7 +161,7 @@ def contrast_power(
     return as_array(powers, digits is not None) if has_several_designs(n) else powers[0]
 
 
-@with_shared_parameters
+@with_parameters_of(contrast_power)
 def contrast_sample_size(
     means: VectorLike,
     contrasts: DataLike | str | Sequence[str] = "dunnett",
@@ -179,20 +179,8 @@ def contrast_sample_size(
 
     Parameters
     ----------
-    means
-        The true mean of each group, from the control on. Names that are numbers go in numeric order.
-    contrasts
-        A family, texts or a matrix, as for `contrast_test`.
-    sd
-        The standard deviation within a group.
     ratio
         The control's size over each other group's; or for every group, its size over n. Sizes are rounded up.
-    power
-        The power wanted.
-    alternative
-        "two-sided", "greater" or "less".
-    alpha
-        The familywise level.
 
     Returns
     -------

@@ -2,7 +2,7 @@
 
 from exactorth.arithmetic.aliases import Array, DataLike, NumberLike, Value, VectorLike
 from exactorth.arithmetic.precision import Digits
-from exactorth.docstrings import with_shared_parameters
+from exactorth.docstrings import with_parameters_of, with_shared_parameters
 from exactorth.power.sizes import is_one_size, read_power_digits, read_sizes, read_wanted_power
 from exactorth.power.trial import read_trial
 from exactorth.probabilities.answers import as_array
@@ -69,7 +69,7 @@ def coprimary_power(
     return powers[0] if is_one_size(n) else as_array(powers, digits is not None)
 
 
-@with_shared_parameters
+@with_parameters_of(coprimary_power)
 def coprimary_sample_size(
     effect: VectorLike,
     rho: NumberLike | DataLike = 0,
@@ -87,20 +87,8 @@ def coprimary_sample_size(
 
     Parameters
     ----------
-    effect
-        For each endpoint, the first arm's mean minus the second's, in standard deviations, with larger as better.
-    rho
-        The correlation of every pair of endpoints within an arm, or a matrix of them.
-    power
-        The power wanted.
-    alpha
-        The one-sided level.
     ratio
         The size of the second arm over that of the first.
-    goal
-        "all": every endpoint must be significant at alpha. "any": one of the m endpoints must be, at alpha / m.
-    variance
-        "known" for z tests, or "estimated" for t tests with pooled variances.
 
     Returns
     -------

@@ -16,7 +16,7 @@ from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precision import Digits
 from exactorth.distributions.rejection_regions import read_method
 from exactorth.distributions.student import lrt_cutoffs
-from exactorth.docstrings import with_shared_parameters
+from exactorth.docstrings import with_parameters_of, with_shared_parameters
 from exactorth.errors import InputError
 from exactorth.inputs.labelled import Vector
 from exactorth.power.noncentral import PValueLaw, evaluate_power
@@ -142,7 +142,7 @@ def intersection_union_power(
     return as_array(powers, digits is not None) if has_several_designs(n) else powers[0]
 
 
-@with_shared_parameters
+@with_parameters_of(intersection_union_power)
 def intersection_union_sample_size(
     effect: VectorLike, power: NumberLike, *, method: str = "min", alpha: NumberLike = 0.05
 ) -> int:
@@ -151,15 +151,6 @@ def intersection_union_sample_size(
     The design is one sample for each effect, independent of the others, each with a one-sample t test against its
     threshold. It is not a trial with two arms, which needs about twice as many in each arm: for that use
     `coprimary_sample_size`, or on the command line `exactorth coprimary-sample-size`.
-
-    Parameters
-    ----------
-    effect
-        For each sample, the mean's distance above its threshold, in standard deviations.
-    power
-        The power wanted.
-    method
-        "min", "lrt", "rectangle" or "smooth".
 
     Returns
     -------
