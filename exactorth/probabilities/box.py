@@ -11,13 +11,14 @@ from exactorth.gaussian.refinement import OWN_DIGITS
 from exactorth.inputs.arguments import read_choice, read_digits, read_flag, read_generator, read_resamples
 from exactorth.probabilities.answers import METHODS, USUAL_RESAMPLES, Question, as_array, read_df
 from exactorth.probabilities.arguments import Boxes, read_boxes, read_variables
-from exactorth.probabilities.routes.bivariate import small_boxes
+from exactorth.probabilities.routes.bivariate import distinct_rows, small_boxes
 
 
 def _values(question: Question, boxes: Boxes) -> list[Value]:
     """Boxes of one or two dimensions go all at once. Any that this leaves in doubt go singly, as all others do."""
     values: list[Value] = [math.nan] * len(boxes)
-    if question.digits is None and not question.prove and question.method == "auto" and not boxes.delta.any():
+    is_plain = question.digits is None and not question.prove and question.method == "auto"
+    if is_plain and not distinct_rows(boxes.delta).any():
         cov = boxes.variables.cov
         values = small_boxes(cov, boxes.lower, boxes.upper, boxes.mean, boxes.df, question.outside).tolist()
     in_doubt = np.flatnonzero(np.isnan(values)).tolist()

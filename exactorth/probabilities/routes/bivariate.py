@@ -87,6 +87,11 @@ def _chances(
     return np.where(is_vouched, np.minimum(values, 1), np.nan)
 
 
+def distinct_rows(rows: Array) -> Array:
+    """One row, if it only stands for all the boxes. Its entries are Fractions, which are slow to go through."""
+    return rows[:1] if rows.strides[0] == 0 else rows
+
+
 def small_boxes(cov: Array, lower: Array, upper: Array, mean: Array, df: Fraction | None, outside: bool) -> Array:
     """The normal or central t probability of each row of limits. It is NaN wherever ten digits are in doubt."""
     values = np.full(len(lower), np.nan)
@@ -98,7 +103,9 @@ def small_boxes(cov: Array, lower: Array, upper: Array, mean: Array, df: Fractio
         return values
     rho, sine = math.sqrt(rho_squared) * (-1 if exact[0, -1] < 0 else 1), math.sqrt(1 - rho_squared)
     try:
-        lower, upper, mean = (rows.astype(float) for rows in (lower, upper, mean))
+        lower, upper, mean = (
+            np.broadcast_to(distinct_rows(rows).astype(float), rows.shape) for rows in (lower, upper, mean)
+        )
     except OverflowError:
         return values
 
