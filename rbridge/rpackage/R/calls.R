@@ -62,7 +62,9 @@ encode_arguments <- function(name, arguments) {
     arguments["df"] <- list(default_df(arguments[["weights"]]))
   }
   if (name == "format_table") arguments <- with_table_remarks(arguments)
-  if ("effect" %in% names(arguments)) arguments <- keep_lone_label(arguments)
+  if (any(labelled_if_shared %in% names(arguments))) {
+    arguments <- keep_lone_labels(arguments)
+  }
   matches_rows <- !is.null(arguments[["covariates"]]) ||
     (isTRUE(arguments[["paired"]]) &&
       !identical(encode_rows(arguments[["x"]]), encode_rows(arguments[["y"]])))

@@ -101,23 +101,27 @@ encode_path <- function(path) {
 # The arguments whose names say which variable each entry belongs to. The name
 # that a lone number brings from quantile() or a test's result may not.
 always_labelled <- c("mu", "direction", "estimate", "mean", "hypotheses")
+labelled_if_shared <- c("effect", "lower", "upper", "delta")
 labelled_if_long <- c(
-  "n", "effect", "rhs", "shift", "pvalues", "groups", "shape", "means", "ratio"
+  "n", "rhs", "shift", "pvalues", "groups", "shape", "means", "ratio",
+  labelled_if_shared
 )
 
 has_labels <- function(value, name) {
   name %in% always_labelled || (length(value) > 1 && name %in% labelled_if_long)
 }
 
-# The name of a lone effect is a label after all if another argument has it too.
-keep_lone_label <- function(arguments) {
-  effect <- arguments[["effect"]]
-  others <- lapply(arguments[names(arguments) != "effect"], function(other) {
+# The name of a lone effect or limit is a label after all if an argument of
+# another kind has it too.
+keep_lone_labels <- function(arguments) {
+  may_be_lone <- names(arguments) %in% labelled_if_shared
+  others <- unlist(lapply(arguments[!may_be_lone], function(other) {
     c(names(other), dimnames(other))
+  }))
+  arguments[may_be_lone] <- lapply(arguments[may_be_lone], function(value) {
+    is_label <- length(value) == 1 && any(names(value) %in% others)
+    if (is_label && !is.list(value)) as.list(value) else value
   })
-  if (length(effect) == 1 && any(names(effect) %in% unlist(others))) {
-    arguments$effect <- as.list(effect)
-  }
   arguments
 }
 

@@ -224,6 +224,15 @@ test_that("a lone name, a shape's names and a missing group are not lost", {
   cov <- matrix(c(2, 1, 1, 2), 2, dimnames = list(c("a", "b"), c("a", "b")))
   refused(orthant_probability(cov, mean = c(b = 1)), "mean names b")
   refused(coprimary_power(50, c(b = 1), cov / 2), "effect names")
+  refused(box_probability(cov, upper = c(b = 1)), "upper names")
+  expect_equal(
+    box_probability(cov + diag(0:1), c(b = -1, a = 0), c(b = 1, a = 2),
+      df = 5, delta = c(b = 0, a = 1)
+    ),
+    box_probability(cov + diag(0:1), 0:-1, 2:1, df = 5, delta = 1:0)
+  )
+  limit <- quantile(1:3, 0.5)
+  expect_equal(box_probability(cov, -limit, limit), box_probability(cov, -2, 2))
   expect_equal(
     c(level_probabilities(c(1:5, 9), "matrix", shape = c(ncol = 3, nrow = 2))),
     c(level_probabilities(c(1:5, 9), "matrix", shape = 2:3))
