@@ -26,7 +26,7 @@ from exactorth.files.documents import FileOptions
 
 _NAMED = re.compile(r"([^<>=≤≥:`]+):\s(.*)", re.DOTALL)
 """The space after the colon tells a name from an interaction such as dose:sex."""
-_OF_BAYES_FACTORS = ("fit", "complexity", "bf_unconstrained", "bf_complement", "bf_se")
+_OF_BAYES_FACTORS = ("fit", "complexity", "bf_unconstrained", "bf_complement", "posterior", "bf_se")
 _NUMERIC_COLUMNS = ("loglik", "penalty", "criterion", "penalty_se", *_OF_BAYES_FACTORS)
 _CLOSED_FORM = re.compile(r"[/*(]pi\b")
 _PLOT = plot_option("the support for each hypothesis")

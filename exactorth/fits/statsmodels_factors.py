@@ -50,6 +50,8 @@ def _formulaic_terms(design: Results) -> Iterator[_Term]:
 
 def _sizes(term: _Term, model: Results) -> tuple[int, ...] | None:
     """Counted in the design, which has only the rows that were used; None unless each is the row of one level."""
+    if model.exog is None:
+        return None
     rows = np.asarray(model.exog)[:, list(term.columns)]
     sizes = tuple(int(np.isclose(rows, level).all(axis=1).sum()) for level in term.coding)
     return sizes if sum(sizes) == len(rows) else None

@@ -157,6 +157,14 @@ def test_an_interaction_makes_one_population(data):
     )
 
 
+def test_groups_need_the_rows_of_the_fit(data):
+    fit = smf.ols("y ~ g + x", data).fit()
+    fit.summary()
+    fit.remove_data()
+    with pytest.raises(InputError, match="remove_data"):
+        bayes_factors(fit, "x = 0")
+
+
 def test_a_simulated_probability_says_so(monkeypatch):
     exact = bayes_factors(T, V, "-1 < (a, b) < 1 & -2 < c < 2", n=400)
     monkeypatch.setattr(limits, "BOX_FACES", limits.Limit("faces", 2))
@@ -237,6 +245,10 @@ def test_studies_multiply_their_factors():
     assert combined["posterior"] == close(products / products.sum())
     assert combined[0]["bf_complement"] == close(first[0]["bf_complement"] * second[1]["bf_complement"])
     assert combine_evidence([first, second], "average")["bf_unconstrained"] == close(np.sqrt(products))
+    with pytest.warns(ExactorthWarning, match="if a row is a total"):
+        combine_evidence(
+            [{"hypothesis": ["H", "not H", "Sum"], "bf_unconstrained": [3, 1, 4], "posterior": [0.75, 0.25, 1]}]
+        )
     with pytest.raises(InputError, match="penalties of goric"):
         combine_evidence([first, second], "equal")
     with pytest.raises(InputError, match="tables of one kind"):

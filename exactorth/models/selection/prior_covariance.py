@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import scipy.linalg
+from scipy.spatial.distance import cdist
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.flint_matrices import exact_matrix, symmetric_fractions
@@ -73,8 +74,9 @@ def _sample_of_one_factor(fit: Fit, columns: Sequence[int]) -> Sample | None:
     factors = fit.data.read_factors() if is_least_squares(fit) else ()
     if len(factors) != 1 or factors[0].interactions or (design := fit.data.read_design()) is None:
         return None
-    members = np.unique(design.matrix[:, list(factors[0].columns)], axis=0, return_inverse=True)[1]
-    return _sample_of_rows(fit, design, members.ravel(), columns)
+    levels = cdist(design.matrix[:, list(factors[0].columns)], factors[0].coding).argmin(axis=1)
+    # Levels without rows are no groups.
+    return _sample_of_rows(fit, design, np.unique(levels, return_inverse=True)[1], columns)
 
 
 def _are_independent(fit: Fit, groups: Sequence[Group]) -> bool:

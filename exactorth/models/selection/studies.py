@@ -20,6 +20,7 @@ Row = Mapping[str, object]
 _COLUMNS = ("hypothesis", "loglik", "penalty", "criterion", "weight", "penalty_se", "criterion_name")
 """The last is how R passes on what a `Comparison` has as an attribute."""
 _BAYES_COLUMNS = ("hypothesis", *FACTORS, "posterior", "bf_se", "criterion_name")
+_ROUNDED_ONE = 1.1
 _ROW_NUMBERS = ("", "X", "...1", "Unnamed: 0")
 """What R and pandas call the column of row numbers that they write to a CSV file."""
 
@@ -118,6 +119,9 @@ def read_bayes_study(table: object, name: str) -> dict[str, dict[str, Fraction |
     """For each hypothesis, the FACTORS that the table has, and the relative error of its Bayes factor."""
     rows = _read_rows(table, name, ("hypothesis", "bf_unconstrained"), "bayes_factors")
     _warn_of_other_columns(rows[0], _BAYES_COLUMNS, name)
+    posteriors = [_cell_number(row, "posterior", name) for row in rows if not _is_missing(row.get("posterior"))]
+    if sum(posteriors) > _ROUNDED_ONE:
+        warn(f"the posteriors of {name} sum to more than 1; if a row is a total and no hypothesis, leave it out")
     return {_hypothesis_name(row, name): _read_factors(row, name) for row in rows}
 
 

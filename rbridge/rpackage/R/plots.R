@@ -99,11 +99,8 @@ table_panels <- function(table) {
   result <- intersect(c("critical_value", "probability"), names(columns))
   if (has("test", "shift", "power")) {
     python_panels("power_curves", list(study = encode(table, "study")))
-  } else if (has("hypothesis", "weight")) {
-    python_panels("goric_weights", list(table = encode_comparison(table)))
-  } else if (has("hypothesis", "posterior")) {
-    arguments <- list(table = encode(table, "table"))
-    python_panels("posterior_probabilities", arguments)
+  } else if (has("hypothesis")) {
+    support_panels(table)
   } else if (has("verdict")) {
     counts <- c(table(columns$verdict))
     list(bars_panel("Verdicts", "", "entries", unname(counts), names(counts)))

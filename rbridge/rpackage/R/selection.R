@@ -50,3 +50,11 @@ encode_comparisons <- function(tables) {
   }
   lapply(tables, encode_comparison, "tables")
 }
+
+support_panels <- function(table) {
+  pictures <- c(weight = "goric_weights", posterior = "posterior_probabilities")
+  picture <- pictures[names(pictures) %in% names(table)]
+  if (length(picture)) {
+    python_panels(picture[[1]], list(table = encode_comparison(table)))
+  }
+}
