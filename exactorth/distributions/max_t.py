@@ -16,13 +16,14 @@ from exactorth.arithmetic.precision import Digits, bits_for, no_closed_form, to_
 from exactorth.arithmetic.printing import short_text
 from exactorth.arithmetic.roots import float_roots
 from exactorth.cones.covariance import float_correlations
-from exactorth.distributions.law import Law, Point, Side
-from exactorth.errors import InputError, LimitError, warn
+from exactorth.distributions.law import UNDERFLOW, Law, Point, Side
+from exactorth.errors import InputError, LimitError, PrecisionError, warn
 from exactorth.gaussian.refinement import OWN_DIGITS, STAND_IN_DIGITS
 from exactorth.inputs.arguments import read_flag, read_generator, read_number, read_resamples
 from exactorth.probabilities.answers import FIXED_SEED, USUAL_RESAMPLES, read_df, reason_to_simulate
 from exactorth.probabilities.arguments import read_variables
 from exactorth.probabilities.maxima import Maximum, exact_value
+from exactorth.probabilities.routes.tilting import simulated
 from exactorth.probabilities.sampling.maximum import SimulatedMaximum
 
 _GUARD_DIGITS = 2
@@ -111,7 +112,7 @@ class MaxT(Law):
         else:
             return None
         simulation = SimulatedMaximum(self._cov, self._df, self._two_sided, self._resamples, self._rng)
-        [error] = simulation.sf(self._simulated_quantiles(simulation, np.array([0.05]), True))[1]
+        [error] = simulation.sf(np.array([self._simulated_quantile(simulation, Fraction(1, 20))]))[1]
         warn(f"{reason}, so the law is simulated (monte-carlo), with a standard error of {error:.2g} in a tail of 0.05")
         return simulation
 
@@ -175,20 +176,27 @@ class MaxT(Law):
         upper = side != "<="
         if isinstance(x, float):
             return int((x < 0) == upper)
-        rounded = np.array([nearest_float(x)])
-        if self._digits is None and self._simulation:
-            return exact_value(self._float_tail(rounded, side)[0])
+        if self._digits is None and self._simulation and (x > 0 or not self._two_sided):
+            rough = self._float_tail(np.array([nearest_float(x)]), side)[0]
+            if rough < UNDERFLOW:
+                # The directions do not reach so far, but tilting does.
+                rough, _ = simulated(self._maximum.region(x, None), upper, self._resamples, self._rng)
+            return exact_value(rough)
         value = exact_value(self._maximum.tail(x, upper, self._digits))
         if 1 - value < Fraction(1, 10**6):
             return 1 - exact_value(self._maximum.tail(x, not upper, self._digits))
         return value
 
-    def _simulated_quantiles(self, simulation: SimulatedMaximum, levels: Array, upper: bool) -> Array:
-        def gap(u: Array, level: Array) -> Array:
-            tail = (simulation.sf if upper else simulation.cdf)(np.sinh(u).ravel())[0].reshape(u.shape)
-            return np.log(np.clip(tail / level, 1e-300, 1e300))
+    def _simulated_quantile(self, simulation: SimulatedMaximum, above: Fraction) -> float:
+        estimate, level = simulation.sf if above < 0.5 else simulation.cdf, float(min(above, 1 - above))
 
-        return np.asarray(np.sinh(float_roots(gap, levels, 300)))
+        def gap(u: Array, level: Array) -> Array:
+            return np.log(np.clip(estimate(np.sinh(u).ravel())[0].reshape(u.shape) / level, 1e-300, 1e300))
+
+        found = np.sinh(float_roots(gap, np.array([max(level, UNDERFLOW)]), 300))
+        if level < UNDERFLOW or np.isnan(found).any() or not estimate(found)[1] < level:
+            raise PrecisionError("the law is simulated, and too few draws reach so small a tail to give its quantile")
+        return float(found[0])
 
     def _quantiles(self, levels: Array, upper: bool, digits: Digits) -> Array:
         count = self._accurate_to(digits)._digits
@@ -198,7 +206,7 @@ class MaxT(Law):
             if above in (0, 1):
                 found = math.inf if above == 0 else self._least()
             elif count is None and (simulation := self._simulation):
-                [found] = self._simulated_quantiles(simulation, np.array([float(level)]), upper)
+                found = self._simulated_quantile(simulation, above)
             else:
                 found = self._maximum.quantile(above, count)
             values[place] = to_digits(found, digits) if isinstance(digits, int) else nearest_float(found)

@@ -24,8 +24,10 @@ from exactorth.gaussian.refinement import (
     widened,
 )
 from exactorth.gaussian.scales import Outline, all_scales
+from exactorth.probabilities.blocks import Blocks
 from exactorth.probabilities.curve import LEAST_DIFFERENCE, ROOT_TOLERANCE, Curve, Curves, log_root
 from exactorth.probabilities.plan import Plan, averaged, computed, planned, tolerance_for
+from exactorth.weights.routes.rounded import warn_of_rounding
 
 _LEAST_ON_A_CURVE = 1e-60
 _FIRST_STEP = 0.05
@@ -44,11 +46,11 @@ class Maximum:
 
     def __init__(self, cov: Array, df: Fraction | None, two_sided: bool) -> None:
         self._cov, self._df, self._two_sided = cov, df, two_sided
-        self._plans: dict[tuple[int, int | None], Plan] = {}
+        self._plans: dict[tuple[int, int | None, float], Plan] = {}
         self._curves: dict[int, Curves] = {}
         self._rough_df = math.inf if df is None or df > 10**9 else float(df)
 
-    def _region(self, x: Fraction, digits: int | None) -> Region:
+    def region(self, x: Fraction, digits: int | None) -> Region:
         """Where no statistic is above x. Rounding the limits can split a vertex, which adds faces and no error."""
         with gmpy2.context(precision=bits_for((digits or STAND_IN_DIGITS) + _SPARE_DIGITS)):
             spreads = [exact_value(gmpy2.sqrt(gmpy2.mpfr(variance))) for variance in as_fractions(self._cov.diagonal())]
@@ -57,15 +59,20 @@ class Maximum:
             self._cov, -upper if self._two_sided else np.full(len(upper), -math.inf, object), upper, 0 * upper, self._df
         )
 
-    def plan(self, side: int = 1, digits: int | None = None) -> Plan:
+    def plan(self, side: int = 1, digits: int | None = None, most_defect: float = MOST_DEFECT) -> Plan:
         """For the limit 1, or -1. It raises LimitError if the law can only be simulated."""
-        if (side, digits) not in self._plans:
-            most_defect = tolerance_for(digits and digits + 3) if digits else MOST_DEFECT
-            is_empty = self._two_sided and side < 0
-            self._plans[side, digits] = (
-                Plan(None) if is_empty else planned(self._region(Fraction(side), digits), most_defect)
-            )
-        return self._plans[side, digits]
+        if self._two_sided and side < 0:
+            return Plan(None)
+        if (key := (side, digits, most_defect)) not in self._plans:
+            self._plans[key] = planned(self.region(Fraction(side), digits), most_defect, is_lenient=digits is None)
+        return self._plans[key]
+
+    def _close_blocks(self, side: int, digits: int | None, level: Fraction) -> Blocks | None:
+        """For a search or a moment. Without digits, a rounded structure that has no other route is warned of."""
+        plan, tolerance = self.plan(side, digits, tolerance_for((digits or OWN_DIGITS) + 3)), tolerance_for(digits)
+        if digits is None and plan.forms and (harm := plan.harm(level, tolerance)) > tolerance:
+            warn_of_rounding(harm)
+        return plan.blocks
 
     def _from_curves(self, side: int, read: Callable[[Curve], Array], least: float) -> Array:
         if side not in self._curves:
@@ -104,7 +111,7 @@ class Maximum:
     def tail(self, x: Fraction, upper: bool, digits: int | None) -> Real:
         if self._two_sided and x <= 0:
             return int(upper)
-        return computed(self._region(x, digits), upper, digits)
+        return computed(self.region(x, digits), upper, digits)
 
     def density(self, x: Fraction, digits: int | None) -> Real:
         """At 0 it is the limit from the right."""
@@ -115,13 +122,13 @@ class Maximum:
             tiny = Fraction(1, 10 ** (2 * (digits or STAND_IN_DIGITS)))
             near, nearer = self.density(tiny, digits), self.density(tiny / 4, digits)
             return nearer if 2 * nearer > near else 0
-        rate = averaged(self._region(x, digits), "rate", digits)
+        rate = averaged(self.region(x, digits), "rate", digits)
         with gmpy2.context(precision=bits_for((digits or STAND_IN_DIGITS) + _SPARE_DIGITS)):
             return rate and gmpy2.mpfr(rate) / abs(x)
 
     def moment(self, side: int, power: int, digits: int | None) -> Real:
         """For the normal law: E |max|^power on one half-line."""
-        blocks = self.plan(side, digits or OWN_DIGITS).blocks
+        blocks = self._close_blocks(side, digits, Fraction(1, 2))
         if blocks is None:
             return 0
 
@@ -161,9 +168,8 @@ class Maximum:
         blocks = self.plan().blocks
         if not blocks or not max(_LEAST_ON_A_CURVE, blocks.least_in_floats) < float(above) < 1:
             return math.nan
-        return float(
-            self._from_curves(1, lambda curve: curve.quantile(float(above), self._first_guess(above)), 0).item()
-        )
+        read = partial(Curve.quantile, above=float(above), start=self._first_guess(above))
+        return float(self._from_curves(1, read, 0).item())
 
     def quantile(self, above: Fraction, digits: int | None) -> Real:
         """The x with P(max > x) = above, for a level strictly between 0 and 1."""
@@ -173,7 +179,7 @@ class Maximum:
         side = 1 if rough > 0 else self._side_of_zero(above)
         if side == 0:
             return 0
-        blocks = self.plan(side, digits or OWN_DIGITS).blocks
+        blocks = self._close_blocks(side, digits, min(above, 1 - above))
         assert blocks
         start = [(math.log(rough), 1e-12) if rough > 0 else self._first_guess(above)]
 

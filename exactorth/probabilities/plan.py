@@ -38,6 +38,8 @@ QUICK_FACES = 3**7
 """Up to this many, the recursion over all faces is as quick as a route that uses structure."""
 _QUICK_EXCHANGEABLE_SIZE = 60
 _MOST_CANCELLATION = 100
+_MOST_WARNED_DEFECT = 1e-6
+"""Up to this, a rounded structure with a warning is far better than simulation."""
 _DISTANT = 1e-60
 _MOST_DF = 10**9
 _ROUNDED_STRUCTURE = (
@@ -74,32 +76,39 @@ def _structured_blocks(part: Region) -> Iterator[tuple[Block | None, Form]]:
         yield exchangeable_block(part, equal), equal
     if box_faces(part) <= QUICK_FACES:
         return
-    if (factor := one_factor(part.cov)) and factor.is_within(MOST_DEFECT):
+    if (factor := one_factor(part.cov)) and factor.is_within(_MOST_WARNED_DEFECT):
         yield one_factor_block(part, factor), factor
-    if (links := chain(part.cov)) and links.is_within(MOST_DEFECT):
+    if (links := chain(part.cov)) and links.is_within(_MOST_WARNED_DEFECT):
         yield chain_block(part, links), links
 
 
-def planned(region: Region, most_defect: float, method: str = "auto") -> Plan:
-    """It raises LimitError if some block can only be simulated. Structure counts up to `most_defect`."""
+def _routed(part: Region, most_defect: float, method: str, is_lenient: bool) -> tuple[Block | None, Form | None]:
     most_faces = limits.QUADRATURE_FACES if method == "quadrature" else limits.BOX_FACES
+    is_too_large, rounded = box_faces(part) > most_faces.most, None
+    for block, form in _structured_blocks(part) if is_too_large or method != "quadrature" else ():
+        if block and form.is_within(most_defect):
+            return block, form
+        if block and not rounded and form.is_within(_MOST_WARNED_DEFECT):
+            rounded = block, form
+    if rounded and is_too_large and is_lenient:
+        return rounded
+    if rounded:
+        most_faces.check(box_faces(part), _ROUNDED_STRUCTURE)
+    return general_block(part, most_faces), None
+
+
+def planned(region: Region, most_defect: float, method: str = "auto", is_lenient: bool = False) -> Plan:
+    """It raises LimitError if some block can only be simulated.
+
+    Structure counts up to `most_defect`, or if `is_lenient` further, for a block that has no other route.
+    """
     blocks, forms = [], []
     for part in map(region.part, independent_blocks(region.cov != 0)):
-        is_general = method == "quadrature" and box_faces(part) <= most_faces.most
-        candidates = () if is_general else _structured_blocks(part)
-        is_rounded = False
-        for block, form in candidates:
-            if block and form.is_within(most_defect):
-                forms.append(form)
-                break
-            is_rounded |= bool(block) and form.is_within(MOST_DEFECT)
-        else:
-            if is_rounded:
-                most_faces.check(box_faces(part), _ROUNDED_STRUCTURE)
-            block = general_block(part, most_faces)
+        block, form = _routed(part, most_defect, method, is_lenient)
         if block is None:
             return Plan(None)
         blocks.append(block)
+        forms += [form] if form else []
     return Plan(Blocks(blocks, region.df), tuple(forms), any(isinstance(block, FacesBlock) for block in blocks))
 
 
@@ -121,7 +130,7 @@ def _recentred(region: Region) -> Region:
 def averaged(region: Region, event: Event, digits: int | None, method: str = "auto") -> Real:
     """A matrix that has a structure only up to rounding is taken to have it, if that cannot change the digits."""
     tolerance = tolerance_for(digits)
-    plan = planned(region, tolerance if digits else MOST_DEFECT, method)
+    plan = planned(region, tolerance if digits else MOST_DEFECT, method, is_lenient=digits is None)
     value = plan.value(event, digits)
     if not plan.forms or (harm := plan.harm(value, tolerance)) <= tolerance:
         return value

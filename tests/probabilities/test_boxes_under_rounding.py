@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from exactorth import InputError, MaxT, box_probability
+from exactorth import ExactorthWarning, InputError, MaxT, PrecisionError, box_probability
 from tests.probabilities.oracles import equal, equal_box, over_scale
 
 pytestmark = pytest.mark.usefixtures("unproved")
@@ -82,3 +82,22 @@ def test_the_largest_statistic_far_out():
 def test_the_density_at_zero_whatever_the_units():
     assert float(MaxT(np.diag([1e-30, 1]), two_sided=True).pdf(0, digits=5)) == 0
     assert float(MaxT(np.eye(2)).pdf(0, digits=8)) == pytest.approx(stats.norm.pdf(0), rel=1e-7, abs=0)
+
+
+def test_a_long_chain_of_rounded_correlations_is_not_simulated():
+    """The value is that of the exact chain, from the table of check values."""
+    chain = 0.7 ** abs(np.subtract.outer(range(30), range(30)))
+    with pytest.warns(ExactorthWarning, match="structure only up to rounding"):
+        found = box_probability(chain.round(10), upper=3, outside=True)
+    assert found == pytest.approx(0.0319993147216, rel=1e-8, abs=0)
+    assert box_probability(chain, upper=MaxT(chain).ppf(0.0005)) == pytest.approx(0.0005, rel=1e-10, abs=0)
+
+
+def test_a_simulated_law_beyond_the_reach_of_its_draws():
+    """So far out, two statistics are next to never beyond the limit together."""
+    root = np.random.default_rng(1).normal(size=(14, 30))
+    law = MaxT(root @ root.T, two_sided=True, n_resamples=2048)
+    with pytest.warns(ExactorthWarning, match="simulated"):
+        assert law.logsf(50) == pytest.approx(math.log(28) + stats.norm.logsf(50), rel=1e-6, abs=0)
+    with pytest.raises(PrecisionError, match="too few draws"):
+        law.ppf(1e-9)
