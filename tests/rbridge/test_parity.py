@@ -15,7 +15,9 @@ COV = [[4, 1, 2, 0], [1, 3, 0, 1], [2, 0, 5, 1], [0, 1, 1, 2]]
 WEIGHTS = ["1/4", "1/2", "1/4"]
 FACTORS = 'bayes_factors(c(1, 3, 2), diag(3), "x1 < x2 < x3", n = 20)'
 STUDY = 'goric(c(1, 3, 2), diag(3), "x1 < x2 < x3")'
+DOSES = "list(c(1, 2), c(2, 5), c(4, 4))"
 OBJECTS = {
+    DOSES: lambda: [[1, 2], [2, 5], [4, 4]],
     "Hodges(9)": lambda: exactorth.Hodges(9),
     "min_test(c(1, 2, 4))": lambda: exactorth.min_test([1, 2, 4]),
     FACTORS: lambda: exactorth.bayes_factors([1, 3, 2], np.eye(3), "x1 < x2 < x3", n=20),
@@ -31,6 +33,10 @@ CALLS = {name: {"x": X, "digits": 30} for name in offered() if name.endswith("_t
     "cone_test": {"estimate": [1, -1, 2, 0.5], "cov": COV, "constraints": "x1 < x2; x3 > 0", "df_error": 7},
     "goric": {"estimate": [1, -1, 2, 0.5], "cov": COV, "hypotheses": ["x1 < x2 < x3", "x4 = 0"], "digits": 25},
     "bayes_factors": {"estimate": [1, -1, 2, 0.5], "cov": COV, "hypotheses": ["x1 < x2 < x3", "x4 = 0"], "n": 40},
+    "contrast_test": {"estimate": [1, -1, 2, 0.5], "cov": COV, "alternative": "less", "df_error": 7},
+    "williams_test": {"groups": DOSES},
+    "contrast_power": {"n": [5, 4, 6], "means": [0, 1, 1.5]},
+    "contrast_sample_size": {"means": [0, 1, 1.5], "ratio": 2},
     "combine_evidence": {"tables": f"list({STUDY}, {STUDY})"},
     "posterior_probabilities": {"table": FACTORS},
     "goric_weights": {"table": STUDY},
