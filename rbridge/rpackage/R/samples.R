@@ -12,7 +12,7 @@ column_names <- function(names, count) {
 # poly() or a time series are.
 check_plain_matrix <- function(value, label) {
   is_plain <- !length(setdiff(oldClass(value), "AsIs")) ||
-    inherits(value, c("matrix", "ts", "table"))
+    inherits(value, c("matrix", "ts", "zoo", "table"))
   if (is.matrix(value) && !is_plain && !is_exact(value)) {
     advice <- if (inherits(value, "Pair")) {
       "give it in a formula, as in Pair(after, before) ~ 1"
@@ -61,12 +61,13 @@ encode_factor <- function(value) {
   )
 }
 
-# As in lm(), text is a factor whatever it spells.
+# As in lm(), text is a factor whatever it spells, and addNA() makes a level.
 encode_typed <- function(value, name) {
   if (!is.factor(value) && !is.character(value)) {
     return(encode_array(value, name))
   }
   type <- if (is.factor(value)) "factor" else "character"
+  if (anyNA(levels(value))) levels(value)[is.na(levels(value))] <- "NA's"
   marked(c(encode_factor(value), type = type), "categories")
 }
 

@@ -265,6 +265,8 @@ test_that("text and factors are levels, whatever they spell", {
     ))
     for (result in results) expect_equal(result$p.value, expected)
   }
+  trial$f <- addNA(c("a", "b", NA)[trial$id %% 3 + 1])
+  expect_equal(min_test(after ~ arm + f, trial)$p.value, expected)
 })
 
 test_that("row names that match but for one are refused", {
@@ -288,6 +290,9 @@ test_that("a matrix that has a class is no set of endpoints", {
   refused(max_t_test(trial["time"]), "Surv")
   refused(intersection_union_test(trial$time), "Surv")
   refused(max_t_test(after ~ arm + time, trial), "Surv")
+  series <- cbind(a = trial$after, b = trial$before)
+  dated <- structure(series, index = 1:10, class = "zoo")
+  expect_equal(min_test(dated)$p.value, min_test(series)$p.value)
   expect_equal(
     min_test(after ~ arm + poly(before, 2), trial)$p.value,
     min_test(I(cbind(after)) ~ arm + before + I(before^2), trial)$p.value
