@@ -59,7 +59,7 @@ def _stands_over_row_names(first: Line, body: Rows) -> bool:
 
 
 def _rise(numerals: list[str]) -> bool:
-    if not all(re.fullmatch(r"[0-9]{1,9}([.,][0-9]{1,9})?", cell) for cell in numerals):
+    if not all(re.fullmatch(r"-?[0-9]{1,9}([.,][0-9]{1,9})?", cell) for cell in numerals):
         return False
     return all(a < b for a, b in itertools.pairwise(float(cell.replace(",", ".")) for cell in numerals))
 

@@ -180,6 +180,8 @@ class _Search:
             are_named = row > self._foot and any(digits)
             are_telling = sum(digits) >= _TELLING_DIGITS and min(digits) > len(self._measured)
             self.is_out[row - 1 : row + 1] |= are_named or are_telling
+        # A Min and a Max have no new digits, but two such names with such numbers are seldom chance.
+        self.is_doubtful[row - 1 : row + 1] |= row > self._foot and {row - 1, row} <= self._agreeing.keys()
         self.is_doubtful[row] |= all(map(self._is_odd, range(row, self._n)))
 
     def _doubt_sums(self) -> None:

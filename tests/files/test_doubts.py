@@ -68,6 +68,7 @@ def test_a_first_line_unlike_the_others_is_asked_about(content):
     [
         ("6,12\n" + lines("{1},{2}"), True),
         ("Gus,6,12\n" + lines("{},{},{}"), True),
+        ("Gus,-1,1\n" + lines("{},{},{}"), True),
         ("0.5,1.5\n" + lines("{1}.5,{2}"), False),
         ('"0,5","1,5"\n' + lines("{1},{2}"), False),
         ('"0.5","1.5"\n' + lines('"{1}","{2}"'), False),
@@ -98,6 +99,11 @@ def test_an_estimate_with_words_at_the_right(content, recwarn):
 def test_no_row_is_left_out_for_its_label_alone(label, place):
     for others in (NAMES, [f"P{i}" for i in range(6)]):
         assert n_rows("who,a,b\n" + lines("{},{},{}", [*others[:place], label, *others[place + 1 :]]))[0] == 6
+
+
+def test_a_minimum_and_a_maximum_are_used_with_a_warning():
+    n, said = n_rows("who,a,b\nAl,3,5\nBo,1,6\nCy,4,2\nDi,8,7\nMin,1,2\nMax,8,7\n")
+    assert n == 6 and "line 6, 7 of data is used as data, but may be a total" in said
 
 
 def test_a_rating_that_is_the_mean_by_chance():
