@@ -228,11 +228,11 @@ def parse_constraints(
         if len(statement.tokens) == 1 and isinstance(statement.tokens[0], Order):
             inequalities += _steps(statement.tokens[0], level_rows)
             continue
-        n_equal, n_unequal = len(equalities), len(inequalities)
-        _Reader(statement.tokens, definitions).add_comparisons(equalities, inequalities)
-        if not any(isinstance(token, Name) for token in statement.tokens):
+        if not any(isinstance(token, Name | Order) for token in statement.tokens):
             listed = Labels(tuple(names))
             raise InputError(f"constraints: {shown(statement.text)} names no parameter; the names are {listed}")
+        n_equal, n_unequal = len(equalities), len(inequalities)
+        _Reader(statement.tokens, definitions).add_comparisons(equalities, inequalities)
         if any(map(_is_constant, equalities[n_equal:] + inequalities[n_unequal:])):
             warn(f"constraints: a comparison in {shown(statement.text)} says nothing of any parameter")
     return Relations(_as_rows(equalities, len(names)), _as_rows(inequalities, len(names)))
