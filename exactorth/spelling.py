@@ -7,25 +7,32 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 _FACE = ContextVar("face", default="Python")
+_NAMES: ContextVar[Mapping[str, str]] = ContextVar("names")
 _CONSTANTS_OF_R = {"True": "TRUE", "False": "FALSE", "None": "NULL", "nan": "NA", "inf": "Inf", "-inf": "-Inf"}
 _MOST_LISTED = 20
 
 
 @contextmanager
-def _spelt_for(face: str) -> Iterator[None]:
-    token = _FACE.set(face)
+def _spelt_for(face: str, **names: str) -> Iterator[None]:
+    face_token, names_token = _FACE.set(face), _NAMES.set(names)
     try:
         yield
     finally:
-        _FACE.reset(token)
+        _FACE.reset(face_token)
+        _NAMES.reset(names_token)
 
 
 def spelt_as_options() -> AbstractContextManager[None]:
     return _spelt_for("command line")
 
 
-def spelt_for_r() -> AbstractContextManager[None]:
-    return _spelt_for("R")
+def spelt_for_r(**names: str) -> AbstractContextManager[None]:
+    """With R's names for the arguments that it calls otherwise."""
+    return _spelt_for("R", **names)
+
+
+def callers_name(name: str) -> str:
+    return _NAMES.get({}).get(name, name)
 
 
 def worded(usual: str, *, r: str, command_line: str | None = None) -> str:

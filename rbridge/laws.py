@@ -1,19 +1,21 @@
 """R's d, p, q and r functions: a whole recycled vector in one call, with R's conventions."""
 
 import math
-import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 import exactorth
+from exactorth.spelling import spelt_for_r
 from rbridge.catalogue import find
 
 _GUARD_DIGITS = 25
 _DOUBLE_DIGITS = 17
 _LEAST_LOG = -700
 _NEARLY_WHOLE = 1e-7
+_NAMES_IN_R = {"x": "q", "q": "p"}
+"""SciPy's x and q are R's q and p, except in a density."""
 
 
 def _context(digits: Any) -> Any:
@@ -83,14 +85,6 @@ def _evaluate(law: Any, kind: str, x: Any, lower: bool, log: bool, digits: Any, 
     return np.maximum(found.astype(int), law.ppf(0) + 1) if is_discrete else found
 
 
-def _in_r_terms(error: exactorth.InputError, kind: str) -> exactorth.InputError:
-    """SciPy's x and q are R's q and p."""
-    if kind in ("d", "r"):
-        return error
-    python_name, r_name = ("q", "p") if kind == "q" else ("x", "q")
-    return exactorth.InputError(re.sub(rf"^(entry \S+ of )?{python_name}\b", rf"\1{r_name}", str(error)))
-
-
 def law_values(
     law: str,
     kind: str,
@@ -110,10 +104,8 @@ def law_values(
     parts = []
     for key, where in groups.items():
         one_law = make(**dict(zip(varying, key, strict=True)), **(fixed or {}))
-        try:
+        with spelt_for_r(**({} if kind == "d" else _NAMES_IN_R)):
             parts.append(_evaluate(one_law, kind, x[where], lower, log, digits, generator))
-        except exactorth.InputError as error:
-            raise _in_r_terms(error, kind) from None
     values = np.empty(len(x), parts[0].dtype)
     for where, part in zip(groups.values(), parts, strict=True):
         values[where] = part

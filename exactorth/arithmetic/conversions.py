@@ -63,7 +63,9 @@ def last_place(text: str) -> Fraction:
 
 
 def binary_fraction(value: Any) -> Fraction:
-    """The exact value of a finite mpmath or sympy float."""
+    """The exact value of a finite binary float of any library."""
+    if hasattr(value, "as_integer_ratio"):
+        return Fraction(*map(int, value.as_integer_ratio()))
     negative, mantissa, exponent, _ = value._mpf_
     return (-int(mantissa) if negative else int(mantissa)) * Fraction(2) ** int(exponent)
 
@@ -133,3 +135,12 @@ def nearest_float(value: Any) -> float:
         return float(value)
     except OverflowError:
         return math.inf if value > 0 else -math.inf
+
+
+def whole_multiple(vector: Array) -> Array:
+    """Fractions times the positive factor that makes them integers without a common divisor."""
+    values = vector.tolist()
+    scale = math.lcm(*(value.denominator for value in values))
+    integers = [value.numerator * (scale // value.denominator) for value in values]
+    common = math.gcd(*integers) or 1
+    return np.array([integer // common for integer in integers], object)

@@ -8,6 +8,7 @@ import gmpy2
 import numpy as np
 from flint import arb
 from mpmath import MPContext, mpf
+from numpy.polynomial.legendre import legvander
 
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.conversions import binary_fraction
@@ -31,13 +32,6 @@ class Estimate(NamedTuple):
     error: mpf
 
 
-def legendre_table(x: Array, degree: int) -> Array:
-    table = [x * 0 + 1, x]
-    for k in range(1, degree):
-        table.append(((2 * k + 1) * x * table[k] - k * table[k - 1]) / (k + 1))
-    return np.array(table)
-
-
 def _as_mpfr(ball: arb) -> gmpy2.mpfr:
     mantissa, exponent = ball.mid().man_exp()
     return gmpy2.mpfr(int(mantissa)) * gmpy2.exp2(int(exponent))
@@ -55,7 +49,7 @@ def legendre_roots(degree: int) -> tuple[Array, Array]:
 def _nodes(mp: MPContext, count: int, bits: int) -> list[_Node]:
     with gmpy2.context(precision=bits + _GUARD_BITS):
         x, weights = legendre_roots(count)
-        table = legendre_table(x, count - 1)
+        table = legvander(x, count - 1).T
         nodes = zip((1 + x) / 2, weights / 2, table[-1], table[-2], strict=True)
     return [_Node(*(to_mpf(mp, binary_fraction(value)) for value in node)) for node in nodes]
 

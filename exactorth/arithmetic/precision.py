@@ -14,6 +14,8 @@ Digits: TypeAlias = int | Literal["exact"] | None
 
 DOUBLE_DIGITS = 17
 """Digits to ask of the precise path for a value that is then rounded to a float."""
+PRINTED_DIGITS = 15
+"""A float prints this many digits back unchanged."""
 GUARD_BITS = 32
 _ATTEMPTS = 10
 

@@ -43,11 +43,3 @@ def float_roots(function: Callable[[Array, Array], Array], targets: Array, reach
 
     found = find_root(function, (-reach, reach), args=(targets,), tolerances={"xatol": 2e-16})
     return np.where(found.success, found.x, np.nan)
-
-
-def first_true(holds: Callable[[int], bool], low: int, high: int) -> int:
-    """The least integer in [low, high] from which on `holds` is true; it is taken as true at `high`."""
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if holds(middle) else (middle + 1, high)
-    return low

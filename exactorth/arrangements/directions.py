@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.conversions import whole_multiple
 from exactorth.cones.projection import cone_residual
 
 _FEW_ROWS = 4
@@ -43,12 +44,6 @@ def paired_signs(directions: Array, rows: Array) -> Array:
     """The sign of each direction's product with its own row."""
     products = (directions * rows).sum(axis=1)
     return np.asarray((products > 0).astype(np.int8) - (products < 0))
-
-
-def whole_multiple(vector: Array) -> Array:
-    """A vector of Fractions, scaled to integers."""
-    scale = math.lcm(*(value.denominator for value in vector))
-    return np.array([int(value * scale) for value in vector], object)
 
 
 def interior_direction(rows: Array) -> Array | None:

@@ -59,3 +59,9 @@ def as_fractions(values: Array) -> Array:
         return values
     distinct, which = np.unique(values, return_inverse=True)
     return np.array([Fraction(Decimal(repr(value))) for value in distinct.tolist()], object)[which]
+
+
+def equicorrelated(rho: Fraction, count: int) -> Array:
+    correlations = np.full((count, count), rho)
+    np.fill_diagonal(correlations, Fraction(1))
+    return correlations

@@ -1,6 +1,5 @@
 """The faces of a cone or polyhedron of dependent constraints, and which is a facet of which. All of it is exact."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.conversions import whole_multiple
 from exactorth.arithmetic.matrices import from_flint, to_flint
 from exactorth.cones.rays import Rays, bit_sets, extreme_rays
 
@@ -78,17 +78,6 @@ def in_a_basis(cov: Array) -> tuple[list[int], Array]:
     return [int(np.flatnonzero(row)[0]) for row in combinations], combinations.T
 
 
-def _whole_rows(rows: Array) -> Array:
-    """Each row of Fractions, times the positive factor that makes it integers without a common divisor."""
-    whole = []
-    for row in rows.tolist():
-        denominator = math.lcm(*(entry.denominator for entry in row))
-        integers = [entry.numerator * (denominator // entry.denominator) for entry in row]
-        divisor = math.gcd(*integers)
-        whole.append([entry // divisor for entry in integers])
-    return np.array(whole, object)
-
-
 def _facets_of(face: int, dimension: int, candidates: list[int], walls: list[int], is_simple: bool) -> dict[int, int]:
     """The largest proper intersections of a face with the candidate walls, each with a wall that cuts it."""
     cuts = {face & walls[row]: row for row in candidates}
@@ -155,7 +144,7 @@ def face_lattice(cov: Array) -> FaceLattice:
     basis, combinations = in_a_basis(cov)
     # No cone has fewer faces than an orthant.
     limits.FACES.check_partial_count(2 ** len(basis), _ADVICE)
-    rows = _whole_rows(combinations)
+    rows = np.array(list(map(whole_multiple, combinations)))
     rays = extreme_rays(rows, basis)
     levels, edges = _levels(rays, None, limits.FACES)
     return FaceLattice(basis, rows, rays.vectors[[edge.bit_length() - 1 for edge in edges]], levels[::-1])
@@ -179,7 +168,8 @@ def polyhedron_lattice(basis: list[int], rows: Array, offsets: Array, first: lis
     turned = rows * rows[first].diagonal()
     walls = np.column_stack([turned, offsets - turned @ offsets[first]])
     at_infinity = np.array([Fraction(0)] * size + [Fraction(1)])
-    rays = extreme_rays(_whole_rows(np.vstack([walls, at_infinity])), [*first, len(rows)], _check_vertices)
+    whole_walls = np.array(list(map(whole_multiple, [*walls, at_infinity])))
+    rays = extreme_rays(whole_walls, [*first, len(rows)], _check_vertices)
     if rays.tight.all(axis=0).any():
         return None
     levels, _ = _levels(rays, bit_sets(~rays.tight[:, -1:])[0], limits.POLYHEDRON_FACES)

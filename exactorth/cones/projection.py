@@ -150,12 +150,12 @@ def negative_rows(x: flint.fmpq_mat) -> list[int]:
     return [row for row, value in enumerate(x.entries()) if value < 0]
 
 
-def exact_multipliers(gram: Array, x: Array, guess: Sequence[int] | None = None) -> Array:
-    """The same for arrays of Fractions, with a guess of its own if none is given."""
+def exact_multipliers(gram: Array, x: Array) -> Array:
+    """The same for arrays of Fractions, with a guess of its own."""
     matrix, offsets = to_flint(gram), to_flint(x)
-    if guess is None and is_quick_exactly(len(x)):
+    if is_quick_exactly(len(x)):
         guess = negative_rows(offsets)
-    elif guess is None:
+    else:
         guess = likely_active(np.eye(len(x)), rounded(matrix), rounded(offsets)[:, 0])
     return from_flint(multipliers_from(guess, matrix, offsets))[:, 0]
 

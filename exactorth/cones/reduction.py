@@ -5,7 +5,6 @@ question is whether a vector lies in a cone. Floats propose the few rows that de
 """
 
 import contextlib
-import math
 from fractions import Fraction
 
 import flint
@@ -13,6 +12,7 @@ import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.conversions import whole_multiple
 from exactorth.arithmetic.matrices import exact_product, from_flint, independent_rows, to_flint
 from exactorth.cones.projection import exact_multipliers, shortest_solution
 from exactorth.errors import InputError
@@ -24,18 +24,11 @@ _MARGIN = 1e-9
 """Far more than rounding can change the product of two vectors of length 1."""
 
 
-def _as_integers(row: Array) -> list[int]:
-    scale = math.lcm(*(value.denominator for value in row))
-    integers = [value.numerator * (scale // value.denominator) for value in row]
-    common = math.gcd(*integers) or 1
-    return [integer // common for integer in integers]
-
-
 class _Generators:
     """Rows whose combinations with weights that are not negative form a cone."""
 
     def __init__(self, rows: Array) -> None:
-        self._rows = [_as_integers(row) for row in rows]
+        self._rows = [whole_multiple(row).tolist() for row in rows]
         self._matrix = flint.fmpz_mat(self._rows)
         largest = [max(1, *map(abs, row)) for row in self._rows]
         self._floats = np.array([[v / size for v in row] for row, size in zip(self._rows, largest, strict=True)])

@@ -15,7 +15,6 @@ from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.kits import Kit
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import Digits, working_precision
-from exactorth.arithmetic.roots import first_true
 from exactorth.distributions.law import UNDERFLOW, Law, Point, Side
 from exactorth.inputs.arguments import read_number
 
@@ -159,7 +158,8 @@ class DiscreteLaw(Law):
         if self._n <= _COUNT_ALL_UP_TO:
             allowed = (above.numerator << self._n) // above.denominator
             return bisect.bisect_left(self._counts_below, (1 << self._n) - allowed) - 1
-        return first_true(lambda k: self._is_rare(k, above), max(low, self._lowest), min(high, self._n))
+        low, high = max(low, self._lowest), min(high, self._n)
+        return low + bisect.bisect_left(range(low, high), True, key=lambda k: self._is_rare(k, above))
 
     def _quantiles(self, levels: Array, upper: bool, digits: Digits) -> Array:
         low, high = np.full(len(levels), -1), np.full(len(levels), self._n)

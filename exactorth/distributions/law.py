@@ -25,6 +25,7 @@ from exactorth.inputs.arguments import (
     read_number,
 )
 from exactorth.inputs.containers import take_apart
+from exactorth.spelling import callers_name
 
 Point: TypeAlias = Fraction | float
 """An exact argument, or an infinite one."""
@@ -157,7 +158,8 @@ class Law(ABC):
     ) -> Any:
         """Evaluate at each x. `in_floats` returns NaN where it leaves a value to the precise formula."""
         digits = read_digits(digits)
-        points = _read_argument(x, "x")
+        name = callers_name("x")
+        points = _read_argument(x, name)
         flat = points.ravel()
         rounded = flat if flat.dtype == float else np.array([nearest_float(p) for p in flat], float)
         known = ~np.isnan(rounded)
@@ -170,7 +172,7 @@ class Law(ABC):
         elif known.all():
             values, left = np.empty(len(flat), object), np.arange(len(flat))
         else:
-            raise InputError("x is NaN, which has no digits; leave out missing values")
+            raise InputError(f"{name} is NaN, which has no digits; leave out missing values")
         law, done = self._accurate_to(digits), {}
         for i in left:
             if (point := _read_point(flat[i], "x")) not in done:
@@ -210,13 +212,13 @@ class Law(ABC):
 
     def _quantile(self, q: Any, upper: bool, digits: Digits) -> Any:
         digits = read_digits(digits)
-        levels = _read_argument(q, "q")
+        levels = _read_argument(q, callers_name("q"))
         flat = levels.ravel()
         missing = flat != flat
         with np.errstate(invalid="ignore"):
             outside = (flat < 0) | (flat > 1) | (missing if digits else False)
         if outside.any():
-            raise InputError(f"q is {shown(flat[outside][0])}; a probability lies between 0 and 1")
+            raise InputError(f"{callers_name('q')} is {shown(flat[outside][0])}; a probability lies between 0 and 1")
         found = self._quantiles(flat[~missing], upper, digits)
         if missing.any():
             padded = np.full(len(flat), np.nan)

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import flint
 import gmpy2
 import numpy as np
+from numpy.polynomial.legendre import legvander
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.gauss_legendre import legendre_roots, legendre_table
+from exactorth.arithmetic.gauss_legendre import legendre_roots
 from exactorth.arithmetic.many_digits import elementwise, rounded_to
 from exactorth.gaussian.refinement import FLOAT_BITS
 
@@ -63,7 +64,7 @@ def gauss_rule(order: int, bits: int) -> Rule:
     with gmpy2.context(precision=bits + 16):
         x, weights = legendre_roots(order)
 
-        table = legendre_table(np.append(x, gmpy2.mpfr(-1)), order)
+        table = legvander(np.append(x, gmpy2.mpfr(-1)), order).T
         to_coefficients = (table[:-1, :-1] * weights / 2).T
         # (2k + 1) times the integral of P_k up to 1 is P_{k-1} - P_{k+1}.
         integrals = np.vstack([1 - table[1], table[:-2] - table[2:]])

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.conversions import binary_fraction
 from exactorth.arithmetic.many_digits import elementwise, rounded_to
 from exactorth.arithmetic.precision import bits_for
 
@@ -240,7 +241,7 @@ class Estimate:
 
     @classmethod
     def from_many_digits(cls, coarse: Array, fine: Array) -> "Estimate":
-        values = tuple(abs(Fraction(*map(int, value.as_integer_ratio()))) for value in fine)
+        values = tuple(abs(binary_fraction(value)) for value in fine)
         return cls(values, np.abs(fine - coarse).astype(float))
 
     @property

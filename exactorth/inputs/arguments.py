@@ -89,6 +89,11 @@ def is_listing(value: object) -> bool:
     return hasattr(value, "__len__") and hasattr(value, "__iter__")
 
 
+def is_collection(value: object) -> bool:
+    """Whether a value holds several entries, in order or by name."""
+    return is_listing(value) or isinstance(value, Mapping)
+
+
 def length_of(value: Sized) -> float:
     """Like len(), but infinite where that overflows, and 0 where a container declines to tell."""
     try:

@@ -13,7 +13,7 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.conversions import in_double_precision, shown
 from exactorth.errors import InputError
-from exactorth.inputs.arguments import as_list, is_listing
+from exactorth.inputs.arguments import as_list, is_collection, is_listing
 from exactorth.inputs.labels import NO_LABELS, Labels, order_by_label, read_labels, shared_by
 from exactorth.inputs.pairing import RowIndex, partner_order
 from exactorth.spelling import worded
@@ -120,7 +120,7 @@ def rows_in_one_order(rows: Sequence[object], name: str) -> tuple[list[Sequence[
 
 
 def _nested_cells(given: list[object], name: str) -> Cells:
-    if not given or not (is_listing(given[0]) or isinstance(given[0], Mapping)):
+    if not given or not (is_collection(given[0])):
         return Cells([_objects(given)], is_flat=True)
     rows: Sequence[Sequence[object]] = given  # type: ignore[assignment]
     labels = NO_LABELS

@@ -1,7 +1,7 @@
 """Vectors and matrices with their labels: how every argument with an entry for each variable is read."""
 
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Generic, TypeVar
@@ -12,7 +12,7 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.conversions import parse_number
 from exactorth.errors import InputError
-from exactorth.inputs.arguments import is_listing, read_number
+from exactorth.inputs.arguments import is_collection, read_number
 from exactorth.inputs.columns import exact_table
 from exactorth.inputs.containers import Cells, entries_of, is_mapping, rows_in_one_order, take_apart
 from exactorth.inputs.labels import (
@@ -157,15 +157,15 @@ def fraction_matrix(cells: Cells, name: str) -> Matrix:
     return Matrix(name, values, cells.labels, cells.row_labels, _rounding(cells))
 
 
-def _is_one_named_row(data: object) -> bool:
-    if not is_mapping(data):
-        return False
-    return not any(is_listing(entry) or isinstance(entry, Mapping) for entry in data.values())
+def has_rows(data: object) -> bool:
+    if isinstance(data, list | tuple) or is_mapping(data):
+        return any(map(is_collection, data.values() if is_mapping(data) else data))
+    return len(shape_of(data)) > 1
 
 
 def read_matrix(data: object, name: str, most: limits.Limit = limits.MATRIX_SIZE) -> Matrix:
     """A matrix whose columns are variables. A vector is one row, and its labels are those of the columns."""
-    if _is_one_named_row(data):
+    if is_mapping(data) and not has_rows(data):
         entries, labels = entries_of(data, name)
         return replace(fraction_matrix(_matrix_cells([entries], name), name), labels=labels)
     cells = _matrix_cells(data, name, most)
@@ -176,11 +176,10 @@ def read_matrix(data: object, name: str, most: limits.Limit = limits.MATRIX_SIZE
 
 def read_rows(data: object, name: str) -> tuple[list[tuple[Fraction, ...]], Labels]:
     """One vector, or several as rows, and the labels of their columns. Rows without labels may differ in length."""
-    if isinstance(data, list | tuple) and any(is_listing(row) or isinstance(row, Mapping) for row in data):
+    if isinstance(data, list | tuple) and has_rows(data):
         rows, labels = rows_in_one_order(data, name)
         return [read_vector(row, name).values for row in rows], labels
-    is_table = len(shape_of(data)) > 1 or hasattr(data, "collect")
-    if is_table or (isinstance(data, Mapping) and not _is_one_named_row(data)):
+    if has_rows(data) or hasattr(data, "collect"):
         cells = take_apart(data, name)
         return [read_vector(row, name).values for row in zip(*cells.columns, strict=True)], cells.labels
     vector = read_vector(data, name)

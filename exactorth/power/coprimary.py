@@ -3,7 +3,8 @@
 from exactorth.arithmetic.aliases import Array, DataLike, NumberLike, Value, VectorLike
 from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import with_parameters_of, with_shared_parameters
-from exactorth.power.sizes import is_one_size, read_power_digits, read_sizes, read_wanted_power
+from exactorth.inputs.arguments import is_collection
+from exactorth.power.sizes import read_power_digits, read_sizes, read_wanted_power
 from exactorth.power.trial import read_trial
 from exactorth.probabilities.answers import as_array
 
@@ -66,7 +67,7 @@ def coprimary_power(
     """
     digits, trial = read_power_digits(digits), read_trial(effect, rho, alpha, ratio, goal, variance)
     powers = [trial.power(size, digits) for size in read_sizes(n, trial.fewest).values]
-    return powers[0] if is_one_size(n) else as_array(powers, digits is not None)
+    return as_array(powers, digits is not None) if is_collection(n) else powers[0]
 
 
 @with_parameters_of(coprimary_power)

@@ -1,21 +1,15 @@
 """Read `rho`: one correlation for every pair, or a matrix of them."""
 
-from collections.abc import Mapping
 from fractions import Fraction
 from numbers import Number
 
 import numpy as np
 
-from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.printing import short_text
 from exactorth.errors import InputError
-from exactorth.inputs.arguments import as_list, is_listing, read_number
+from exactorth.inputs.arguments import as_list, is_collection, read_number
 from exactorth.inputs.covariance import check_positive_definite, read_symmetric
 from exactorth.inputs.labelled import Matrix, shape_of
-
-
-def _is_matrix(rho: object) -> bool:
-    return is_listing(rho) or isinstance(rho, Mapping) or bool(shape_of(rho))
 
 
 def _is_flat_list(rho: object) -> bool:
@@ -30,12 +24,6 @@ def check_common_correlation(rho: Fraction, count: int, noun: str) -> None:
     if not (abs(rho) < 1 and rho * (count - 1) > -1):
         least = short_text(Fraction(-1, max(count - 1, 1)))
         raise InputError(f"rho is {short_text(rho, 15)}; equal correlations of {count} {noun} need {least} < rho < 1")
-
-
-def equal_correlations(rho: Fraction, count: int) -> Array:
-    correlations = np.full((count, count), rho)
-    np.fill_diagonal(correlations, Fraction(1))
-    return correlations
 
 
 def _read_correlation_matrix(rho: object) -> Matrix:
@@ -62,6 +50,6 @@ def read_rho(rho: object) -> Matrix | Fraction:
     """Whether one number is a possible correlation depends on how many variables share it."""
     if _is_flat_list(rho):
         raise InputError("rho is a list of numbers; give one number for every pair, or the whole matrix")
-    if _is_matrix(rho):
+    if is_collection(rho) or shape_of(rho):
         return _read_correlation_matrix(rho)
     return read_number(rho, "rho")

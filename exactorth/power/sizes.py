@@ -1,7 +1,7 @@
 """What every plan reads, and the search for the least sample size at which a power is reached."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from fractions import Fraction
 
 from scipy import special
@@ -10,8 +10,8 @@ from exactorth import limits
 from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.precision import no_closed_form
 from exactorth.errors import InputError, LimitError
-from exactorth.inputs.arguments import is_listing, read_choice, read_count, read_digits, read_level
-from exactorth.inputs.labelled import Vector, read_entries, read_rows, read_vector, shape_of
+from exactorth.inputs.arguments import read_choice, read_count, read_digits, read_level
+from exactorth.inputs.labelled import Vector, has_rows, read_entries, read_rows, read_vector, shape_of
 
 _MOST_POWER = 1 - Fraction(1, 10**9)
 _DOUBT = 1e-11
@@ -49,10 +49,6 @@ def is_estimated(variance: object) -> bool:
     return read_choice(variance, "variance", ("known", "estimated")) == "estimated"
 
 
-def is_one_size(n: object) -> bool:
-    return not is_listing(n) and not isinstance(n, Mapping)
-
-
 def read_sizes(n: object, fewest: int) -> Vector[int]:
     sizes = read_entries(n, "n", lambda size, name: read_count(size, name, fewest))
     if not sizes:
@@ -63,9 +59,7 @@ def read_sizes(n: object, fewest: int) -> Vector[int]:
 
 def has_several_designs(n: object) -> bool:
     """Whether n is a matrix. As everywhere, one row or one column of an array is a vector."""
-    if isinstance(n, list | tuple | Mapping):
-        return not all(map(is_one_size, n.values() if isinstance(n, Mapping) else n))
-    return len(shape_of(n)) == 2 and 1 not in shape_of(n)
+    return has_rows(n) and 1 not in shape_of(n)
 
 
 def read_designs(n: object, fewest: int) -> list[Vector[int]]:

@@ -10,16 +10,18 @@ from scipy import special
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, NumberLike, Value, VectorLike
+from exactorth.arithmetic.conversions import binary_fraction
 from exactorth.arithmetic.kits import HALF, Kit
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, bits_for
 from exactorth.arithmetic.roots import bracketed_root
+from exactorth.cones.covariance import equicorrelated
 from exactorth.cones.regions import Region
 from exactorth.distributions.student import t_critical_value
 from exactorth.errors import InputError, warn
 from exactorth.gaussian.refinement import Real
 from exactorth.inputs.arguments import read_choice, read_level, read_positive
 from exactorth.inputs.labelled import Matrix
-from exactorth.power.correlations import check_common_correlation, equal_correlations, read_rho
+from exactorth.power.correlations import check_common_correlation, read_rho
 from exactorth.power.noncentral import PValueLaw, evaluate_power
 from exactorth.power.sizes import SizeSearch, is_estimated, read_effects, z_test_size
 from exactorth.power.wishart import t_tests_power
@@ -45,10 +47,6 @@ def _upper_quantile(level: Fraction) -> Real:
     tolerance = gmpy2.exp2(16 - gmpy2.get_context().precision)
     quantile: Real = bracketed_root(gap, (gmpy2.mpfr(guess), gmpy2.mpfr(1e-9)), tolerance, _LARGEST_SCORE)
     return quantile
-
-
-def _fractions(values: list[Real]) -> Array:
-    return np.array([Fraction(*map(int, value.as_integer_ratio())) for value in values])
 
 
 @dataclass(frozen=True)
@@ -80,7 +78,8 @@ class Trial:
         with gmpy2.context(precision=bits_for((digits or DOUBLE_DIGITS) + _SPARE_DIGITS)):
             standard_error = gmpy2.sqrt(gmpy2.mpfr(self._variance(n)))
             critical = _upper_quantile(self._level_of_each)
-            margins = _fractions([gmpy2.mpfr(effect) / standard_error - critical for effect in self.effects])
+            scores = [gmpy2.mpfr(effect) / standard_error - critical for effect in self.effects]
+        margins = np.array(list(map(binary_fraction, scores)))
         # Every endpoint is significant inside the box for "all", and none is inside that for "any".
         upper = margins if self.goal == "all" else -margins
         box = Region(self.correlations, np.full(len(upper), -math.inf, object), upper, 0 * upper)
@@ -177,7 +176,7 @@ def read_trial(
     else:
         check_common_correlation(given, len(effects), "endpoints")
         values = effects.values
-        correlations = equal_correlations(given, len(values))
+        correlations = equicorrelated(given, len(values))
     design = (values, correlations, read_level(alpha), read_positive(ratio, "ratio"), read_choice(goal, "goal", _GOALS))
     if not is_estimated(variance):
         return Trial(*design)

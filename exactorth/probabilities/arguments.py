@@ -1,7 +1,6 @@
 """Read a covariance, contrasts and limits, and put them in the one form of a region."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -16,10 +15,10 @@ from exactorth.arithmetic.printing import short_text
 from exactorth.cones.covariance import as_fractions
 from exactorth.cones.regions import Region
 from exactorth.errors import InputError
-from exactorth.inputs.arguments import is_listing, read_number
+from exactorth.inputs.arguments import read_number
 from exactorth.inputs.containers import take_apart
 from exactorth.inputs.covariance import plain_doubles, read_symmetric_lazily
-from exactorth.inputs.labelled import Matrix, read_entries, read_matrix, shape_of
+from exactorth.inputs.labelled import Matrix, has_rows, read_entries, read_matrix
 from exactorth.inputs.labels import Labels
 from exactorth.probabilities.singular import dependent_contrasts, in_the_column_space, semidefinite
 
@@ -101,16 +100,9 @@ def _read_limit(value: object, name: str) -> Fraction | float:
     return read_number(value, name) if special is None else special
 
 
-def _has_rows(data: object) -> bool:
-    if isinstance(data, list | tuple | Mapping):
-        entries = data.values() if isinstance(data, Mapping) else data
-        return any(is_listing(entry) or isinstance(entry, Mapping) for entry in entries)
-    return len(shape_of(data)) > 1
-
-
 def _read_by_box(data: object, name: str, labels: Labels, count: int, noun: str) -> tuple[Array, bool]:
     """A row for each box or one for all, and whether they came as rows. Many doubles stay doubles."""
-    if not _has_rows(data):
+    if not has_rows(data):
         return np.array([read_entries(data, name, _read_limit).aligned(labels, count, noun)], object), False
     cells = take_apart(data, name)
     values = plain_doubles(cells)

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.conversions import binary_fraction
 from exactorth.arithmetic.precision import bits_for, decimal_size
 from exactorth.cones.covariance import as_fractions, clear_rank
 from exactorth.cones.regions import Region
@@ -38,7 +39,7 @@ _SPARE_DIGITS = 10
 
 def exact_value(value: Real) -> Fraction | int:
     """An int stays one, since it marks a value that is exactly 0 or 1."""
-    return value if isinstance(value, int) else Fraction(*map(int, value.as_integer_ratio()))
+    return value if isinstance(value, int) else binary_fraction(value)
 
 
 class Maximum:

@@ -8,6 +8,7 @@ from scipy import linalg
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
+from exactorth.arithmetic.conversions import binary_fraction
 from exactorth.arithmetic.matrices import exact_product, first_bad_pivot, independent_rows
 from exactorth.cones.covariance import as_fractions, clear_rank, float_correlations
 from exactorth.cones.lattice import in_a_basis
@@ -130,7 +131,7 @@ def dependent_contrasts(given: Matrix, rows: Array, product: Array, cov: Array) 
 def _spreads(cov: Array) -> Array:
     """The standard deviations to a few digits, as fractions."""
     roots = map(gmpy2.sqrt, as_fractions(cov.diagonal()))
-    return np.array([Fraction(*map(int, root.as_integer_ratio())) for root in roots])
+    return np.array([binary_fraction(root) for root in roots])
 
 
 def in_the_column_space(cov: Array, delta: Array, digits_as_given: bool) -> Array:

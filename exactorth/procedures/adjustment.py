@@ -26,7 +26,7 @@ from exactorth.results.pvalues import MISSED_BY_INTERVAL, PValue
 
 ADJUSTMENTS = ("single-step", "free", "westfall")
 SIDES = ("two-sided", "greater", "less")
-_DIGITS_OF_FLOATS = 9
+_SURE_DIGITS = 9
 """A tail in doubles has a relative error of 1e-10."""
 
 
@@ -37,7 +37,7 @@ def without_underflow(probability: Callable[..., Value], digits: int | None) -> 
     except PrecisionError:
         if digits is not None:
             raise
-        return float(probability(digits=_DIGITS_OF_FLOATS))
+        return float(probability(digits=_SURE_DIGITS))
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def computed_pvalue(tail: Callable[[int], Value], value: Value, digits: int | No
     """From a value that has the digits asked for. Where a float has underflowed, `tail` gives it with digits."""
     if digits is not None:
         return PValue(float(value), value, accuracy)
-    precise = tail(_DIGITS_OF_FLOATS) if value < UNDERFLOW else to_digits(value, _DIGITS_OF_FLOATS)
+    precise = tail(_SURE_DIGITS) if value < UNDERFLOW else to_digits(value, _SURE_DIGITS)
     return PValue(value, precise, accuracy)
 
 

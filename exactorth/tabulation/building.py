@@ -7,7 +7,7 @@ from typing import Any
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Value
-from exactorth.arithmetic.precision import Digits
+from exactorth.arithmetic.precision import PRINTED_DIGITS, Digits
 from exactorth.arithmetic.printing import number_text
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import InputError
@@ -18,9 +18,6 @@ from exactorth.tabulation.declaration import Setting
 from exactorth.tabulation.families import FAMILIES, read_family
 from exactorth.tabulation.grids import expand, read_grid
 from exactorth.tabulation.layouts import critical_view
-
-_FLOAT_DIGITS = 15
-"""A float prints this many digits back unchanged, so every digit of a table of floats is right."""
 
 
 def _as_float(value: Value) -> Value:
@@ -36,7 +33,7 @@ def _as_float(value: Value) -> Value:
 def _rows(
     name: str, setting: Setting, lasts: Sequence[Any], digits: Digits, decimals: int | None, prove: bool
 ) -> list[dict[str, Any]]:
-    family, count = FAMILIES[name], digits or _FLOAT_DIGITS + (decimals or 0)
+    family, count = FAMILIES[name], digits or PRINTED_DIGITS + (decimals or 0)
     rows = [entries.shown_setting({**setting, family.across: last}) for last in lasts]
     proved = [True] * len(rows)
     for quantity in family.quantities:

@@ -28,7 +28,7 @@ def sharpened(tail: Tail, alpha: Fraction, start: Value, digits: int) -> Value:
     smallness = math.ceil(1 / min(alpha, 1 - alpha, abs(centre))).bit_length()
 
     def at(offset: gmpy2.mpfr) -> Fraction:
-        return centre + doubt * Fraction(*map(int, offset.as_integer_ratio()))
+        return centre + doubt * binary_fraction(offset)
 
     def gap(offset: gmpy2.mpfr) -> gmpy2.mpfr:
         return gmpy2.mpfr(alpha - midpoint(arb(tail(fmpq(*at(offset).as_integer_ratio())))))

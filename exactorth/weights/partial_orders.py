@@ -9,7 +9,7 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.conversions import parse_number, shown
 from exactorth.errors import InputError, warn
-from exactorth.inputs.arguments import as_list, is_listing, read_count, read_positive
+from exactorth.inputs.arguments import as_list, is_collection, is_listing, read_count, read_positive
 from exactorth.inputs.containers import take_apart
 from exactorth.inputs.labelled import Vector, read_entries, read_matrix, shape_of
 from exactorth.inputs.labels import Labels, place_of, read_labels, same_labels_order
@@ -134,7 +134,7 @@ def _warn_if_unsorted(groups: Labels) -> None:
 
 
 def read_sizes(groups: object) -> Vector[Fraction]:
-    if not is_listing(groups) and not isinstance(groups, Mapping):
+    if not is_collection(groups):
         count = read_count(groups, "groups", 1)
         limits.MATRIX_SIZE.check(count, "use fewer groups")
         return Vector("groups", (Fraction(1),) * count)
@@ -149,7 +149,7 @@ def is_table(groups: object) -> bool:
     if isinstance(groups, Mapping):
         groups = list(groups.values())
     if isinstance(groups, list | tuple):
-        return len(groups) > 1 and all(is_listing(entry) or isinstance(entry, Mapping) for entry in groups)
+        return len(groups) > 1 and all(is_collection(entry) for entry in groups)
     return len(shape_of(groups)) == 2 and 1 not in shape_of(groups)
 
 

@@ -105,8 +105,7 @@ def _intervals(blocks: Sequence[Array], plan: Plan, digits: Digits) -> list[Inte
 
 def _meanings(value: Value) -> list[Fraction]:
     """A rounded value as it is stored, and as it prints."""
-    stored = Fraction(value) if isinstance(value, float) else binary_fraction(value)
-    return [stored, read_number(number_text(value), "a weight")]
+    return [binary_fraction(value), read_number(number_text(value), "a weight")]
 
 
 def check_closed_form(form: Precise, interval: Interval) -> None:

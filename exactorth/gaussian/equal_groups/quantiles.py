@@ -11,6 +11,7 @@ from flint import arb
 from gmpy2 import mpfr
 
 from exactorth.arithmetic.aliases import Value
+from exactorth.arithmetic.conversions import binary_fraction
 from exactorth.arithmetic.precision import GUARD_BITS, ball_precision, bits_for, to_digits
 from exactorth.arithmetic.roots import bracketed_root
 from exactorth.errors import PrecisionError
@@ -136,7 +137,7 @@ def critical_value(law: GroupLaw, df: Fraction | None, alpha: Fraction, digits: 
             root = _root(_beyond(law, df, side, bits), level, start, tolerance, bits)
             if attempt and abs(root - start[0]) < 2 * tolerance:
                 value = side * gmpy2.exp(start[0]) / gmpy2.sqrt(mpfr(law.squared_unit))
-                return to_digits(Fraction(*map(int, value.as_integer_ratio())), digits)
+                return to_digits(binary_fraction(value), digits)
             start = [root, 1.9 * tolerance]
         bits, more = bits + more, 2 * more
     raise PrecisionError(f"{digits} digits did not settle as the working precision rose; ask for fewer")

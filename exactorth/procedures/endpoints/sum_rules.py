@@ -14,9 +14,9 @@ from exactorth.arithmetic.many_digits import elementwise
 from exactorth.arithmetic.matrices import diagonals, solve_stack
 from exactorth.arithmetic.precision import Digits, bits_for, no_closed_form
 from exactorth.errors import InputError
+from exactorth.inputs.covariance import as_doubles
 from exactorth.procedures.endpoints.comparisons import BITS_FOR_FLOATS, Comparison, close_root
 from exactorth.procedures.means.least_squares import ROUNDING_VARIANCE
-from exactorth.procedures.means.rules import as_floats
 from exactorth.procedures.means.summary import Summary
 
 Roots: TypeAlias = Callable[[Array], Array]
@@ -60,7 +60,7 @@ class SumRule:
     def pvalues(self, summary: Summary) -> Array:
         total, df = self._sum(summary, BITS_FOR_FLOATS), self.df(summary)
         varies = total.squares * _MOST_CANCELLED > total.squares_of_terms
-        t_squared = as_floats(summary.weight * total.mean**2 / np.where(varies, total.squares, 1)) * summary.df
+        t_squared = as_doubles(summary.weight * total.mean**2 / np.where(varies, total.squares, 1)) * summary.df
         tails = FLOATS.ratio_tail(1, df, t_squared / float(df)) / 2
         return np.where(varies, np.where(total.mean < 0, 1 - tails, tails), np.nan)
 
@@ -84,7 +84,7 @@ class SumRule:
         """The weights of the columns' t statistics, scaled to a sum of 1."""
         roots = _roots_for(summary, _SPARE_BITS)
         weights = (self.weights(summary, roots) * roots(diagonals(summary.scatter)))[:, 0]
-        shares: list[float] = as_floats(weights / weights.sum()).tolist()
+        shares: list[float] = as_doubles(weights / weights.sum()).tolist()
         return shares
 
 

@@ -13,9 +13,10 @@ from exactorth.arithmetic.precision import Digits
 from exactorth.cones.covariance import dependent_row
 from exactorth.docstrings import with_shared_parameters
 from exactorth.inputs.arguments import read_choice, read_digits, read_generator, read_resamples
+from exactorth.inputs.covariance import as_doubles
 from exactorth.procedures.means.least_squares import summarise
 from exactorth.procedures.means.resampling import NEARLY_SINGULAR, Resampler
-from exactorth.procedures.means.rules import PERLMAN, SEN_TSAI, as_floats
+from exactorth.procedures.means.rules import PERLMAN, SEN_TSAI
 from exactorth.procedures.means.summary import Summary, exact_summary
 from exactorth.procedures.samples import Sample, prepare
 from exactorth.results.pvalues import PValue, resample_blocks, simulated_pvalue
@@ -49,7 +50,7 @@ class _Bootstrap:
         centred = [group * len(group) - group.sum(axis=0) for group in sample.groups]
         units = np.max([np.abs(part).max(axis=0) // len(part) + 1 for part in centred], axis=0)
         self._resampler = Resampler([(part / (units * len(part))).astype(float)[None] for part in centred])
-        self._shift = as_floats(centre[:, 0] * np.array(sample.denominators, object) / units)[:, None]
+        self._shift = as_doubles(centre[:, 0] * np.array(sample.denominators, object) / units)[:, None]
 
     def _exactly(self, counts: Sequence[Array]) -> _Count:
         """One resample, given by how often it draws each row."""

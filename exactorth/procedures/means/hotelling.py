@@ -6,10 +6,17 @@ from exactorth.docstrings import with_shared_parameters
 from exactorth.inputs.arguments import read_digits
 from exactorth.procedures.covariates import CovariatesLike
 from exactorth.procedures.means.least_squares import summarise
-from exactorth.procedures.means.reports import any_change_result, half_space_result
-from exactorth.procedures.means.rules import FOLLMANN, HOTELLING, TANG
-from exactorth.procedures.samples import prepare
+from exactorth.procedures.means.rules import FOLLMANN, HOTELLING, TANG, Verdict
+from exactorth.procedures.means.summary import Summary
+from exactorth.procedures.samples import Sample, prepare
 from exactorth.results.result import TestResult
+
+_HALF_SPACE = "the means' differences from mu, each taken in its direction, sum to more than 0"
+
+
+def _half_space_result(title: str, sample: Sample, summary: Summary, verdict: Verdict) -> TestResult:
+    notes = ("This test depends on the units of the columns.", *summary.outside_notes())
+    return verdict.result(title, sample, sample.against_no_change("mean", _HALF_SPACE), None, notes)
 
 
 @with_shared_parameters
@@ -52,7 +59,7 @@ def hotelling_test(
     sample = prepare(x, y, mu, None, paired, nan_policy, covariates)
     summary = summarise(sample)
     verdict = HOTELLING.judge(summary, read_digits(digits))
-    return any_change_result("Hotelling's T-squared test", sample, summary, verdict)
+    return verdict.result("Hotelling's T-squared test", sample, sample.any_difference("mean"), summary.mean)
 
 
 @with_shared_parameters
@@ -94,7 +101,7 @@ def follmann_test(
     """
     sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
     summary = summarise(sample)
-    return half_space_result("Follmann's test", sample, summary, FOLLMANN.judge(summary, read_digits(digits)))
+    return _half_space_result("Follmann's test", sample, summary, FOLLMANN.judge(summary, read_digits(digits)))
 
 
 @with_shared_parameters
@@ -138,4 +145,4 @@ def tang_test(
     """
     sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
     summary = summarise(sample)
-    return half_space_result("Tang's half-space test", sample, summary, TANG.judge(summary, read_digits(digits)))
+    return _half_space_result("Tang's half-space test", sample, summary, TANG.judge(summary, read_digits(digits)))

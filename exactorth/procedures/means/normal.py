@@ -1,15 +1,22 @@
 """Tests against the orthant, for normal data whose covariance is unknown. Their rules are in `rules`."""
 
+from dataclasses import replace
+
 from exactorth.arithmetic.aliases import DataLike, Seed, VectorLike
 from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import with_shared_parameters
 from exactorth.inputs.arguments import read_digits
 from exactorth.procedures.covariates import CovariatesLike
 from exactorth.procedures.means.least_squares import summarise
-from exactorth.procedures.means.reports import orthant_result
-from exactorth.procedures.means.rules import PERLMAN, PERLMAN_WU, SEN_TSAI, WANG_MCDERMOTT
-from exactorth.procedures.samples import prepare
+from exactorth.procedures.means.rules import PERLMAN, PERLMAN_WU, SEN_TSAI, WANG_MCDERMOTT, Verdict
+from exactorth.procedures.means.summary import Summary
+from exactorth.procedures.samples import Sample, prepare
 from exactorth.results.result import TestResult
+
+
+def _orthant_result(title: str, sample: Sample, summary: Summary, verdict: Verdict) -> TestResult:
+    verdict = replace(verdict, parameters=verdict.parameters | {"K": int(summary.positives[0])})
+    return verdict.result(title, sample, sample.some_better("mean"), summary.restricted, summary.outside_notes())
 
 
 @with_shared_parameters
@@ -57,7 +64,7 @@ def perlman_test(
     verdict = PERLMAN.with_bounds(PERLMAN.judge(summary, read_digits(digits)), summary)
     if sample.width > 1:
         verdict = verdict.as_bound()
-    return orthant_result("Perlman's likelihood-ratio test", sample, summary, verdict)
+    return _orthant_result("Perlman's likelihood-ratio test", sample, summary, verdict)
 
 
 @with_shared_parameters
@@ -103,7 +110,7 @@ def perlman_wu_test(
     sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
     summary = summarise(sample)
     verdict = PERLMAN_WU.judge(summary, read_digits(digits)).as_bound()
-    return orthant_result("Perlman and Wu's conditional test", sample, summary, verdict)
+    return _orthant_result("Perlman and Wu's conditional test", sample, summary, verdict)
 
 
 @with_shared_parameters
@@ -152,7 +159,7 @@ def wang_mcdermott_test(
     sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
     summary = summarise(sample)
     verdict = WANG_MCDERMOTT.judge(summary, read_digits(digits), n_resamples, rng)
-    return orthant_result("Wang and McDermott's conditional test", sample, summary, verdict)
+    return _orthant_result("Wang and McDermott's conditional test", sample, summary, verdict)
 
 
 @with_shared_parameters
@@ -201,4 +208,4 @@ def sen_tsai_test(
     sample = prepare(x, y, mu, direction, paired, nan_policy, covariates)
     summary = summarise(sample)
     verdict = SEN_TSAI.with_bounds(SEN_TSAI.judge(summary, read_digits(digits), n_resamples, rng), summary)
-    return orthant_result("Sen and Tsai's union-intersection test", sample, summary, verdict)
+    return _orthant_result("Sen and Tsai's union-intersection test", sample, summary, verdict)

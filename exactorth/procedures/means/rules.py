@@ -17,11 +17,11 @@ from exactorth.arithmetic.aliases import Array, Seed, Value
 from exactorth.arithmetic.conversions import nearest_float
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import HALF
-from exactorth.arithmetic.many_digits import elementwise
 from exactorth.arithmetic.precision import Digits
 from exactorth.distributions.f_bar import RatioBar
 from exactorth.distributions.mixtures import Mixture
 from exactorth.distributions.sen_tsai import SenTsai, sen_tsai_tail
+from exactorth.inputs.covariance import as_doubles
 from exactorth.procedures.means.summary import Summary
 from exactorth.procedures.mixtures import mixture_pvalue, weights_for_test
 from exactorth.procedures.samples import Hypotheses, Sample
@@ -68,12 +68,6 @@ class Verdict:
         return by_normal_theory(result, sample.two_valued)
 
 
-def as_floats(values: Array) -> Array:
-    if values.dtype != object:
-        return values
-    return elementwise(nearest_float, values).astype(float)
-
-
 def _chibar_weights(matrices: Array) -> Array:
     """The weights of a stack of covariances, shaped (degrees of freedom, stack)."""
     if len(matrices) <= SMALL_DIMENSIONS and matrices.dtype != object:
@@ -112,7 +106,7 @@ class RatioRule(ABC):
     def _weights_by_df(self, summary: Summary) -> Array: ...
 
     def _tails(self, summary: Summary) -> Array:
-        ratios = as_floats(self.ratio(summary))
+        ratios = as_doubles(self.ratio(summary))
         tails = np.zeros(len(ratios))
         for df, weight in enumerate(self._weights_by_df(summary)):
             if df and np.any(weight):

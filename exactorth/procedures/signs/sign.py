@@ -6,9 +6,10 @@ from fractions import Fraction
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array, DataLike, Seed, Value, VectorLike
+from exactorth.arithmetic.conversions import whole_multiple
 from exactorth.arithmetic.precision import Digits, to_digits, to_rational
 from exactorth.arithmetic.printing import number_text, plain_number
-from exactorth.arrangements.directions import interior_direction, whole_multiple
+from exactorth.arrangements.directions import interior_direction
 from exactorth.distributions.sign import OrthantSign, SignLaw
 from exactorth.docstrings import with_shared_parameters
 from exactorth.errors import LimitError, warn

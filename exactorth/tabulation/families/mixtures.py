@@ -3,10 +3,9 @@
 import math
 from fractions import Fraction
 
-import numpy as np
-
 from exactorth import limits
 from exactorth.arithmetic.kits import HALF
+from exactorth.cones.covariance import equicorrelated
 from exactorth.distributions.bounds import kodde_palm_bounds
 from exactorth.distributions.chi_bar import ChiBarSquare
 from exactorth.distributions.f_bar import RatioBar
@@ -34,9 +33,7 @@ def _one_sided_law(setting: Setting) -> ChiBarSquare:
     if rho == 0:
         return ChiBarSquare([Fraction(math.comb(k, df), 2**k) for df in range(k + 1)])
     limits.MATRIX_SIZE.check(k, "use a smaller k")
-    cov = np.full((k, k), rho)
-    np.fill_diagonal(cov, Fraction(1))
-    return ChiBarSquare(cone_weights(cov, k))
+    return ChiBarSquare(cone_weights(equicorrelated(rho, k), k))
 
 
 def _bound_law(k: int) -> ChiBarSquare:

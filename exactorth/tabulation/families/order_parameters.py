@@ -1,7 +1,7 @@
 """The parameters that say which groups are under which order."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from exactorth import limits
 from exactorth.arithmetic.conversions import shown
 from exactorth.arithmetic.printing import parameter_text
 from exactorth.errors import InputError
-from exactorth.inputs.arguments import as_list, is_listing, read_count, read_positive
+from exactorth.inputs.arguments import as_list, is_collection, read_count, read_positive
 from exactorth.inputs.labelled import read_entries
 from exactorth.tabulation.declaration import Grid, Parameter, Rule, Setting
 from exactorth.tabulation.families.common import choice_reader, count_reader
@@ -58,7 +58,7 @@ def _splitter(joint: re.Pattern[str]) -> Callable[[object], list[object]]:
     """Bare numbers, as in (2, 3) or "2,3", are the parts of one value."""
 
     def is_whole(part: object) -> bool:
-        return is_listing(part) or isinstance(part, Mapping) or (isinstance(part, str) and bool(joint.search(part)))
+        return is_collection(part) or (isinstance(part, str) and bool(joint.search(part)))
 
     def split(given: object) -> list[object]:
         parts: list[object] = []

@@ -10,6 +10,7 @@ import numpy as np
 
 from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.precision import DOUBLE_DIGITS, Digits, bits_for, no_closed_form, to_digits, working_precision
+from exactorth.cones.covariance import equicorrelated
 from exactorth.distributions.max_t import MaxT
 from exactorth.errors import LimitError
 from exactorth.gaussian.equal_groups import laws
@@ -57,9 +58,7 @@ def _against_a_control(
     if law and alpha >= _LEAST_LEVEL:
         with contextlib.suppress(LimitError):
             return critical_value(law(k, rho / (1 - rho)), df_of(setting), alpha, digits)
-    correlations = np.full((k, k), rho)
-    np.fill_diagonal(correlations, Fraction(1))
-    return MaxT(correlations, df_of(setting), two_sided=two_sided).critical_value(alpha, digits=digits)
+    return MaxT(equicorrelated(rho, k), df_of(setting), two_sided=two_sided).critical_value(alpha, digits=digits)
 
 
 def dunnett(setting: Setting, alpha: Fraction, digits: int) -> Value:

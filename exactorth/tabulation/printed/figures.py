@@ -7,12 +7,10 @@ from fractions import Fraction
 from typing import Literal, TypeAlias
 
 from exactorth.arithmetic.conversions import decimal_parts
+from exactorth.arithmetic.precision import PRINTED_DIGITS
 from exactorth.files.numerals import UNCALCULATED, Numerals, is_missing, is_numeral, stands_for_number
 from exactorth.files.rows import Stored
 from exactorth.inputs.arguments import read_number
-
-DOUBLE_DIGITS = 15
-"""The significant digits that every double holds."""
 
 Absence: TypeAlias = Literal["gap", "failed", "none"]
 """Why a cell has no number: its author left it out, a program failed to give one, or there is said to be none."""
@@ -57,7 +55,7 @@ class Figure:
     def with_places(self, places: int) -> "Figure":
         """With the zeros that a float has lost, as far as a double could have held them."""
         sign, digits, exponent = Decimal(self.text).as_tuple()
-        n_zeros = max(0, min(places + int(exponent), DOUBLE_DIGITS - len(digits)))
+        n_zeros = max(0, min(places + int(exponent), PRINTED_DIGITS - len(digits)))
         padded = Decimal((sign, digits + (0,) * n_zeros, int(exponent) - n_zeros))
         return Figure(format(padded, "e" if "e" in self.text else "f"), self.value, has_places=True)
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.conversions import last_place
+from exactorth.arithmetic.precision import PRINTED_DIGITS
 from exactorth.inputs.arguments import read_number
 from exactorth.tabulation.printed.claims import Claim, PrintedTable
-from exactorth.tabulation.printed.figures import DOUBLE_DIGITS
 
 _FAR_FEWER = 2
 _PLAIN = re.compile(r"[-+0-9.]+")
@@ -32,7 +32,7 @@ def with_most_places(table: PrintedTable) -> PrintedTable:
         floats = [claim.figure for claim in claims if claim.quantity == quantity and not claim.figure.has_places]
         # Floats in full precision were never printed, and zeros lose nothing worth a word.
         n_digits = [figure.n_digits for figure in floats if figure.text != "0"]
-        if places and n_digits and max(n_digits) < DOUBLE_DIGITS - 1:
+        if places and n_digits and max(n_digits) < PRINTED_DIGITS - 1:
             notes.append(
                 f"numbers that are not text do not say how many places were printed, so each {quantity} was read to "
                 f"{places} places, the most that any has; give the entries as text, or a tolerance, to choose otherwise"

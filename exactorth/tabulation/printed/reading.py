@@ -5,6 +5,7 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 
 from exactorth import limits
+from exactorth.arithmetic.precision import PRINTED_DIGITS
 from exactorth.errors import InputError
 from exactorth.files.numerals import Numerals
 from exactorth.files.rows import Document
@@ -16,7 +17,7 @@ from exactorth.tabulation.printed.blocks import Block, Outline, outline_of
 from exactorth.tabulation.printed.captions import Captions, side_notes
 from exactorth.tabulation.printed.claims import Blank, Entry, Group, PrintedTable
 from exactorth.tabulation.printed.columns import ColumnReader
-from exactorth.tabulation.printed.figures import DOUBLE_DIGITS, run_ends, unmarked, with_bracketed
+from exactorth.tabulation.printed.figures import run_ends, unmarked, with_bracketed
 from exactorth.tabulation.printed.panels import Panel
 from exactorth.tabulation.printed.rows import RowReader
 from exactorth.tabulation.printed.sources import IN_PARTS, Records
@@ -77,7 +78,7 @@ def _entries(family: Family, group: Group, grid: Grid) -> list[Entry]:
         values = []
         for entry in entries:
             *leading, (_, last) = entry.setting.items()
-            values.append(read_number(quantity.compute(dict(leading), [last], DOUBLE_DIGITS)[0], quantity.name))
+            values.append(read_number(quantity.compute(dict(leading), [last], PRINTED_DIGITS)[0], quantity.name))
         entries[values.index(min(values))].claims.append(least)
         entries[values.index(max(values))].claims.append(greatest)
     return entries

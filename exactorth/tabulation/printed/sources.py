@@ -19,7 +19,7 @@ from exactorth.errors import InputError, warn
 from exactorth.files.decoding import decode
 from exactorth.files.documents import JSON_START, FileOptions, parse_document, source_name
 from exactorth.files.rows import Document, Line, Stored
-from exactorth.inputs.arguments import is_listing
+from exactorth.inputs.arguments import is_collection, is_listing
 from exactorth.inputs.containers import take_apart
 from exactorth.inputs.labels import label_text
 from exactorth.results.writers import cell_text
@@ -121,9 +121,7 @@ def _from_object(table: object, source: str) -> Records:
         return _from_frame(table, parts)
     if isinstance(table, Mapping):
         # A lone value is a column of one cell, as R sends it.
-        table = {
-            name: cells if is_listing(cells) or isinstance(cells, Mapping) else [cells] for name, cells in table.items()
-        }
+        table = {name: cells if is_collection(cells) else [cells] for name, cells in table.items()}
     try:
         cells = take_apart(table, source)
     except InputError:

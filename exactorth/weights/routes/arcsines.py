@@ -48,10 +48,7 @@ def small_weights(kit: Kit, cov: Array) -> list[Value]:
 @dataclass(frozen=True, eq=False)
 class Arcsines(Route):
     cov: Array
-
-    @property
-    def is_closed_form(self) -> bool:
-        return True
+    is_closed_form = True
 
     @property
     def dimension(self) -> int:

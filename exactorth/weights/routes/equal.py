@@ -26,7 +26,7 @@ _NEGLIGIBLE = 1e-40
 _PANEL_LENGTH = 1.2
 
 
-class _Orthant(FaceSum):
+class _EqualOrthant(FaceSum):
     def __init__(self, size: int, rho: Fraction, crowding: float) -> None:
         self.rho, self.crowding = rho, crowding
         self.dimension = self.faces = size
@@ -45,7 +45,7 @@ class _Orthant(FaceSum):
         return angles[0][-1]
 
 
-class _KudoSum(_Orthant):
+class _EqualKudoSum(_EqualOrthant):
     def __init__(self, size: int, rho: Fraction, crowding: float) -> None:
         super().__init__(size, rho, crowding)
         self.faces *= 2
@@ -64,7 +64,7 @@ class _KudoSum(_Orthant):
 
 
 @functools.lru_cache(maxsize=32)
-def _estimate(kind: type[_Orthant], size: int, rho: Fraction, digits: int | None, negligible: float) -> Estimate:
+def _estimate(kind: type[_EqualOrthant], size: int, rho: Fraction, digits: int | None, negligible: float) -> Estimate:
     if size <= _SLICED_DIMENSIONS:
         return kind(size, rho, 1).to_digits(digits or STAND_IN_DIGITS + 3)
     if digits is None and negligible:
@@ -86,15 +86,18 @@ class EqualCorrelations(Route):
         return self.size <= _QUICK_DIMENSIONS
 
     def estimate(self, digits: int | None) -> Estimate:
-        return _estimate(_KudoSum, self.size, self.rho, digits, _NEGLIGIBLE)
+        return _estimate(_EqualKudoSum, self.size, self.rho, digits, _NEGLIGIBLE)
 
     def orthant(self, digits: int | None) -> Estimate:
         if self.rho == HALF:
             # These are the differences from one of size + 1 independent variables, and any of them may be the least.
             return Estimate.exact([Fraction(1, self.size + 1)])
-        if digits is None and (rough := _estimate(_Orthant, self.size, self.rho, None, _NEGLIGIBLE)).has_own_digits:
+        if (
+            digits is None
+            and (rough := _estimate(_EqualOrthant, self.size, self.rho, None, _NEGLIGIBLE)).has_own_digits
+        ):
             return rough
-        return _estimate(_Orthant, self.size, self.rho, digits, 0)
+        return _estimate(_EqualOrthant, self.size, self.rho, digits, 0)
 
     def orthant_closed_form(self) -> Precise:
         if self.rho == HALF:

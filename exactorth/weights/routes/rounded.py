@@ -45,6 +45,7 @@ class Rounded(Route):
 
     form: Form
     ideal: Route
+    is_quick = False
 
     @property
     def is_closed_form(self) -> bool:
@@ -53,10 +54,6 @@ class Rounded(Route):
     @property
     def dimension(self) -> int:
         return len(self.form.cov)
-
-    @property
-    def is_quick(self) -> bool:
-        return False
 
     def _as_given(self) -> Subsets:
         advice = "it has a structure only up to rounding, so leave out digits, or give its entries exactly"

@@ -47,14 +47,11 @@ def _balanced(sizes: list[Fraction]) -> list[Fraction]:
 @dataclass(frozen=True)
 class SimpleOrder(Route):
     sizes: tuple[Fraction, ...]
+    is_quick = False
 
     @property
     def dimension(self) -> int:
         return len(self.sizes) - 1
-
-    @property
-    def is_quick(self) -> bool:
-        return False
 
     def estimate(self, digits: int | None) -> Estimate:
         return by_quadrature(PooledLevels(self.sizes), digits, needs_own_digits=False)

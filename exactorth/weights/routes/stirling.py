@@ -13,10 +13,7 @@ from exactorth.weights.routes.route import Route
 @dataclass(frozen=True)
 class Stirling(Route):
     groups: int
-
-    @property
-    def is_closed_form(self) -> bool:
-        return True
+    is_closed_form = True
 
     @property
     def dimension(self) -> int:

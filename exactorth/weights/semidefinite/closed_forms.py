@@ -30,9 +30,7 @@ _DETERMINANT = fmpq_mat([[0, 0, 1], [0, -2, 0], [1, 0, 0]])
 class _Formula(Route):
     """Weights from a formula whose terms cancel, so that the precision rises until each has its digits."""
 
-    @property
-    def is_closed_form(self) -> bool:
-        return True
+    is_closed_form = True
 
     @abstractmethod
     def _balls(self) -> list[arb]: ...
