@@ -25,7 +25,9 @@ _FAILING_SHARE, _FEWEST_FAILING = 1 / 3, 5
 _MISPRINTED_SHARE = Fraction(1, 10)
 _LEAST_DIGITS = 4.7
 """That the wrong entries must have between them, so that among a hundred conventions none fits by chance."""
-_N_PROBES = 2
+_LARGE_K = 40
+"""Beyond it one value of some families takes seconds."""
+_N_PROBES = 3
 _PROBING_DIGITS = 6
 _SPARE_DIGITS = 6
 
@@ -41,16 +43,26 @@ def _without_side(family: str) -> str:
     return family.replace("one-sided", "").replace("two-sided", "").strip("-")
 
 
-def _candidates(asked: Convention) -> list[Convention]:
-    """The nearest first, and among those the family of the other side."""
+def _k_of(entry: Entry) -> int:
+    return int(entry.setting.get("k", 0))
+
+
+def _candidates(asked: Convention, least_k: int) -> list[Convention]:
+    """The nearest first, and among those the family of the other side. For a large k, that is the only other family."""
 
     def distance(other: Convention) -> tuple[int, bool, bool]:
         n_changes = sum(vars(asked)[name] != value for name, value in vars(other).items())
         return n_changes, other.family == asked.family, _without_side(other.family) != _without_side(asked.family)
 
+    def is_near(other: Convention) -> bool:
+        n_changes, is_own_family, is_unrelated = distance(other)
+        if least_k > _LARGE_K and not is_own_family:
+            return n_changes == 1 and not is_unrelated
+        return 0 < n_changes <= _MOST_CHANGES
+
     offsets = dict.fromkeys([0, asked.k_offset, -1, 1])
     every = itertools.starmap(Convention, itertools.product(FAMILIES, offsets, [None, *ALPHA_RULES], [None, *SCALES]))
-    return sorted((other for other in every if 0 < distance(other)[0] <= _MOST_CHANGES), key=distance)
+    return sorted(filter(is_near, every), key=distance)
 
 
 def _digits_held(question: Question) -> float:
@@ -109,7 +121,7 @@ def _improvements(
     """Each fits better than the one before."""
     most = int(len(entries) * _MISPRINTED_SHARE)
     known: Known = {}
-    for convention in _candidates(asked):
+    for convention in _candidates(asked, _k_of(entries[0])):
         try:
             trial = _Trial(convention, table, tolerance, known)
             n_wrong = trial.n_wrong(entries, most) if trial.has_the_same_parts else most + 1
@@ -132,7 +144,8 @@ def find_neighbour(
     are_many = 2 * len(failing) > len(numbered) or len(failing) >= max(_FEWEST_FAILING, _FAILING_SHARE * len(numbered))
     if not are_many or sum(map(_digits_held, distinct.values())) < _LEAST_DIGITS:
         return None
-    entries = [*failing, *(entry for is_wrong, entry in numbered if not is_wrong)]
+    # The entries that cost least, and tell most, come first.
+    entries = [*sorted(failing, key=_k_of), *(entry for is_wrong, entry in numbered if not is_wrong)]
     # What another family would warn of is nothing to the user.
     with collected_warnings():
         found = list(_improvements(asked, table, entries, tolerance))

@@ -72,7 +72,8 @@ def _judged(request: Request, printed: PrintedTable, jobs: int, scheduler: str |
     groups: dict[tuple[tuple[str, object], ...], dict[int, Entry]] = {}
     for position, entry in enumerate(printed.entries):
         groups.setdefault(tuple(entry.setting.items())[:-1], {})[position] = entry
-    tasks = [(request.convention, dict(leading), group, request.tolerance) for leading, group in groups.items()]
+    # In this order each k comes once, while its series is still kept, however the table is laid out.
+    tasks = [(request.convention, dict(leading), groups[leading], request.tolerance) for leading in sorted(groups)]
     return sorted(entries.rows_of("verifying", _findings, tasks, jobs, scheduler), key=lambda one: one.position)
 
 
@@ -169,7 +170,7 @@ def verify_table(
         A row for each entry: its parameters, `printed`, `correct`, `error` (printed minus correct), `verdict` ("right"
         or "wrong"), `proved`, `truncated` (wrong only by cutting off instead of rounding) and `column`. A `size` or
         `lower` beside the critical value is checked too, and gets its own row if it is wrong. An entry that failed,
-        such as NaN, is wrong.
+        such as NaN, is wrong; None or NA marks a gap.
 
     References
     ----------

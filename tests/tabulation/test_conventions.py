@@ -4,11 +4,13 @@ import math
 import random
 import shlex
 import warnings
+from fractions import Fraction
 
 import pytest
 from scipy import stats
 
 from exactorth import ExactorthWarning, InputError, critical_table, verify_table
+from exactorth.tabulation import neighbours
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactorth.ExactorthWarning")
 
@@ -70,6 +72,20 @@ def test_random_numbers_match_nothing():
     assert "convention" not in verify_table("dunnett", points, k="2:5", df=10, alpha=0.05).format()
 
 
+@pytest.mark.parametrize("ks", [[50, 3], [50, 45]])
+def test_the_search_spares_large_k(monkeypatch, ks):
+    tried = []
+
+    def value(trial, entry, digits):
+        tried.append((trial._convention.family, entry.setting["k"]))
+        return Fraction(1)
+
+    monkeypatch.setattr(neighbours._Trial, "_value", value)
+    verify_table("maximum-modulus", [["7.111"] * 3, ["8.222"] * 3], k=ks, df=[5, 6, 7], alpha=0.05)
+    assert {k for _, k in tried} == {min(ks)}
+    assert (len(dict(tried)) > 1) == (min(ks) == 3)
+
+
 def test_one_short_entry_is_no_evidence():
     # 2.23 is Student's two-sided 5% point.
     assert "convention" not in verify_table("dunnett", ["2.23"], k=1, df=10, alpha=0.05).format()
@@ -92,6 +108,13 @@ def test_a_table_that_starts_below_the_least_k():
     with pytest.raises(InputError, match=r"at least 2.*Check that with: verify_table\(\"order\", table, k_offset=1\)"):
         verify_table("order", table)
     assert verify_table("order", table, k_offset=1)["verdict"] == ["right"] * 3
+
+
+def test_a_caption_by_another_name_may_mean_any_unstated_parameter(tmp_path):
+    (path := tmp_path / "table").write_text("P = .95\ndf 1 2\n5 2.02 2.44\n")
+    with pytest.raises(InputError, match="may mean rho or alpha; give rho= and alpha="):
+        verify_table("dunnett", path)
+    assert verify_table("dunnett", path, rho=0.5, alpha=0.05)["verdict"] == ["right"] * 2
 
 
 def test_confidence_levels_are_read_once_their_rule_is_given(tmp_path):

@@ -103,9 +103,10 @@ class Captions:
     def _check_unknown(self, statement: Statement, line: Line, stated: Collection[str]) -> None:
         """A name that the family lacks may be the author's for a parameter that would otherwise get its default."""
         given = {*stated, *self._fixed, *self.values}
-        for name, parameter in self._vocabulary.parameters.items():
-            if name not in given and _could_be(parameter, statement.value):
-                raise self._refusal(line, f"states {statement.name}, which may mean {name}; give {argument(name)}")
+        unstated = (parameter for name, parameter in self._vocabulary.parameters.items() if name not in given)
+        if names := [parameter.name for parameter in unstated if _could_be(parameter, statement.value)]:
+            meanings, arguments = " or ".join(names), " and ".join(map(argument, names))
+            raise self._refusal(line, f"states {statement.name}, which may mean {meanings}; give {arguments}")
 
     def read_before(self, block: Block, in_table: Collection[str]) -> None:
         restated: dict[str, Sequence[object]] = {}
