@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from click.testing import CliRunner
 
+import exactorth
 from exactorth import verify_table
 from tables import book, files, generate, larocque_labarre, minhajuddin, minhajuddin_curves, saikali_berger
 
@@ -90,7 +91,10 @@ def test_the_anomaly_and_its_cure_in_figure_7_of_minhajuddin_et_al():
     assert power["bootstrap", -0.5] > 0.5 and power["modified-bootstrap", -0.5] == 0
 
 
-def test_the_book_takes_in_each_table_of_the_manifest(tmp_path):
+def test_the_book_takes_in_each_table_of_the_manifest(tmp_path, monkeypatch):
+    families = exactorth.table_families()
+    families["range"]["definition"] += " Divide by √2, if α ≤ 5% & x_1^2 > 0."
+    monkeypatch.setattr(exactorth, "table_families", lambda: families)
     for name in MANIFEST:
         (tmp_path / name).write_text("".join((files.FOLDER / name).read_text().splitlines(keepends=True)[:200]))
     (tmp_path / "manifest.json").write_text(json.dumps({"tables": MANIFEST}))

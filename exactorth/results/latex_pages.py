@@ -85,7 +85,7 @@ def as_latex(page: Page, fragment: bool) -> str:
     if page.title:
         above.insert(0, rf"{_AS_IN_A_FLOAT}\caption{{{_set(page.title)}}}")
     lines = [
-        r"\begin{center}\setlength{\tabcolsep}{5pt}",
+        r"\begin{center}\setlength{\tabcolsep}{4pt}",
         *([r"\begin{minipage}{\linewidth}\centering", *above, r"\end{minipage}\par\nobreak\medskip"] if above else []),
         r"{\setlength{\lineskip}{3ex}",
         _tabulars(page, _ROWS_IN_FRAGMENT if fragment else _ROWS_IN_DOCUMENT) + r"\par}\nobreak\medskip",

@@ -82,7 +82,7 @@ def _rounded(value: object, decimals: int) -> object:
     step = Fraction(1, 10**decimals)
     is_in_doubt = unit > step or (unit and 2 * (number % step) == step)
     if number and is_in_doubt and not isinstance(value, int):
-        raise InputError(f"{text} has too few digits to be rounded to {decimals} decimals; make the table with those")
+        raise InputError(f"{value} has too few digits to be rounded to {decimals} decimals; make the table with those")
     return FixedPoint(number, decimals)
 
 

@@ -50,7 +50,7 @@ INTERSECTION_UNION = Family(
     "intersection-union",
     "Cut-offs for each sample's t in the intersection-union tests",
     Wording(
-        "the t statistic of every sample",
+        "the t statistic of a sample of that size, once every other sample's exceeds its own entry",
         "The value that the t statistic of a sample of size n must exceed: Student's upper alpha point for the min"
         " test, and for the likelihood-ratio test the t whose likelihood ratio is that of the smallest sample at "
         "its own point.",

@@ -120,7 +120,8 @@ class ColumnReader:
     def _advice(self) -> str:
         names = [*self._vocabulary.parameters, *(quantity.name for quantity in self._family.quantities)]
         return (
-            f"the family {self._family.name!r} has {', '.join(names)}, and {self._family.across} may go across the top"
+            f"the family {self._family.name!r} has {', '.join(names)}, and {self._family.across} may go across the top "
+            "(or any parameter, if its name stands with its values)"
         )
 
     def _defaulted(self, panel: Panel) -> list[Parameter]:

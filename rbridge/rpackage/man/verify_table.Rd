@@ -48,7 +48,7 @@ A row for each entry: its parameters, \code{printed}, \code{correct},
 \code{proved}, \code{truncated} (wrong only by cutting off instead of
 rounding) and \code{column}. A \code{size} or \code{lower} beside the critical
 value is checked too, and gets its own row if it is wrong. An entry that
-failed, such as NaN, is wrong.
+failed, such as NaN, is wrong; None or NA marks a gap.
 
 A data frame. Exact columns are \code{bigq}, and many-digit ones \code{mpfr}.
 }
