@@ -39,12 +39,10 @@ extreme_rows_of_polr <- function(fit) {
 
 #' @exportS3Method fit_record polr
 record_of_polr <- function(fit, ...) {
-  needs("MASS", fit)
   if (is.null(fit[["Hessian"]])) fit <- polr_with_hessian(fit)
   usual_record(fit, c(fit$coefficients, fit$zeta),
     summary = function() quiet_summary(fit),
     extremes = function() extreme_rows_of_polr(fit),
-    loglik = loglik_of(fit), converged = fit$convergence == 0,
     slopes = as.character(names(fit$coefficients))
   )
 }
@@ -52,7 +50,6 @@ record_of_polr <- function(fit, ...) {
 # With nominal or scale effects, no set of coefficients is all the slopes.
 #' @exportS3Method fit_record clm
 record_of_clm <- function(fit, ...) {
-  needs("ordinal", fit)
   is_plain <- is.null(fit[["nom.terms"]]) && is.null(fit[["S.terms"]])
   record <- fit_record.default(fit)
   record$slopes <- as.character(if (is_plain) names(fit$beta))
@@ -61,7 +58,6 @@ record_of_clm <- function(fit, ...) {
 
 #' @exportS3Method fit_record multinom
 record_of_multinom <- function(fit, ...) {
-  needs("nnet", fit)
   if (is.null(fit[["Hessian"]])) {
     slopes <- t(rbind(stats::coef(fit)))
     odds <- if_available(cbind(1, exp(stats::model.matrix(fit) %*% slopes)))

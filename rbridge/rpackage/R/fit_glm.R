@@ -85,18 +85,16 @@ glm_data <- function(fit, dispersion) {
 # The summary tells whether the dispersion is fixed, which depends on the family
 # and on the version of R.
 plain_glm_record <- function(fit) {
-  if (inherits(fit, "negbin")) needs("MASS", fit)
   summary <- quick_summary(fit, weighted_squares(fit$residuals, fit$weights))
   has_t_tests <- "t value" %in% colnames(summary$coefficients)
   is_linear <- fit$family$family == "gaussian" && fit$family$link == "identity"
   if (is_linear && has_t_tests) {
     return(least_squares_record(fit))
   }
-  list(
-    estimate = fit$coefficients, summary = summary$coefficients,
+  usual_record(fit, fit$coefficients,
     cov = columns_of_summary(fit, summary, summary$dispersion),
     df = if (has_t_tests) fit$df.residual, n = fit$df.residual + fit$rank,
-    loglik = loglik_of(fit), extremes = extreme_rows_of_glm(fit),
+    summary = summary$coefficients, extremes = extreme_rows_of_glm(fit),
     converged = fit$converged && !fit$boundary && is.null(fit[["th.warn"]]),
     glm = function() glm_data(fit, summary$dispersion)
   )

@@ -16,21 +16,19 @@ response_of_glmmtmb <- function(fit) {
 # of the mean, as "zi~x" and "disp~x".
 #' @exportS3Method fit_record glmmTMB
 record_of_glmmtmb <- function(fit, ...) {
-  needs("glmmTMB", fit)
   parts <- unclass(glmmTMB::fixef(fit))
   if (identical(names(parts$disp), "(Intercept)")) parts$disp <- NULL
   estimate <- unlist(parts)
   names(estimate) <- sub("^cond~", "", sub("[.]", "~", names(estimate)))
   others <- setdiff(names(estimate), c(names(parts$cond), "zi~(Intercept)"))
-  list(
-    estimate = estimate, n = function() stats::nobs(fit),
+  usual_record(fit, estimate,
     cov = function(columns) {
       cov <- suppressWarnings(stats::vcov(fit, full = TRUE))
       places <- match(names(estimate), sub("^d~", "disp~", rownames(cov)))
       cov[places, places[columns], drop = FALSE]
     },
     slopes = setdiff(names(parts$cond)[!length(others)], "(Intercept)"),
-    intercept = "(Intercept)" %in% names(estimate), loglik = loglik_of(fit),
+    intercept = "(Intercept)" %in% names(estimate),
     converged = fit$fit$convergence == 0 && !isFALSE(fit$sdr$pdHess),
     extremes = function() {
       extreme_rows(

@@ -5,7 +5,6 @@
 # equal, so it may stand for the first of them.
 #' @exportS3Method fit_record lavaan
 record_of_lavaan <- function(fit, ...) {
-  needs("lavaan", fit)
   estimate <- unclass(lavaan::coef(fit))
   cov <- if_available(unclass(lavaan::vcov(fit)))
   if (is.null(cov)) {
@@ -86,7 +85,6 @@ is_grid_of_least_squares <- function(grid, df) {
 # "woolA:tensionL". The estimates are on the scale of the summary's tests.
 #' @exportS3Method fit_record emmGrid
 record_of_grid <- function(fit, ...) {
-  needs("emmeans", fit)
   table <- suppressMessages(summary(fit, by = NULL, type = "lp", infer = FALSE))
   levels <- lapply(table[names(fit@levels)], as.character)
   plain <- do.call(paste, unname(levels))
@@ -107,7 +105,7 @@ record_of_grid <- function(fit, ...) {
     exact = is_grid_of_least_squares(fit, df),
     summary = cbind(estimate, se = table$SE),
     aliases = stats::setNames(seq_along(aliases), aliases), slopes = names,
-    intercept = isTRUE(fit@misc$estType %in% c("contrast", "pairs")),
+    intercept = is_grid_of_contrasts(fit),
     notes = c(
       grep("scale", attr(table, "mesg"), value = TRUE), note_on_df(fit, df)
     ),
@@ -124,7 +122,6 @@ record_of_grids <- function(fit, ...) {
 
 #' @exportS3Method fit_record glht
 record_of_glht <- function(fit, ...) {
-  needs("multcomp", fit)
   estimate <- stats::coef(fit)
   model <- if (class(fit$model)[1] %in% c("lm", "aov", "glm")) {
     if_available(fit_record(fit$model))

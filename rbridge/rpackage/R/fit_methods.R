@@ -1,26 +1,6 @@
 # fit_record() for other packages' models. Each gives the standard errors and
 # the degrees of freedom of the model's own summary.
 
-# A fit that was read from a file may come before its package's methods do.
-needs <- function(package, fit) {
-  if (!requireNamespace(package, quietly = TRUE)) {
-    refuse("a fit of class ", class(fit)[1], " needs the package ", package)
-  }
-}
-
-usual_record <- function(fit, estimate = stats::coef(fit),
-                         cov = stats::vcov(fit), ...) {
-  cov <- cov_of(estimate, as.matrix(cov))
-  if (!is.numeric(estimate) || is.null(cov)) refuse_fit(fit)
-  list(
-    estimate = estimate, cov = cov, n = function() stats::nobs(fit), ...
-  )
-}
-
-loglik_of <- function(fit) {
-  function() stats::logLik(fit)
-}
-
 # A generalised inverse shares an effect among aliased coefficients, so that
 # none of them is estimated. They span the null space of the covariance.
 without_aliased <- function(estimate, cov, rank) {
@@ -38,20 +18,13 @@ without_aliased <- function(estimate, cov, rank) {
 #' @exportS3Method fit_record nls
 record_of_nls <- function(fit, ...) {
   usual_record(fit,
-    df = stats::df.residual(fit), loglik = loglik_of(fit),
-    converged = fit$convInfo$isConv, slopes = character()
+    df = stats::df.residual(fit), converged = fit$convInfo$isConv,
+    slopes = character()
   )
-}
-
-#' @exportS3Method fit_record rlm
-record_of_rlm <- function(fit, ...) {
-  needs("MASS", fit)
-  usual_record(fit, converged = fit$converged)
 }
 
 #' @exportS3Method fit_record gls
 record_of_gls <- function(fit, ...) {
-  needs("nlme", fit)
   usual_record(fit,
     df = fit$dims$N - fit$dims$p, loglik = fit$logLik,
     slopes = if (inherits(fit, "gnls")) character()
@@ -60,7 +33,6 @@ record_of_gls <- function(fit, ...) {
 
 #' @exportS3Method fit_record lme
 record_of_lme <- function(fit, ...) {
-  needs("nlme", fit)
   estimate <- nlme::fixef(fit)
   cov <- stats::vcov(fit)
   if (fit$method == "ML") {
@@ -75,12 +47,10 @@ record_of_lme <- function(fit, ...) {
 
 #' @exportS3Method fit_record merMod
 record_of_lme4 <- function(fit, ...) {
-  needs("lme4", fit)
   outcome <- fit@optinfo$conv
   has_failed <- any(grepl("converge", outcome$lme4$messages))
   estimate <- lme4::fixef(fit, add.dropped = TRUE)
-  list(
-    estimate = estimate, n = function() stats::nobs(fit),
+  usual_record(fit, estimate,
     cov = function(columns) {
       cov <- as.matrix(stats::vcov(fit, correlation = FALSE))
       cov_of(estimate, cov)[, columns, drop = FALSE]
@@ -92,13 +62,12 @@ record_of_lme4 <- function(fit, ...) {
         lme4::getME(fit, "X")
       )
     },
-    loglik = loglik_of(fit), converged = all(outcome$opt == 0) && !has_failed
+    converged = all(outcome$opt == 0) && !has_failed
   )
 }
 
 #' @exportS3Method fit_record lmerModLmerTest
 record_of_lmer_test <- function(fit, ...) {
-  needs("lmerTest", fit)
   record <- record_of_lme4(fit)
   is_known <- !is.na(record$estimate)
   units <- diag(length(is_known))[, is_known, drop = FALSE]
@@ -126,7 +95,6 @@ most_steps <- function(fit, control) {
 
 #' @exportS3Method fit_record coxph
 record_of_coxph <- function(fit, ...) {
-  needs("survival", fit)
   if (is.null(stats::coef(fit))) refuse("the fit has no coefficients")
   ran_out <- isTRUE(fit$iter > most_steps(fit, survival::coxph.control))
   usual_record(fit,
@@ -137,20 +105,19 @@ record_of_coxph <- function(fit, ...) {
         list(design = encode_array(ends, "the fit"))
       }
     },
-    loglik = loglik_of(fit), slopes = names(stats::coef(fit)),
+    slopes = names(stats::coef(fit)),
     converged = !ran_out && !isTRUE(fit[["info"]]["convergence"] > 0)
   )
 }
 
 #' @exportS3Method fit_record survreg
 record_of_survreg <- function(fit, ...) {
-  needs("survival", fit)
   terms <- names(stats::coef(fit))
   # A subclass, such as tobit, may keep its table elsewhere.
   table <- summary(structure(fit, class = "survreg"))$table
   usual_record(fit, stats::setNames(table[, 1], rownames(table)), fit$var,
     summary = if (class(fit)[1] == "survreg") table,
-    loglik = loglik_of(fit), slopes = setdiff(terms, "(Intercept)"),
+    slopes = setdiff(terms, "(Intercept)"),
     intercept = "(Intercept)" %in% terms,
     converged = !isTRUE(fit$iter >= most_steps(fit, survival::survreg.control))
   )
@@ -158,7 +125,6 @@ record_of_survreg <- function(fit, ...) {
 
 #' @exportS3Method fit_record geeglm
 record_of_geeglm <- function(fit, ...) {
-  needs("geepack", fit)
   usual_record(fit,
     converged = fit$geese$error == 0,
     extremes = extreme_rows_of_glm(fit, fit$geese$X)
@@ -167,10 +133,9 @@ record_of_geeglm <- function(fit, ...) {
 
 #' @exportS3Method fit_record gam
 record_of_gam <- function(fit, ...) {
-  needs("mgcv", fit)
   df <- if (fit$scale.estimated) length(fit$y) - sum(fit$edf)
   usual_record(fit, without_aliased(stats::coef(fit), fit$Vp, fit$rank),
-    df = df, converged = fit$converged,
+    df = df,
     extremes = if (!is.matrix(fit$fitted.values)) {
       extreme_rows_of_glm(
         fit, stats::model.matrix(fit)[, seq_len(fit$nsdf), drop = FALSE]
@@ -181,21 +146,16 @@ record_of_gam <- function(fit, ...) {
 
 #' @exportS3Method fit_record svyglm
 record_of_svyglm <- function(fit, ...) {
-  needs("survey", fit)
-  usual_record(fit,
-    df = fit$df.residual, converged = fit$converged,
-    extremes = extreme_rows_of_glm(fit)
-  )
+  usual_record(fit, df = fit$df.residual, extremes = extreme_rows_of_glm(fit))
 }
 
 #' @exportS3Method fit_record rma
 record_of_rma <- function(fit, ...) {
-  needs("metafor", fit)
   estimate <- stats::setNames(as.vector(fit$beta), rownames(fit$beta))
   if (is.null(names(estimate))) names(estimate) <- "intrcpt"
   has_t_tests <- fit$test %in% c("t", "knha", "hksj", "adhoc")
   usual_record(fit, estimate, fit$vb,
-    df = if (has_t_tests) fit$ddf, loglik = loglik_of(fit),
+    df = if (has_t_tests) fit$ddf,
     slopes = setdiff(names(estimate), "intrcpt"),
     intercept = "intrcpt" %in% names(estimate)
   )
@@ -203,13 +163,11 @@ record_of_rma <- function(fit, ...) {
 
 #' @exportS3Method fit_record DRMod
 record_of_dose_response <- function(fit, ...) {
-  needs("DoseFinding", fit)
   usual_record(fit, df = fit[["df"]], slopes = character())
 }
 
 #' @exportS3Method fit_record MIresult
 record_of_imputations <- function(fit, ...) {
-  needs("mitools", fit)
   usual_record(fit, df = replace(fit$df, is.na(fit$df), Inf))
 }
 

@@ -3,7 +3,27 @@
 #' @export
 fit_record <- function(fit, ...) {
   check_dots(list(...), character(), "fit_record")
+  load_package_of(fit)
   UseMethod("fit_record")
+}
+
+packages_of_classes <- c(
+  rlm = "MASS", negbin = "MASS", polr = "MASS", gls = "nlme", lme = "nlme",
+  coxph = "survival", survreg = "survival", geeglm = "geepack", gam = "mgcv",
+  svyglm = "survey", rma = "metafor", DRMod = "DoseFinding", clm = "ordinal",
+  MIresult = "mitools", multinom = "nnet", glmmTMB = "glmmTMB",
+  glht = "multcomp", lmerMod = "lme4", glmerMod = "lme4", lavaan = "lavaan",
+  lmerModLmerTest = "lmerTest", emmGrid = "emmeans"
+)
+
+# A fit that was read from a file may come before its package's methods do.
+load_package_of <- function(fit) {
+  is_own <- names(packages_of_classes) %in% class(fit)
+  for (package in packages_of_classes[is_own]) {
+    if (!requireNamespace(package, quietly = TRUE)) {
+      refuse("a fit of class ", class(fit)[1], " needs the package ", package)
+    }
+  }
 }
 
 # Whether one of these generics has a method for one of these classes.
@@ -115,6 +135,19 @@ slopes_by_design <- function(fit, names) {
   )
 }
 
+# What the usual generics say. A method adds only what differs for its class.
+usual_record <- function(fit, estimate = stats::coef(fit),
+                         cov = as.matrix(stats::vcov(fit)), ...) {
+  is_square <- is.numeric(cov) && nrow(cov) == ncol(cov)
+  if (!is.function(cov)) cov <- if (is_square) cov_of(estimate, cov)
+  if (!is.numeric(estimate) || is.null(cov)) refuse_fit(fit)
+  usual <- list(
+    estimate = estimate, cov = cov, converged = says_it_converged(fit),
+    n = function() stats::nobs(fit), loglik = function() stats::logLik(fit)
+  )
+  utils::modifyList(usual, list(...))
+}
+
 #' @exportS3Method fit_record
 fit_record.default <- function(fit, ...) {
   estimate <- or_null(if (isS4(fit)) stats4::coef(fit) else stats::coef(fit))
@@ -123,14 +156,10 @@ fit_record.default <- function(fit, ...) {
   )
   has_equations <- is.matrix(estimate)
   if (has_equations) estimate <- flattened(estimate, rownames(cov))
-  is_read <- is.numeric(estimate) && is.numeric(cov) && nrow(cov) == ncol(cov)
-  if (is_read) cov <- cov_of(estimate, cov)
-  if (!is_read || is.null(cov)) refuse_fit(fit)
-  rows <- summary_rows(quiet_summary(fit), length(estimate))
-  list(
-    estimate = estimate, cov = cov, df = df_of_tests(fit, estimate, rows),
-    n = function() stats::nobs(fit), converged = says_it_converged(fit),
-    slopes = if (has_equations) character(), summary = list(rows),
+  record <- usual_record(fit, estimate, cov,
+    slopes = if (has_equations) character(),
     predictor = function() slopes_by_design(fit, names(estimate))
   )
+  rows <- summary_rows(quiet_summary(fit), length(estimate))
+  c(record, list(df = df_of_tests(fit, estimate, rows), summary = list(rows)))
 }

@@ -9,7 +9,7 @@ encode_mixed_fit <- function(fit, role) {
     glm = ,
     negbin = describe_glm,
     lmerMod = ,
-    lmerModLmerTest = describe_lmer,
+    lmerModLmerTest = describe_lme4,
     glmerMod = describe_glmer,
     glmmTMB = describe_glmmtmb,
     lme = ,
@@ -19,6 +19,7 @@ encode_mixed_fit <- function(fit, role) {
       "lme or glmmTMB, or without random effects one of lm, glm, glm.nb or gls"
     )
   )
+  load_package_of(fit)
   # A fit without fixed effects has a likelihood, but no other record.
   converged <- !isFALSE(if_available(fit_record(fit))[["converged"]])
   likelihood <- c(describe(fit, role), converged = converged)
@@ -30,16 +31,12 @@ mixed_description <- function(response, fixed, method, loglik = NULL,
                               ...) {
   rows <- length(response)
   list(
-    response = design_column(response),
-    weights = design_column(if (is.null(weights)) rep(1, rows) else weights),
-    offset = design_column(if (is.null(offset)) rep(0, rows) else offset),
+    response = as_array(response),
+    weights = as_array(if (is.null(weights)) rep(1, rows) else weights),
+    offset = as_array(if (is.null(offset)) rep(0, rows) else offset),
     fixed = design_columns(fixed), terms = unname(as.list(terms)),
     method = method, loglik = if (!is.null(loglik)) as.double(loglik), ...
   )
-}
-
-design_column <- function(values) {
-  structure(as.double(unname(values)), shape = length(values))
 }
 
 design_columns <- function(design) {
@@ -48,15 +45,15 @@ design_columns <- function(design) {
   }
   labels <- enc2utf8(make.unique(colnames(design)))
   design <- unname(design)
-  columns <- lapply(seq_along(labels), function(j) design_column(design[, j]))
+  columns <- lapply(seq_along(labels), function(j) as_array(design[, j]))
   stats::setNames(columns, labels)
 }
 
 # The covariance is a multiple of the residual variance.
 random_term <- function(group, levels, design, covariance, pattern) {
   list(
-    group = enc2utf8(group), levels = design_column(as.integer(levels)),
-    design = design_columns(design), covariance = design_column(covariance),
+    group = enc2utf8(group), levels = as_array(as.integer(levels)),
+    design = design_columns(design), covariance = as_array(covariance),
     pattern = pattern
   )
 }
@@ -71,7 +68,7 @@ with_law <- function(description, fit, alpha = NULL, power = 2) {
   family <- stats::family(fit)
   if (!is.null(alpha)) {
     family$family <- "poisson"
-    means <- design_column(stats::na.omit(stats::fitted(fit)))
+    means <- as_array(stats::na.omit(stats::fitted(fit)))
     shape <- list(overdispersion = power, alpha = alpha, means = means)
     description <- c(description, shape)
   }

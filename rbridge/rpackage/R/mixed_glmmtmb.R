@@ -38,12 +38,11 @@ with_side_models <- function(description, fit) {
   })
   c(description, list(
     residuals = toString(names(formulas)[is_modelled]),
-    residual_columns = design_column(unlist(designs))
+    residual_columns = as_array(as.double(unlist(designs)))
   ))
 }
 
 describe_glmmtmb <- function(fit, role) {
-  needs("glmmTMB", fit)
   family <- stats::family(fit)
   is_normal <- family_label(family) == family_label(stats::gaussian())
   check_glmmtmb(fit, role, is_normal)

@@ -41,17 +41,13 @@ lme4_terms <- function(fit, role) {
   )
 }
 
-describe_lme4 <- function(fit, role, loglik, ...) {
+describe_lme4 <- function(fit, role, loglik = stats::logLik(fit), ...) {
   mixed_description(
     lme4::getME(fit, "y"), as.matrix(lme4::getME(fit, "X")),
     if (lme4::isREML(fit)) "REML" else "ML", loglik,
     weights = fit@resp$weights, offset = lme4::getME(fit, "offset"),
     terms = lme4_terms(fit, role), ...
   )
-}
-
-describe_lmer <- function(fit, role) {
-  describe_lme4(fit, role, stats::logLik(fit))
 }
 
 describe_glmer <- function(fit, role) {

@@ -145,7 +145,7 @@ with_residual_model <- function(description, fit, data, role) {
     start <- list(Xy = cbind(column[rows]), logLik = 0)
     Reduce(function(state, part) nlme::recalc(part, state), parts, start)
   }
-  whiten <- function(column) design_column(recalculated(column)$Xy[order(rows)])
+  whiten <- function(column) as_array(recalculated(column)$Xy[order(rows)])
   whitened <- description
   whitened$response <- whiten(description$response)
   whitened$fixed <- lapply(description$fixed, whiten)
@@ -154,8 +154,8 @@ with_residual_model <- function(description, fit, data, role) {
   }
   c(description, list(
     residuals = enc2utf8(toString(labels)), whitened = whitened, sigma = sigma,
-    residual_columns = design_column(
-      unlist(lapply(parts, residual_columns, rows))
+    residual_columns = as_array(
+      as.double(unlist(lapply(parts, residual_columns, rows)))
     ),
     log_jacobian = as.double(recalculated(description$response)$logLik)
   ))
