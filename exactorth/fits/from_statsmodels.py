@@ -17,7 +17,7 @@ from exactorth.fits.statsmodels_glm import Results, class_of, glm_of, is_penalis
 from exactorth.fits.statsmodels_scale import KEEP_DATA, has_estimated_scale, with_estimated_scale
 from exactorth.fits.summaries import Summary, checked
 from exactorth.inputs.constraints import parameter_names
-from exactorth.inputs.covariance import scaled_to_unit_variances
+from exactorth.inputs.covariance import eigenvalues_exceed
 from exactorth.inputs.labels import read_labels
 from exactorth.spelling import setting
 
@@ -65,10 +65,9 @@ def _stacked_equations(fit: Results, cov: Array) -> tuple[Sequence[str], Array]:
         raise unreadable(fit)
     names = np.array([[f"{equation}:{term}" for equation in equations] for term in terms], object)
     errors = np.asarray(fit.bse, float)
-    if np.allclose(errors.ravel("F") ** 2, cov.diagonal(), atol=0):
-        return names.ravel("F").tolist(), table.ravel("F")
-    if np.allclose(errors.ravel("C") ** 2, cov.diagonal(), atol=0):
-        return names.ravel("C").tolist(), table.ravel("C")
+    for order in ("F", "C"):
+        if np.allclose(errors.ravel(order) ** 2, cov.diagonal(), atol=0):
+            return names.ravel(order).tolist(), table.ravel(order)
     raise unreadable(fit)
 
 
@@ -81,13 +80,7 @@ def _equations(fit: Results) -> Sequence[str]:
 
 def _may_be_singular(cov: Array) -> bool:
     variances = cov.diagonal()
-    if not (variances > _ROUNDING**2 * variances.max()).all():
-        return True
-    try:
-        np.linalg.cholesky(scaled_to_unit_variances(cov) - _CLEARLY_POSITIVE * np.eye(len(cov)))
-    except np.linalg.LinAlgError:
-        return True
-    return False
+    return not ((variances > _ROUNDING**2 * variances.max()).all() and eigenvalues_exceed(cov, _CLEARLY_POSITIVE))
 
 
 def _dependences(model: Results, cov: Array, width: int) -> Array:

@@ -1,7 +1,6 @@
 """The factors of a statsmodels fit that was made from a formula, by patsy or by formulaic."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,56 +11,44 @@ from exactorth.inputs.labels import label_key, label_text
 from exactorth.inputs.levels import Levels
 
 
-class _Term(NamedTuple):
-    """A categorical variable, as either library describes it."""
-
-    name: str
-    levels: Sequence[object]
-    columns: Sequence[int]
-    coding: Array
-    interactions: Sequence[str]
+def _categorical_variables(design: Results) -> Iterator[tuple[Results, Sequence[object]]]:
+    """Each with its levels."""
+    if hasattr(design, "factor_infos"):
+        return ((one, facts.categories) for one, facts in design.factor_infos.items() if facts.type == "categorical")
+    return ((one, facts.levels) for one, facts in design.factor_contrasts.items())
 
 
-def _patsy_terms(design: Results) -> Iterator[_Term]:
-    for variable, facts in design.factor_infos.items():
-        if facts.type != "categorical":
-            continue
-        terms = [term for term in design.terms if variable in term.factors]
-        columns, coding = range(0), np.zeros((len(facts.categories), 0))
-        for term in terms:
-            if len(term.factors) == 1:
-                columns = range(len(design.column_names))[design.term_slices[term]]
-                coding = design.term_codings[term][0].contrast_matrices[variable].matrix
-        interactions = [term.name() for term in terms if len(term.factors) > 1]
-        yield _Term(variable.name(), facts.categories, columns, coding, interactions)
+def _spelling(part: Results) -> str:
+    """Of a variable or a term."""
+    return str(part.name() if callable(getattr(part, "name", None)) else part)
 
 
-def _formulaic_terms(design: Results) -> Iterator[_Term]:
-    for variable, facts in design.factor_contrasts.items():
-        terms = [term for term in design.terms if variable in term.factors]
-        columns, coding = [], np.zeros((len(facts.levels), 0))
-        for term in terms:
-            if len(term.factors) == 1:
-                columns = design.term_indices[term]
-                coding = np.asarray(facts.get_coding_matrix(reduced_rank=len(columns) < len(facts.levels)), float)
-        interactions = [str(term) for term in terms if len(term.factors) > 1]
-        yield _Term(str(variable), facts.levels, columns, coding, interactions)
+def _main_effect(design: Results, variable: Results, n_levels: int) -> tuple[list[int], Array]:
+    """Its columns in the design, and their row for each level."""
+    term = next((term for term in design.terms if list(term.factors) == [variable]), None)
+    if term is None:
+        return [], np.zeros((n_levels, 0))
+    columns = list(range(len(design.column_names))[design.term_slices[term]])
+    if hasattr(design, "factor_infos"):
+        return columns, design.term_codings[term][0].contrast_matrices[variable].matrix
+    coding = design.factor_contrasts[variable].get_coding_matrix(reduced_rank=len(columns) < n_levels)
+    return columns, np.asarray(coding, float)
 
 
-def _sizes(term: _Term, model: Results) -> tuple[int, ...] | None:
+def _sizes(model: Results, columns: list[int], coding: Array) -> tuple[int, ...] | None:
     """Counted in the design, which has only the rows that were used; None unless each is the row of one level."""
     if model.exog is None:
         return None
-    rows = np.asarray(model.exog)[:, list(term.columns)]
-    sizes = tuple(int(np.isclose(rows, level).all(axis=1).sum()) for level in term.coding)
+    rows = np.asarray(model.exog)[:, columns]
+    sizes = tuple(int(np.isclose(rows, level).all(axis=1).sum()) for level in coding)
     return sizes if sum(sizes) == len(rows) else None
 
 
-def _is_text(term: _Term, frame: Results) -> bool:
+def _is_text(term: str, frame: Results) -> bool:
     """Whether the formula sorted the values of a column that is not categorical."""
-    variables = [name for name in getattr(frame, "columns", ()) if mentions(term.name, str(name))]
+    variables = [name for name in getattr(frame, "columns", ()) if mentions(term, str(name))]
     is_categorical = any(str(frame[name].dtype) == "category" for name in variables)
-    return bool(variables) and not is_categorical and "levels" not in term.name
+    return bool(variables) and not is_categorical and "levels" not in term
 
 
 def factors_of(model: Results, names: Sequence[str]) -> list[Factor]:
@@ -71,9 +58,11 @@ def factors_of(model: Results, names: Sequence[str]) -> list[Factor]:
     if design is None or not set(design.column_names) <= set(names):
         return []
     factors = []
-    for term in _patsy_terms(design) if hasattr(design, "factor_infos") else _formulaic_terms(design):
-        labels = tuple(label_key(label_text(level)) for level in term.levels)
-        levels = Levels(labels, "sorted" if _is_text(term, getattr(data, "frame", None)) else "declared")
-        columns = tuple(names.index(design.column_names[column]) for column in term.columns)
-        factors.append(Factor(term.name, levels, columns, term.coding, _sizes(term, model), tuple(term.interactions)))
+    for variable, values in _categorical_variables(design):
+        name, labels = _spelling(variable), tuple(label_key(label_text(value)) for value in values)
+        levels = Levels(labels, "sorted" if _is_text(name, getattr(data, "frame", None)) else "declared")
+        columns, coding = _main_effect(design, variable, len(labels))
+        places = tuple(names.index(design.column_names[column]) for column in columns)
+        inside = tuple(_spelling(term) for term in design.terms if variable in term.factors and len(term.factors) > 1)
+        factors.append(Factor(name, levels, places, coding, _sizes(model, columns, coding), inside))
     return factors

@@ -45,11 +45,9 @@ def _free_axes(held: Array) -> Array:
 
 
 def _best_move(root: Array, target: Array, axes: Array) -> Array:
-    from scipy.linalg import solve_triangular
-
     size = axes.shape[1]
     triangle = np.asarray(np.linalg.qr(np.column_stack([root @ axes, target]), "r"))[:size]
-    return np.asarray(axes @ solve_triangular(triangle[:, :size], triangle[:, size]))
+    return np.asarray(axes @ np.linalg.solve(triangle[:, :size], triangle[:, size]))
 
 
 def _pulls(root: Array, target: Array, step: Array, held: Array) -> Array:

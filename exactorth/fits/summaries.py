@@ -31,7 +31,7 @@ class Summary:
 def _agree(ours: Array, theirs: Array) -> Array:
     """Whether they are the same, but for any rounding of the summary's column to a few decimals."""
     shown = theirs[np.isfinite(theirs)]
-    units = (10.0**-places for places in range(3, 9) if np.allclose(shown.round(places), shown, rtol=1e-13, atol=0))
+    units = (10.0**-places for places in range(3, 9) if (abs(shown.round(places) - shown) <= 1e-13 * abs(shown)).all())
     return np.asarray(np.abs(ours - theirs) <= _AGREEMENT * np.abs(theirs) + next(units, 0) * shown.any())
 
 

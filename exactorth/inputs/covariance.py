@@ -56,6 +56,15 @@ def scaled_to_unit_variances(cov: Array) -> Array:
     return np.where(np.isfinite(scaled), scaled, np.eye(len(cov)))
 
 
+def eigenvalues_exceed(cov: Array, least: float) -> bool:
+    """Those of the correlations, in doubles."""
+    try:
+        np.linalg.cholesky(scaled_to_unit_variances(cov) - least * np.eye(len(cov)))
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
 def _rounding_of_an_inverse(cov: Array) -> float:
     """Inverting loses digits in step with the condition number, and more in one triangle than in the other."""
     scaled = scaled_to_unit_variances(cov)

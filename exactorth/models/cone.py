@@ -179,7 +179,7 @@ def cone_test(
     else:
         outcome = mixture_test(hypotheses, distances, reference, digits, n_resamples, rng, method)
 
-    words = report.wording(hypotheses, fit, distances.active())
+    null, alternative, active = report.wording(hypotheses, fit, distances.active())
     return outcome.pvalue.result(
         notes=(*notes, *distances.notes, *fit.notes, *reference.notes),
         method=f"{_TITLES[statistic]} test of linear inequality constraints, type {kind}"
@@ -188,10 +188,10 @@ def cone_test(
         statistic_name=outcome.statistic_name,
         parameters=reported_parameters(hypotheses, outcome, reference),
         estimate=tuple(distances.restricted_estimate().tolist()),
-        null_hypothesis=words.null,
-        alternative=words.alternative,
+        null_hypothesis=null,
+        alternative=alternative,
         columns=fit.names,
         free_estimate=tuple(as_doubles(fit.estimate).tolist()),
         constrained=tuple(fit.names[column] for column in hypotheses.constraints.columns),
-        active=words.active,
+        active=active,
     )

@@ -127,18 +127,12 @@ class Deviances:
         predictor = self._glm.design @ self._restricted.coefficients
         return np.asarray(np.linalg.norm(predictor) / np.linalg.norm(self._glm.design, axis=0))
 
-    def _in_all_coefficients(self, found: Trial) -> Array:
-        estimate = np.full(len(self._fit.names), np.nan)
-        estimate[self._columns] = found.coefficients
-        estimate[list(self._fit.coefficients.unusable)] = np.nan
-        family = found.glm.family
-        if len(estimate) > self._width and isinstance(family, NegativeBinomial):
-            # statsmodels lists 1 / theta after the coefficients.
-            estimate[-1] = 1 / family.theta
-        return estimate
-
     def restricted_estimate(self) -> Array:
-        estimate = self._in_all_coefficients(self._restricted)
-        is_rounding = np.abs(self._restricted.coefficients) <= _ACTIVE**1.5 * self._units
-        estimate[np.array(self._columns)[is_rounding]] = 0
+        found, estimate = self._restricted, np.full(len(self._fit.names), np.nan)
+        is_rounding = np.abs(found.coefficients) <= _ACTIVE**1.5 * self._units
+        estimate[self._columns] = np.where(is_rounding, 0, found.coefficients)
+        estimate[list(self._fit.coefficients.unusable)] = np.nan
+        if len(estimate) > self._width and isinstance(found.glm.family, NegativeBinomial):
+            # statsmodels lists 1 / theta after the coefficients.
+            estimate[-1] = 1 / found.glm.family.theta
         return estimate

@@ -1,16 +1,13 @@
 """What a test of constraints says in words: its hypotheses, its notes and its warnings."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
-
-import numpy as np
 
 from exactorth.arithmetic.printing import short_text
 from exactorth.errors import warn
 from exactorth.fits.record import SEPARATED, UNCONVERGED, Fit
 from exactorth.inputs.constraint_printing import sides_of
-from exactorth.inputs.covariance import scaled_to_unit_variances
+from exactorth.inputs.covariance import eigenvalues_exceed
 from exactorth.models.hypotheses import Hypotheses
 
 WHERE_ALL_BIND = (
@@ -20,14 +17,8 @@ _PRINTED_ROUNDING = 1e-3
 """A singular covariance that was rounded for print may have an eigenvalue this far below zero, as correlations."""
 
 
-@dataclass(frozen=True)
-class Wording:
-    null: str
-    alternative: str
-    active: tuple[str, ...]
-
-
-def wording(hypotheses: Hypotheses, fit: Fit, active: Sequence[int]) -> Wording:
+def wording(hypotheses: Hypotheses, fit: Fit, active: Sequence[int]) -> tuple[str, str, tuple[str, ...]]:
+    """The null hypothesis, the alternative, and the active rows."""
     sides = sides_of(hypotheses.constraints, fit.names)
     e = len(hypotheses.constraints.equalities)
 
@@ -46,7 +37,7 @@ def wording(hypotheses: Hypotheses, fit: Fit, active: Sequence[int]) -> Wording:
         null, alternative = ["all slopes are 0"], [*stated, "not all slopes are 0"]
     else:
         null, alternative = ["all coefficients are equal"], [*stated, "not all coefficients are equal"]
-    return Wording("; ".join(null), "; ".join(alternative), tuple(stated[row] for row in active))
+    return "; ".join(null), "; ".join(alternative), tuple(stated[row] for row in active)
 
 
 def _known_covariance(df: Fraction | None, accuracy: str) -> str:
@@ -82,15 +73,6 @@ def notes_on_the_likelihood(fit: Fit) -> list[str]:
     return notes + warned([doubt for doubt in fit.doubts if doubt not in (SEPARATED, UNCONVERGED)])
 
 
-def _is_impossible(fit: Fit) -> bool:
-    correlations = scaled_to_unit_variances(fit.cov_of(fit.usable))
-    try:
-        np.linalg.cholesky(correlations + _PRINTED_ROUNDING * np.eye(len(correlations)))
-    except np.linalg.LinAlgError:
-        return True
-    return False
-
-
 def warned(doubts: Sequence[str]) -> list[str]:
     """Warn of each, and give them as sentences for the notes."""
     for doubt in doubts:
@@ -100,6 +82,6 @@ def warned(doubts: Sequence[str]) -> list[str]:
 
 def warn_of_troubles(fit: Fit) -> list[str]:
     """Of whatever makes the estimate or its covariance doubtful. The same sentences are returned, as notes."""
-    if fit.cov_kind == "other" and _is_impossible(fit):
+    if fit.cov_kind == "other" and not eigenvalues_exceed(fit.cov_of(fit.usable), -_PRINTED_ROUNDING):
         fit = fit.doubted("the covariance is not positive semidefinite: some combination has a negative variance")
     return warned(fit.doubts)

@@ -13,7 +13,7 @@ from exactorth.cones.distances import Projection
 from exactorth.errors import InputError
 from exactorth.fits.record import Fit
 from exactorth.inputs.constraint_printing import sides_of
-from exactorth.inputs.covariance import as_doubles, rounding_as_the_cause
+from exactorth.inputs.covariance import as_doubles, eigenvalues_exceed, rounding_as_the_cause
 from exactorth.models.hypotheses import Hypotheses
 
 _CLEARLY_POSITIVE = 1e-9
@@ -99,14 +99,12 @@ def project(fit: Fit, constraints: Constraints) -> Projection:
 
 def _distance_in_doubles(fit: Fit, flat: Constraints) -> Fraction | None:
     """To equalities through the origin; None unless their covariance is far from singular."""
-    from scipy.linalg import LinAlgError, cho_factor, cho_solve
+    from scipy.linalg import cho_factor, cho_solve
 
     check_usable(fit, flat.columns)
     rows = flat.rows[:, flat.columns].astype(float)
     joint = rows @ fit.cov_of(flat.columns) @ rows.T
-    try:
-        cho_factor(joint - _CLEARLY_POSITIVE * np.diag(joint.diagonal()))
-    except LinAlgError:
+    if not ((joint.diagonal() > 0).all() and eigenvalues_exceed(joint, _CLEARLY_POSITIVE)):
         return None
     values = rows @ fit.estimate[flat.columns]
     return Fraction(values @ cho_solve(cho_factor(joint), values))

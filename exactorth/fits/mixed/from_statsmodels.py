@@ -73,10 +73,7 @@ def _is_least_squares(model: Results) -> bool:
 
 def _is_poisson(model: Results) -> bool:
     if class_of(model) == "GLM":
-        is_log_linear = (class_of(model.family), class_of(model.family.link)) in (
-            ("Poisson", "Log"),
-            ("Poisson", "log"),
-        )
+        is_log_linear = class_of(model.family) == "Poisson" and class_of(model.family.link) in ("Log", "log")
         return is_log_linear and bool((model.freq_weights == 1).all())
     return class_of(model) == "Poisson"
 

@@ -1,9 +1,5 @@
 """The likelihood-ratio test of variance components, whose null values lie on the boundary."""
 
-from dataclasses import dataclass
-
-import numpy as np
-
 from exactorth.arithmetic.aliases import Seed
 from exactorth.arithmetic.precision import Digits
 from exactorth.arithmetic.printing import short_text
@@ -13,11 +9,10 @@ from exactorth.errors import InputError, warn
 from exactorth.fits.mixed.likelihood import Likelihood
 from exactorth.fits.reading import read_likelihood
 from exactorth.inputs.arguments import read_choice, read_digits, read_generator, read_resamples
-from exactorth.models.mixed.finite import finite_pvalue, obstacle, spectrum_of
-from exactorth.models.mixed.likelihood_ratio import LikelihoodRatio, check_same_data, likelihood_ratio
+from exactorth.models.mixed.finite import Spectrum, finite_pvalue, obstacle, spectrum_of
+from exactorth.models.mixed.likelihood_ratio import check_same_data, likelihood_ratio
 from exactorth.models.mixed.mixture import null_mixture
 from exactorth.models.mixed.nesting import Nesting, find_nesting
-from exactorth.results.pvalues import PValue
 from exactorth.results.result import TestResult
 from exactorth.spelling import setting
 
@@ -25,53 +20,32 @@ _FEW_LEVELS = 100
 """Below this, the report says that the mixture is a rough guide."""
 
 
-@dataclass(frozen=True)
-class _Outcome:
-    ratio: LikelihoodRatio
-    pvalue: PValue
-    parameters: dict[str, object]
-    law_note: str
-
-
-@dataclass(frozen=True)
-class _Comparison:
-    larger: Likelihood
-    smaller: Likelihood
-    nesting: Nesting
-    ratio: LikelihoodRatio
-
-    def by_mixture(self, digits: Digits, draws: int, rng: np.random.Generator) -> _Outcome:
-        mixture = null_mixture(self.larger, self.smaller, self.nesting, digits, draws, rng)
-        parameters: dict[str, object] = {"weights": mixture.weights, "df": mixture.weights.df}
-        return _Outcome(self.ratio, mixture.pvalue(self.ratio.statistic, digits), parameters, mixture.note)
-
-    def by_finite_law(self, digits: Digits, draws: int, rng: np.random.Generator) -> _Outcome:
-        if reason := obstacle(self.larger, self.smaller, self.nesting):
-            raise InputError(
-                f"{setting('method', 'finite')} is for a normal model with one variance, against the same model "
-                f"without it, but {reason}; {setting('method', 'asymptotic')} applies"
-            )
-        spectrum = spectrum_of(self.larger, self.ratio.is_restricted)
-        ratio = self.ratio.at_maximum(spectrum.statistic())
-        pvalue = finite_pvalue(spectrum, ratio.statistic, digits, draws, rng)
-        if spectrum.is_balanced:
-            note = "The design is balanced, so a positive statistic has the p-value of the F test."
-            return _Outcome(ratio, pvalue, {"F": spectrum.f_statistic, "df": (spectrum.df, spectrum.rest_df)}, note)
-        note = (
-            "The law is that of this design, with no appeal to many groups. It is simulated, as that is not balanced."
+def _check_finite_law_applies(larger: Likelihood, smaller: Likelihood, nesting: Nesting) -> None:
+    if reason := obstacle(larger, smaller, nesting):
+        raise InputError(
+            f"{setting('method', 'finite')} is for a normal model with one variance, against the same model "
+            f"without it, but {reason}; {setting('method', 'asymptotic')} applies"
         )
-        return _Outcome(ratio, pvalue, {"n_resamples": draws}, note)
 
-    def few_levels_notes(self) -> list[str]:
-        blocks = zip(self.larger.blocks, self.nesting.null_spaces, strict=True)
-        tested = [(block.effects[0].shape[1], block.group) for block, space in blocks if space.size]
-        levels, group = min(tested, default=(_FEW_LEVELS, ""))
-        if levels >= _FEW_LEVELS:
-            return []
-        note = f"That law holds only in large samples, and there are {levels} levels of {group}."
-        if obstacle(self.larger, self.smaller, self.nesting):
-            return [note]
-        return [f"{note} {setting('method', 'finite')} gives the law for any number."]
+
+def _finite_parameters_and_note(spectrum: Spectrum, draws: int) -> tuple[dict[str, object], str]:
+    if spectrum.is_balanced:
+        note = "The design is balanced, so a positive statistic has the p-value of the F test."
+        return {"F": spectrum.f_statistic, "df": (spectrum.df, spectrum.rest_df)}, note
+    note = "The law is that of this design, with no appeal to many groups. It is simulated, as that is not balanced."
+    return {"n_resamples": draws}, note
+
+
+def _few_levels_notes(larger: Likelihood, smaller: Likelihood, nesting: Nesting) -> list[str]:
+    blocks = zip(larger.blocks, nesting.null_spaces, strict=True)
+    tested = [(block.effects[0].shape[1], block.group) for block, space in blocks if space.size]
+    levels, group = min(tested, default=(_FEW_LEVELS, ""))
+    if levels >= _FEW_LEVELS:
+        return []
+    note = f"That law holds only in large samples, and there are {levels} levels of {group}."
+    if obstacle(larger, smaller, nesting):
+        return [note]
+    return [f"{note} {setting('method', 'finite')} gives the law for any number."]
 
 
 def _null_hypothesis(nesting: Nesting) -> str:
@@ -172,13 +146,18 @@ def variance_component_test(
         notes.append("The second fit is the larger one, so the two were exchanged.")
 
     nesting = find_nesting(outer, inner)
-    comparison = _Comparison(outer, inner, nesting, likelihood_ratio(outer, inner))
+    ratio = likelihood_ratio(outer, inner)
     if method == "finite":
-        outcome = comparison.by_finite_law(digits, draws, generator)
+        _check_finite_law_applies(outer, inner, nesting)
+        spectrum = spectrum_of(outer, ratio.is_restricted)
+        ratio = ratio.at_maximum(spectrum.statistic())
+        pvalue = finite_pvalue(spectrum, ratio.statistic, digits, draws, generator)
+        parameters, law_note = _finite_parameters_and_note(spectrum, draws)
     else:
-        outcome = comparison.by_mixture(digits, draws, generator)
-        notes = comparison.few_levels_notes() + notes
-    ratio = outcome.ratio
+        mixture = null_mixture(outer, inner, nesting, digits, draws, generator)
+        pvalue = mixture.pvalue(ratio.statistic, digits)
+        parameters, law_note = {"weights": mixture.weights, "df": mixture.weights.df}, mixture.note
+        notes = _few_levels_notes(outer, inner, nesting) + notes
     for doubt in ratio.doubts:
         warn(doubt)
     if ratio.is_restricted and inner.method == "least squares":
@@ -186,12 +165,12 @@ def variance_component_test(
 
     naive_pvalue = ChiBarSquare([1], [nesting.n_tested]).pvalue(ratio.statistic)
     naive = {"naive_df": nesting.n_tested, "naive_pvalue": naive_pvalue}
-    return outcome.pvalue.result(
+    return pvalue.result(
         method=f"{'Restricted likelihood' if ratio.is_restricted else 'Likelihood'}-ratio test of variance components",
         statistic=ratio.statistic,
         statistic_name="LR",
-        parameters={"dropped": nesting.dropped, **outcome.parameters, **naive},
+        parameters={"dropped": nesting.dropped, **parameters, **naive},
         null_hypothesis=_null_hypothesis(nesting),
         alternative="the larger model",
-        notes=(*_law_notes(outcome.law_note, nesting, naive_pvalue), *notes, *ratio.doubts),
+        notes=(*_law_notes(law_note, nesting, naive_pvalue), *notes, *ratio.doubts),
     )

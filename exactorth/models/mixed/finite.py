@@ -130,6 +130,7 @@ def spectrum_of(fit: Likelihood, is_restricted: bool) -> Spectrum:
         )
 
     rows, rank = basis.shape
+    penalised = eigenvalues if is_restricted else np.linalg.eigvalsh(gram)
     starts = np.flatnonzero(np.diff(eigenvalues, prepend=0) > rounding)
     return Spectrum(
         eigenvalues=eigenvalues[starts],
@@ -138,13 +139,8 @@ def spectrum_of(fit: Likelihood, is_restricted: bool) -> Spectrum:
         rest=rest,
         rest_df=rows - rank - len(eigenvalues),
         multiplier=rows - rank if is_restricted else rows,
-        penalised=eigenvalues if is_restricted else _positive_eigenvalues(gram, rounding),
+        penalised=penalised[penalised > rounding],
     )
-
-
-def _positive_eigenvalues(gram: Array, rounding: float) -> Array:
-    eigenvalues = np.linalg.eigvalsh(gram)
-    return eigenvalues[eigenvalues > rounding]
 
 
 def _peaks(values: Array) -> Array:

@@ -53,12 +53,12 @@ class Marginal:
         self._row_scale = sparse.diags_array(np.sqrt(fit.weights), format="csr")
         local, self._shared = self._parted([self._row_scale @ _loadings(block) for block in fit.blocks])
 
-        local_root = inverse_root(product(local.T, local))
-        self._whitened_local = product(local, local_root.matrix)
+        local_root, of_local = inverse_root(product(local.T, local))
+        self._whitened_local = product(local, local_root)
         self._overlap = product(self._whitened_local.T, self._shared)
-        shared_root = inverse_root(product(self._shared.T, self._shared) - product(self._overlap.T, self._overlap))
-        self._shared_root = shared_root.matrix
-        self.log_determinant = local_root.log_determinant + shared_root.log_determinant - np.log(fit.weights).sum()
+        beyond_local = product(self._shared.T, self._shared) - product(self._overlap.T, self._overlap)
+        self._shared_root, of_shared = inverse_root(beyond_local)
+        self.log_determinant = of_local + of_shared - np.log(fit.weights).sum()
 
     def _parted(self, loadings: list[sparse.csr_array]) -> tuple[sparse.csr_array, sparse.csr_array]:
         local = shared = sparse.csr_array((self.rows, 0))

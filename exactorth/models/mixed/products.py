@@ -1,6 +1,5 @@
 """Algebra on matrices that are sparse for nested factors and dense for crossed ones, each held as suits it."""
 
-from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -47,30 +46,21 @@ def largest_linked_set(design: sparse.csr_array) -> int:
     return int(np.bincount(labels[rows:]).max())
 
 
-@dataclass(frozen=True)
-class InverseRoot:
-    matrix: Matrix
-    """R with R R' = (I + gram)⁻¹."""
-    log_determinant: float
-    """log det(I + gram)."""
+def inverse_root(gram: Matrix) -> tuple[Matrix, float]:
+    """R with R R' = (I + gram)⁻¹, and log det(I + gram).
 
-
-def _dense_inverse_root(gram: Array) -> InverseRoot:
-    upper = linalg.cholesky(np.eye(len(gram)) + gram)
-    return InverseRoot(linalg.lapack.dtrtri(upper)[0], 2 * float(np.log(upper.diagonal()).sum()))
-
-
-def inverse_root(gram: Matrix) -> InverseRoot:
-    """Factor each set of linked columns by itself, and all the sets of one size at once."""
+    Each set of linked columns is factored by itself, and all the sets of one size at once.
+    """
     size = gram.shape[0]
     if not size:
-        return InverseRoot(sparse.csr_array((0, 0)), 0.0)
+        return sparse.csr_array((0, 0)), 0.0
     gram = sparse.csr_array(gram)
     count, labels = connected_components(gram, directed=False)
     set_sizes = np.bincount(labels)
     limits.MIXED_ENTRIES.check(np.sum(set_sizes.astype(float) ** 2), _ADVICE)
     if count == 1:
-        return _dense_inverse_root(gram.toarray())
+        upper = linalg.cholesky(np.eye(size) + gram.toarray())
+        return linalg.lapack.dtrtri(upper)[0], 2 * float(np.log(upper.diagonal()).sum())
 
     by_set = np.argsort(labels, kind="stable")
     root, log_determinant = sparse.csr_array((size, size)), 0.0
@@ -82,4 +72,4 @@ def inverse_root(gram: Matrix) -> InverseRoot:
         upper = np.linalg.cholesky(stack).transpose(0, 2, 1)
         root += sparse.csr_array((np.linalg.inv(upper).ravel(), (rows, columns)), (size, size))
         log_determinant += 2 * float(np.log(upper.diagonal(axis1=1, axis2=2)).sum())
-    return InverseRoot(root, log_determinant)
+    return root, log_determinant
