@@ -221,7 +221,7 @@ for (constraints in list("Time < 8", -(names(coef(chicks)) == "Time"))) {
   expect_equal(part[c("p.value", "estimate")], whole[c("p.value", "estimate")])
   expect_length(attr(part, "recipe")$arguments$estimate$fit_record$columns, 1)
 }
-expect_output(print(part), "free +restricted\nTime +8.715193 +8\nand 50 that no constraint names\nactive: -Time >= -8")
+expect_output(print(part), "free +restricted\nTime +8.715193 +8\n\\.\\.\\. 50 more in summary\\(\\)\nactive: -Time >= -8")
 
 aliased <- lm(mpg ~ wt + I(2 * wt) + qsec, mtcars)
 expect_p(cone_test(aliased, "qsec > 0"), 0.00074994, "exact", tolerance = 1e-5)
