@@ -38,7 +38,7 @@ def python_interface():
                 fields = [field.name for field in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
                 members = [member for member in {*dir(value), *fields} if not member.startswith("_")]
                 methods = [member for member in members if inspect.isfunction(getattr(value, member, None))]
-                yield path, [*members, *(f"{m}: {', '.join(arguments(getattr(value, m)))}" for m in methods)]
+                yield path, [*members, *(f"{m}: {fact}" for m in methods for fact in arguments(getattr(value, m)))]
 
 
 def command_interface(command, path):

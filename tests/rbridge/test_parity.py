@@ -48,6 +48,8 @@ CALLS = {name: {"x": X, "digits": 30} for name in offered() if name.endswith("_t
     "intersection_union_sample_size": {"effect": [0.4, 0.6], "power": 0.8},
     "chibar_weights": {"cov": COV, "digits": 25},
     "orthant_probability": {"cov": COV},
+    "box_probability": {"cov": COV, "lower": -1, "upper": [1, 2, 3, 4], "df": 7},
+    "MaxT": {"cov": COV, "df": 7},
     "chibar_power": {"mean": [1, 0, 2, 1], "cov": COV, "df_error": 9},
     "chibar_sample_size": {"effect": [0.1, 0, 0.2, 0.1], "cov": COV},
     "coprimary_power": {"n": 50, "effect": [0.4, 0.5], "rho": 0.3, "digits": 25},
@@ -87,7 +89,7 @@ numbers <- function(v) {
   if (inherits(v, "bigq")) return(as.character(v))
   if (inherits(v, "mpfr")) return(paste0("b", Rmpfr::formatMpfr(v, digits = 300)))
   if (is.list(v)) return(unlist(lapply(unclass(v), numbers)))
-  if (is.numeric(v)) sprintf("%a", as.double(v))
+  if (is.numeric(v)) sprintf("%a", as.double(v[!is.na(v)]))
 }
 show <- function(name, v) cat(name, numbers(v), "\\n")
 """
