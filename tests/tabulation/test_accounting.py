@@ -7,6 +7,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 from exactorth import ExactorthWarning, InputError, verify_table
@@ -54,9 +55,16 @@ def test_a_gap_is_counted_and_named(verify, cell):
     assert report.format().startswith("1 entries are right, and 1 cell has no number")
 
 
-def test_a_frames_nan_is_a_gap():
-    with pytest.warns(ExactorthWarning, match="1 cell has no number"):
-        assert len(verify_table("two-sided", pd.DataFrame({"k": [2, 3], "0.05": [5.53, np.nan]}))) == 1
+@pytest.mark.parametrize("container", [dict, pd.DataFrame, pl.DataFrame])
+def test_nan_in_a_frame_is_a_failed_entry(container):
+    assert verify_table("two-sided", container({"k": [2, 3], "0.05": [5.53, np.nan]}))["verdict"] == ["right", "wrong"]
+
+
+def test_a_null_in_a_frame_is_a_gap():
+    columns = {"k": [2, 3], "0.05": [5.53, None]}
+    for source in (columns, pd.DataFrame(columns).convert_dtypes(), pl.DataFrame(columns)):
+        with pytest.warns(ExactorthWarning, match="1 cell has no number, and was not checked"):
+            assert verify_table("two-sided", source)["verdict"] == ["right"]
 
 
 @pytest.mark.filterwarnings("error")

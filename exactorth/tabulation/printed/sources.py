@@ -27,10 +27,12 @@ from exactorth.tabulation.printed.html import HTML_START, read_html
 from exactorth.writing import read_bytes
 
 if TYPE_CHECKING:
-    from exactorth.inputs.frames import FrameParts, Native
+    from exactorth.inputs.frames import FrameParts, Native, Series
 
 _IN_MEMORY = "the table"
 _PEEK = 1000
+_R_NA = 1954
+"""R's NA, which is a gap, is the NaN with these low bits. Any other NaN is a failure."""
 IN_PARTS = "verify the table in parts"
 
 
@@ -45,7 +47,9 @@ class Records:
 
 def _float_cell(value: "float | np.floating") -> str:
     """A float32 is read by its own shortest decimal, so that its 5.53 is not 5.53000020980835."""
-    if not math.isfinite(value):
+    if math.isnan(value):
+        return "NA" if np.float64(value).view(np.uint64).astype(np.uint32) == _R_NA else "NaN"
+    if math.isinf(value):
         return repr(float(value))
     text = repr(float(float_text(value))).removesuffix(".0")
     return Stored(text, text, has_places=False)
@@ -71,17 +75,11 @@ def as_cell(name: str, value: object) -> str:
     return shown(value)
 
 
-def _labelled_cell(name: str, value: object) -> str:
-    """NaN is how a data frame marks a gap."""
-    is_nan = isinstance(value, float | np.floating) and math.isnan(value)
-    return "NA" if is_nan else as_cell(name, value)
-
-
 def _records(source: str, names: Sequence[str], columns: Sequence[Sequence[object]], top: str = "") -> Records:
     """`top` is the title of the columns' own labels, which a pivoted frame has."""
     n_rows = max(map(len, columns), default=0)
     limits.GRID.check(n_rows, IN_PARTS)
-    cells = [[_labelled_cell(name, value) for value in column] for name, column in zip(names, columns, strict=True)]
+    cells = [[as_cell(name, value) for value in column] for name, column in zip(names, columns, strict=True)]
     rows = [Line(number, list(row)) for number, row in enumerate(zip(*cells, strict=True), 1)]
     heading = [Line(0, [name.strip() for name in names])]
     if top:
@@ -96,9 +94,17 @@ def _from_rows(rows: Sequence[Mapping[object, object]], source: str) -> Records:
     return _records(source, list(map(label_text, keys)), [[row.get(key) for row in rows] for key in keys])
 
 
+def _frame_column(series: "Series") -> list[object]:
+    """A list keeps a null apart from NaN, and an array keeps a float32's few digits."""
+    listed = series.to_list()
+    if not series.dtype.is_float():
+        return listed
+    return [held if isinstance(cell, float) else cell for cell, held in zip(listed, series.to_numpy(), strict=True)]
+
+
 def _from_frame(frame: "Native", parts: "FrameParts") -> Records:
     names = list(parts.labels.texts) or [""] * len(parts.series)
-    columns = [list(series.to_numpy()) if series.dtype.is_float() else series.to_list() for series in parts.series]
+    columns = list(map(_frame_column, parts.series))
     if parts.index is None or parts.is_lone_series or not hasattr(frame, "index"):
         return _records(_IN_MEMORY, names, columns)
     # pandas' index may hold parameters, as after read_csv(index_col=0) or pivot.

@@ -186,6 +186,7 @@ encode_printed_table <- function(value) {
   if (length(dim(value)) != 2) {
     return(encode_path(value))
   }
+  value <- with_corner(value)
   rows <- row_labels(value)
   if (is.data.frame(value)) {
     value <- format_exact_columns(value)

@@ -32,3 +32,16 @@ with_table_remarks <- function(arguments) {
   }
   part
 }
+
+# The names of a matrix's two sides, as xtabs() gives them, say which parameter
+# is which. They become the corner of a printed table.
+with_corner <- function(table) {
+  sides <- names(dimnames(table))
+  is_named <- length(sides) == 2 && all(grepl("^[^0-9]+$", sides))
+  if (!is_named || is_exact(table) || any(lengths(dimnames(table)) == 0)) {
+    return(table)
+  }
+  columns <- c(list(rownames(table)), as_columns(unclass(table), "the table"))
+  names(columns) <- c(paste(sides, collapse = " \\ "), colnames(table))
+  new_frame(columns)
+}

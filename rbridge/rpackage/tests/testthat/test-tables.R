@@ -29,3 +29,11 @@ test_that("the verifier reads a bare matrix, and advises in R", {
   )
   expect_match(attr(report, "title"), "^6 of 6 entries are wrong.*one-sided")
 })
+
+test_that("the sides of a matrix name its parameters; NaN fails, NA is a gap", {
+  table <- rbind(c(2.015, 2.440, NaN), c(1.645, NA, 2.062))
+  dimnames(table) <- list(df = c(5, Inf), k = 1:3)
+  report <- suppressWarnings(verify_table("dunnett", table, alpha = 0.05))
+  expect_equal(report$k, c(1, 2, 3, 1, 3))
+  expect_equal(which(report$verdict == "wrong"), 3)
+})
