@@ -109,7 +109,7 @@ TWO_SIDED = Family(
     Wording(
         "the larger of the two one-sided chi-bar-square statistics",
         "The upper alpha point of the likelihood-ratio statistic for k normal means of zero against means that all"
-        " have one sign, whichever it is, with a known covariance.",
+        " have one sign, whichever it is. Their variances are known, and they are independent unless rho is stated.",
         "two-sided; k counts the endpoints",
         "two-sided",
     ),
