@@ -1,7 +1,9 @@
 """Find where a table starts among the lines of a file, and whether it has a header."""
 
+import math
 from dataclasses import dataclass
 
+from exactorth.arithmetic.conversions import nonfinite
 from exactorth.errors import InputError, warn
 from exactorth.files.margins import LOOK_AHEAD, is_unit_or_gap
 from exactorth.files.numbered_headers import has_row_names, is_header_of_numbers
@@ -30,18 +32,23 @@ def _preamble_length(lines: list[Line], width: int) -> int:
     return first if follows_gap and _is_wordy(lines[first]) else 0
 
 
+def _is_number_or_infinite(cell: str) -> bool:
+    return stands_for_number(cell) or nonfinite(cell) in (-math.inf, math.inf)
+
+
 def _find_body(lines: list[Line]) -> _Body:
     below = lines[len(lines) // 2 :]
     width = max(line.extent for line in below)
     numeric = []
     for j in range(width):
         cells = [line.cells[j] for line in below if j < len(line.cells) and not is_missing(line.cells[j])]
-        if 2 * sum(map(stands_for_number, cells)) > len(cells):
+        if 2 * sum(map(_is_number_or_infinite, cells)) > len(cells):
             numeric.append(j)
     start = _preamble_length(lines, width)
     for index, line in enumerate(lines[start:], start):
         cells = [line.cells[j] for j in numeric if j < len(line.cells) and not is_missing(line.cells[j])]
-        if cells and all(map(stands_for_number, cells)):
+        # By itself, INF is more likely a column's name.
+        if cells and all(map(_is_number_or_infinite if len(cells) > 1 else stands_for_number, cells)):
             return _Body(index, width, numeric)
     return _Body(min(1, len(lines) - 1), width, numeric)
 

@@ -44,7 +44,7 @@ def _is_set_apart(first: Line, others: list[Line], document: Document) -> bool:
         return False
     with_numbers = [line for line in others if any(map(is_numeral, line.cells))]
     are_text = [_has_numbers_as_text(line, document) for line in (first, *with_numbers)]
-    return are_text[0] and not any(are_text[1:]) and bool(with_numbers)
+    return are_text[0] and not any(are_text[1:]) and bool(with_numbers) and any(map(is_numeral, first.cells))
 
 
 def _stands_over_row_names(first: Line, body: Rows) -> bool:

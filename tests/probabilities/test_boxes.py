@@ -269,5 +269,7 @@ def test_the_command(command, tmp_path):
     assert json.loads(out) == {"probability": close(stats.norm.cdf(3**-0.5))}
     _, out, _ = command("box", cov, "--upper-file", limits, "--format", "json")
     assert json.loads(out) == {"probability": [close(stats.norm.cdf(variance**-0.5)) for variance in (3, 2)]}
+    limits.write_text("-Inf,-Inf\n0,-Inf\n")
+    assert command("box", cov, "--lower-file", limits) == (0, "1\n0.5\n", "")
     _, out, _ = command("box", cov, "--upper", 1, "--method", "monte-carlo", "--seed", 1, "--format", "csv")
     assert out.startswith("probability,error\n")
