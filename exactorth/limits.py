@@ -81,3 +81,8 @@ GRID = Limit("entries in a table", 2_000_000)
 FILE_BYTES = Limit("bytes in a file", 500_000_000)
 FILE_GROUPS = Limit("groups in a file", 1_000)
 JOBS = Limit("parallel jobs", 1_024)
+
+
+def cause_of(limit: LimitError) -> str:
+    """A limit's message without its advice."""
+    return str(limit).partition("; ")[0]

@@ -85,7 +85,7 @@ def test_a_proof_shares_no_numerics_with_what_it_proves():
     proofs = "exactorth.gaussian.proved."
     exact = ("errors.", "limits", "progress.", "arithmetic.aliases.")
     exact += ("cones.lattice.", "cones.regions.", "cones.structure")
-    conversions = ("precision.ball_precision", "matrices.to_flint", "matrices.exact_")
+    conversions = ("precision.ball_precision", "flint_matrices.exact_matrix", "matrices.exact_")
     allowed = (proofs, *(f"exactorth.{name}" for name in exact), *(f"exactorth.arithmetic.{c}" for c in conversions))
     allowed += ("exactorth.tabulation.proofs.",)
     used = imports_of("exactorth/gaussian/proved") | imports_of("exactorth/tabulation/proofs")

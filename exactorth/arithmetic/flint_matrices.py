@@ -12,14 +12,19 @@ from exactorth.arithmetic.aliases import Array
 
 
 def _exact(value: float | Fraction) -> flint.fmpq:
+    if type(value) is Fraction:
+        return flint.fmpq(*value.as_integer_ratio())
     if isinstance(value, float):
         return flint.fmpq(*Decimal(repr(value)).as_integer_ratio())
     return flint.fmpq(value.numerator, value.denominator)
 
 
 def exact_matrix(values: Array) -> flint.fmpq_mat:
-    """Of Fractions, integers or finite doubles. A double means the shortest decimal that prints it."""
-    height, width = values.shape
+    """Of Fractions, integers or finite doubles. A double means the shortest decimal that prints it.
+
+    A vector becomes one column.
+    """
+    height, width = values.shape if values.ndim == 2 else (len(values), 1)
     entries = values.ravel().tolist()
     if values.dtype == object:
         return flint.fmpq_mat(height, width, [entry if type(entry) is int else _exact(entry) for entry in entries])
@@ -71,3 +76,9 @@ def pivot_columns(matrix: flint.fmpq_mat) -> list[int]:
 def inner_product(left: flint.fmpq_mat, right: flint.fmpq_mat) -> Fraction:
     """Of two columns."""
     return as_fraction((left.transpose() * right)[0, 0])
+
+
+def covariance_of(rows: Array, cov: Array) -> Array:
+    """R V R', as Fractions."""
+    left = exact_matrix(rows)
+    return symmetric_fractions(left * exact_matrix(cov) * left.transpose())

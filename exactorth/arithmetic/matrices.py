@@ -1,50 +1,40 @@
 """Linear algebra on object arrays of Fractions, exactly, and on stacks of small float matrices."""
 
-from fractions import Fraction
-from typing import Any
-
 import flint
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.flint_matrices import pivot_columns
+from exactorth.arithmetic.flint_matrices import as_fraction, exact_matrix, pivot_columns
 
 
-def to_flint(matrix: Array) -> Any:
-    """A vector becomes one column."""
-    rows, columns = matrix.shape if matrix.ndim == 2 else (len(matrix), 1)
-    return flint.fmpq_mat(rows, columns, [flint.fmpq(v.numerator, v.denominator) for v in matrix.flat])
-
-
-def from_flint(matrix: Any) -> Array:
-    entries = [Fraction(int(v.numerator), int(v.denominator)) for v in matrix.entries()]
-    return np.array(entries, object).reshape(matrix.nrows(), matrix.ncols())
+def from_flint(matrix: flint.fmpq_mat) -> Array:
+    return np.array(list(map(as_fraction, matrix.entries())), object).reshape(matrix.nrows(), matrix.ncols())
 
 
 def exact_product(*factors: Array) -> Array:
-    product = to_flint(factors[0])
+    product = exact_matrix(factors[0])
     for factor in factors[1:]:
-        product *= to_flint(factor)
+        product *= exact_matrix(factor)
     return from_flint(product) if factors[-1].ndim == 2 else from_flint(product)[:, 0]
 
 
 def exact_inverse(matrix: Array) -> Array:
-    return from_flint(to_flint(matrix).inv())
+    return from_flint(exact_matrix(matrix).inv())
 
 
 def exact_solve(matrix: Array, right: Array) -> Array:
-    return from_flint(to_flint(matrix).solve(to_flint(right))).reshape(right.shape)
+    return from_flint(exact_matrix(matrix).solve(exact_matrix(right))).reshape(right.shape)
 
 
 def independent_rows(matrix: Array) -> list[int]:
     """The rows that are not combinations of those before them."""
-    return pivot_columns(to_flint(matrix.T))
+    return pivot_columns(exact_matrix(matrix.T))
 
 
 def first_bad_pivot(matrix: Array) -> int | None:
     """The first row at which a symmetric matrix stops being positive definite; None if it is."""
-    rest = to_flint(matrix).numer_denom()[0].tolist()
-    rest, previous = np.array(rest, object), 1
+    whole = exact_matrix(matrix).numer_denom()[0].tolist()
+    rest, previous = np.array(whole, object), 1
     for row in range(len(matrix)):
         if (pivot := rest[0, 0]) <= 0:
             return row

@@ -8,7 +8,8 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.conversions import whole_multiple
-from exactorth.arithmetic.matrices import from_flint, to_flint
+from exactorth.arithmetic.flint_matrices import exact_matrix
+from exactorth.arithmetic.matrices import from_flint
 from exactorth.cones.rays import Rays, bit_sets, extreme_rays
 
 _ADVICE = "use fewer constraints"
@@ -73,7 +74,7 @@ class Polyhedron:
 
 def in_a_basis(cov: Array) -> tuple[list[int], Array]:
     """A basis of the variables, and a row for each variable in terms of it. They depend as their covariances do."""
-    reduced, rank = to_flint(cov).rref()
+    reduced, rank = exact_matrix(cov).rref()
     combinations = from_flint(reduced)[:rank]
     return [int(np.flatnonzero(row)[0]) for row in combinations], combinations.T
 

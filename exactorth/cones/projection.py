@@ -10,8 +10,8 @@ import flint
 import numpy as np
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.flint_matrices import block, pivot_columns, rounded
-from exactorth.arithmetic.matrices import eliminate, exact_product, from_flint, independent_rows, to_flint
+from exactorth.arithmetic.flint_matrices import block, exact_matrix, pivot_columns, rounded
+from exactorth.arithmetic.matrices import eliminate, exact_product, from_flint, independent_rows
 
 _PATIENCE = 3
 _QUICK_EXACT_ROWS = 14
@@ -152,7 +152,7 @@ def negative_rows(x: flint.fmpq_mat) -> list[int]:
 
 def exact_multipliers(gram: Array, x: Array) -> Array:
     """The same for arrays of Fractions, with a guess of its own."""
-    matrix, offsets = to_flint(gram), to_flint(x)
+    matrix, offsets = exact_matrix(gram), exact_matrix(x)
     if is_quick_exactly(len(x)):
         guess = negative_rows(offsets)
     else:
@@ -169,7 +169,7 @@ def orthant_multipliers(cov: Array, x: Array) -> Array:
 
 def cone_residual(generators: Array, target: Array) -> Array:
     """The target minus its nearest point in the cone that the rows generate: zero if it lies in the cone."""
-    rows = to_flint(generators)
+    rows = exact_matrix(generators)
     gram = rows * rows.transpose()
-    multipliers = multipliers_from(independent_rows(generators), gram, -rows * to_flint(target))
+    multipliers = multipliers_from(independent_rows(generators), gram, -rows * exact_matrix(target))
     return np.asarray(target - exact_product(generators.T, from_flint(multipliers)[:, 0]))

@@ -13,7 +13,8 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.conversions import whole_multiple
-from exactorth.arithmetic.matrices import exact_product, from_flint, independent_rows, to_flint
+from exactorth.arithmetic.flint_matrices import exact_matrix
+from exactorth.arithmetic.matrices import exact_product, from_flint, independent_rows
 from exactorth.cones.projection import exact_multipliers, shortest_solution
 from exactorth.errors import InputError
 
@@ -65,7 +66,7 @@ class _Generators:
         with contextlib.suppress(ZeroDivisionError):
             weights = gram.solve(pull)
         if weights is None or min(weights.entries()) < 0:
-            weights = to_flint(exact_multipliers(from_flint(gram), -from_flint(pull)[:, 0]))
+            weights = exact_matrix(exact_multipliers(from_flint(gram), -from_flint(pull)[:, 0]))
         used = [row for row, weight in zip(chosen, weights.entries(), strict=True) if weight]
         return used, flint.fmpq_mat(point) - flint.fmpq_mat(rows.transpose()) * weights
 
@@ -118,7 +119,7 @@ def _given(equalities: Array, inequalities: Array) -> Array:
     rows = np.vstack([inequalities, _truth(inequalities.shape[1])])
     if not len(equalities):
         return rows
-    solved = from_flint(to_flint(equalities).rref()[0])
+    solved = from_flint(exact_matrix(equalities).rref()[0])
     eliminated = (solved != 0).argmax(axis=1)
     return np.asarray(rows - exact_product(rows[:, eliminated], solved))
 

@@ -11,9 +11,10 @@ from scipy import special
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, DataLike, NumberLike, VectorLike
+from exactorth.arithmetic.flint_matrices import exact_matrix
 from exactorth.arithmetic.float_kit import FLOATS
 from exactorth.arithmetic.kits import Kit
-from exactorth.arithmetic.matrices import exact_product, to_flint
+from exactorth.arithmetic.matrices import exact_product
 from exactorth.arithmetic.precise_kit import PreciseKit
 from exactorth.arithmetic.precision import working_precision
 from exactorth.cones.lattice import face_lattice
@@ -43,7 +44,7 @@ _USABLE_RANGE = 0.85
 
 
 def _cone(cov: Array, mean: Array) -> Shape:
-    if to_flint(cov).rank() < len(cov):
+    if exact_matrix(cov).rank() < len(cov):
         lattice = face_lattice(cov)
         return Lattice(cov, lattice, stretch=lattice.rows @ mean[lattice.basis])
     limits.SHIFTED_DIMENSIONS.check(len(cov), "use fewer constraints")
@@ -105,7 +106,7 @@ class ChiBarDesign:
         self.fewest = 2 if n_groups else 1
         cones = [_cone(cov[np.ix_(group, group)], mean[group]) for group in independent_blocks(cov != 0)]
         self._blocks = [Mixing(cone) for cone in cones]
-        self._rank = to_flint(cov).rank()
+        self._rank = exact_matrix(cov).rank()
         self._null_weights = cone_weights(cov, self._rank)
         self._critical_values: dict[tuple[Fraction | None, int | None], Fraction] = {}
 

@@ -77,7 +77,7 @@ def reason_to_simulate(limit: LimitError, method: str, digits: Digits) -> str:
     """A limit's message without its advice. It raises the limit again if simulation is no answer."""
     if digits is not None or method != "auto" or limits.SHIFTED_EXPONENT.what in str(limit):
         raise limit
-    return str(limit).partition("; ")[0]
+    return limits.cause_of(limit)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,7 @@ import numpy as np
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array
 from exactorth.arithmetic.conversions import nonfinite
-from exactorth.arithmetic.flint_matrices import exact_matrix, symmetric_fractions
+from exactorth.arithmetic.flint_matrices import covariance_of
 from exactorth.arithmetic.matrices import exact_product
 from exactorth.arithmetic.printing import short_text
 from exactorth.cones.covariance import as_fractions
@@ -71,11 +71,6 @@ def read_finite_symmetric(cov: object) -> Matrix:
     return matrix
 
 
-def _covariance_of(rows: Array, cov: Array) -> Array:
-    left = exact_matrix(rows)
-    return symmetric_fractions(left * exact_matrix(cov) * left.transpose())
-
-
 def read_variables(cov: object, contrasts: object, digits_as_given: bool = False) -> Variables:
     matrix = read_finite_symmetric(cov)
     given = None if contrasts is None else read_matrix(contrasts, "contrasts", limits.BOX_SIZE)
@@ -87,9 +82,9 @@ def _variables(matrix: Matrix, contrasts: Matrix | None, digits_as_given: bool) 
     if contrasts is None:
         return Variables(cov, matrix.labels, None, (matrix, None), digits_as_given)
     rows = contrasts.aligned_columns(matrix.labels, len(cov), "variables")
-    product = _covariance_of(rows, cov)
+    product = covariance_of(rows, cov)
     if not digits_as_given and (moved := dependent_contrasts(contrasts, rows, product, cov)) is not rows:
-        rows, product = moved, _covariance_of(moved, cov)
+        rows, product = moved, covariance_of(moved, cov)
     return Variables(product, contrasts.row_labels, rows, (matrix, contrasts), digits_as_given)
 
 

@@ -13,7 +13,7 @@ from flint import arb
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Precise
-from exactorth.arithmetic.matrices import to_flint
+from exactorth.arithmetic.flint_matrices import exact_matrix
 from exactorth.arithmetic.precision import Digits, ball_precision
 from exactorth.cones import structure
 from exactorth.cones.covariance import clear_rank, dependent_row
@@ -44,7 +44,7 @@ def _centred(region: Region) -> Region:
 
 
 def _rank(block: Region) -> int:
-    rank: int = to_flint(block.cov).rank()
+    rank: int = exact_matrix(block.cov).rank()
     basis = range(rank) if rank == len(block) else in_a_basis(block.cov)[0]
     if dependent_row(block.cov[np.ix_(basis, basis)]) is not None:
         raise InputError(

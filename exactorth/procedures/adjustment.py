@@ -11,7 +11,7 @@ from scipy import special
 
 from exactorth.arithmetic.aliases import Array, Seed, Value
 from exactorth.arithmetic.conversions import nearest_float
-from exactorth.arithmetic.flint_matrices import exact_matrix, symmetric_fractions
+from exactorth.arithmetic.flint_matrices import covariance_of
 from exactorth.arithmetic.precision import bits_for, to_digits
 from exactorth.cones.covariance import as_fractions, float_correlations
 from exactorth.distributions.law import UNDERFLOW
@@ -91,10 +91,7 @@ class Family:
     @cached_property
     def _joint(self) -> Array:
         """The estimates' own covariance, exactly if they are contrasts."""
-        if self.contrasts is None:
-            return self.cov
-        rows = exact_matrix(self.contrasts)
-        return symmetric_fractions(rows * exact_matrix(self.cov) * rows.transpose())
+        return self.cov if self.contrasts is None else covariance_of(self.contrasts, self.cov)
 
     def correlations(self) -> Array:
         return float_correlations(self._joint)

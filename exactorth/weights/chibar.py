@@ -11,17 +11,13 @@ from exactorth.errors import InputError, LimitError, warn
 from exactorth.inputs.arguments import read_choice, read_digits, read_flag, read_generator, read_resamples
 from exactorth.inputs.constraints import parameter_names, read_constraints
 from exactorth.inputs.covariance import read_covariance
+from exactorth.limits import cause_of
 from exactorth.weights.plan import Plan, best_plan, general_plan
 from exactorth.weights.proving import proved_by_blocks, proved_weights
 from exactorth.weights.routes.simulation import simulated_weights
 from exactorth.weights.sequence import Weights, planned_weights
 
 WEIGHT_METHODS = ("auto", "quadrature", "monte-carlo")
-
-
-def _cause(limit: LimitError) -> str:
-    """A limit's message without its advice."""
-    return str(limit).partition("; ")[0]
 
 
 def plan_or_simulation(
@@ -36,13 +32,13 @@ def plan_or_simulation(
         try:
             return general_plan(cov, rank)
         except LimitError as limit:
-            raise LimitError(f'{_cause(limit)}; method="monte-carlo" without digits simulates the weights') from None
+            raise LimitError(f'{cause_of(limit)}; method="monte-carlo" without digits simulates the weights') from None
     try:
         return best_plan(cov, rank)
     except LimitError as limit:
         if digits is not None:
-            raise LimitError(f"{_cause(limit)}, so the weights can only be simulated; leave out digits") from None
-        cause = _cause(limit)
+            raise LimitError(f"{cause_of(limit)}, so the weights can only be simulated; leave out digits") from None
+        cause = cause_of(limit)
     weights = simulated_weights(cov, rank, n_resamples, rng)
     warn(f"{cause}, so the weights are simulated (monte-carlo), with standard errors up to {weights.error:.2g}")
     return weights

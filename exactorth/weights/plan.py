@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 
 import flint
 import numpy as np
 
 from exactorth import limits
 from exactorth.arithmetic.aliases import Array, Precise
-from exactorth.arithmetic.matrices import to_flint
+from exactorth.arithmetic.flint_matrices import as_fraction, exact_matrix
 from exactorth.cones.lattice import face_lattice
 from exactorth.cones.structure import independent_blocks
 from exactorth.gaussian.refinement import Estimate
@@ -29,7 +28,7 @@ def convolved(blocks: Sequence[Estimate]) -> Estimate:
         product *= flint.fmpq_poly([flint.fmpq(value.numerator, value.denominator) for value in block.values])
         errors = np.convolve(errors, block.floats + block.errors) + np.convolve(rough, block.errors)
         rough = np.convolve(rough, block.floats)
-    values = tuple(Fraction(int(product[k].numerator), int(product[k].denominator)) for k in range(len(rough)))
+    values = tuple(as_fraction(product[k]) for k in range(len(rough)))
     return Estimate(values, errors)
 
 
@@ -100,7 +99,7 @@ def best_plan(cov: Array, rank: int, dimensions: limits.Limit = limits.GENERAL_D
         elif len(block) == len(cov):
             block_rank = rank
         else:
-            block_rank = to_flint(block).rank()
+            block_rank = exact_matrix(block).rank()
         structured = structured_route(block) if block_rank == len(block) else None
         routes.append(structured or _general_route(block, block_rank, dimensions))
     routes.sort(key=lambda route: (route.is_quick, -route.dimension))

@@ -14,7 +14,7 @@ from flint import arb, fmpq, fmpq_poly
 
 from exactorth.arithmetic.aliases import Array, Precise, Value
 from exactorth.arithmetic.conversions import binary_fraction
-from exactorth.arithmetic.matrices import to_flint
+from exactorth.arithmetic.flint_matrices import as_fraction, exact_matrix
 from exactorth.arithmetic.precision import (
     DOUBLE_DIGITS,
     Digits,
@@ -93,7 +93,7 @@ def _intervals(blocks: Sequence[Array], plan: Plan, digits: Digits) -> list[Inte
         else:
             proofs.append(_weights_proof(block, route))
     if not proofs:
-        weights = [Fraction(int(weight.numerator), int(weight.denominator)) for weight in exact.coeffs()]
+        weights = list(map(as_fraction, exact.coeffs()))
         return [Interval(weight, weight) for weight in weights]
     bits = bits_for_each(digits, len(proofs))
     factors = narrowed(proofs, bits)
@@ -157,7 +157,7 @@ def proved_by_blocks(cov: Array, rank: int, digits: Digits) -> Weights:
     blocks = [cov[np.ix_(group, group)] for group in independent_blocks(cov != 0)]
     routes: list[Route] = []
     for block in blocks:
-        block_rank = len(block) if rank == len(cov) else to_flint(block).rank()
+        block_rank = len(block) if rank == len(cov) else exact_matrix(block).rank()
         routes += best_plan(block, block_rank).routes
     return proved_weights(blocks, Plan(tuple(routes)), digits)
 

@@ -9,7 +9,7 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq_mat
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.matrices import to_flint
+from exactorth.arithmetic.flint_matrices import exact_matrix
 from exactorth.arithmetic.precision import ball_precision
 from exactorth.cones.lattice import Polyhedron
 from exactorth.gaussian.proved.balls import ball, rational
@@ -39,7 +39,7 @@ class _Geometry:
         self._shape, self._tight = shape, _tight_walls(shape)
         self.counts = [len(level) for level in self._tight]
         self._first_keys = list(itertools.accumulate(self.counts, initial=1))
-        basis_cov, rows = to_flint(cov[np.ix_(shape.basis, shape.basis)]), to_flint(shape.rows)
+        basis_cov, rows = exact_matrix(cov[np.ix_(shape.basis, shape.basis)]), exact_matrix(shape.rows)
         self._exact_gram = rows * basis_cov * rows.transpose()
         self._extra_bits = condition_bits(basis_cov, basis_cov.inv())
         self.farthest = self._farthest_vertex()

@@ -8,7 +8,8 @@ import numpy as np
 from flint import arb, fmpq, fmpz
 
 from exactorth.arithmetic.aliases import Array
-from exactorth.arithmetic.matrices import exact_inverse, to_flint
+from exactorth.arithmetic.flint_matrices import exact_matrix
+from exactorth.arithmetic.matrices import exact_inverse
 from exactorth.cones.lattice import FaceLattice
 from exactorth.gaussian.proved.balls import Proof
 from exactorth.gaussian.proved.cones import Orthant, equal_levels, inverse_correlation, lattice_cones
@@ -31,7 +32,7 @@ def stirling_weights(size: int) -> list[fmpq]:
 def _small_orthant(cov: Array) -> arb:
     """An arc or a spherical triangle, measured by its angles."""
     size = len(cov)
-    matrix = to_flint(cov)
+    matrix = exact_matrix(cov)
     turns = arb(0)
     for i in range(size):
         for j in range(i):
@@ -61,7 +62,7 @@ def subset_proof(cov: Array) -> Proof:
     size = len(cov)
 
     def enclose() -> list[arb]:
-        matrix = to_flint(cov)
+        matrix = exact_matrix(cov)
         inverse = matrix.inv()
         inner = solid_angles(Orthant(inverse, matrix).levels())
         outer = solid_angles(Orthant(matrix, inverse).levels())
@@ -97,7 +98,7 @@ def lattice_proof(cov: Array, lattice: FaceLattice) -> Proof:
     counts = [1, *(len(level.starts) - 1 for level in lattice.levels)]
 
     def enclose() -> list[arb]:
-        cone, dual = lattice_cones(lattice, to_flint(cov[np.ix_(lattice.basis, lattice.basis)]))
+        cone, dual = lattice_cones(lattice, exact_matrix(cov[np.ix_(lattice.basis, lattice.basis)]))
         inner = solid_angles(cone.levels())
         outer = solid_angles(dual.levels())
         last = lattice.size - 1

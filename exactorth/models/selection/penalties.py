@@ -10,6 +10,7 @@ import numpy as np
 from exactorth.arithmetic.aliases import Array, Precise
 from exactorth.arithmetic.precision import Digits, to_rational
 from exactorth.errors import InputError, LimitError, warn
+from exactorth.limits import cause_of
 from exactorth.weights.plan import Plan, best_plan
 from exactorth.weights.routes.simulation import simulated_weights
 from exactorth.weights.sequence import Weights
@@ -45,7 +46,7 @@ def dimension_law(cone_cov: Array, rank: int, digits: Digits) -> Plan | Weights:
     try:
         return best_plan(cone_cov, rank)
     except LimitError as limit:
-        cause = str(limit).partition("; ")[0]
+        cause = cause_of(limit)
     if digits is not None:
         raise LimitError(f"{cause}, so the penalty can only be simulated; leave out digits")
     weights = simulated_weights(cone_cov, rank, _DRAWS, _SEED)

@@ -32,8 +32,7 @@ def _centre_rows(region: Constraints) -> Array:
     """The rows that are zero at the centre. The two ends of a range give one, for its midpoint."""
     if region.is_cone:
         return region.rows
-    joint = region.row_covariance(np.eye(region.rows.shape[1] - 1, dtype=int))
-    gram = region.given_equalities(joint, joint[:, len(region.equalities) :])
+    gram = region.cone_covariance(np.eye(region.rows.shape[1] - 1, dtype=int))
     ranges, walls = opposite_rows(gram), region.inequalities
     ends = {end for i, j, _ in ranges for end in (i, j)}
     single = [wall for k, wall in enumerate(walls) if k not in ends and gram[k, k]]

@@ -54,16 +54,13 @@ class Comparison:
             return self.t
         return self.difference * abs(self.difference) / self.variance
 
-    def close_t(self, bits: int = BITS_FOR_FLOATS) -> Fraction:
-        size = close_root(self.difference**2 / self.variance, bits)
-        return -size if self.difference < 0 else size
-
     @property
     def t(self) -> float:
         """Infinite for a difference without variance, which only a permutation of ranks can judge."""
         if self.variance == 0:
             return math.copysign(math.inf, self.difference)
-        return nearest_float(self.close_t())
+        size = close_root(self.difference**2 / self.variance, BITS_FOR_FLOATS)
+        return nearest_float(-size if self.difference < 0 else size)
 
     def tail(self, kit: Kit) -> Value:
         """The one-sided p-value, in the kit's numbers."""
