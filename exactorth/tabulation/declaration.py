@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from exactorth.arithmetic.aliases import Value
 from exactorth.arithmetic.precision import Digits
@@ -31,8 +31,12 @@ class Wording(NamedTuple):
     """It completes "reject when ... exceeds the entry", or names the entry where that is no critical value."""
     definition: str
     convention: str
-    """The choices on which tables of this kind differ."""
-    side: Literal["one-sided", "two-sided"] | None
+    """The choices on which tables of this kind differ. The first is the side, if the test has one."""
+
+    @property
+    def side(self) -> str | None:
+        first = self.convention.partition(";")[0]
+        return first if first in ("one-sided", "two-sided") else None
 
 
 @dataclass(frozen=True)

@@ -2,38 +2,26 @@
 
 from exactorth.inputs.arguments import read_choice
 from exactorth.tabulation.declaration import Family
-from exactorth.tabulation.families.groups import (
-    DUNNETT,
-    DUNNETT_TWO_SIDED,
-    MAXIMUM_MODULUS,
-    ONE_SIDED_RANGE,
-    RANGE,
-    WILLIAMS,
-)
-from exactorth.tabulation.families.mixtures import BOUNDS, ONE_SIDED, PERLMAN, TWO_SIDED
-from exactorth.tabulation.families.orders import E_BAR, LEVEL_PROBABILITIES, ORDER
-from exactorth.tabulation.families.semidefinite import SEMIDEFINITE
-from exactorth.tabulation.families.signs import HODGES, SIGN
-from exactorth.tabulation.families.student import INTERSECTION_UNION
+from exactorth.tabulation.families import groups, mixtures, orders, semidefinite, signs, student
 
 _ALL = (
-    SIGN,
-    HODGES,
-    ONE_SIDED,
-    TWO_SIDED,
-    BOUNDS,
-    PERLMAN,
-    ORDER,
-    LEVEL_PROBABILITIES,
-    INTERSECTION_UNION,
-    DUNNETT,
-    DUNNETT_TWO_SIDED,
-    WILLIAMS,
-    RANGE,
-    ONE_SIDED_RANGE,
-    MAXIMUM_MODULUS,
-    E_BAR,
-    SEMIDEFINITE,
+    signs.SIGN,
+    signs.HODGES,
+    mixtures.ONE_SIDED,
+    mixtures.TWO_SIDED,
+    mixtures.BOUNDS,
+    mixtures.PERLMAN,
+    orders.ORDER,
+    orders.LEVEL_PROBABILITIES,
+    student.INTERSECTION_UNION,
+    groups.DUNNETT,
+    groups.DUNNETT_TWO_SIDED,
+    groups.WILLIAMS,
+    groups.RANGE,
+    groups.ONE_SIDED_RANGE,
+    groups.MAXIMUM_MODULUS,
+    orders.E_BAR,
+    semidefinite.SEMIDEFINITE,
 )
 FAMILIES = {family.name: family for family in _ALL}
 

@@ -46,7 +46,6 @@ DUNNETT = Family(
         "The upper alpha point of the largest of k t statistics with the common correlation rho, whose pooled variance"
         " has df degrees of freedom. Equal groups have rho = 1/2.",
         "one-sided; k counts the treatments without the control",
-        "one-sided",
     ),
     (_TREATMENTS, _DF, _RHO, ALPHA),
     quantity(studentised.dunnett, lambda s: tails.dunnett_tail(s["k"], df_of(s), s["rho"])),
@@ -59,7 +58,6 @@ DUNNETT_TWO_SIDED = Family(
         "The upper alpha point of the largest absolute value of k t statistics with the common correlation rho, whose"
         " pooled variance has df degrees of freedom. Equal groups have rho = 1/2.",
         "two-sided; k counts the treatments without the control",
-        "two-sided",
     ),
     (_TREATMENTS, _DF, _RHO, ALPHA),
     quantity(studentised.two_sided_dunnett, lambda s: tails.modulus_tail(s["k"], df_of(s), s["rho"])),
@@ -73,7 +71,6 @@ WILLIAMS = Family(
         " standard error of one dose against the control. The control is ratio times as large as a dose, and the"
         " pooled variance has df degrees of freedom.",
         "one-sided; k counts the doses without the control",
-        "one-sided",
     ),
     (_DOSES, _DF, _RATIO, ALPHA),
     quantity(
@@ -89,7 +86,6 @@ RANGE = Family(
         "The upper alpha point of the range of k means of equal groups, over the standard error of one of them. The"
         " pooled variance has df degrees of freedom. Divided by the root of 2, it bounds the t of every pair.",
         "two-sided; k counts all the means; in standard errors of one mean",
-        "two-sided",
     ),
     (_MEANS, _DF, ALPHA),
     quantity(studentised.of_law(lambda s: laws.Range(s["k"])), lambda s: tails.range_tail(s["k"], df_of(s))),
@@ -102,7 +98,6 @@ ONE_SIDED_RANGE = Family(
         "The upper alpha point of the largest of the differences, later minus earlier, among k ordered means of equal"
         " groups, over the standard error of one mean. The pooled variance has df degrees of freedom.",
         "one-sided; k counts all the means; in standard errors of one mean",
-        "one-sided",
     ),
     (_MEANS, _DF, ALPHA),
     quantity(studentised.one_sided_range, lambda s: tails.one_sided_range_tail(s["k"], df_of(s))),
@@ -115,7 +110,6 @@ MAXIMUM_MODULUS = Family(
         "The upper alpha point of the largest absolute value of k uncorrelated t statistics, which share one variance"
         " with df degrees of freedom.",
         "two-sided; k counts the statistics, and not the groups that they compare",
-        "two-sided",
     ),
     (_STATISTICS, _DF, ALPHA),
     quantity(

@@ -97,7 +97,6 @@ ONE_SIDED = Family(
         "The upper alpha point of the likelihood-ratio statistic for k normal means of zero against means that are"
         " not negative, with known variances and the common correlation rho, by default 0.",
         "one-sided; k counts the endpoints",
-        "one-sided",
     ),
     (_DIMENSIONS, _COMMON_RHO, ALPHA),
     (critical_values(_one_sided_law, lambda s: tails.mixture_tail(weights.equal_weights(s["k"], _rho(s)))),),
@@ -111,7 +110,6 @@ TWO_SIDED = Family(
         "The upper alpha point of the likelihood-ratio statistic for k normal means of zero against means that all"
         " have one sign, whichever it is. Their variances are known, and they are independent unless rho is stated.",
         "two-sided; k counts the endpoints",
-        "two-sided",
     ),
     (_DIMENSIONS, _PAIR_RHO, YEH_ALPHA),
     (
@@ -129,7 +127,6 @@ BOUNDS = Family(
         " an even mixture of chi-squares with k - 1 and k degrees of freedom. The lower one has e and e + 1, where e"
         " of the constraints are equalities.",
         "one-sided; k counts all the constraints",
-        "one-sided",
     ),
     (_CONSTRAINTS, _EQUALITIES, ALPHA),
     (
@@ -146,7 +143,6 @@ PERLMAN = Family(
         "The upper alpha point of U for n rows of p normal endpoints, under the covariance that makes it largest: "
         "an even mixture of chi-squares with p - 1 and p degrees of freedom, over one with n - p.",
         "one-sided; n counts the rows and p the endpoints",
-        "one-sided",
     ),
     (_ROWS, _COLUMNS, ALPHA),
     (critical_values(_perlman_law, lambda s: tails.perlman_tail(s["n"], s["p"])),),

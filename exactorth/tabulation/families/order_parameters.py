@@ -1,9 +1,9 @@
 """The parameters that say which groups are under which order."""
 
+import math
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
 
 from exactorth import limits
 from exactorth.arithmetic.conversions import shown
@@ -18,16 +18,12 @@ _TIMES = re.compile(r"[xX×]")
 _SLASH = re.compile("/")
 
 
-class Shape(NamedTuple):
-    rows: int
-    columns: int
-
-
-def _parse_shape(value: object, label: str) -> Shape:
+def _parse_shape(value: object, label: str) -> tuple[int, int]:
     lengths = _TIMES.split(value) if isinstance(value, str) else as_list(value)
     if len(lengths) != 2:
         raise InputError(f'{label} is {shown(value)}; give the rows and the columns, such as "2x3"')
-    return Shape(*(read_count(length, f"a side of {label}", 1) for length in lengths))
+    rows, columns = (read_count(length, f"a side of {label}", 1) for length in lengths)
+    return rows, columns
 
 
 def _read_shape(value: object, label: str) -> str:
@@ -69,7 +65,7 @@ def _splitter(joint: re.Pattern[str]) -> Callable[[object], list[object]]:
     return split
 
 
-def shape_of(setting: Setting) -> Shape | None:
+def shape_of(setting: Setting) -> tuple[int, int] | None:
     if "shape" not in setting:
         return None
     return _parse_shape(setting["shape"], "shape")
@@ -90,7 +86,7 @@ def _default_order(setting: Setting, grid: Grid) -> list[str]:
 def _implied_groups(setting: Setting) -> list[int]:
     """The number that the shape has, and that of the sizes."""
     shape = shape_of(setting)
-    by_shape = [shape.rows * shape.columns] if shape else []
+    by_shape = [math.prod(shape)] if shape else []
     return [*by_shape, len(sizes_of(setting))] if "sizes" in setting else by_shape
 
 

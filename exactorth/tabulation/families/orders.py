@@ -34,7 +34,7 @@ def _weights_for_a_law(setting: Setting) -> Weights:
 def _proved_weights(setting: Setting) -> WeightBalls:
     sizes, k = sizes_of(setting), setting["k"]
     if shape := shape_of(setting):
-        return matrix_weights(sizes, shape.rows, shape.columns)
+        return matrix_weights(sizes, *shape)
     if setting["order"] == "tree":
         return tree_weights(sizes)
     return umbrella_weights(sizes, k if setting["order"] == "simple" else setting.get("peak", (k + 1) // 2))
@@ -102,7 +102,6 @@ ORDER = Family(
         " default, tests their equality against the order; type B tests the order itself. Unless their sizes are"
         " stated, the groups are equal.",
         "one-sided; k counts all the groups, with any control",
-        "one-sided",
     ),
     (*ORDER_PARAMETERS, _TYPE, ALPHA),
     (critical_values(_chi_bar_law, _chi_bar_tail),),
@@ -116,7 +115,6 @@ LEVEL_PROBABILITIES = Family(
         "The chance that the order-restricted estimates of k equal normal means take the given number of distinct"
         " values. Unless their sizes are stated, the groups are equal.",
         "k counts all the groups, with any control; levels run from 1",
-        None,
     ),
     (*ORDER_PARAMETERS, _LEVELS),
     (Quantity("probability", _probabilities, _encloses_probability),),
@@ -129,7 +127,6 @@ E_BAR = Family(
         "The upper alpha point of the share of the total sum of squares that the order-restricted means of k groups"
         " explain, when the true means are equal. The total has df + k - 1 degrees of freedom.",
         "one-sided; k counts all the groups, with any control; df is that within the groups",
-        "one-sided",
     ),
     (*ORDER_PARAMETERS, _DF, ALPHA),
     (

@@ -19,7 +19,6 @@ SEMIDEFINITE = Family(
         "The upper alpha point of the sum of the squared positive eigenvalues of a symmetric matrix of independent"
         " normal entries, with variance 1 on the diagonal and 1/2 off it.",
         "one-sided; size counts the rows of the matrix, and not its entries",
-        "one-sided",
     ),
     (_SIZE, ALPHA),
     (

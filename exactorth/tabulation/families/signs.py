@@ -66,7 +66,6 @@ SIGN = Family(
         "The least value that S reaches with a chance of at most alpha, for n rows without ties, of which m have "
         "one positive and one negative entry. The size is that chance.",
         "one-sided; reject when S is at least the value",
-        "one-sided",
     ),
     (_ROWS, _MIXED_ROWS, ALPHA),
     _quantities(lambda s: _sign_law(s["n"], s["m"]), lambda s, c: _sign_count(s["n"], s["m"], c)),
@@ -81,7 +80,6 @@ HODGES = Family(
         "The least value that H, the largest number of the n rows on one side of a line through the origin, "
         "reaches with a chance of at most alpha. The size is that chance.",
         "against a shift in any direction; reject when H is at least the value",
-        None,
     ),
     (_ROWS, ALPHA),
     _quantities(lambda s: _hodges_law(s["n"]), lambda s, c: counts.hodges_count(s["n"], c)),

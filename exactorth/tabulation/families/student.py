@@ -55,7 +55,6 @@ INTERSECTION_UNION = Family(
         " test, and for the likelihood-ratio test the t whose likelihood ratio is that of the smallest sample at "
         "its own point.",
         "one-sided; n is the size of the sample, not its degrees of freedom",
-        "one-sided",
     ),
     (_METHOD, _SIZE, _LEAST_SIZE, ALPHA),
     (Quantity("critical_value", _t_cutoffs, _encloses_t_cutoff),),
