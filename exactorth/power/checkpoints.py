@@ -53,24 +53,21 @@ class Checkpoint:
         }
         write_atomically(self.path, json.dumps(content, indent=1) + "\n")
 
-    def _check_same(self, changed: list[str]) -> None:
-        if changed:
-            name, what = os.fspath(self.path), ", ".join(changed)
-            raise InputError(f"{name} is the checkpoint of a study with another {what}; name another file")
-
     def _stored_tally(self, data: bytes, fresh: Tally, is_seeded: bool, uncounted: Counts) -> Tally | None:
         """None if the file is not a sound checkpoint."""
-        stored = json.loads(data)
+        stored, name = json.loads(data), os.fspath(self.path)
         if stored["format"] != _FORMAT:
             return None
         if stored["version"] != _VERSION:
-            name = os.fspath(self.path)
             raise InputError(f"{name} is a checkpoint of version {stored['version']}; upgrade exactorth to resume it")
         entropy = int(stored["entropy"])
         changed = [key for key, value in json.loads(json.dumps(self.study)).items() if stored["study"][key] != value]
         if is_seeded and entropy != fresh.entropy:
             changed.append("seed")
-        self._check_same(changed)
+        if changed:
+            raise InputError(
+                f"{name} is the checkpoint of a study with another {', '.join(changed)}; name another file"
+            )
         optional = {key: stored.get(key, value) for key, value in vars(uncounted).items() if key != "rejections"}
         counts = Counts(stored["rejections"], **optional)
         tally = Tally(fresh.n_sim, entropy, stored["block_size"], stored["blocks_done"], counts)

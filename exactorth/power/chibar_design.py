@@ -2,7 +2,6 @@
 
 import functools
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 
 import gmpy2
@@ -83,16 +82,6 @@ def _tails(critical: Fraction, df_error: Fraction | None, count: int, upper: boo
         return effort.numbers([gmpy2.mpfr(context.nstr(context.mpf(tail), effort.bits // 3)) for tail in tails])
 
 
-@dataclass(frozen=True)
-class _Sum:
-    value: Real
-    magnitude: Real
-    """That of the terms, which rounding errors are in proportion to."""
-
-
-_FAILED = _Sum(math.nan, math.nan)
-
-
 class ChiBarDesign:
     """The test against `mean`, which with `cov` belongs to the inequality rows, given the equality rows.
 
@@ -129,12 +118,15 @@ class ChiBarDesign:
         length: Real = gmpy2.sqrt(sum(block.steepest(effort) ** 2 for block in self._blocks))
         return length
 
-    def _sum(self, size: Fraction, digits: int | None, effort: Effort) -> _Sum:
-        """Σ ω_n P(χ²_n > c), or else one minus the same sum of lower tails if that is the shorter."""
+    def _sum(self, size: Fraction, digits: int | None, effort: Effort) -> tuple[Real, Real]:
+        """Σ ω_n P(χ²_n > c), or else one minus the same sum of lower tails if that is the shorter.
+
+        Beside it the magnitude of the terms, which rounding errors are in proportion to. Both are NaN on failure.
+        """
         length = gmpy2.sqrt(gmpy2.mpfr(size))
         square = (self._steepest(effort) * length) ** 2
         if not gmpy2.is_finite(square):
-            return _FAILED
+            return math.nan, math.nan
         df_error = self._df_at(size)
         critical_digits = (digits or OWN_DIGITS) + _SPARE_DIGITS if effort.is_precise else None
         critical = self._critical_value(df_error, critical_digits)
@@ -147,20 +139,20 @@ class ChiBarDesign:
         terms = _terms_beyond(min(square, widest), effort.reach)
         limits.DEGREES_OF_FREEDOM.check(float(terms), "use a smaller mean, or a larger df_error")
         if _underflows(square, terms, effort):
-            return _FAILED
+            return math.nan, math.nan
 
         count = self._rank + math.ceil(terms)
         products = self._weights(count, length, effort) * _tails(critical, df_error, count, is_direct, effort)
         power = products.sum() if is_direct else 1 - products.sum()
-        return _Sum(widened(power), widened(np.abs(products).sum()))
+        return widened(power), widened(np.abs(products).sum())
 
     def _run(self, size: Fraction, digits: int | None, effort: Effort) -> Real:
         """Runs in floats share some of their rounding, so they could agree on a power that has cancelled away."""
-        total = self._sum(size, digits, effort)
+        power, magnitude = self._sum(size, digits, effort)
         if effort.is_precise:
-            return total.value
-        rounding = total.magnitude * float(np.finfo(effort.dtype).eps)
-        return total.value if total.value > _LEAST_ROUNDING_UNITS * rounding else math.nan
+            return power
+        rounding = magnitude * float(np.finfo(effort.dtype).eps)
+        return power if power > _LEAST_ROUNDING_UNITS * rounding else math.nan
 
     def _refuse_hopeless_cancellation(self, size: Fraction, digits: int | None) -> None:
         """A rejection needs a positive part along some ray. Each leading zero of the power costs a working digit."""
@@ -177,7 +169,7 @@ class ChiBarDesign:
 
     def rough_power(self, size: int | Fraction) -> float:
         """To twelve places or so. That serves a search or a picture, and is quick for a tiny power too."""
-        one_more = settled(lambda effort: 1 + self._sum(Fraction(size), None, effort).value, None)
+        one_more = settled(lambda effort: 1 + self._sum(Fraction(size), None, effort)[0], None)
         return min(max(float(one_more) - 1, 0.0), 1.0)
 
     def least_size(self, wanted: Fraction) -> int:

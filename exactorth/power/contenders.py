@@ -43,14 +43,6 @@ _SHORTCUTS: dict[object, Callable[..., Array]] = {
 
 
 @dataclass(frozen=True)
-class Outcomes:
-    pvalues: Array
-    """Shaped (shifts, samples), with NaN for a sample that the test refused."""
-    reason: str | None
-    """Why it refused the first of those."""
-
-
-@dataclass(frozen=True)
 class Contender:
     """What all tests in a study have in common."""
 
@@ -70,8 +62,11 @@ class Contender:
     def single(self, design: Design, sample: list[Array], rng: np.random.Generator) -> object:
         raise NotImplementedError
 
-    def outcomes(self, batch: Batch) -> Outcomes:
-        """Only the single test refuses a sample, so a study refuses just what a user's call would."""
+    def outcomes(self, batch: Batch) -> tuple[Array, str | None]:
+        """The p-values, shaped (shifts, samples) with NaN for a refusal, and the reason for the first refusal.
+
+        Only the single test refuses a sample, so a study refuses just what a user's call would.
+        """
         with np.errstate(all="ignore"):
             pvalues = self.batched(batch)
         reason = None
@@ -83,7 +78,7 @@ class Contender:
                 reason = reason or str(refusal)
             else:
                 pvalues[shift, replication] = _as_pvalue(outcome)
-        return Outcomes(pvalues, reason)
+        return pvalues, reason
 
 
 @dataclass(frozen=True)

@@ -62,11 +62,11 @@ def count_block(design: Design, tests: Sequence[Contender], entropy: int, index:
     np.empty(_ALLOCATOR_PRIMER_BYTES, np.uint8)
     batch = Batch(design, entropy, index, size)
     with collected_warnings() as messages:
-        outcomes = [test.outcomes(batch) for test in tests]
-    pvalues = np.array([found.pvalues for found in outcomes])
+        found, reasons = zip(*(test.outcomes(batch) for test in tests), strict=True)
+    pvalues = np.array(found)
     return Counts(
         rejections=(pvalues <= design.alpha).sum(axis=2).tolist(),
         refusals=np.isnan(pvalues).sum(axis=2).tolist(),
-        reasons=[found.reason for found in outcomes],
+        reasons=list(reasons),
         warnings=list(messages),
     )

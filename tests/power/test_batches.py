@@ -91,7 +91,7 @@ def test_decisions_by_bounds_are_the_single_tests(name):
     rejects = single_pvalues(name, batch) <= 0.2
     assert 2 < rejects.sum() < 10
     assert np.isnan(DeclaredTest(name).batched(batch)).sum() < 3
-    np.testing.assert_array_equal(DeclaredTest(name).outcomes(batch).pvalues <= 0.2, rejects)
+    np.testing.assert_array_equal(DeclaredTest(name).outcomes(batch)[0] <= 0.2, rejects)
 
 
 @pytest.mark.parametrize("width", [2, 4])
@@ -116,7 +116,7 @@ def test_a_study_refuses_what_the_single_test_refuses(name):
     batch = Batch(Design(sampler, (4, 4), None, ((0.0, 0.0),), 0.05, 19), 3, 0, 12)
     refused = np.isnan(single_pvalues(name, batch))
     assert refused.any() != name.startswith("chibar")
-    np.testing.assert_array_equal(np.isnan(DeclaredTest(name).outcomes(batch).pvalues), refused)
+    np.testing.assert_array_equal(np.isnan(DeclaredTest(name).outcomes(batch)[0]), refused)
 
 
 def test_refused_samples_are_counted_apart():
