@@ -1,7 +1,7 @@
 """The order of some groups, and which of them is the control.
 
-Doses that are numbers, with or without a common unit, go in numeric order unless another was declared. Words go in
-the order given. The control is the first group, unless it is named.
+Doses that are numbers, with or without a common unit, go in numeric order; another that was declared holds only
+where a test needs no order. Words go in the order given. The control is the first group, unless it is named.
 """
 
 import re
@@ -19,9 +19,11 @@ Origin: TypeAlias = Literal["listed", "declared", "sorted", "found"]
 """Names are listed in a mapping, declared as a factor's levels, sorted by a fit that was given a column of text, or
 just found in such a column, which gives them no order."""
 
-_DOSE = re.compile(r"(\D*?)(\d*\.?\d+(?:[eE][+-]?\d+)?)(\D*)")
+_DOSE = re.compile(r"(\D*?)((?:^-)?\d*\.?\d+(?:[eE][+-]?\d+)?)(\D*)")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?!\d{3}\b)(?=\d)|(?<=^0),(?=\d)")
 """Before just three digits, a comma may part thousands instead."""
+_CONTROLS = ("placebo", "control", "ctrl", "vehicle", "sham", "untreated")
+"""Such a name never makes a group the control. It only raises the question, if another group comes first."""
 
 
 def _doses(names: Sequence[str]) -> list[Fraction] | None:
@@ -57,20 +59,15 @@ class Levels:
     def __str__(self) -> str:
         return str(Labels(self.names))
 
-    def _names_at(self, places: Sequence[int]) -> list[str]:
-        return [self.names[place] for place in places]
-
     def _by_dose(self, places: Sequence[int]) -> list[int] | None:
-        """None if these are words, or if their order was chosen: an alphabetical one is only a factor's default."""
-        names = self._names_at(places)
-        doses = _doses(names)
-        if doses is None or (self.origin == "declared" and not _is_alphabetical(names)):
-            return None
-        return [place for _, place in sorted(zip(doses, places, strict=True))]
+        """None if these are words."""
+        doses = _doses([self.names[place] for place in places])
+        return None if doses is None else [place for _, place in sorted(zip(doses, places, strict=True))]
 
     @property
-    def _has_order(self) -> bool:
-        return self.origin != "found" or _doses(self.names) is not None
+    def _is_chosen(self) -> bool:
+        """An alphabetical order is only a factor's default."""
+        return self.origin == "declared" and not _is_alphabetical(self.names)
 
     def _control_place(self, control: object) -> int:
         text = label_text(control)
@@ -79,29 +76,50 @@ class Levels:
             return numbers.index(number)
         return place_of(text, Labels(self.names), argument_name("control"), "the groups")
 
+    def _has_clear_start(self, needs_control: bool) -> bool:
+        """Whether the group that would come first is the one that was meant to."""
+        everyone = range(len(self.names))
+        if order := self._by_dose(everyone):
+            return not (needs_control and self._is_chosen and order[0] != 0)
+        if self.origin == "found" or self._is_chosen:
+            return self._is_chosen
+        is_control = [name.casefold() in _CONTROLS for name in self.names]
+        # The alphabet puts a word after the numbers, where a control does not belong.
+        ends_in_word = len(self.names) > 2 and _is_alphabetical(self.names) and self._by_dose(everyone[:-1])
+        return is_control[0] or not (any(is_control) or ends_in_word)
+
     def arranged(self, control: object = None, *, needs_control: bool = False, needs_order: bool = False) -> list[int]:
         """The places of the groups in their order, with the control first."""
         everyone = list(range(len(self.names)))
-        order = self._by_dose(everyone)
-        if control is None and order:
-            return order
-        if control is None and (needs_control or needs_order) and not self._has_order:
+        named = None if control is None else self._control_place(control)
+        if self._is_chosen and not needs_order:
+            return sorted(everyone, key=lambda place: place != named)
+        if named is None and (needs_control or needs_order) and not self._has_clear_start(needs_control):
             advice = _how_to_order() if needs_order else f"name it as {argument_name('control')}"
             raise InputError(f"nothing says which of the groups {self} is the control, or comes first; {advice}")
 
-        first = 0 if control is None else self._control_place(control)
-        others = [place for place in order or everyone if place != first]
-        if order is None and len(others) > 1 and (doses := self._by_dose(others)):
+        doses = self._by_dose(everyone)
+        if named == 0 and doses == everyone[::-1]:
+            # Doses that fall from the control, as in a restricted diet.
+            return everyone
+        order = doses or everyone
+        first = order[0] if named is None else named
+        others = [place for place in order if place != first]
+        if doses is None and len(others) > 1 and (rest := self._by_dose(others)):
             # A control in words, beside doses that are numbers.
-            return [first, *doses]
-        if needs_order and len(others) > 1:
-            if not self._has_order:
+            others = rest
+        elif needs_order and len(others) > 1:
+            if doses is None and self.origin == "found":
                 raise InputError(f"the groups {self} have no order, which this test needs; {_how_to_order()}")
-            if first != (order or everyone)[0]:
+            if _is_alphabetical(self.names) and {"high", "low"} <= set(map(str.casefold, self.names)):
+                raise InputError(f"the order of the groups {self} is only alphabetical; {_how_to_order()}")
+            if first != order[0]:
                 raise InputError(
                     f"the control {self.names[first]!r} is not the first of the groups {self}, so the order of the "
                     "doses is in doubt; put the groups in order, from the control on"
                 )
-            if self.origin == "sorted" and order is None:
+            if doses is None and self.origin == "sorted":
                 warn(f"the groups are text, and were taken in the fit's order {self}; to choose, {_how_to_order()}")
+        if self._is_chosen and (others != sorted(others) or first not in (0, named)):
+            warn(f"the groups {self} are numbers, so they were taken in numeric order and not in that one")
         return [first, *others]

@@ -13,8 +13,9 @@ from exactorth.docstrings import with_parameters_of, with_shared_parameters
 from exactorth.errors import InputError
 from exactorth.inputs.arguments import read_choice, read_number, read_positive
 from exactorth.inputs.constraints import parameter_names
+from exactorth.inputs.containers import take_apart
 from exactorth.inputs.groups import check_several
-from exactorth.inputs.labelled import Vector, read_entries
+from exactorth.inputs.labelled import Vector, read_entries, shape_of
 from exactorth.inputs.labels import Labels
 from exactorth.inputs.levels import Levels
 from exactorth.models.contrasts.families import NamedFamily, named_family
@@ -32,6 +33,7 @@ from exactorth.probabilities.answers import as_array
 from exactorth.probabilities.box import box_probability
 from exactorth.procedures.adjustment import SIDES, Family
 from exactorth.procedures.endpoints.comparisons import BITS_FOR_FLOATS, close_root, read_alpha
+from exactorth.spelling import worded
 
 _SPARE_DIGITS = 5
 """For the critical value, whose relative error grows with its size on the way to the power."""
@@ -87,13 +89,13 @@ def _read_plan(means: object, contrasts: object, sd: object, alternative: object
     check_several(levels)
     order = list(range(len(vector)))
     tested: NamedFamily | Array | None = named_family(contrasts)
-    if tested is None:
+    if not isinstance(tested, NamedFamily):
         rows = read_rows(contrasts, Labels(levels.names), "groups")
         if rows.margins:
             raise InputError("a plan takes contrasts without margins; subtract the margins from the means")
         tested = rows.matrix
     else:
-        order = levels.arranged()
+        order = levels.arranged(needs_control=tested.needs_control, needs_order=tested.needs_order)
     effects = np.array(vector.values)[order] / read_positive(sd, "sd")
     return _Plan(
         vector.labels, order, effects, tested, read_choice(alternative, "alternative", SIDES), read_alpha(alpha)
@@ -151,11 +153,16 @@ def contrast_power(
     0.55264788
     """
     digits, plan = read_power_digits(digits), _read_plan(means, contrasts, sd, alternative, alpha)
+    cells = take_apart(n, "n") if has_several_designs(n) or len(shape_of(n)) == 2 else None
+    if cells and len(cells.columns) == 1:
+        # Here a column is no vector: each of its rows is a design with equal groups.
+        n = [[size] for size in cells.columns[0].tolist()]
     designs = read_designs(n, 1)
     if not has_several_designs(n) and len(designs[0]) not in (1, len(plan.order)):
+        several = worded("a column, as [[10], [20]]", r="a column, as cbind(c(10, 20))", command_line="one at a time")
         raise InputError(
             f"n has {len(designs[0])} entries for {len(plan.order)} groups; give one, or one for each, or to try "
-            "several designs a matrix with a row for each"
+            f"several sizes give {several}"
         )
     powers = [plan.power(plan.in_order(sizes), digits) for sizes in designs]
     return as_array(powers, digits is not None) if has_several_designs(n) else powers[0]

@@ -181,6 +181,35 @@ def test_contrasts_written_out():
     assert contrast_test(fit, contrasts=[-1, 1 / 3, 1 / 3, 1 / 3]).columns == ("1/3 * b1 + 1/3 * b2 + 1/3 * b3 - b0",)
 
 
+def test_contrasts_of_doses_that_are_numbers():
+    doses = dict(zip([0.0, 0.5, 10.0], BREAKS.values(), strict=True))
+    fit = smf.ols("y ~ C(dose)", pd.DataFrame(doses).melt(var_name="dose", value_name="y").astype(float)).fit()
+    for data in (doses, fit):
+        assert adjusted(data, "0.5 - 0; 10 - 0", rhs=[0, 10]) == close(adjusted(BREAKS, rhs=[0, 10]))
+        assert adjusted(data, "0.5 - 0 = 0; 10 - 0 == 10") == close(adjusted(BREAKS, rhs=[0, 10]))
+    assert adjusted(fit, "dose0.5 - dose0; `10` = `0`") == close(adjusted(BREAKS))
+
+
+def test_a_square_matrix_of_contrasts_is_no_covariance():
+    fit = smf.ols("y ~ C(arm, levels=list('LMH'))", pd.DataFrame(BREAKS).melt(var_name="arm", value_name="y")).fit()
+    assert adjusted(fit, np.eye(3) - 1 / 3) == close(adjusted(BREAKS, "grand-mean"))
+
+
+def test_a_chosen_reference_level():
+    assert contrast_test(smf.ols("y ~ C(text, Treatment('b2'))", FRAME.assign(text=list(FRAME.arm))).fit()).columns == (
+        "b0 - b2",
+        "b1 - b2",
+        "b3 - b2",
+    )
+    fit = smf.ols("y ~ C(arm, levels=['b2', 'b0', 'b1', 'b3'])", FRAME).fit()
+    assert contrast_test(fit).parameters["control"] == "b2"
+    with pytest.raises(InputError, match="nothing says which"):
+        contrast_test(fit, "williams")
+    with pytest.warns(ExactorthWarning, match="numeric order"):
+        falling = eo.cone_test(fit, "decreasing(arm)")
+    assert falling.pvalue == close(eo.cone_test(smf.ols("y ~ arm", FRAME).fit(), "decreasing(arm)").pvalue)
+
+
 def test_only_least_squares_is_exact():
     fit = smf.ols("y ~ arm", FRAME).fit()
     assert contrast_test(fit).accuracy == "exact"
@@ -206,6 +235,8 @@ def test_past_the_limits_the_result_is_simulated_alike_in_every_run():
         (["10", "0", "2,5"], None, "0, 2,5, 10"),
         (["10 mg", "5 mg", "0 mg"], None, "0 mg, 5 mg, 10 mg"),
         (["10", "placebo", "5"], "placebo", "placebo, 5, 10"),
+        (["-5 C", "-20 C", "-10 C"], None, "-20 C, -10 C, -5 C"),
+        ([100, 75, 50], 100, "100, 75, 50"),
         (["none", "low", "high"], None, "none, low, high"),
     ],
 )
@@ -244,6 +275,11 @@ def test_williams_pvalue_at_the_tabulated_point(ratio, k):
         (lambda: contrast_test({"L": [1, 2]}), "only one group"),
         (lambda: contrast_test({"a": [1], "b": [2]}), "no residual degrees of freedom"),
         (lambda: contrast_test({"a": [1, 1], "b": [2]}), "constant within every group"),
+        (lambda: contrast_test({"high": [1, 2], "placebo": [2, 4]}), "nothing says which"),
+        (lambda: williams_test({"10 mg": [1, 2], "5 mg": [2, 4], "water": [1]}), "nothing says which"),
+        (lambda: eo.contrast_power(5, {"high": 1, "low": 1, "placebo": 0}), "nothing says which"),
+        (lambda: contrast_test({"Intercept": 1, "b": 2}, np.eye(2)), "not the groups' means"),
+        (lambda: williams_test({"control": [1, 2], "high": [2, 4], "low": [1]}), "only alphabetical"),
         (lambda: contrast_test(FRAME), "a mapping of names to samples"),
         (lambda: contrast_test(BREAKS, "dunnet"), "the named families are dunnett"),
         (lambda: contrast_test(BREAKS, "M > L"), "give alternative"),
@@ -268,7 +304,10 @@ def test_refusals(call, cause):
 
 @pytest.mark.parametrize(
     ("terms", "cause"),
-    [("arm * age", "inside the interaction"), ("C(arm, Treatment('b2'))", "reference level is 'b2'")],
+    [
+        ("arm * age", "inside the interaction"),
+        ("C(arm.astype('category'), Treatment('b2'))", "reference level is 'b2'"),
+    ],
 )
 def test_warnings(terms, cause):
     with pytest.warns(ExactorthWarning, match=cause):

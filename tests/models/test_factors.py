@@ -14,6 +14,7 @@ DATA = pd.DataFrame({"dose": DOSE, "age": RNG.normal(size=22), "sex": list("fm")
 DATA["y"] = np.log1p(DOSE) / 3 + DATA.age + RNG.normal(size=22)
 DATA["text"] = [f"{dose} mg" for dose in DOSE]
 DATA["word"] = DATA.dose.map({0: "none", 5: "low", 10: "mid", 50: "high"})
+DATA["stage"] = DATA.word.replace({"low": "early", "high": "late"})
 BY_HAND = "0 < C(dose)[T.5] < C(dose)[T.10] < C(dose)[T.50]"
 USUAL = smf.ols("y ~ C(dose) + age", DATA).fit()
 
@@ -46,7 +47,7 @@ def test_an_order_joins_other_constraints_in_goric():
 
 @pytest.mark.parametrize(
     ("terms", "name", "cause"),
-    [("word", "word", "fit's order high, low, mid, none"), ("C(dose) * sex", "dose", "inside the interaction")],
+    [("stage", "stage", "fit's order early, late, mid, none"), ("C(dose) * sex", "dose", "inside the interaction")],
 )
 def test_a_doubtful_order_warns(terms, name, cause):
     with pytest.warns(ExactorthWarning, match=cause):
@@ -58,6 +59,7 @@ def test_a_doubtful_order_warns(terms, name, cause):
     [
         ("dose", "increasing(dose)", r"C\(dose\)"),
         ("C(dose) + age", "increasing(age)", r"not a factor of the fit, whose factors are C\(dose\)"),
+        ("word", "increasing(word)", "high, low, mid, none is only alphabetical"),
         ("C(dose):age", "increasing(dose)", "only inside the interaction"),
         ("C(dose)", "0 < increasing(dose)", "must stand alone"),
     ],

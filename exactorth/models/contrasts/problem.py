@@ -16,7 +16,7 @@ from exactorth.inputs.groups import Groups, check_several
 from exactorth.inputs.labels import Labels
 from exactorth.inputs.levels import Levels
 from exactorth.models.contrasts.families import NamedFamily, named_family
-from exactorth.models.contrasts.rows import Rows, read_rows
+from exactorth.models.contrasts.rows import Rows, are_texts, read_rows
 from exactorth.procedures.two_values import by_normal_theory, has_two_values
 from exactorth.results.result import TestResult
 
@@ -37,7 +37,7 @@ class Problem:
         matrix, columns = self.rows.matrix, np.arange(self.rows.matrix.shape[1])
         reasons = dict(fit.coefficients.unusable)
         if self.factor is not None:
-            self._check_sums(self.factor)
+            self.check_sums()
             matrix, columns = exact_product(matrix, self.factor.exact_coding()), np.array(self.factor.columns)
             reasons |= dict.fromkeys(self.factor.confounded, "is aliased with other terms of the fit")
         is_used = matrix.astype(bool)
@@ -46,12 +46,13 @@ class Problem:
             raise InputError(f"the contrast {self.rows.names[row]!r} cannot be estimated: {cause}")
         return columns[is_used.any(axis=0)].tolist(), matrix[:, is_used.any(axis=0)]
 
-    def _check_sums(self, factor: Factor) -> None:
+    def check_sums(self) -> None:
+        factor = self.factor
         for name, row in zip(self.rows.names, self.rows.matrix, strict=True):
-            if not factor.has_means and row.sum():
+            if factor and not factor.has_means and row.sum():
                 raise InputError(
                     f"the contrast {name!r} cannot be estimated: its weights on the levels of {factor.name} do not "
-                    "sum to zero; to combine the coefficients instead, use their names"
+                    "sum to zero, as they must unless the contrast names the coefficients"
                 )
 
 
@@ -82,6 +83,8 @@ def _factors(fit: Fit) -> Sequence[Factor]:
     """A bare estimate has a group for each entry. Independent ones have sizes in proportion to their precisions."""
     if fit.model is not None:
         return fit.data.read_factors()
+    if any(name.strip("()") in ("Intercept", "const") for name in fit.names):
+        raise InputError("estimate has an intercept, so its entries are not the groups' means; give the fit itself")
     variances = fit.cov.diagonal()
     are_independent = all(variances > 0) and np.count_nonzero(fit.cov) == len(variances)
     sizes = [1 / Fraction(str(variance)) for variance in variances] if are_independent else None
@@ -96,6 +99,9 @@ def group_notes(names: Sequence[str], needs_control: bool, needs_order: bool) ->
 
 
 def _named_problem(family: NamedFamily, given: Factor, control: object) -> Problem:
+    if control is None and given.levels.origin == "sorted" and given.reference != given.levels.names[0]:
+        # Text has no order of its own, so a reference level that was chosen is the only word on the matter.
+        control = given.reference if family.needs_control else None
     factor = given.arranged(control, needs_control=family.needs_control, needs_order=family.needs_order)
     check_several(factor.levels)
     first = factor.levels.names[0]
@@ -117,7 +123,8 @@ def _on_levels(contrasts: object, factor: Factor) -> Problem:
     # A level such as 10 is easier to write as dose10 than in backticks.
     variable = re.sub(r"^[\w.]+\(([\w.]+).*", r"\1", factor.name)
     aliases = {variable + level: place for place, level in enumerate(names) if variable + level not in names}
-    return Problem(_WRITTEN, read_rows(contrasts, Labels(names), "groups", aliases), factor)
+    notes = group_notes(names, needs_control=False, needs_order=not are_texts(contrasts))
+    return Problem(_WRITTEN, read_rows(contrasts, Labels(names), "groups", aliases), factor, notes)
 
 
 def _on_coefficients(contrasts: object, fit: Fit) -> Problem:
@@ -137,6 +144,9 @@ def _written_problem(contrasts: object, fit: Fit) -> Problem:
     try:
         with collected_warnings() as warnings:
             problem = _on_levels(contrasts, find_factor(factors))
+        if are_texts(contrasts):
+            # Alone, dose10 is a coefficient; in dose10 - dose0 it is a level.
+            problem.check_sums()
     except InputError as on_levels:
         try:
             return _on_coefficients(contrasts, fit)
@@ -152,7 +162,7 @@ def read_problem(fit: Fit, contrasts: object, factor: object, control: object) -
     family = named_family(contrasts)
     if family is None and control is not None:
         raise InputError("control goes with a named family; contrasts that are written out name it themselves")
-    if factor is not None and not all(term.name for term in _factors(fit)):
+    if factor is not None and (fit.model is None or not all(term.name for term in _factors(fit))):
         raise InputError("factor names a term of a fitted model, and this is none; leave it out")
     if family is not None:
         return _named_problem(family, find_factor(_factors(fit), factor), control)

@@ -16,6 +16,7 @@ from exactorth.inputs.arguments import as_list, is_listing
 from exactorth.inputs.constraint_matrix import read_coefficients
 from exactorth.inputs.constraint_printing import sides_of
 from exactorth.inputs.constraint_text import NO_ALIASES, parse_constraints
+from exactorth.inputs.constraint_tokens import Vocabulary
 from exactorth.inputs.labels import Labels, label_text
 from exactorth.models.contrasts.families import FAMILIES
 from exactorth.models.hypotheses import flat
@@ -55,6 +56,19 @@ def are_texts(contrasts: object) -> bool:
     return _named_texts(contrasts) is not None
 
 
+def _as_equation(text: str, names: Sequence[str], has_equals: bool) -> str:
+    """Groups may be named by numbers. As arithmetic "10 - 0" would compare nothing, so it names two of those."""
+    expression, _, margin = text.rpartition("=") if has_equals else (text, "", "0")
+    doses = {number: name for name in names if (number := parse_number(name)) is not None}
+    terms = [term.strip() for term in expression.rstrip("=").split("-")]
+    groups = [doses.get(parse_number(term), term) for term in terms]  # type: ignore[arg-type]
+    if doses and len(groups) == 2 and set(groups) <= set(names):
+        expression = " - ".join(f"`{group}`" for group in groups)
+    elif has_equals and parse_number(margin.strip()) != 0:
+        return text
+    return f"{expression.rstrip('=')} = {Vocabulary(names, NO_ALIASES).as_number(margin.strip())}"
+
+
 def _text_row(text: str, names: Sequence[str], aliases: Mapping[str, int]) -> Array:
     """The coefficients of "b - a" or "b - a = 1", and last its constant."""
     signs = text
@@ -64,7 +78,7 @@ def _text_row(text: str, names: Sequence[str], aliases: Mapping[str, int]) -> Ar
     if re.search("[<>≤≥]", signs):
         raise InputError(f'the contrast {text!r} has an inequality; write it like "b - a", and give alternative')
     try:
-        rows = parse_constraints(text if "=" in signs else f"{text} = 0", names, aliases).equalities
+        rows = parse_constraints(_as_equation(text, names, "=" in signs), names, aliases).equalities
     except InputError as error:
         cause = str(error).removeprefix("constraints: ").partition("; write them like")[0]
         if re.fullmatch(r"[^\W\d][\w.-]*", text):

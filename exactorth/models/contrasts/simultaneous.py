@@ -17,10 +17,11 @@ from exactorth.errors import InputError
 from exactorth.fits.reading import FittedModel, is_fit, read_fit
 from exactorth.fits.record import Fit
 from exactorth.inputs.arguments import read_choice, read_digits
+from exactorth.inputs.constraint_matrix import read_coefficients
 from exactorth.inputs.containers import Cells
 from exactorth.inputs.covariance import as_doubles
 from exactorth.inputs.groups import Groups, are_groups, read_groups
-from exactorth.inputs.labelled import read_vector, shape_of
+from exactorth.inputs.labelled import read_vector
 from exactorth.models.contrasts.problem import Problem, fit_of_groups, of_raw_groups, read_problem
 from exactorth.models.contrasts.rows import are_texts
 from exactorth.models.outcomes import Reference, read_reference
@@ -48,7 +49,14 @@ def _holds_contrasts(estimate: object, cov: object) -> bool:
         return False
     if not is_fit(estimate):
         return are_groups(estimate)
-    return are_texts(cov) or len(set(shape_of(cov))) > 1
+    if are_texts(cov):
+        return True
+    try:
+        rows = as_doubles(read_coefficients(cov, "cov").values)
+    except InputError:
+        return False
+    # Contrasts sum to zero, and the rows of a fit's covariance cannot all do so.
+    return len(set(rows.shape)) > 1 or bool((np.abs(rows.sum(axis=1)) <= _ROUNDING * np.abs(rows).sum(axis=1)).all())
 
 
 def _read_data(estimate: object, cov: object, needs_df: bool) -> tuple[Fit, Groups | None]:

@@ -36,14 +36,21 @@ side_of_grid <- function(grid) {
 # Whether what stands in the place of cov cannot be a covariance of a fit.
 are_contrasts <- function(value, fit) {
   is_text <- is.character(value) && is.null(dim(value))
-  is_oblong <- is.numeric(value) && NROW(value) != NCOL(value)
-  is_text || (is_oblong && is_fit(fit))
+  if (!is.numeric(value) || !is_fit(fit)) {
+    return(is_text)
+  }
+  rows <- as.matrix(value)
+  sum_to_zero <- abs(rowSums(rows)) <= 1e-12 * rowSums(abs(rows))
+  nrow(rows) != ncol(rows) || isTRUE(all(sum_to_zero))
 }
 
 contrast_arguments <- function(arguments, frame) {
   is_given <- function(name) was_given(name, frame)
   fit <- arguments[["estimate"]]
   if (is.null(arguments[["cov"]])) check_is_no_frame(fit)
+  if (any(vapply(arguments, inherits, NA, "mcp"))) {
+    refuse("mcp() belongs to glht(); give glht(fit, mcp(...)) in place of both")
+  }
   # The contrasts may follow a fit or a formula in the place of cov.
   if (!is_given("contrasts") && are_contrasts(arguments[["cov"]], fit)) {
     arguments$contrasts <- arguments$cov

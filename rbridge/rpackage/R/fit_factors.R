@@ -17,13 +17,19 @@ frame_of <- function(fit, terms) {
   stats::model.frame(fit)
 }
 
+# glmmTMB's model.matrix() would code the factors anew, by today's options.
+design_of <- function(fit) {
+  is_tmb <- inherits(fit, "glmmTMB")
+  if_available(if (is_tmb) lme4::getME(fit, "X") else stats::model.matrix(fit))
+}
+
 # How the fit coded each factor: by the name of a function, or by a matrix.
 codings_of <- function(fit) {
   own <- if (is.list(fit)) fit[["contrasts"]]
   if (length(own)) {
     return(own)
   }
-  attr(if_available(stats::model.matrix(fit)), "contrasts")
+  attr(design_of(fit), "contrasts")
 }
 
 # The row of each level, with the names that its columns have as coefficients.
@@ -45,7 +51,7 @@ level_rows <- function(values, label, coding, names) {
 # A fit marks only the last of some dependent columns as aliased, and the
 # others then take its effect. These are all of them.
 confounded_columns <- function(fit, estimate) {
-  design <- if (anyNA(estimate)) if_available(stats::model.matrix(fit))
+  design <- if (anyNA(estimate)) design_of(fit)
   if (is.null(design)) {
     return(character())
   }
@@ -68,6 +74,15 @@ declared_levels <- function(fit, terms, variable) {
   }
 }
 
+# With its levels in the fit's order, even if the data were since releveled.
+as_fitted <- function(column, fit, key, coding) {
+  known <- if (is.list(fit)) fit[["xlevels"]][[key]]
+  if (is.null(known) && setequal(rownames(coding), as.character(column))) {
+    known <- rownames(coding)
+  }
+  if (is.null(known)) as.factor(column) else factor(column, known)
+}
+
 factor_term <- function(fit, terms, place, frame, codings, names) {
   layout <- attr(terms, "factors")
   label <- rownames(layout)[place]
@@ -77,8 +92,7 @@ factor_term <- function(fit, terms, place, frame, codings, names) {
   if (!is.factor(column) && !is.character(column) && !is.logical(column)) {
     return(NULL)
   }
-  known <- if (is.list(fit)) fit[["xlevels"]][[key]]
-  values <- if (is.null(known)) as.factor(column) else factor(column, known)
+  values <- as_fitted(column, fit, key, codings[[key]])
   inside <- colnames(layout)[layout[place, ] > 0]
   rows <- matrix(0, nlevels(values), 0)
   if (label %in% inside) {
@@ -101,6 +115,11 @@ factors_of_terms <- function(fit, estimate) {
   frame <- if_available(frame_of(fit, terms))
   if (is.null(frame) || !length(attr(terms, "factors"))) {
     return(list())
+  }
+  # A fit that keeps no frame has it made again, from the data as they now are.
+  n_rows <- if (inherits(fit, c("gls", "coxph"))) c(fit[["n"]], fit$dims$N)
+  if (length(n_rows) && n_rows != nrow(frame)) {
+    refuse("the data have changed since the fit was made; fit it again")
   }
   codings <- codings_of(fit)
   confounded <- confounded_columns(fit, estimate)
