@@ -83,6 +83,13 @@ def test_a_forest_plot_shows_free_and_restricted_estimates():
     assert (drawn(panel, "points"), drawn(panel, "points", "#D55E00")) == ([[1, 4, 2]], [[1, 3, 3]])
 
 
+def test_ordered_parameters_share_an_axis_that_fits_them():
+    assert len(plots.panels("forest_plot", exactorth.cone_test([0.01, 1, 2], np.eye(3), "x1 < x2 < x3"))) == 1
+    assert len(plots.panels("forest_plot", exactorth.cone_test([0.01, 2], np.eye(2), "x1 > 0; x2 > 0"))) == 2
+    (far,) = plots.panels("forest_plot", exactorth.cone_test([101, 100, 103], np.eye(3), "x1 < x2 < x3"))
+    assert far["xlim"][0] > 99
+
+
 def test_a_forest_plot_without_bounds_shows_pvalues():
     result = exactorth.intersection_union_pvalues([0.1, 0.001], method="rectangle")
     assert plots.panels("forest_plot", result)[0]["layers"][1]["x"] == pytest.approx([1, 3])

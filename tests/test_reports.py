@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import sys
 
 import numpy as np
 import pytest
@@ -52,6 +53,18 @@ def test_a_failure_names_the_claim_that_failed(options, claim):
     assert f"Failed to show {claim} at alpha = 0.05: column 1." in eo.min_test(X, **options).notes
 
 
+def test_a_plan_states_its_level_once_and_only_at_the_prompt(monkeypatch, capsys):
+    typed = "n = eo.coprimary_sample_size([0.47, 0.48], 0.5); eo.chibar_power([1], [[1]], alpha=0.1)"
+    prompt = {"__name__": "__main__", "eo": eo}
+    monkeypatch.delattr(sys, "ps1", raising=False)
+    exec(typed, prompt)
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr(sys, "ps1", ">>> ", raising=False)
+    exec(f"{typed}; {typed}", prompt)
+    assert capsys.readouterr().err == "coprimary_sample_size: one-sided, alpha = 0.025\n"
+    assert type(prompt["n"]) is int
+
+
 def test_the_methods_of_r(run_r):
     run_r("""
     trial <- min_test(cbind(mpg, hp) ~ am, data = mtcars, mu = c(-3, -10))
@@ -72,6 +85,14 @@ def test_the_methods_of_r(run_r):
       any(grepl("more in summary", lines(order))), !any(grepl("b16 - b15 = 0", lines(order))),
       any(grepl("b16 - b15 = 0", lines(summary(order))))
     )
+    for (weigh in list(goric, bayes_factors)) {
+      table <- weigh(lm(weight ~ 0 + group, PlantGrowth), c(down = "grouptrt1 > groupctrl > grouptrt2"))
+      stopifnot(
+        identical(broom::tidy(table)$hypothesis, c("down", "complement")),
+        identical(broom::glance(table)$hypothesis, "complement"), refuses(confint(table), "no confidence intervals"),
+        grepl("no confidence intervals", tryCatch(broom::tidy(table, conf.int = TRUE), warning = conditionMessage))
+      )
+    }
     # A picture of several panels takes one cell of the user's layout, or one for each, and leaves the layout alone.
     pdf(NULL)
     par(mfrow = c(2, 3))
@@ -80,4 +101,6 @@ def test_the_methods_of_r(run_r):
     cells <- length(rejection_regions(c(5, 9)))
     plot(order, which = "pvalues")
     stopifnot(par("mfrow") == c(2, 3), 3 * (par("mfg")[1] - 1) + par("mfg")[2] == cells + 2)
+    fit <- lm(breaks ~ tension, warpbreaks)
+    stopifnot(plot(contrast_test(fit))[[1]]$xlabel == "estimate (fit)")
     """)

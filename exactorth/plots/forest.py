@@ -23,6 +23,7 @@ _MOST_RATIO_OF_SCALES = 4
 """Rows share an axis unless one of them needs a range that is more than this many times another's."""
 _MOST_RATIO_OF_COEFFICIENTS = 20
 _MOST_PANELS = 12
+_SEVERAL_TERMS = re.compile(" [-+] ")
 _DIFFERENCE = re.compile(r"(adjusted )?\w+ of x (minus that of|-) y")
 
 
@@ -120,22 +121,26 @@ def _pvalues_panel(result: TestResult, table: Table) -> Panel:
     return _with_names(drawn, table[table.columns[0]])
 
 
-def _estimates_panel(rows: Sequence[tuple[str, float, float]]) -> Panel:
+def _estimates_panel(rows: Sequence[tuple[str, float, float]], needs_zero: bool) -> Panel:
     names, free, restricted = zip(*rows, strict=True)
     heights = np.arange(len(rows), 0, -1)
     layers = [
-        layer("line", [0, 0], [0, len(rows) + 1], GREY),
         layer("points", free, heights + _TEXT_RISE, BLUE, "free"),
         layer("points", restricted, heights - _TEXT_RISE, RED, "restricted"),
     ]
+    if needs_zero or min(*free, *restricted) <= 0 <= max(*free, *restricted):
+        layers.insert(0, layer("line", [0, 0], [0, len(rows) + 1], GREY))
     return _with_names(panel("", "", "", layers), names)
 
 
 def _constrained_panels(result: TestResult) -> list[Panel]:
     estimates = zip(result.columns or (), result.free_estimate or (), result.estimate or (), strict=True)
     rows = [row for row in estimates if row[0] in (result.constrained or ()) and np.isfinite(row[1:]).all()]
+    if _SEVERAL_TERMS.search(f"{result.null_hypothesis} {result.alternative}"):
+        # Parameters that are compared with each other need one axis, and may all lie far from zero.
+        return [_estimates_panel(rows, needs_zero=False)]
     groups = _groups([max(abs(free), abs(restricted)) for _, free, restricted in rows], _MOST_RATIO_OF_COEFFICIENTS)
-    return [_estimates_panel(rows[group]) for group in groups]
+    return [_estimates_panel(rows[group], needs_zero=True) for group in groups]
 
 
 @picture
@@ -144,7 +149,7 @@ def forest_plot(result: TestResult, *, subject: str | None = None) -> list[Panel
 
     A grey line marks zero, and a dashed one a margin. Endpoints whose scales differ get a panel each. For a test
     without intervals, the rows show p-values, adjusted where the test adjusts them. For a test of constraints they
-    show the free and the restricted estimate.
+    show the free and the restricted estimate, on one axis if the constraints compare parameters.
 
     Parameters
     ----------

@@ -4,10 +4,11 @@ from exactorth.arithmetic.aliases import DataLike, NumberLike, Value, VectorLike
 from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import with_shared_parameters
 from exactorth.power.chibar_design import read_design
-from exactorth.power.sizes import read_power_digits, read_wanted_power
+from exactorth.power.sizes import read_power_digits, read_wanted_power, stating_its_level
 from exactorth.probabilities.answers import as_result
 
 
+@stating_its_level
 @with_shared_parameters
 def chibar_power(
     mean: VectorLike,
@@ -60,6 +61,7 @@ def chibar_power(
     return as_result(read_design(mean, "mean", cov, constraints, alpha, df_error).power(1, digits), digits)
 
 
+@stating_its_level
 @with_shared_parameters
 def chibar_sample_size(
     effect: VectorLike,

@@ -4,11 +4,12 @@ from exactorth.arithmetic.aliases import Array, DataLike, NumberLike, Value, Vec
 from exactorth.arithmetic.precision import Digits
 from exactorth.docstrings import with_parameters_of, with_shared_parameters
 from exactorth.inputs.arguments import is_collection
-from exactorth.power.sizes import read_power_digits, read_sizes, read_wanted_power
+from exactorth.power.sizes import read_power_digits, read_sizes, read_wanted_power, stating_its_level
 from exactorth.power.trial import read_trial
 from exactorth.probabilities.answers import as_array
 
 
+@stating_its_level
 @with_shared_parameters
 def coprimary_power(
     n: VectorLike,
@@ -70,6 +71,7 @@ def coprimary_power(
     return as_array(powers, digits is not None) if is_collection(n) else powers[0]
 
 
+@stating_its_level
 @with_parameters_of(coprimary_power)
 def coprimary_sample_size(
     effect: VectorLike,

@@ -27,6 +27,7 @@ from exactorth.power.sizes import (
     read_effects,
     read_power_digits,
     read_wanted_power,
+    stating_its_level,
     z_test_size,
 )
 from exactorth.probabilities.answers import as_array
@@ -94,6 +95,7 @@ def _matched(sizes: Vector[int], effects: Vector[Fraction]) -> tuple[Sequence[in
     return sizes.aligned(effects.labels, len(effects), "effects"), effects.values
 
 
+@stating_its_level
 @with_shared_parameters
 def intersection_union_power(
     n: VectorLike | DataLike,
@@ -142,6 +144,7 @@ def intersection_union_power(
     return as_array(powers, digits is not None) if has_several_designs(n) else powers[0]
 
 
+@stating_its_level
 @with_parameters_of(intersection_union_power)
 def intersection_union_sample_size(
     effect: VectorLike, power: NumberLike, *, method: str = "min", alpha: NumberLike = 0.05

@@ -1,8 +1,12 @@
 """What every plan reads, and the search for the least sample size at which a power is reached."""
 
+import functools
+import inspect
 import math
+import sys
 from collections.abc import Callable
 from fractions import Fraction
+from typing import ParamSpec, TypeVar
 
 from scipy import special
 
@@ -13,12 +17,36 @@ from exactorth.errors import InputError, LimitError
 from exactorth.inputs.arguments import read_choice, read_count, read_digits, read_level
 from exactorth.inputs.labelled import Vector, has_rows, read_entries, read_rows, read_vector, shape_of
 
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
+
 _MOST_POWER = 1 - Fraction(1, 10**9)
 _DOUBT = 1e-11
 _DIGITS_IN_DOUBT = 25
 _MOST_GROWTH = 16
 _INTERPOLATIONS = 8
 """After so many steps the search bisects, which is slower but sure."""
+
+
+@functools.cache
+def _say_once(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def stating_its_level(plan: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """Plans and tests differ in their defaults, and a plan is a bare number. So at the prompt it says what it took."""
+    defaults = {name: parameter.default for name, parameter in inspect.signature(plan).parameters.items()}
+
+    @functools.wraps(plan)
+    def stated(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Answer:
+        answer = plan(*args, **kwargs)
+        is_at_prompt = hasattr(sys, "ps1") and sys._getframe(1).f_globals.get("__name__") == "__main__"
+        if is_at_prompt and "alpha" not in kwargs:
+            side = "two-sided" if (defaults | kwargs).get("alternative") == "two-sided" else "one-sided"
+            _say_once(f"{plan.__name__}: {side}, alpha = {defaults['alpha']}")
+        return answer
+
+    return stated
 
 
 def read_effects(effect: object, noun: str, name: str = "effect") -> Vector[Fraction]:

@@ -217,12 +217,18 @@ python_panels <- function(picture, arguments) {
   send("panels", c(list(... = list(picture)), arguments))
 }
 
+# What a forest plot's axis shows. The name of a fit alone would not say.
+subject_of <- function(x) {
+  is_of_samples <- "mu" %in% names(x$parameters)
+  if (is_of_samples) x$data.name else paste0("estimate (", x$data.name, ")")
+}
+
 draw_picture <- function(name, frame) {
   arguments <- arguments_in(frame)
   options <- read_picture_options(arguments[["..."]], name)
   arguments[["..."]] <- NULL
   if (inherits(arguments[["result"]], "htest") && is.null(arguments$subject)) {
-    arguments$subject <- arguments$result$data.name
+    arguments$subject <- subject_of(arguments$result)
   }
   given <- python_arguments(name, arguments, frame)
   draw_panels(python_panels(name, encode_arguments(name, given)), options)

@@ -209,7 +209,7 @@ plot.exactorth_test <- function(x, which = NULL, ...) {
       alpha = encode(x$parameters$alpha, "alpha")
     )),
     forest = python_panels("forest_plot", list(
-      result = encode(x, "result"), subject = x$data.name
+      result = encode(x, "result"), subject = subject_of(x)
     )),
     law = law_panels(x),
     pvalues = list(test_pvalues_panel(x))

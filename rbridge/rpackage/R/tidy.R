@@ -20,9 +20,11 @@ as.data.frame.exactorth_test <- function(x, row.names = NULL, optional = FALSE,
 }
 
 as_tidy <- function(numbers, x) {
-  tidied <- data.frame(numbers,
-    method = x$method, alternative = x$alternative, check.names = FALSE
-  )
+  as_broom_frame(c(numbers, method = x$method, alternative = x$alternative))
+}
+
+as_broom_frame <- function(columns) {
+  tidied <- data.frame(lapply(columns, as_doubles), check.names = FALSE)
   if (requireNamespace("tibble", quietly = TRUE)) {
     tidied <- tibble::as_tibble(tidied)
   }
@@ -53,6 +55,34 @@ glance_test <- function(x, ...) {
   check_dots(list(...), character(), "glance")
   if (!is.null(table_of(x))) x$estimate <- NULL
   as_tidy(whole_test(x), x)
+}
+
+# broom would describe a table's columns, as if they were data.
+#' @exportS3Method generics::tidy exactorth_table
+tidy_table <- function(x, ...) {
+  options <- list(...)
+  check_dots(options, c("conf.int", "conf.level"), "tidy")
+  wanted <- read_flag(options, "conf.int", FALSE)
+  if (wanted || !is.null(options[["conf.level"]])) {
+    caution("this table has no confidence intervals")
+  }
+  as_broom_frame(unclass(x))
+}
+
+# Of a table of hypotheses, the one with the most support.
+#' @exportS3Method generics::glance exactorth_table
+glance_table <- function(x, ...) {
+  support <- intersect(c("weight", "posterior"), names(x))
+  if (!"hypothesis" %in% names(x) || !length(support)) {
+    return(NextMethod())
+  }
+  check_dots(list(...), character(), "glance")
+  tidy_table(x)[which.max(as_doubles(x[[support[1]]])), ]
+}
+
+#' @exportS3Method stats::confint
+confint.exactorth_table <- function(object, parm, level, ...) {
+  refuse("this table has no confidence intervals")
 }
 
 no_intervals <- function(x) {
@@ -96,7 +126,7 @@ at_level <- function(x, level) {
 confint.exactorth_test <- function(object, parm, level = NULL, ...) {
   check_dots(list(...), character(), "confint")
   if (is.null(interval_ends(object))) {
-    refuse(no_intervals(object), " as max_t_test and contrast_test do")
+    refuse(no_intervals(object), " unlike max_t_test and contrast_test")
   }
   object <- at_level(object, level)
   ends <- interval_ends(object)

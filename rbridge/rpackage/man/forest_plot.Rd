@@ -12,7 +12,8 @@ data's units.
 A grey line marks zero, and a dashed one a margin. Endpoints whose scales
 differ get a panel each. For a test without intervals, the rows show p-values,
 adjusted where the test adjusts them. For a test of constraints they show the
-free and the restricted estimate.
+free and the restricted estimate, on one axis if the constraints compare
+parameters.
 }
 \usage{
 forest_plot(result, ..., subject = NULL)
