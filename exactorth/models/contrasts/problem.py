@@ -81,6 +81,11 @@ def of_raw_groups(result: TestResult, groups: Groups) -> TestResult:
 
 def _factors(fit: Fit) -> Sequence[Factor]:
     """A bare estimate has a group for each entry. Independent ones have sizes in proportion to their precisions."""
+    if fit.model in ("glht", "emmGrid") and not fit.data.read_factors():
+        raise InputError(
+            f"this {fit.model} is not one set of groups; give it with its own contrasts, as pairs(grid) has them, and "
+            "leave out the family"
+        )
     if fit.model is not None:
         return fit.data.read_factors()
     if any(name.strip("()") in ("Intercept", "const") for name in fit.names):

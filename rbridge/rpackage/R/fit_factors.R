@@ -9,10 +9,15 @@ wants_factors <- function(name, arguments) {
     any(grepl("creasing[[:space:]]*[(]", texts))
 }
 
-# The variables of the rows that the fit used. nlme's fits keep no frame.
+# The variables of the rows that the fit used. nlme's fits keep no frame, and
+# its getData() also drops rows for gaps in variables that the fit ignored.
 frame_of <- function(fit, terms) {
   if (inherits(fit, c("lme", "gls"))) {
-    return(stats::model.frame(terms, nlme::getData(fit)))
+    data <- fit[["data"]]
+    if (is.null(data)) data <- eval(fit$call$data, environment(terms))
+    whole <- stats::model.frame(terms, data, na.action = stats::na.pass)
+    used <- rownames(whole) %in% rownames(as.matrix(fit$residuals))
+    return(droplevels(whole[used, , drop = FALSE]))
   }
   stats::model.frame(fit)
 }
