@@ -36,6 +36,9 @@ with_side_models <- function(description, fit) {
   designs <- lapply(c("zi", "disp")[is_modelled], function(part) {
     as.vector(stats::model.matrix(fit, component = part))
   })
+  # The name of the dispersion's offset depends on the version.
+  offsets <- fit$obj$env$data[c("zioffset", "doffset", "dispoffset")]
+  designs <- c(designs, if (any(is_modelled)) offsets)
   c(description, list(
     residuals = toString(names(formulas)[is_modelled]),
     residual_columns = as_array(as.double(unlist(designs)))
