@@ -80,6 +80,7 @@ class _Parts(TypedDict):
     """As another package's method may say."""
     df: NotRequired[Array]
     n: NotRequired[float]
+    trials: NotRequired[float]
     rss: NotRequired[float]
     loglik: NotRequired[float]
     slopes: NotRequired[Array]
@@ -170,6 +171,7 @@ def fit_from_r(given: Mapping[str, object], needs_cov: bool, needs_df: bool) -> 
         read_design=lambda: design_from_r(parts.get("design")),
         groups=_groups(parts.get("groups")),
         n_rows=int(parts["n"]) if "n" in parts else None,
+        n_trials=int(parts["trials"]) if "trials" in parts else None,
         read_loglik=lambda: parts.get("loglik"),
         is_least_squares="rss" in parts,
         glm=_glm(parts.get("glm")),

@@ -151,6 +151,12 @@ def _n_rows(fit: Results) -> int | None:
     return None if count is None else round(count)
 
 
+def _n_trials(glm: Glm | None) -> int | None:
+    if glm is None or not isinstance(glm.family, Binomial) or (glm.weights % 1).any():
+        return None
+    return int(glm.weights.sum())
+
+
 def is_converged(fit: Results) -> bool:
     # `fit_constrained` puts its estimate in a fit that took no step, and keeps the real one beside it.
     fit = getattr(fit, "results_constrained", fit)
@@ -212,6 +218,7 @@ def fit_from_statsmodels(fit: Results, needs_cov: bool, needs_df: bool) -> Fit:
         cov_kind="usual" if getattr(fit, "cov_type", "nonrobust") in _USUAL_COVARIANCES else "other",
         data=FittedData(
             n_rows=_n_rows(fit),
+            n_trials=_n_trials(glm),
             read_loglik=functools.partial(_loglik, fit),
             glm=glm,
             read_factors=functools.partial(factors_of, model, names),

@@ -68,6 +68,8 @@ class FittedData:
     """What some calls need beyond the estimate. R sends each part only to those that use it."""
 
     n_rows: int | None = None
+    n_trials: int | None = None
+    """Of a binomial fit, whose rows may each stand for many."""
     read_loglik: Callable[[], float | None] = lambda: None
     """The log-likelihood can cost a pass over the rows, so it is read on demand."""
     is_least_squares: bool = False

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 from scipy import stats
+from statsmodels.genmod.families import Binomial
 
 from exactorth import ExactorthWarning, InputError, LimitError, bayes_factors, combine_evidence, goric, limits
 
@@ -185,6 +186,8 @@ def test_a_simulated_probability_says_so(monkeypatch):
         ({"hypotheses": ["a > 0", "b > 1", "a > b"]}, "no common prior mean with those before it"),
         ({"hypotheses": "0 < a < b < 1"}, "has no prior mean"),
         ({"hypotheses": "1 < a < 0"}, "cannot be met"),
+        ({"hypotheses": "a < b < c < a"}, "is impossible"),
+        ({"hypotheses": "a = b & a > b"}, "is impossible"),
         ({"n": None}, "n is missing"),
         ({"n": [10, 20]}, "cannot share 3 parameters"),
         ({"n": [10, 20, 30]}, "covariances between the groups"),
@@ -197,6 +200,21 @@ def test_a_simulated_probability_says_so(monkeypatch):
 def test_refusals(arguments, message):
     with pytest.raises(InputError, match=message):
         bayes_factors(**{"estimate": T, "cov": V, "hypotheses": "a < b", "n": 40} | arguments)
+
+
+def test_weak_inequalities_may_make_an_equality():
+    with pytest.warns(ExactorthWarning, match="holds at once"):
+        table = bayes_factors(T, V, "a <= b & b <= a", n=40)
+    assert numbers(table) == close(numbers(bayes_factors(T, V, "a = b", n=40)))
+
+
+def test_binomial_counts_weigh_as_their_trials_do():
+    counts = pd.DataFrame({"x": [0, 1, 2, 3], "yes": [10, 14, 13, 20], "no": [40, 36, 37, 30]})
+    trials = pd.DataFrame([{"x": x, "y": int(k < yes)} for x, yes, _ in counts.to_numpy() for k in range(50)])
+    grouped = smf.glm("yes + no ~ x", counts, family=Binomial()).fit()
+    expected = bayes_factors(smf.logit("y ~ x", trials).fit(disp=0), "x = 0")
+    assert numbers(bayes_factors(grouped, "x = 0")) == close(numbers(expected), 1e-5)
+    assert bayes_factors(grouped, "x = 0", n=4)[0]["complexity"] == close(stats.norm.pdf(0, 0, 2 * grouped.bse["x"]))
 
 
 def test_a_semicolon_in_a_list_means_and():

@@ -24,6 +24,11 @@ feeds <- paste0("feed", c("horsebean", "linseed", "soybean", "meatmeal", "casein
 same(numbers(bayes_factors(lm(weight ~ 0 + feed, chickwts), feeds))[1:3], c(0.464533706668, 1 / 720, 334.464268801))
 refused(bayes_factors(plants, "grouptrt1 > 0; grouptrt1 = 0"), "c('grouptrt1 > 0', 'grouptrt1 = 0')")
 
+# A binomial fit's n is that of its trials.
+counts <- data.frame(x = 0:3, yes = c(10, 14, 13, 20))
+grouped <- glm(cbind(yes, 50 - yes) ~ x, binomial, counts)
+same(bayes_factors(grouped, "x = 0")$complexity[1], dnorm(0, 0, sqrt(200 * vcov(grouped)[2, 2])))
+
 # lavaan's own standardised estimates. Its derivatives are good to about six digits.
 as_lavaan <- function(fit, labels) {
   solution <- lavaan::standardizedSolution(fit)

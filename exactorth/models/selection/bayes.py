@@ -135,8 +135,9 @@ def bayes_factors(
         or a mapping from names to texts. A lone text may not have ";", which in bain parts rivals.
     n
         The size of the sample; or of each independent group, if the estimate has the first group's parameters, then
-        as many of the second's, and so on. A fit brings its own. Its groups are the levels of a linear model's only
-        factor, with the usual covariance and no interaction, or those of lavaan if they share no parameter.
+        as many of the second's, and so on. A fit brings its own, and a binomial one counts its trials. Its groups
+        are the levels of a linear model's only factor, with the usual covariance and no interaction, or those of
+        lavaan if they share no parameter.
     fraction
         How many times the least information goes into the prior. Try 1, 2 and 3 if there are equalities or ranges.
     rival
@@ -177,7 +178,7 @@ def bayes_factors(
         raise no_closed_form("a Bayes factor")
     fit, given = fit_and_texts(estimate, cov, hypotheses, standardize)
     refuse_lone_semicolons(given, fit)
-    compared = read_hypotheses(given, fit)
+    compared = read_hypotheses(given, fit, is_strict=True)
     rival = read_rival(rival, compared)
     columns = _checked_columns(fit, compared)
 

@@ -1,5 +1,6 @@
 """Read what `goric` and `bayes_factors` share: the fit, the set that each hypothesis allows, and the rival."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ from exactorth.models.selection.comparison import check_distinct
 from exactorth.spelling import literal, worded
 
 _RIVALS = ("auto", "complement", "unconstrained", "none")
+_STRICT_SIGN = re.compile("[<>](?!=)")
 
 
 @dataclass(frozen=True)
@@ -64,10 +66,22 @@ def _has_idle_inequality(relations: Relations, region: Constraints) -> bool:
     return bool((remainders == 0).all(axis=1).any())
 
 
-def _read_hypothesis(name: str, text: str, fit: Fit) -> Hypothesis:
+def _refuse_no_room(relations: Relations, region: Constraints) -> None:
+    """Refuse an inequality whose two sides are equal throughout the region."""
+    flat = region.equalities
+    if len(flat) and any(exact_matrix(np.vstack([flat, row])).rank() == len(flat) for row in relations.inequalities):
+        raise InputError(
+            "it is impossible, since its inequalities cannot all hold strictly; write = where you mean an equality, "
+            "and give rivals as separate hypotheses"
+        )
+
+
+def _read_hypothesis(name: str, text: str, fit: Fit, is_strict: bool) -> Hypothesis:
     with naming(name):
         relations = parse_constraints(text, fit.names, fit.coefficients.aliases, fit.rows_of_levels)
         region = reduced(relations)
+        if is_strict and _STRICT_SIGN.search(text):
+            _refuse_no_room(relations, region)
     notes = []
     if len(region.equalities) > exact_matrix(relations.equalities).rank():
         notes.append(f"Some inequalities of {name!r} can hold only as equalities, and are taken so.")
@@ -124,8 +138,9 @@ def _name_of(text: str, fit: Fit) -> str:
         return "; ".join(_statements(text, fit))
 
 
-def read_hypotheses(hypotheses: object, fit: Fit) -> list[Hypothesis]:
-    read = [_read_hypothesis(name, text, fit) for name, text in _named_texts(hypotheses, fit).items()]
+def read_hypotheses(hypotheses: object, fit: Fit, is_strict: bool = False) -> list[Hypothesis]:
+    """For GORIC "<" allows equality. For Bayes factors it is strict, and the two differ in "a < b & b < a"."""
+    read = [_read_hypothesis(name, text, fit, is_strict) for name, text in _named_texts(hypotheses, fit).items()]
     _warn_of_repeats(read)
     return read
 

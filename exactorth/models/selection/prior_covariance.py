@@ -133,6 +133,7 @@ def _own_sample(fit: Fit, columns: Sequence[int]) -> Sample:
 
 def read_sample(fit: Fit, n: object, columns: Sequence[int]) -> Sample:
     """An n that is given replaces a fit's own, as an effective size may; but least squares knows better."""
+    n = fit.data.n_trials if n is None else n
     sizes = None if n is None else read_entries(n, "n", read_positive)
     if sizes is None or (len(sizes) == 1 and sizes.values[0] == fit.data.n_rows):
         return _own_sample(fit, columns)

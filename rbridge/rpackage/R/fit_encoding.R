@@ -112,6 +112,7 @@ encode_record <- function(record, fit, arguments, with_factors = FALSE) {
     estimate = as_array(record$estimate), columns = as_array(columns),
     cov = encode_array(cov, "the fit"), df = as_array(df),
     exact = isTRUE(record[["exact"]]), n = one_number(record[["n"]], needs_all),
+    trials = one_number(function() count_trials(fit), needs_all),
     rss = one_number(record[["rss"]], needs_all),
     loglik = one_number(record[["loglik"]], needs_all && !is.null(record$rss)),
     converged = !isFALSE(record[["converged"]]),

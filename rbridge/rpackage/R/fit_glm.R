@@ -35,6 +35,21 @@ extreme_rows_of_glm <- function(fit, design = stats::model.matrix(fit)) {
   }
 }
 
+# A row of a binomial fit may stand for many observations. NULL for other fits,
+# and for weights that are no counts.
+count_trials <- function(fit) {
+  is_known <- class(fit)[1] %in% c("glm", "gam", "glmerMod", "glmmTMB")
+  if (!is_known || stats::family(fit)$family != "binomial") {
+    return(NULL)
+  }
+  trials <- if (inherits(fit, "glmmTMB")) {
+    fit$obj$env$data$size * fit$obj$env$data$weights
+  } else {
+    stats::na.omit(stats::weights(fit))
+  }
+  if (all(trials == round(trials))) sum(trials)
+}
+
 variance_powers <- list(
   gaussian = 0, poisson = 1, quasipoisson = 1, Gamma = 2, inverse.gaussian = 3,
   binomial = "binomial", quasibinomial = "binomial",

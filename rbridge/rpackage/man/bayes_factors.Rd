@@ -35,9 +35,9 @@ of them, one for each hypothesis; or a mapping from names to texts. A lone
 text may not have ";", which in bain parts rivals.}
 \item{n}{The size of the sample; or of each independent group, if the estimate has the
 first group's parameters, then as many of the second's, and so on. A fit
-brings its own. Its groups are the levels of a linear model's only factor,
-with the usual covariance and no interaction, or those of lavaan if they share
-no parameter.}
+brings its own, and a binomial one counts its trials. Its groups are the
+levels of a linear model's only factor, with the usual covariance and no
+interaction, or those of lavaan if they share no parameter.}
 \item{fraction}{How many times the least information goes into the prior. Try 1, 2 and 3 if
 there are equalities or ranges.}
 \item{rival}{What guards against all the hypotheses being poor: "complement", which is
