@@ -164,7 +164,9 @@ def polyhedron_lattice(basis: list[int], rows: Array, offsets: Array, first: lis
     Its faces are those of the cone {(x, τ) : rows x + offsets τ ≥ 0, τ ≥ 0} that do not lie in τ = 0.
     """
     size = len(basis)
-    limits.POLYHEDRON_FACES.check_partial_count(2**size, _ADVICE)
+    is_orthant = len(rows) == size
+    limit = limits.BOX_FACES if is_orthant else limits.POLYHEDRON_FACES
+    limit.check_partial_count(2**size, _ADVICE)
     # The search for rays starts from an orthant, so the coordinates are the heights above those walls, and τ.
     turned = rows * rows[first].diagonal()
     walls = np.column_stack([turned, offsets - turned @ offsets[first]])
@@ -173,5 +175,5 @@ def polyhedron_lattice(basis: list[int], rows: Array, offsets: Array, first: lis
     rays = extreme_rays(whole_walls, [*first, len(rows)], _check_vertices)
     if rays.tight.all(axis=0).any():
         return None
-    levels, _ = _levels(rays, bit_sets(~rays.tight[:, -1:])[0], limits.POLYHEDRON_FACES)
+    levels, _ = _levels(rays, bit_sets(~rays.tight[:, -1:])[0], limit)
     return Polyhedron(basis, rows, offsets, levels[::-1])

@@ -119,7 +119,8 @@ class Faces:
             faces = math.prod(1 + walls for walls in region.is_finite.sum(axis=1).tolist())
             terms = degree_for(bits) + bits * bool(region.offsets.any())
             at_least = steps_per_term(faces, len(region) * faces // 2) * terms
-            if at_least > self._most_steps or faces > limits.POLYHEDRON_FACES.most:
+            limit = limits.BOX_FACES if count == len(region) else limits.POLYHEDRON_FACES
+            if at_least > self._most_steps or faces > limit.most:
                 return max(at_least, self._most_steps + 1)
         series = self._series(count)
         return series.steps(self._reach(count, span, bits), span.count, bits) if series else 0

@@ -1,7 +1,7 @@
 """The faces and slopes of the cones whose angles are proved: orthants, equal correlations, and face lattices."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
@@ -41,11 +41,12 @@ class Orthant:
     def levels(self) -> Levels:
         """For a form that is about 1 on each edge's unit vector, and so positive on the cone."""
         form = [self._gram[i][i].sqrt().mid() for i in range(self.size)]
-        for dimension in range(1, self.size + 1):
-            subsets = itertools.combinations(range(self.size), dimension)
-            with ball_precision(self._bits):
-                faces = [self._face(subset, form) for subset in subsets]
-            yield faces
+        return [self._level(dimension, form) for dimension in range(1, self.size + 1)]
+
+    def _level(self, dimension: int, form: Sequence[arb]) -> Iterator[Face]:
+        with ball_precision(self._bits):
+            faces = [self._face(subset, form) for subset in itertools.combinations(range(self.size), dimension)]
+        yield from faces
 
     def _face(self, subset: Sequence[int], form: Sequence[arb]) -> Face:
         key, size = sum(1 << j for j in subset), len(subset)
@@ -66,12 +67,13 @@ def inverse_correlation(size: int, rho: Fraction) -> Fraction:
 
 def equal_levels(size: int, rho: Fraction) -> Levels:
     """The orthant whose K has equal correlations, for the form Σ y_i. A face's key is its dimension."""
-    lower = Fraction(0)
+    levels, lower = [], Fraction(0)
     for k in range(1, size + 1):
         square = k / (1 + (k - 1) * rho)
         # The k facets are alike, so one stands for all.
-        yield [Face(k, ball(square), [Facet(k - 1, k * ball(square - lower).sqrt())])]
+        levels.append([Face(k, ball(square), [Facet(k - 1, k * ball(square - lower).sqrt())])])
         lower = square
+    return levels
 
 
 class _Step(NamedTuple):
@@ -109,8 +111,7 @@ class SpannedCone:
                 self._form += wall * _dot(wall * whole_cov, wall).rsqrt()
 
     def levels(self) -> Levels:
-        for level in self._steps:
-            yield (self._face(key, steps) for key, steps in level.items())
+        return [itertools.starmap(self._face, level.items()) for level in self._steps]
 
     def _face(self, key: int, steps: Sequence[_Step]) -> Face:
         self._bases[key] = [*self._bases[steps[0].facet], steps[0].generator]

@@ -13,6 +13,7 @@ from flint import arb, arb_poly, ctx
 
 from exactorth.arithmetic.precision import ball_precision
 from exactorth.gaussian.proved.balls import as_probability
+from exactorth.progress import advance
 
 _BITS_PER_TERM = math.log2(3 + math.sqrt(8))
 """T_N(1 - 2x) grows by this much at x = -1 with each degree."""
@@ -35,8 +36,8 @@ class Face:
     facets: Sequence[Facet]
 
 
-Levels: TypeAlias = Iterable[Iterable[Face]]
-"""The faces of dimension 1, 2 and so on."""
+Levels: TypeAlias = Sequence[Iterable[Face]]
+"""The faces of dimension 1, 2 and so on. A large level is only made when it is read."""
 APEX = 0
 """The key of the face of dimension 0."""
 
@@ -139,6 +140,7 @@ def solid_angles(levels: Levels) -> dict[int, arb]:
         below = current
         # The bits never rise, so no level asks for more moments than the one below it has.
         bits = min(bits, _useful_bits([angles[key] for key in current], dimension))
+        advance("angles of faces", dimension, len(levels))
     return angles
 
 
@@ -149,10 +151,11 @@ def cone_moments(levels: Levels, angles: Mapping[int, arb], count: int) -> list[
     """
     below = {APEX: arb_poly([1])}
     moments: list[arb] = []
-    for level in levels:
+    for done, level in enumerate(levels, 1):
         current = {}
         for face in level:
             moments = _moments(angles[face.key], face.square, _boundary_terms(face, below, count))
             current[face.key] = arb_poly(moments)
         below = current
+        advance("moments of faces", done, len(levels))
     return moments

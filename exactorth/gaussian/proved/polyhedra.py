@@ -95,10 +95,10 @@ class _Geometry:
         opened = [k for k in dimensions[1:] if self._shape.levels[k - 1].is_open.any()]
         angles = dict.fromkeys(range(self._first_keys[-1]), arb(0))
         angles |= dict.fromkeys(range(self._first_keys[1]), arb(1))
-        angles |= solid_angles(self._level(k, True, gram, form.entries(), form_square, bits) for k in opened)
+        angles |= solid_angles([self._level(k, True, gram, form.entries(), form_square, bits) for k in opened])
         if self.farthest == 0:
             return [angles[self._first_keys[-2]]]
-        levels = (self._level(k, False, gram, offsets, farthest, bits) for k in dimensions)
+        levels = [self._level(k, False, gram, offsets, farthest, bits) for k in dimensions]
         return taylor_coefficients(cone_moments(levels, angles, last))
 
 

@@ -32,7 +32,7 @@ def taylor_coefficients(moments: Sequence[arb]) -> list[arb]:
 
 def equal_coefficients(size: int, rho: Fraction, last: int) -> list[arb]:
     """M_n / n! up to n = last, for unit variances, equal correlations, and a mean of 1 in every coordinate."""
-    levels = list(equal_levels(size, inverse_correlation(size, rho)))
+    levels = equal_levels(size, inverse_correlation(size, rho))
     moments = cone_moments(levels, solid_angles(levels), last)
     # The levels' form has the direction of θ, and this gives it the length r.
     [cone] = levels[-1]
