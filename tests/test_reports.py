@@ -63,6 +63,8 @@ def test_a_plan_states_its_level_once_and_only_at_the_prompt(monkeypatch, capsys
     exec(f"{typed}; {typed}", prompt)
     assert capsys.readouterr().err == "coprimary_sample_size: one-sided, alpha = 0.025\n"
     assert type(prompt["n"]) is int
+    exec("eo.contrast_power(5, [0, 1])", prompt)
+    assert capsys.readouterr().err == "contrast_power: two-sided, alpha = 0.05\n"
 
 
 def test_the_methods_of_r(run_r):
@@ -103,4 +105,5 @@ def test_the_methods_of_r(run_r):
     stopifnot(par("mfrow") == c(2, 3), 3 * (par("mfg")[1] - 1) + par("mfg")[2] == cells + 2)
     fit <- lm(breaks ~ tension, warpbreaks)
     stopifnot(plot(contrast_test(fit))[[1]]$xlabel == "estimate (fit)")
+    stopifnot(plot(with(cars, min_test(dist, speed)))[[1]]$xlabel == "dist minus speed")
     """)

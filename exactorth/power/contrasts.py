@@ -27,6 +27,7 @@ from exactorth.power.sizes import (
     read_effects,
     read_power_digits,
     read_wanted_power,
+    stating_its_level,
     z_test_size,
 )
 from exactorth.probabilities.answers import as_array
@@ -102,6 +103,7 @@ def _read_plan(means: object, contrasts: object, sd: object, alternative: object
     )
 
 
+@stating_its_level
 @with_shared_parameters
 def contrast_power(
     n: VectorLike | DataLike,
@@ -168,6 +170,7 @@ def contrast_power(
     return as_array(powers, digits is not None) if has_several_designs(n) else powers[0]
 
 
+@stating_its_level
 @with_parameters_of(contrast_power)
 def contrast_sample_size(
     means: VectorLike,

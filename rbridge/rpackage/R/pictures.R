@@ -219,8 +219,12 @@ python_panels <- function(picture, arguments) {
 
 # What a forest plot's axis shows. The name of a fit alone would not say.
 subject_of <- function(x) {
-  is_of_samples <- "mu" %in% names(x$parameters)
-  if (is_of_samples) x$data.name else paste0("estimate (", x$data.name, ")")
+  name <- x$data.name
+  if (!"mu" %in% names(x$parameters)) {
+    return(paste0("estimate (", name, ")"))
+  }
+  has_y <- !is.null(attr(x, "recipe")$arguments[["y"]])
+  if (has_y && !grepl(" minus ", name)) sub(" and ", " minus ", name) else name
 }
 
 draw_picture <- function(name, frame) {
