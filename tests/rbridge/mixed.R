@@ -130,6 +130,12 @@ for (fits in list(
   with_residuals(correlation = corARMA(form = ~ t | g, p = 1, q = 1), other = list(corARMA(form = ~ t | g, q = 2))),
   with_residuals(weights = varFixed(~w), other = list(weights = varFixed(~v))),
   with_residuals(weights = varFixed(~w), data = transform(noise, w = v)),
+  with_residuals(weights = varPower(form = ~w, fixed = 1), other = list(weights = varPower(form = ~w, fixed = 3))),
+  with_residuals(weights = varExp(form = ~w), other = list(weights = varExp(form = ~w, fixed = 2))),
+  with_residuals(
+    weights = varConstPower(form = ~w, fixed = list(const = 1, power = 1)),
+    other = list(weights = varConstPower(form = ~w, fixed = list(const = 1, power = 3)))
+  ),
   with_residuals(correlation = corCAR1(form = ~ t | g), other = list(corCAR1(form = ~ u | g))),
   with_residuals(weights = varIdent(form = ~ 1 | kind), other = list(weights = varIdent(form = ~ 1 | site)))
 )) {

@@ -100,12 +100,14 @@ sorted_rows <- function(fit, data) {
 residual_label <- function(part) {
   is_correlation <- inherits(part, "corStruct")
   estimated <- if (is_correlation) stats::coef(part, unconstrained = FALSE)
-  held <- unlist(attr(part, "fixed"))
+  # varConstPower keeps each of its two parameters apart.
+  pieces <- if (is.list(part)) unclass(part) else list(part)
+  held <- unlist(lapply(pieces, attr, "fixed"))
   if (is_correlation) held <- if (isTRUE(held)) estimated
   details <- c(
     names(estimated), attr(part, "metric"),
     if (nlme::needUpdate(part)) deparse1(stats::formula(part)),
-    sprintf("%s held at %.8g", names(held), held)
+    if (length(held)) trimws(paste(names(held), "held at", signif(held, 8)))
   )
   paste0(class(part)[1], "(", toString(details), ")")
 }
