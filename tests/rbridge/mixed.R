@@ -133,8 +133,8 @@ for (fits in list(
   with_residuals(weights = varPower(form = ~w, fixed = 1), other = list(weights = varPower(form = ~w, fixed = 3))),
   with_residuals(weights = varExp(form = ~w), other = list(weights = varExp(form = ~w, fixed = 2))),
   with_residuals(
-    weights = varConstPower(form = ~w, fixed = list(const = 1, power = 1)),
-    other = list(weights = varConstPower(form = ~w, fixed = list(const = 1, power = 3)))
+    weights = varConstPower(form = ~w, fixed = list(power = 1)),
+    other = list(weights = varConstPower(form = ~w, fixed = list(power = 3)))
   ),
   with_residuals(correlation = corCAR1(form = ~ t | g), other = list(corCAR1(form = ~ u | g))),
   with_residuals(weights = varIdent(form = ~ 1 | kind), other = list(weights = varIdent(form = ~ 1 | site)))

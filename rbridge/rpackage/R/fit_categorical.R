@@ -60,7 +60,11 @@ record_of_clm <- function(fit, ...) {
 record_of_multinom <- function(fit, ...) {
   if (is.null(fit[["Hessian"]])) {
     slopes <- t(rbind(stats::coef(fit)))
-    odds <- if_available(cbind(1, exp(stats::model.matrix(fit) %*% slopes)))
+    offset <- if_available(stats::model.offset(stats::model.frame(fit)))
+    if (is.matrix(offset)) offset <- offset[, -1] - offset[, 1]
+    logits <- if_available(stats::model.matrix(fit) %*% slopes)
+    if (!is.null(offset)) logits <- if_available(logits + offset)
+    odds <- if_available(cbind(1, exp(logits)))
     last <- fit$fitted.values[, ncol(fit$fitted.values)]
     again <- if_available(odds[, ncol(odds)] / rowSums(odds))
     if (!isTRUE(all.equal(unname(again), unname(last), tolerance = 1e-4))) {

@@ -130,7 +130,8 @@ record_of_glht <- function(fit, ...) {
   margins <- fit$rhs != 0
   fit[c("rhs", "alternative")] <- list(0 * fit$rhs, "two.sided")
   usual_record(fit, estimate,
-    df = if (isTRUE(fit$df > 0)) fit$df, slopes = names(estimate),
+    df = if (isTRUE(fit$df > 0)) fit$df,
+    slopes = setdiff(names(estimate), "(Intercept)"),
     exact = isTRUE(model$exact) && fit$df == model$df &&
       isTRUE(all.equal(c(fit$vcov), own[!is.na(own)], 1e-10)),
     summary = function() {

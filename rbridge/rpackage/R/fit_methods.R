@@ -135,7 +135,7 @@ record_of_geeglm <- function(fit, ...) {
 record_of_gam <- function(fit, ...) {
   df <- if (fit$scale.estimated) length(fit$y) - sum(fit$edf)
   usual_record(fit, without_aliased(stats::coef(fit), fit$Vp, fit$rank),
-    df = df,
+    df = df, slopes = if (is.list(fit$formula)) character(),
     extremes = if (!is.matrix(fit$fitted.values)) {
       extreme_rows_of_glm(
         fit, stats::model.matrix(fit)[, seq_len(fit$nsdf), drop = FALSE]

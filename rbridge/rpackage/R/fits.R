@@ -124,7 +124,8 @@ says_it_converged <- function(fit) {
 slopes_by_design <- function(fit, names) {
   terms <- if_available(stats::terms(fit))
   if (is.null(terms)) {
-    return(NULL)
+    guess <- "the fit has no formula, so all but (Intercept) count as slopes"
+    return(if ("(Intercept)" %in% names) list(doubts = guess))
   }
   columns <- colnames(if_available(stats::model.matrix(fit)))
   if (is.null(columns)) columns <- attr(terms, "term.labels")
