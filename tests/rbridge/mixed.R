@@ -250,6 +250,7 @@ sites <- zeros(count ~ mined + (1 | site))
 no_sites <- zeros(count ~ mined)
 expect_ratio(vct(sites, no_sites)$statistic, lr(sites, no_sites), 1e-9)
 expect_error(vct(sites, zeros(count ~ mined, ~cover)), "different groups or covariates")
+expect_error(vct(sites, zeros(count ~ mined, ~ mined + offset(cover))), "different groups or covariates")
 expect_error(vct(tmb(yield ~ ar1(0 + Variety | Block), Oats), block), "structure ar1")
 expect_error(vct(glmmTMB::glmmTMB(slopes, sleepstudy, weights = 1 + Days / 9), by_days), "counts of rows")
 
