@@ -28,7 +28,7 @@ class ChiBarSquare(Mixture):
     Returns
     -------
     ChiBarSquare
-        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, SciPy's other methods, and `digits` in each.
+        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, `ppf`, `isf` and more, and `digits` in each.
 
     References
     ----------

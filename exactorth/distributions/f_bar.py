@@ -81,7 +81,7 @@ class FBar(RatioBar):
     Returns
     -------
     FBar
-        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, SciPy's other methods, and `digits` in each.
+        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, `ppf`, `isf` and more, and `digits` in each.
 
     References
     ----------
@@ -125,7 +125,7 @@ class EBarSquare(Mixture):
     Returns
     -------
     EBarSquare
-        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, SciPy's other methods, and `digits` in each.
+        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, `ppf`, `isf` and more, and `digits` in each.
 
     References
     ----------

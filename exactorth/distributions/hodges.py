@@ -24,7 +24,7 @@ class Hodges(DiscreteLaw):
     Returns
     -------
     Hodges
-        A law, with `pmf`, `cdf`, `sf`, `pvalue`, `critical_value`, SciPy's other methods, and `digits` in each.
+        A law, with `pmf`, `cdf`, `sf`, `pvalue`, `critical_value`, `ppf`, `isf` and more, and `digits` in each.
 
     References
     ----------

@@ -55,7 +55,7 @@ class MaxT(Law):
     Returns
     -------
     MaxT
-        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, SciPy's other methods, and `digits` in each. In
+        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, `ppf`, `isf` and more, and `digits` in each. In
         Python its `method` is "quadrature" or "monte-carlo", and `error(x)` is the standard error of `sf(x)`.
 
     References

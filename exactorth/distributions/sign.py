@@ -71,7 +71,7 @@ class OrthantSign(SignLaw):
     Returns
     -------
     OrthantSign
-        A law, with `pmf`, `cdf`, `sf`, `pvalue`, `critical_value`, SciPy's other methods, and `digits` in each.
+        A law, with `pmf`, `cdf`, `sf`, `pvalue`, `critical_value`, `ppf`, `isf` and more, and `digits` in each.
 
     References
     ----------

@@ -39,7 +39,7 @@ class TwoSidedChiBarSquare(ContinuousLaw):
     Returns
     -------
     TwoSidedChiBarSquare
-        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, SciPy's other methods, and `digits` in each.
+        A law, with `pdf`, `cdf`, `sf`, `pvalue`, `critical_value`, `ppf`, `isf` and more, and `digits` in each.
 
     References
     ----------

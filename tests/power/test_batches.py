@@ -52,7 +52,8 @@ def single_pvalues(name, batch):
 
 def test_every_public_test_of_a_sample_is_declared():
     public = {getattr(eo, name) for name in eo.__all__ if name.endswith("_test")}
-    assert public - {test.function for test in DECLARED.values()} == {eo.cone_test, eo.variance_component_test}
+    of_fits_and_groups = {eo.cone_test, eo.variance_component_test, eo.contrast_test, eo.williams_test}
+    assert public - {test.function for test in DECLARED.values()} == of_fits_and_groups
 
 
 @pytest.mark.parametrize("name", WITH_PVALUES)

@@ -116,3 +116,7 @@ def test_the_maximum_of_all_pairs_is_the_range():
     values, errors = law.sf(x)
     assert (abs(values - stats.studentized_range.sf(x * math.sqrt(2), 12, 40)) < 4 * errors).all()
     assert law.cdf(np.array([-1, 0]))[0].tolist() == [0, 0]
+
+
+def test_the_complement_of_less_than_any_float_is_one():
+    assert run(region(equal(3, 0.3), upper=2.5, delta=[1e6, 0, 0], df=20), outside=True)[0] == 1

@@ -51,7 +51,7 @@ def simulated(region: Region, outside: bool, n_resamples: int, rng: np.random.Ge
             f"the region is so thin that only {hits} draws fell in it, too few for an estimate; raise n_resamples"
         )
     unit, shares = gmpy2.exp(gmpy2.mpfr(logs.max())), np.exp(logs - logs.max())
-    if unit == 0:
+    if unit == 0 and outside == samples_outside:
         raise PrecisionError("the probability is too small for any float; check the units of the limits")
     rounding = _ROUNDING * max(1, -logs.max()) + (0 if samples_outside else box.relative_rounding())
     value = min(unit * shares.mean(), 1)

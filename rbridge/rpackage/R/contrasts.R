@@ -5,7 +5,10 @@ with_own_contrasts <- function(arguments, is_given) {
   fit <- arguments[["estimate"]]
   if (inherits(fit, "glht")) {
     names <- column_names(rownames(fit$linfct), nrow(fit$linfct))
-    own <- list(rhs = as.vector(fit$rhs), alternative = fit$alternative)
+    own <- list(
+      rhs = as.vector(fit$rhs), alternative = fit$alternative,
+      adjust = tolower(fit$test$type)
+    )
     arguments$estimate$rhs <- 0 * fit$rhs
   } else {
     names <- names(fit_record(fit)$estimate)

@@ -93,6 +93,11 @@ curves_panel <- function(columns, result) {
   )
 }
 
+makes_a_curve <- function(columns, result) {
+  values <- columns[[result]]
+  names(columns)[1] != result && is.numeric(values) && any(is.finite(values))
+}
+
 table_panels <- function(table) {
   columns <- lapply(unclass(table), as_doubles)
   has <- function(...) all(c(...) %in% names(columns))
@@ -106,8 +111,7 @@ table_panels <- function(table) {
     list(bars_panel("Verdicts", "", "entries", unname(counts), names(counts)))
   } else if (has("endpoint", "pvalue")) {
     list(pvalues_panel("Endpoints", columns$pvalue, columns$endpoint))
-  } else if (length(result) && names(columns)[1] != result[1] &&
-    is.numeric(columns[[result[1]]]) && any(is.finite(columns[[result[1]]]))) {
+  } else if (length(result) && makes_a_curve(columns, result[1])) {
     list(curves_panel(columns, result[1]))
   }
 }

@@ -22,7 +22,8 @@ if those are whole numbers, and otherwise 0, 1, 2 and so on.}
 }
 \value{
 A law, with \code{pdf}, \code{cdf}, \code{sf}, \code{pvalue},
-\code{critical_value}, SciPy's other methods, and \code{digits} in each.
+\code{critical_value}, \code{ppf}, \code{isf} and more, and \code{digits} in
+each.
 
 A law: a list of the functions \code{pmf} or \code{pdf}, \code{cdf},
 \code{sf}, \code{logcdf}, \code{logsf}, \code{pvalue}, \code{ppf}, \code{isf},

@@ -30,9 +30,9 @@ governs the result.}
 }
 \value{
 A law, with \code{pdf}, \code{cdf}, \code{sf}, \code{pvalue},
-\code{critical_value}, SciPy's other methods, and \code{digits} in each. In
-Python its \code{method} is "quadrature" or "monte-carlo", and \code{error(x)}
-is the standard error of \code{sf(x)}.
+\code{critical_value}, \code{ppf}, \code{isf} and more, and \code{digits} in
+each. In Python its \code{method} is "quadrature" or "monte-carlo", and
+\code{error(x)} is the standard error of \code{sf(x)}.
 
 A law: a list of the functions \code{pmf} or \code{pdf}, \code{cdf},
 \code{sf}, \code{logcdf}, \code{logsf}, \code{pvalue}, \code{ppf}, \code{isf},
