@@ -72,16 +72,17 @@ tidy_table <- function(x, ...) {
 # Of a table of hypotheses, the one with the most support.
 #' @exportS3Method generics::glance exactorth_table
 glance_table <- function(x, ...) {
+  check_dots(list(...), character(), "glance")
   support <- intersect(c("weight", "posterior"), names(x))
   if (!"hypothesis" %in% names(x) || !length(support)) {
     return(NextMethod())
   }
-  check_dots(list(...), character(), "glance")
   tidy_table(x)[which.max(as_doubles(x[[support[1]]])), ]
 }
 
 #' @exportS3Method stats::confint
 confint.exactorth_table <- function(object, parm, level, ...) {
+  check_dots(list(...), character(), "confint")
   refuse("this table has no confidence intervals")
 }
 
