@@ -107,7 +107,7 @@ def _family(parts: _GlmParts) -> Family:
     if parts["variance"] == "binomial":
         return Binomial()
     if parts["variance"] == "negative binomial":
-        return NegativeBinomial(parts["theta"], parts["theta_is_estimated"])
+        return NegativeBinomial(float(parts["theta"]), parts["theta_is_estimated"])
     return PowerVariance(float(parts["variance"]))
 
 

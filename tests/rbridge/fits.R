@@ -266,8 +266,12 @@ best <- function(means) {
   at <- function(log_size) sum(dnbinom(events, exp(log_size), mu = means, log = TRUE))
   max(optimize(at, c(0, 12), maximum = TRUE)$objective, sum(dpois(events, means, log = TRUE)))
 }
-ratio <- cone_test(quietly(MASS::glm.nb(events ~ arm)), "arm > 0", statistic = "lrt")$statistic
-expect_equal(unname(ratio), 2 * (best(ave(events, arm)) - best(mean(events))), tolerance = 1e-7)
+endless <- quietly(MASS::glm.nb(events ~ arm))
+for (family in list(endless$family, MASS::negative.binomial(1e17))) {
+  endless$family <- family
+  ratio <- cone_test(endless, "arm > 0", statistic = "lrt")$statistic
+  expect_equal(unname(ratio), 2 * (best(ave(events, arm)) - best(mean(events))), tolerance = 1e-7)
+}
 refused(cone_test(sleepy, "Days > 0", statistic = "lrt"), "generalised linear model")
 
 doses <- data.frame(dose = factor(0:3), events = c(0, 3, 5, 7))

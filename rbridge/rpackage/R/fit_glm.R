@@ -64,9 +64,10 @@ link_powers <- list(
 variance_parts <- function(fit) {
   family <- fit$family
   if (startsWith(family$family, "Negative Binomial")) {
-    # The variance at a mean of 1 is 1 + 1 / theta.
+    # The variance at a mean of 1 is 1 + 1 / theta, which may round to 1.
     return(list(
-      variance = "negative binomial", theta = 1 / (family$variance(1) - 1),
+      variance = "negative binomial",
+      theta = 1 / max(family$variance(1) - 1, .Machine$double.eps),
       theta_is_estimated = inherits(fit, "negbin")
     ))
   }
