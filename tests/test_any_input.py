@@ -75,7 +75,7 @@ def no_side_effects(monkeypatch, tmp_path):
 @pytest.mark.usefixtures("no_side_effects")
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_any_object_gives_a_result_or_our_error(name, monkeypatch):
-    monkeypatch.setattr("exactorth.plots.draw", lambda panels: panels)
+    monkeypatch.setattr("exactorth.plots.drawing.draw", lambda panels: panels)
     call, rng = call_of(name), random.Random(name)
     assert call() is not None
     for argument in call.parameters:
