@@ -9,7 +9,7 @@ fitted <- function(count) {
 }
 seconds <- function(code) system.time(code, gcFirst = FALSE)[["elapsed"]]
 
-# The median over three designs, so that nothing is remembered from one call to the next.
+# The median over five designs, so that nothing is remembered from one call to the next.
 ours <- function(fits, family) median(sapply(fits, function(fit) seconds(contrast_test(fit, family))))
 theirs <- function(fit, family) {
   seconds(suppressWarnings({
@@ -25,7 +25,7 @@ if (family == "fifty") {
   cat(ours(replicate(3, fitted(50), FALSE), "dunnett"))
 } else {
   for (count in if (family == "Tukey") c(4, 5, 6, 8) else c(4, 6, 8)) {
-    fits <- replicate(3, fitted(count), FALSE)
-    cat(ours(fits, family), theirs(fits[[1]], family), "")
+    fits <- replicate(5, fitted(count), FALSE)
+    cat(ours(fits, family), median(sapply(fits, theirs, family)), "")
   }
 }

@@ -111,3 +111,7 @@ def test_a_hosted_script_has_arguments_and_a_status(r_environment, tmp_path):
     start = [sys.executable, "-m", "exactorth", "r", "run", "script.R", "--flag", "données.csv"]
     done = subprocess.run(start, env=r_environment, cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (1, "--flag données.csv", "Error: enough\n")
+
+
+def test_starting_python_draws_none_of_the_scripts_random_numbers(run_r):
+    assert run_r("set.seed(1); seed <- .Random.seed; law <- Hodges(3); cat(identical(seed, .Random.seed))") == "TRUE"

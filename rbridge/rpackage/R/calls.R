@@ -4,6 +4,13 @@ random_state <- function() {
   get0(".Random.seed", globalenv(), inherits = FALSE)
 }
 
+# Runs `code`, and puts back whatever random numbers it draws.
+keeping_random_state <- function(code) {
+  before <- random_state()
+  if (!is.null(before)) on.exit(assign(".Random.seed", before, globalenv()))
+  code
+}
+
 draw_seed <- function() {
   seed <- sample.int(.Machine$integer.max, 1)
   marked(list(seed = as.double(seed)), "seed")

@@ -3,10 +3,10 @@
 
 # Neither what a summary prints nor the random numbers that it draws are wanted.
 quiet_summary <- function(fit, ...) {
-  seed <- get0(".Random.seed", globalenv())
-  if (!is.null(seed)) on.exit(assign(".Random.seed", seed, globalenv()))
   summarise <- if (isS4(fit)) stats4::summary else summary
-  utils::capture.output(result <- if_available(summarise(fit, ...)))
+  keeping_random_state(
+    utils::capture.output(result <- if_available(summarise(fit, ...)))
+  )
   result
 }
 

@@ -100,10 +100,11 @@ start_python <- function(path, arguments, variables = NULL, ...) {
   environment[names(variables)] <- variables
   # On Windows the cleanup is a job object, which ends Python with R. Elsewhere
   # it would, after a failed start, signal process group 0, which is R's own.
+  # processx draws a name for each process from R's generator.
   tryCatch(
-    processx::process$new(path, c("-E", "-P", arguments),
+    keeping_random_state(processx::process$new(path, c("-E", "-P", arguments),
       env = environment, cleanup = is_windows(), ...
-    ),
+    )),
     error = function(e) {
       abort("worker_error", "cannot start ", path, ": ", conditionMessage(e))
     }
