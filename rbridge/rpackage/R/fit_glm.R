@@ -28,7 +28,7 @@ response_of_glm <- function(fit) {
 extreme_rows_of_glm <- function(fit, design = stats::model.matrix(fit)) {
   function() {
     extreme_rows(
-      fit$family$family, as.vector(fit$fitted.values),
+      fit$family$family, drop(fit$fitted.values),
       if (is.null(fit[["y"]])) response_of_glm(fit) else fit$y,
       fit$prior.weights, design
     )
