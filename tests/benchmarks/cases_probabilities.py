@@ -37,7 +37,7 @@ def random_box(size):
 def box_beside_peers(size):
     """Errors are absolute. They are taken from the proved value to 10 dimensions, and beyond them from ours."""
     cov, lower, upper = random_box(size)
-    eo.box_probability(*random_box(5))
+    eo.box_probability(general(8, seed=2)(), -20, 30)
 
     def scipy(**options):
         law = stats.multivariate_normal(cov=cov, seed=1, **options)
