@@ -30,8 +30,8 @@ def test_a_shipped_table_passes_and_one_changed_digit_fails(name, tmp_path):
     entry = MANIFEST[name]
     header, *rows = csv.reader((files.FOLDER / name).read_text().splitlines())
     assert len(rows) == entry["entries"] == entry["entries_proved"]
-    # A table with df takes ten seconds whole, which is left to `python -m tables.generate --check`.
-    sample = rows[::401] if "df" in header else rows
+    # A large table takes ten seconds whole, which is left to `python -m tables.generate --check`.
+    sample = rows[::401] if "df" in header else rows[:: 1 + len(rows) // 50]
     (tmp_path / name).write_text(files.as_csv([dict(zip(header, row, strict=True)) for row in sample]))
     report = verify_table(entry["family"], tmp_path / name)
     assert report["verdict"] == ["right"] * len(sample) and all(report["proved"])
