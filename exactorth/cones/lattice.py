@@ -158,14 +158,18 @@ def _check_vertices(rays: Rays) -> None:
     limits.POLYHEDRON_FACES.check_partial_count(simple_vertices * 2 ** (dimension // 2), _ADVICE)
 
 
+def face_limit(walls: int, dimension: int) -> limits.Limit:
+    """The limit on the faces of a polyhedron's lattice. An orthant has the higher one of a box."""
+    return limits.BOX_FACES if walls == dimension else limits.POLYHEDRON_FACES
+
+
 def polyhedron_lattice(basis: list[int], rows: Array, offsets: Array, first: list[int]) -> Polyhedron | None:
     """None if it is empty or flat. The walls listed in `first` bound the variables of the basis, one each.
 
     Its faces are those of the cone {(x, τ) : rows x + offsets τ ≥ 0, τ ≥ 0} that do not lie in τ = 0.
     """
     size = len(basis)
-    is_orthant = len(rows) == size
-    limit = limits.BOX_FACES if is_orthant else limits.POLYHEDRON_FACES
+    limit = face_limit(len(rows), size)
     limit.check_partial_count(2**size, _ADVICE)
     # The search for rays starts from an orthant, so the coordinates are the heights above those walls, and τ.
     turned = rows * rows[first].diagonal()

@@ -68,6 +68,13 @@ class Region:
         lower, upper, delta = self.lower[variables], self.upper[variables], self.delta[variables]
         return replace(self, cov=self.cov[np.ix_(variables, variables)], lower=lower, upper=upper, delta=delta)
 
+    def with_walls(self, is_kept: Array) -> "Region":
+        """The wider region that has these of its walls alone. A variable that is left without any is dropped."""
+        is_finite = self.is_finite.copy()
+        is_finite[self.is_finite] = is_kept
+        lower, upper = np.where(is_finite, np.column_stack([self.lower, self.upper]), [-math.inf, math.inf]).T
+        return replace(self, lower=lower, upper=upper).part(np.flatnonzero(is_finite.any(axis=1)))
+
 
 def polyhedron(region: Region) -> Polyhedron | None:
     """The exact faces of the region for s = 1 and no delta, with its walls in their order. None if it has no volume.

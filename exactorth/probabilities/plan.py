@@ -189,18 +189,11 @@ def _crossing_bounds(region: Region) -> Array:
     return np.asarray(special.stdtr(df, -scores / 2) + special.chdtr(df, df * ratios**2))
 
 
-def _without_walls(region: Region, is_dropped: Array) -> Region:
-    is_kept = region.is_finite.copy()
-    is_kept[region.is_finite] = ~is_dropped
-    lower, upper = np.where(is_kept, np.column_stack([region.lower, region.upper]), [-math.inf, math.inf]).T
-    return replace(region, lower=lower, upper=upper).part(np.flatnonzero(is_kept.any(axis=1)))
-
-
 def computed(region: Region, outside: bool, digits: int | None, method: str = "auto") -> Real:
     """A double or a gmpy2 float, which may be below the least double; an int only where that is exact."""
     if digits is None and (is_distant := (bounds := _crossing_bounds(region)) < _DISTANT).any():
         # A limit such as 1e300, in place of infinity, is left out if that cannot change the value.
-        value = _computed(_without_walls(region, is_distant), outside, None, method)
+        value = _computed(region.with_walls(~is_distant), outside, None, method)
         if value > LEAST_IN_DOUBLES + bounds[is_distant].sum() / np.finfo(float).eps:
             return min(float(value), 1.0)
     return min(_computed(region, outside, digits, method), 1.0)

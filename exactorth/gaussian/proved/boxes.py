@@ -11,6 +11,7 @@ import numpy as np
 from flint import arb, ctx
 
 from exactorth import limits
+from exactorth.cones.lattice import face_limit
 from exactorth.cones.regions import Region, polyhedron
 from exactorth.cones.structure import equal_correlations
 from exactorth.gaussian.proved.balls import as_probability, ball, normal_cdf, normal_mass, signed_root, up_to
@@ -80,12 +81,8 @@ class Faces:
         return not self._is_regular and self._series(len(self._squares)) is None
 
     def _nearest(self, count: int) -> Region:
-        kept = self._region.is_finite.copy()
-        kept[kept] = np.argsort(self._order) < count
-        lower = np.where(kept[:, 0], self._region.lower, -math.inf)
-        upper = np.where(kept[:, 1], self._region.upper, math.inf)
-        wider = replace(self._region, cov=self._region.exact_cov, lower=lower, upper=upper)
-        return wider.part(np.flatnonzero(kept.any(axis=1)))
+        exact = replace(self._region, cov=self._region.exact_cov)
+        return exact.with_walls(np.argsort(self._order) < count)
 
     def _series_of(self, count: int) -> Series | None:
         if equal := self._equal(count):
@@ -119,8 +116,7 @@ class Faces:
             faces = math.prod(1 + walls for walls in region.is_finite.sum(axis=1).tolist())
             terms = degree_for(bits) + bits * bool(region.offsets.any())
             at_least = steps_per_term(faces, len(region) * faces // 2) * terms
-            limit = limits.BOX_FACES if count == len(region) else limits.POLYHEDRON_FACES
-            if at_least > self._most_steps or faces > limit.most:
+            if at_least > self._most_steps or faces > face_limit(count, len(region)).most:
                 return max(at_least, self._most_steps + 1)
         series = self._series(count)
         return series.steps(self._reach(count, span, bits), span.count, bits) if series else 0
